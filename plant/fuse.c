@@ -1,0 +1,101 @@
+#include "plant/fuse.h"
+
+#include <math.h>
+
+#define REFERENCE 25.0 // C at which r0 is stated
+#define KELVIN 273.15
+#define LN10 2.302585092994046
+#define LEAST_RATIO 0.05 // of r0: a straight line would reach zero in the cold
+#define MOST_GROWTH 20.0 // natural logarithm of the furthest that a law may move from r0
+
+static fuse_ohms linear(const fuse_part *fuse, double temperature) {
+  double ratio = 1 + fuse->slope * (temperature - REFERENCE);
+  if (ratio < LEAST_RATIO) {
+    return (fuse_ohms){fuse->r0 * LEAST_RATIO, 0};
+  }
+  return (fuse_ohms){fuse->r0 * ratio, fuse->r0 * fuse->slope};
+}
+
+// R and its slope, from ln(R / scale) and its slope.
+static fuse_ohms from_logarithm(double scale, double growth, double slope) {
+  double value = scale * quick_exp(clamp(growth, -MOST_GROWTH, MOST_GROWTH));
+  return (fuse_ohms){value, fabs(growth) < MOST_GROWTH ? value * slope : 0};
+}
+
+// ln R. As b and c share a sign the cubic is monotonic, and Newton's method cannot miss its root.
+static double steinhart_hart_root(const fuse_part *fuse, double kelvin) {
+  double target = 1 / kelvin - fuse->a;
+  double x = clamp(target / fuse->b, -100, 100);
+  for (int k = 0; k < 60; k++) {
+    double step = (x * (fuse->b + fuse->c * x * x) - target) / (fuse->b + 3 * fuse->c * x * x);
+    x -= step;
+    if (fabs(step) < 1e-12) {
+      break;
+    }
+  }
+  return x;
+}
+
+static fuse_ohms steinhart_hart(const fuse_part *fuse, double temperature) {
+  double kelvin = larger(temperature + KELVIN, 1);
+  double x = steinhart_hart_root(fuse, kelvin);
+  double slope = -1 / (kelvin * kelvin * (fuse->b + 3 * fuse->c * x * x));
+  if (fuse->r0 > 0) {
+    return from_logarithm(fuse->r0, x - steinhart_hart_root(fuse, REFERENCE + KELVIN), slope);
+  }
+  return from_logarithm(1, x, slope);
+}
+
+// Above the trip, log R climbs along a smooth step.
+static fuse_ohms polymer(const fuse_part *fuse, double temperature, bool has_tripped) {
+  fuse_ohms ohms = linear(fuse, temperature);
+  if (temperature > fuse->trip_temperature) {
+    double x = smaller((temperature - fuse->trip_temperature) / fuse->knee_width, 1);
+    double height = LN10 * fuse->knee_decades;
+    double knee = quick_exp(height * x * x * (3 - 2 * x));
+    ohms.slope = knee * (ohms.slope + ohms.value * height * 6 * x * (1 - x) / fuse->knee_width);
+    ohms.value *= knee;
+  }
+  double raised = has_tripped ? fuse->post_trip : 1;
+  return (fuse_ohms){ohms.value * raised, ohms.slope * raised};
+}
+
+fuse_ohms fuse_resistance(const fuse_part *fuse, double temperature, bool has_tripped) {
+  switch (fuse->model) {
+  case FUSE_LINEAR:
+    return linear(fuse, temperature);
+  case FUSE_EXPONENTIAL:
+    return from_logarithm(fuse->r0, fuse->slope * (temperature - REFERENCE), fuse->slope);
+  case FUSE_STEINHART_HART:
+    return steinhart_hart(fuse, temperature);
+  case FUSE_POLYMER:
+    return polymer(fuse, temperature, has_tripped);
+  case FUSE_CONSTANT:
+    break;
+  }
+  return (fuse_ohms){fuse->r0, 0};
+}
+
+fuse_thermal fuse_thermal_of(const fuse_part *fuse) {
+  double cooling = square(fuse->hold_factor);
+  fuse_thermal thermal = {.nodes = 1,
+                          .per_core = 1 / (fuse->heat_capacity * fuse->time_factor),
+                          .inner = fuse->dissipation * cooling};
+  if (fuse->model == FUSE_POLYMER && fuse->coating_capacity > 0) {
+    thermal.nodes = 2;
+    thermal.per_coating = 1 / (fuse->coating_capacity * fuse->time_factor);
+    thermal.outer = thermal.inner;
+    thermal.inner = fuse->coupling * cooling;
+  }
+  return thermal;
+}
+
+double fuse_hold_current(const fuse_part *fuse, double ambient) {
+  fuse_thermal thermal = fuse_thermal_of(fuse);
+  double conductance = thermal.inner;
+  if (thermal.nodes == 2 && conductance > 0) {
+    conductance *= thermal.outer / (thermal.inner + thermal.outer);
+  }
+  double power = conductance * larger(fuse->trip_temperature - ambient, 0);
+  return sqrt(power / fuse_resistance(fuse, fuse->trip_temperature, false).value);
+}

@@ -1,0 +1,45 @@
+// A resettable fuse: resistance against temperature, and the flow of heat.
+#ifndef PLANT_FUSE_H
+#define PLANT_FUSE_H
+
+#include "plant/maths.h"
+#include "plant/parts.h"
+
+// A tripped fuse resets this many kelvin below its trip temperature.
+#define FUSE_RESET_DROP 5.0
+
+typedef struct {
+  double value; // ohm
+  double slope; // ohm/K
+} fuse_ohms;
+
+// `has_tripped`: it has tripped at least once, which leaves a polymer's resistance raised.
+fuse_ohms fuse_resistance(const fuse_part *fuse, double temperature, bool has_tripped);
+
+// The thermal circuit of one sample, with its hold and time factors applied.
+typedef struct {
+  size_t nodes;       // 1, or 2 with a coating
+  double per_core;    // K/J
+  double per_coating; // K/J
+  double inner;       // W/K from the core to the coating, or to the air with one node
+  double outer;       // W/K from the coating to the air
+} fuse_thermal;
+
+fuse_thermal fuse_thermal_of(const fuse_part *fuse);
+
+// Writes K/s for each node. `temperature` and `rate` hold the core first.
+static inline void fuse_heat(const fuse_thermal *thermal, double power, double ambient,
+                             const double *temperature, double *rate) {
+  if (thermal->nodes == 1) {
+    rate[0] = (power - thermal->inner * (temperature[0] - ambient)) * thermal->per_core;
+    return;
+  }
+  double flow = thermal->inner * (temperature[0] - temperature[1]);
+  rate[0] = (power - flow) * thermal->per_core;
+  rate[1] = (flow - thermal->outer * (temperature[1] - ambient)) * thermal->per_coating;
+}
+
+// The steady current that holds the core exactly at its trip temperature; 0 if the air does.
+double fuse_hold_current(const fuse_part *fuse, double ambient);
+
+#endif

@@ -1,0 +1,138 @@
+// The constants of each physical part. Units are SI, temperatures in degrees Celsius.
+#ifndef PLANT_PARTS_H
+#define PLANT_PARTS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+typedef enum {
+  FUSE_CONSTANT,       // R = r0
+  FUSE_LINEAR,         // R = r0 (1 + slope (T - 25))
+  FUSE_EXPONENTIAL,    // R = r0 exp(slope (T - 25))
+  FUSE_STEINHART_HART, // 1 / T[K] = a + b ln R + c (ln R)^3
+  FUSE_POLYMER,        // linear up to the trip, then a knee; a core inside a coating
+} fuse_law;
+
+typedef struct {
+  bool present;
+  fuse_law model;
+  double r0;               // ohm at 25 C. Steinhart-Hart: scales the curve, unless 0
+  double slope;            // 1/K
+  double a, b, c;          // Steinhart-Hart coefficients, 1/K; b < 0 and c <= 0
+  double heat_capacity;    // J/K; of the core, in a polymer fuse
+  double dissipation;      // W/K to the air
+  double trip_temperature; // C
+  double temperature;      // C at the start; NAN for ambient
+  double hold_factor;      // this sample's hold current over the typical part's
+  double time_factor;      // this sample's trip time at high current over the typical part's
+  double coating_capacity; // polymer: J/K; 0 for a single thermal node
+  double coupling;         // polymer: W/K from core to coating
+  double knee_decades;     // polymer: powers of ten that R climbs above the trip
+  double knee_width;       // polymer: K over which it climbs
+  double post_trip;        // polymer: factor on R from the first trip on
+} fuse_part;
+
+enum { CURVE_POINTS = 16 };
+
+// Piecewise linear, with x rising.
+typedef struct {
+  size_t count;
+  double x[CURVE_POINTS];
+  double y[CURVE_POINTS];
+} curve;
+
+typedef struct {
+  double voltage;          // V, open circuit and full
+  double resistance;       // ohm
+  double inductance;       // H of the wiring
+  double capacity;         // coulombs; 0 for a constant voltage
+  double charge;           // fraction of the capacity at the start
+  curve curve;             // fraction of `voltage` against charge; none: flat until empty
+  double brownout_voltage; // V at the terminals below which its bridges turn off; 0 for never
+  double recovery_voltage; // V above which they turn on again
+  double recovery_time;    // s between looks at the voltage while they are off
+} battery_part;
+
+typedef struct {
+  size_t battery;
+  fuse_part ptc;
+  double capacitance; // F
+  double esr;         // ohm
+} bank_part;
+
+typedef enum { BRIDGE_SYNCHRONOUS, BRIDGE_DIODE } bridge_mode;
+typedef enum { ALIGN_EDGE, ALIGN_CENTER } bridge_align;
+
+// What a zero duty does. By nature a synchronous bridge brakes and a diode bridge coasts.
+typedef enum { IDLE_NATURAL, IDLE_BRAKE, IDLE_COAST } bridge_idle;
+
+typedef struct {
+  bridge_mode mode;
+  bridge_align align;
+  bridge_idle idle;
+  double frequency;         // Hz
+  double common_mode;       // synchronous: mean of the two legs' duties
+  double phase;             // delay as a fraction of the period
+  bool free_running;        // has its own oscillator, so drifts against every other bridge
+  double switch_resistance; // ohm in each conducting switch
+  double diode_drop;        // V
+  double dead_time;         // synchronous: s by which each switch's turn-on is delayed
+  double deadband;          // commands smaller than this give no duty
+  double full_command;      // the command that gives full duty; duty = command / full_command
+  double frame;             // s between readings of the command; 0 for at once
+  double latency;           // s from reading a command to applying it
+} bridge_part;
+
+typedef enum { SIDE_NONE, SIDE_LEFT, SIDE_RIGHT } motor_side;
+
+// Constants refer to the output shaft.
+typedef struct {
+  size_t bank;
+  size_t load;
+  motor_side side;   // which wheels it turns, on a drivetrain
+  double gear;       // motor speed over load speed (drum or wheel speed); negative if reversed
+  double resistance; // ohm
+  double inductance; // H
+  double ke;         // V s/rad
+  double kt;         // N m/A
+  double inertia;    // kg m^2
+  double friction;   // N m, Coulomb
+  fuse_part ptc;
+  bridge_part bridge;
+} motor_part;
+
+typedef enum {
+  LOAD_SPEED,
+  LOAD_INERTIA,
+  LOAD_FLYWHEEL,
+  LOAD_ARM,
+  LOAD_LIFT,
+  LOAD_DRIVETRAIN,
+} load_kind;
+
+// A lift and a drivetrain move in metres and take forces; the others turn in radians and take
+// torques. A constant that a kind does not use is 0.
+typedef struct {
+  load_kind kind;
+  double position;     // at the start. An arm is level at 0 and rises with it
+  double speed;        // at the start; a speed load holds it
+  double inertia;      // kg m^2 of the shaft, the drum, or one side's wheels
+  double viscous;      // torque or force per unit of speed
+  double friction;     // Coulomb torque or force, with sticking
+  double torque;       // inertia, flywheel, arm: N m against positive speed
+  double force;        // lift, drivetrain: N against positive speed
+  double drag;         // flywheel: N m per (rad/s)^2
+  double mass;         // arm, lift, drivetrain: kg
+  double length;       // arm: m from the pivot to the mass
+  double radius;       // lift, drivetrain: m, of the drum or the wheels
+  double min_position; // end stop or wall; -INFINITY for none
+  double max_position; // end stop or wall; INFINITY for none
+  double track;        // drivetrain: m between the two sides
+  double traction;     // drivetrain: friction coefficient between wheels and floor
+  double slip_speed;   // drivetrain: m/s of slip that gives 71 % of the traction
+  double scrub;        // drivetrain: N m of Coulomb friction against turning
+} load_part;
+
+typedef enum { PWM_AVERAGED, PWM_SWITCHED } pwm_kind;
+
+#endif

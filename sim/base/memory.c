@@ -1,0 +1,42 @@
+#include "sim/base/memory.h"
+
+#include <stdarg.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "sim/base/fault.h"
+
+static void *checked(void *block) {
+  if (!block) {
+    fputs("ptcsim: out of memory\n", stderr);
+    _Exit(STATUS_FAILED); // exit() would let a worker process flush its parent's files
+  }
+  return block;
+}
+
+void *allocate(size_t count, size_t size) {
+  return checked(calloc(count ? count : 1, size));
+}
+
+void *reallocate(void *block, size_t count, size_t size) {
+  return checked(count > SIZE_MAX / size ? NULL : realloc(block, count ? count * size : 1));
+}
+
+void *duplicate(const void *block, size_t count, size_t size) {
+  void *copy = allocate(count, size);
+  return count ? memcpy(copy, block, count * size) : copy;
+}
+
+char *format_text(const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  size_t size = (size_t)vsnprintf(NULL, 0, format, arguments) + 1;
+  va_end(arguments);
+  char *text = allocate(size, 1);
+  va_start(arguments, format);
+  vsnprintf(text, size, format, arguments);
+  va_end(arguments);
+  return text;
+}

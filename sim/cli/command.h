@@ -1,0 +1,63 @@
+// A subcommand: its options, its help and its action, declared in one place.
+#ifndef SIM_CLI_COMMAND_H
+#define SIM_CLI_COMMAND_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "sim/base/fault.h"
+
+typedef struct {
+  const char *name;  // without the dashes
+  char letter;       // the short form, or 0
+  const char *value; // what follows it in the help, such as "N"; NULL for a flag
+  const char *help;
+} cli_option;
+
+typedef struct {
+  size_t count;
+  const char **items;
+} cli_list;
+
+typedef struct cli_command cli_command;
+
+typedef struct {
+  const cli_command *command;
+  cli_list operands;
+  cli_list *given; // the values given for each of the command's options
+} cli_arguments;
+
+struct cli_command {
+  const char *name;
+  int rank;             // its place in `ptcsim --help`
+  const char *summary;  // one line
+  const char *operands; // as in the usage line, such as "SCENARIO..."
+  size_t least_operands, most_operands;
+  const cli_option *options; // ends with a NULL name
+  const char *details;       // paragraphs for the help, or NULL
+  const char *examples;      // one command on each line
+  // Returning false prints the fault's message and exits with its status.
+  bool (*run)(const cli_arguments *arguments, fault *error);
+};
+
+// Every command, in order of rank; ends with NULL.
+const cli_command *const *cli_commands(void);
+
+// `argv[0]` is the command's name. Release the arguments with cli_free, even on failure.
+bool cli_parse(const cli_command *command, int argc, char **argv, cli_arguments *arguments,
+               fault *error);
+void cli_free(cli_arguments *arguments);
+
+// Each takes the name of one of the command's options. Where one value is wanted, the last wins.
+cli_list cli_all(const cli_arguments *arguments, const char *name);
+bool cli_flag(const cli_arguments *arguments, const char *name);
+const char *cli_text(const cli_arguments *arguments, const char *name); // NULL if absent
+bool cli_require(const cli_arguments *arguments, const char *name, fault *error);
+
+// These leave `value` alone if the option is absent.
+bool cli_number(const cli_arguments *arguments, const char *name, double low, double high,
+                double *value, fault *error);
+bool cli_whole(const cli_arguments *arguments, const char *name, uint64_t low, uint64_t high,
+               uint64_t *value, fault *error);
+
+#endif

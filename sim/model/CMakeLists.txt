@@ -1,0 +1,1 @@
+ptcsim_module(model ptcsim_base)

@@ -1,0 +1,32 @@
+// Everything that decides a run's result: the same request gives the same bytes.
+#ifndef SIM_MODEL_REQUEST_H
+#define SIM_MODEL_REQUEST_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+// A file that a scenario is made from.
+typedef struct {
+  char *name; // relative to the scenario's folder
+  char *text; // decoded to UTF-8, and terminated
+  size_t size;
+} source_file;
+
+// The scenario first, then its own modules and data files in the order of first use.
+typedef struct {
+  source_file *files;
+  size_t count;
+} source_list;
+
+typedef struct {
+  const char *file;               // the scenario's path, as the user gave it
+  const source_list *sources;     // if not NULL, every file comes from here and none from disk
+  const char *const *assignments; // "PATH=VALUE", applied in order
+  size_t assignment_count;
+  uint64_t seed;     // of sensor noise, math.random and the tolerance draws
+  bool draw;         // draw each toleranced value; otherwise all are nominal
+  bool allow_plugin; // the user lets the scenario load native code
+} run_request;
+
+#endif

@@ -1,0 +1,77 @@
+// What a run found.
+#ifndef SIM_MODEL_RESULT_H
+#define SIM_MODEL_RESULT_H
+
+#include <stdint.h>
+
+#include "sim/model/scenario.h"
+
+enum { SOURCE_SIZE = NAME_SIZE + 16 }; // bytes in a name such as "motors.left"
+
+typedef enum {
+  EVENT_TRIP,
+  EVENT_RESET,
+  EVENT_ENGAGE,
+  EVENT_RELEASE,
+  EVENT_BROWNOUT,
+  EVENT_RECOVER,
+} event_kind;
+
+typedef struct {
+  double time; // s
+  event_kind kind;
+  char source[SOURCE_SIZE];
+} run_event;
+
+typedef struct {
+  char source[SOURCE_SIZE];
+  size_t trips;
+  double first_trip_time;  // s; NAN if it held
+  double peak_temperature; // C
+  double margin;           // K from the peak up to the trip temperature
+  double time_limited;     // s for which the firmware limited this motor or bank
+} fuse_result;
+
+typedef struct {
+  char name[NAME_SIZE];
+  double lowest_voltage;        // V
+  double capacitor_current_rms; // A over the whole run
+} bank_result;
+
+// Joules over the whole run. Each term is integrated on its own.
+typedef struct {
+  double battery; // given up by the cells
+  double work;    // delivered to the loads
+  double heat;    // lost in batteries, fuses, capacitors, bridges, windings and gears
+  double stored;  // gained by capacitors, inductances and rotors
+  double error;   // battery - work - heat - stored, as a fraction of the energy that moved
+} energy_balance;
+
+typedef struct {
+  char text[160];
+  bool met;
+} expectation;
+
+typedef struct {
+  bool complete;   // false if the run was interrupted or failed
+  double end_time; // s
+  size_t trips;
+  double first_trip_time; // s; NAN if none
+  double margin;          // K, the least of any fuse; NAN with no fuse
+  double time_limited;    // s for which anything was limited
+  double lowest_voltage;  // V on any bus
+  double score;           // the work, unless the scenario has its own
+  energy_balance energy;
+  uint64_t steps, evaluations, restarts; // the solver's effort
+  size_t fuse_count, bank_count, event_count, expectation_count;
+  fuse_result *fuses; // the banks' and then the motors'
+  bank_result *banks;
+  run_event *events;
+  expectation *expectations;
+} run_result;
+
+const char *event_name(event_kind kind);
+size_t result_unmet_expectations(const run_result *result);
+void result_free(run_result *result);
+
+#endif

@@ -1,0 +1,63 @@
+// A scenario as checked C data. The parts of each kind are sorted by name.
+#ifndef SIM_MODEL_SCENARIO_H
+#define SIM_MODEL_SCENARIO_H
+
+#include "plant/parts.h"
+#include "sim/model/firmware_spec.h"
+
+enum {
+  NAME_SIZE = 64,  // bytes in a part's name, with its terminator
+  MOST_PARTS = 256 // of each kind
+};
+
+typedef struct {
+  char name[NAME_SIZE];
+  battery_part part;
+} battery_spec;
+
+typedef struct {
+  char name[NAME_SIZE];
+  bank_part part;
+  fuse_belief ptc_firmware;
+} bank_spec;
+
+typedef struct {
+  char name[NAME_SIZE];
+  motor_part part;
+  fuse_belief ptc_firmware;
+  motor_belief firmware;
+  encoder_spec encoder;
+} motor_spec;
+
+typedef struct {
+  char name[NAME_SIZE];
+  load_part part;
+} load_spec;
+
+typedef enum { SOLVER_CVODE, SOLVER_FAST } solver_kind;
+
+typedef struct {
+  double period; // s
+  double from;   // s
+  double to;     // s; at most the duration
+} record_spec;
+
+typedef struct {
+  double duration; // s
+  double ambient;  // C
+  pwm_kind pwm;
+  solver_kind solver;
+  double accuracy; // divides the solver's tolerances; 1 by default
+  controller_spec controller;
+  record_spec record;
+  size_t battery_count, bank_count, motor_count, load_count;
+  battery_spec *batteries;
+  bank_spec *banks;
+  motor_spec *motors;
+  load_spec *loads;
+} scenario;
+
+scenario scenario_clone(const scenario *original);
+void scenario_free(scenario *model);
+
+#endif

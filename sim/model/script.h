@@ -1,0 +1,45 @@
+// The boundary between the engine and a scenario's own code. Neither side links to the other.
+#ifndef SIM_MODEL_SCRIPT_H
+#define SIM_MODEL_SCRIPT_H
+
+#include "sim/model/path.h"
+#include "sim/model/result.h"
+
+// What the engine offers a script. No call jumps out; each returns to its caller.
+typedef struct {
+  void *context;
+  double (*time)(void *context);
+  void (*command)(void *context, size_t motor, double value); // value is from -1 to 1
+  bool (*get)(void *context, const char *path, double *value, fault *error);
+  bool (*set)(void *context, const char *path, path_value value, fault *error);
+} script_host;
+
+// What a controller written in the scenario sees at one tick, and what it answers.
+typedef struct {
+  double time;           // s
+  const double *request; // per motor, -1 to 1
+  const double *counts;  // per motor, from its encoder; NAN without one
+  const double *voltage; // per motor, the reading of its battery in V
+  double *command;       // per motor; holds the request on entry
+} script_tick;
+
+// What a scenario offers the engine.
+typedef struct {
+  void *context;
+  // Runs the script until it next waits. `wait` is in seconds; INFINITY once it has ended.
+  bool (*resume)(void *context, const script_host *host, double *wait, fault *error);
+  // Called only when the controller's kind is CONTROLLER_LUA.
+  bool (*control)(void *context, const script_tick *tick, fault *error);
+  // Called when the run is complete: may replace the score, and adds the expectations.
+  bool (*finish)(void *context, const script_host *host, run_result *result, fault *error);
+} script;
+
+// A scenario ready for one run.
+typedef struct {
+  scenario nominal; // as written, with assignments applied; all that the firmware may know
+  scenario actual;  // the same after the tolerance draws
+  script script;
+  uint64_t seed;
+} prepared_run;
+
+#endif

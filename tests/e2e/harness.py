@@ -1,0 +1,33 @@
+"""Runs the program under test as a user would."""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+PTCSIM = Path(os.environ.get("PTCSIM", ROOT / "build/ptcsim")).resolve()
+SANITIZED = os.environ.get("PTCSIM_SANITIZE") == "1"
+DATA = ROOT / "tests/data"
+SCENARIOS = ROOT / "scenarios"
+
+
+def ptcsim(*arguments, status=0, **options):
+    """Runs ptcsim, checks its exit status and returns the finished process."""
+    done = subprocess.run([PTCSIM, *map(str, arguments)], capture_output=True, text=True, **options)
+    assert done.returncode == status, f"exit {done.returncode}: {done.stderr}"
+    return done
+
+
+def ptcsim_json(*arguments, **options):
+    return json.loads(ptcsim(*arguments, "--json", **options).stdout)
+
+
+def sets(*assignments):
+    return [word for assignment in assignments for word in ("--set", assignment)]
+
+
+def run(scenario, *assignments, trace=None, **options):
+    """The JSON summary of one run, with each PATH=VALUE applied."""
+    output = ["-o", trace] if trace else ["--no-trace"]
+    return ptcsim_json("run", scenario, *output, *sets(*assignments), **options)

@@ -1,0 +1,16 @@
+#include "tests/support/suite.h"
+
+int main(int argc, char **argv) {
+  (void)argc;
+  Suite *suite = suite_create(argv[0]);
+  TCase *tests = tcase_create("all");
+  tcase_set_timeout(tests, 600); // catches a hang; no test judges speed
+  add_tests(tests);
+  suite_add_tcase(suite, tests);
+
+  SRunner *runner = srunner_create(suite);
+  srunner_run_all(runner, CK_NORMAL);
+  int bad = srunner_ntests_failed(runner) > 0 || srunner_ntests_run(runner) == 0;
+  srunner_free(runner);
+  return bad;
+}
