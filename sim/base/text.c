@@ -1,0 +1,196 @@
+#include "sim/base/text.h"
+
+#include <errno.h>
+#include <iconv.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "sim/base/memory.h"
+
+#define UTF8_MARK "\xEF\xBB\xBF"
+#define DOS_END_OF_FILE '\x1A'
+
+// The length of the well-formed character at `at`, or 0. `left` is at least 1.
+static size_t character_length(const unsigned char *at, size_t left) {
+  static const uint32_t smallest[] = {0, 0, 0x80, 0x800, 0x10000};
+  if (at[0] < 0x80) {
+    return 1;
+  }
+  size_t length = at[0] >= 0xF0 ? 4 : at[0] >= 0xE0 ? 3 : 2;
+  if (at[0] < 0xC0 || at[0] > 0xF4 || length > left) {
+    return 0;
+  }
+  uint32_t code = at[0] & (0x7FU >> length);
+  for (size_t k = 1; k < length; k++) {
+    if ((at[k] & 0xC0) != 0x80) {
+      return 0;
+    }
+    code = code << 6 | (at[k] & 0x3FU);
+  }
+  bool surrogate = code >= 0xD800 && code <= 0xDFFF;
+  return code < smallest[length] || code > 0x10FFFF || surrogate ? 0 : length;
+}
+
+bool text_is_utf8(const char *bytes, size_t count) {
+  for (size_t at = 0, length = 0; at < count; at += length) {
+    length = character_length((const unsigned char *)bytes + at, count - at);
+    if (!length) {
+      return false;
+    }
+  }
+  return true;
+}
+
+void text_tidy(char *text) {
+  unsigned char *bytes = (unsigned char *)text;
+  size_t count = strlen(text);
+  for (size_t at = 0; at < count;) {
+    size_t length = character_length(bytes + at, count - at);
+    if (!length) {
+      bytes[at] = '?';
+    } else if (bytes[at] < ' ' || bytes[at] == 0x7F) {
+      bytes[at] = ' ';
+    }
+    at += length ? length : 1;
+  }
+}
+
+static bool begins_with(const char *bytes, size_t count, const char *mark, size_t length) {
+  return count >= length && memcmp(bytes, mark, length) == 0;
+}
+
+// Source code and tables are mostly ASCII, which in UTF-16 leaves every other byte zero.
+static const char *unmarked_utf16(const char *bytes, size_t count) {
+  size_t zeros[2] = {0, 0};
+  for (size_t k = 0; k < count; k++) {
+    zeros[k % 2] += !bytes[k];
+  }
+  size_t side = zeros[1] > zeros[0];
+  if (zeros[side] <= count / 8 || zeros[!side] > zeros[side] / 8) {
+    return NULL;
+  }
+  return side ? "UTF-16LE" : "UTF-16BE";
+}
+
+// The name that iconv knows the encoding by, or NULL for UTF-8.
+static const char *encoding_of(const char *bytes, size_t count) {
+  static const struct {
+    const char *mark;
+    size_t length;
+    const char *encoding;
+  } marks[] = {{"\xFF\xFE\0\0", 4, "UTF-32LE"},
+               {"\0\0\xFE\xFF", 4, "UTF-32BE"},
+               {"\xFF\xFE", 2, "UTF-16LE"},
+               {"\xFE\xFF", 2, "UTF-16BE"}};
+  for (size_t k = 0; k < COUNT_OF(marks); k++) {
+    if (begins_with(bytes, count, marks[k].mark, marks[k].length)) {
+      return marks[k].encoding;
+    }
+  }
+  if (memchr(bytes, 0, count)) {
+    return unmarked_utf16(bytes, count);
+  }
+  return text_is_utf8(bytes, count) ? NULL : "WINDOWS-1252";
+}
+
+// Writes UTF-8 to `out`, which has room for 3 bytes for each byte read.
+static bool convert(const char *encoding, const char *bytes, size_t count, char *out, size_t *size,
+                    fault *error) {
+  iconv_t converter = iconv_open("UTF-8", encoding);
+  if ((intptr_t)converter == -1) {
+    return failure(error, "this system cannot read %s; save the file as UTF-8", encoding);
+  }
+  char *from = (char *)bytes; // iconv only reads it
+  char *to = out;
+  size_t room = 3 * count;
+  size_t outcome = iconv(converter, &from, &count, &to, &room);
+  iconv_close(converter);
+  *size = (size_t)(to - out);
+  return outcome != (size_t)-1 ||
+         bad_input(error, "not a text file, or a damaged one: byte %td is not valid %s",
+                   from - bytes + 1, encoding);
+}
+
+// Drops the marks at either end and unifies line ends, in place. Returns the new size.
+static size_t normalise(char *text, size_t size) {
+  size_t from = 0;
+  while (begins_with(text + from, size - from, UTF8_MARK, 3)) {
+    from += 3;
+  }
+  if (size > from && text[size - 1] == DOS_END_OF_FILE) {
+    size--;
+  }
+  size_t to = 0;
+  while (from < size) {
+    if (text[from] != '\r') {
+      text[to++] = text[from++];
+      continue;
+    }
+    text[to++] = '\n';
+    from += begins_with(text + from, size - from, "\r\n", 2) ? 2 : 1;
+  }
+  text[to] = 0;
+  return to;
+}
+
+char *text_decode(const char *name, const void *bytes, size_t count, size_t *size, fault *error) {
+  const char *encoding = encoding_of(bytes, count);
+  char *text = allocate(encoding ? 3 * count + 1 : count + 1, 1);
+  size_t length = count;
+  if (!encoding) {
+    memcpy(text, bytes, count);
+  }
+  bool ok = !encoding || convert(encoding, bytes, count, text, &length, error);
+  if (ok && memchr(text, 0, length)) {
+    ok = bad_input(error, "not a text file: it holds zero bytes");
+  }
+  if (!ok) {
+    fault_prefix(error, "%s", name);
+    free(text);
+    return NULL;
+  }
+  length = normalise(text, length);
+  if (size) {
+    *size = length;
+  }
+  return reallocate(text, length + 1, 1);
+}
+
+// Reads to the end or just past the limit; the file may be a pipe, whose size is unknown.
+static char *read_bytes(FILE *file, size_t *count) {
+  char *bytes = NULL;
+  *count = 0;
+  for (size_t room = 1 << 14;; room *= 4) {
+    room = room < TEXT_MOST_BYTES ? room : TEXT_MOST_BYTES + 1;
+    bytes = reallocate(bytes, room, 1);
+    *count += fread(bytes + *count, 1, room - *count, file);
+    if (*count < room || *count > TEXT_MOST_BYTES) {
+      return bytes;
+    }
+  }
+}
+
+char *text_read(const char *path, size_t *size, fault *error) {
+  FILE *file = fopen(path, "rb");
+  if (!file) {
+    fault_set(error, STATUS_BAD_INPUT, "cannot read %s: %s", path, strerror(errno));
+    return NULL;
+  }
+  size_t count = 0;
+  char *bytes = read_bytes(file, &count);
+  char *text = NULL;
+  if (ferror(file)) {
+    fault_set(error, errno == EISDIR ? STATUS_BAD_INPUT : STATUS_FAILED, "cannot read %s: %s", path,
+              strerror(errno));
+  } else if (count > TEXT_MOST_BYTES) {
+    fault_set(error, STATUS_BAD_INPUT, "%s: larger than the limit of %d MiB for a text file", path,
+              TEXT_MOST_BYTES >> 20);
+  } else {
+    text = text_decode(path, bytes, count, size, error);
+  }
+  fclose(file);
+  free(bytes);
+  return text;
+}
