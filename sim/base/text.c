@@ -128,8 +128,8 @@ static size_t normalise(char *text, size_t size) {
       text[to++] = text[from++];
       continue;
     }
-    text[to++] = '\n';
     from += begins_with(text + from, size - from, "\r\n", 2) ? 2 : 1;
+    text[to++] = '\n';
   }
   text[to] = 0;
   return to;
