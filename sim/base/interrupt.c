@@ -1,0 +1,82 @@
+#include "sim/base/interrupt.h"
+
+#include <signal.h>
+#include <stddef.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "sim/base/memory.h"
+
+// timeout(1) and mpirun signal the process and then its group, so one request can arrive twice.
+static const double ECHO_SECONDS = 0.1;
+
+static volatile sig_atomic_t catching, requested;
+
+static volatile struct {
+  const char *path;
+  pid_t owner; // a forked worker must leave its parent's files alone
+} doomed[8];
+
+static void die_of(int signal_number) {
+  for (size_t k = 0; k < COUNT_OF(doomed); k++) {
+    if (doomed[k].path && doomed[k].owner == getpid()) {
+      unlink(doomed[k].path);
+    }
+  }
+  signal(signal_number, SIG_DFL);
+  raise(signal_number);
+}
+
+static void on_signal(int signal_number) {
+  static double first_time;
+  struct timespec clock;
+  clock_gettime(CLOCK_MONOTONIC, &clock);
+  double now = (double)clock.tv_sec + 1e-9 * (double)clock.tv_nsec;
+  if (catching && !requested) {
+    requested = 1;
+    first_time = now;
+  } else if (!catching || now - first_time > ECHO_SECONDS) {
+    die_of(signal_number);
+  }
+}
+
+static void install_handler(void) {
+  static const int signals[] = {SIGINT, SIGTERM, SIGHUP};
+  struct sigaction action = {.sa_handler = on_signal, .sa_flags = SA_RESTART};
+  sigfillset(&action.sa_mask);
+  for (size_t k = 0; k < COUNT_OF(signals); k++) {
+    struct sigaction before;
+    sigaction(signals[k], NULL, &before);
+    if (signals[k] != SIGHUP || before.sa_handler != SIG_IGN) { // respect nohup
+      sigaction(signals[k], &action, NULL);
+    }
+  }
+}
+
+void interrupt_catch(void) {
+  catching = 1;
+  install_handler();
+}
+
+bool interrupt_requested(void) {
+  return requested;
+}
+
+void interrupt_remove_on_death(const char *path) {
+  install_handler();
+  for (size_t k = 0; k < COUNT_OF(doomed); k++) {
+    if (!doomed[k].path) {
+      doomed[k].owner = getpid();
+      doomed[k].path = path;
+      return;
+    }
+  }
+}
+
+void interrupt_forget(const char *path) {
+  for (size_t k = 0; k < COUNT_OF(doomed); k++) {
+    if (doomed[k].path == path) {
+      doomed[k].path = NULL;
+    }
+  }
+}

@@ -1,0 +1,15 @@
+// Ctrl-C and SIGTERM as a request to stop, so that long work can save what it has.
+#ifndef SIM_BASE_INTERRUPT_H
+#define SIM_BASE_INTERRUPT_H
+
+#include <stdbool.h>
+
+// From now on the first signal only sets the flag; a second one ends the program.
+void interrupt_catch(void);
+bool interrupt_requested(void);
+
+// Names a file to delete if a signal ends this process. `path` must last until it is forgotten.
+void interrupt_remove_on_death(const char *path);
+void interrupt_forget(const char *path);
+
+#endif

@@ -1,0 +1,37 @@
+// Output that appears whole or not at all. It is written under a temporary name, synced and
+// renamed, so a crash, a kill or a full disk never damages the file that it would replace.
+//
+// A symbolic link is followed and stays a link. A replaced file keeps its permissions. A device, a
+// pipe or the program's own standard output is never replaced: it is sent the finished bytes.
+#ifndef SIM_BASE_OUTFILE_H
+#define SIM_BASE_OUTFILE_H
+
+#include <stdio.h>
+
+#include "sim/base/fault.h"
+
+typedef struct {
+  FILE *stream;    // write here, unchecked: outfile_commit reports any failure
+  char *temporary; // the stream's file, for a library that must open it by name
+  char *path;      // as the user gave it
+  char *target;    // the name to rename to, links followed; NULL if the bytes are to be sent
+} outfile;
+
+// Refuses an output that is the same file as `input`, under whatever name.
+bool outfile_spares(const char *path, const char *input, fault *error);
+
+// After a successful open, call exactly one of commit and discard.
+bool outfile_open(outfile *file, const char *path, fault *error);
+bool outfile_commit(outfile *file, fault *error);
+void outfile_discard(outfile *file);
+
+// Opens, writes and commits.
+bool outfile_write(const char *path, const void *bytes, size_t size, fault *error);
+
+// What follows the last slash.
+const char *path_base(const char *path);
+
+// The default output for `input`, in the working folder: "a/match.lua" and ".h5" give "match.h5".
+char *outfile_default(const char *input, const char *extension);
+
+#endif
