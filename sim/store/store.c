@@ -1,0 +1,48 @@
+#include <stdlib.h>
+
+#include "sim/base/memory.h"
+#include "sim/store/internal.h"
+
+store *store_new(const char *path) {
+  // HDF5's exit handler crashes on a file whose closing failed, as on a full disk, and in a forked
+  // worker it would flush the parent's file.
+  H5dont_atexit();
+  H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+  store *file = allocate(1, sizeof *file);
+  file->id = H5I_INVALID_HID;
+  file->path = format_text("%s", path);
+  return file;
+}
+
+void store_release(store *file) {
+  if (file->id >= 0) {
+    H5Fclose(file->id);
+  }
+  free(file->path);
+  free(file);
+}
+
+// No locks: a file is never changed under its final name, and cluster file systems lack them.
+hid_t store_access_list(void) {
+  hid_t list = H5Pcreate(H5P_FILE_ACCESS);
+  H5Pset_file_locking(list, false, true);
+  return list;
+}
+
+const char *store_format_name(store_format format) {
+  return format == STORE_TRACE ? "ptcsim trace" : "ptcsim sweep";
+}
+
+bool store_ok(const store *file, fault *error) {
+  if (file->failed) {
+    *error = file->first_fault;
+  }
+  return !file->failed;
+}
+
+// The bytes are UTF-8 but the type says ASCII, since Octave cannot read any other.
+hid_t store_text_type(size_t size) {
+  hid_t type = H5Tcopy(H5T_C_S1);
+  H5Tset_size(type, size);
+  return type;
+}
