@@ -1,0 +1,93 @@
+-- The library's fuses. ptcsim.catalogue explains the layout.
+local ARTICLE = "Siegert, PTC thermal model (vamfun.wordpress.com)"
+local SCALED = "assumption: mf_r090 scaled to this part's hold current, and to half its longest trip time"
+
+local DOUBLING = {
+  source = ARTICLE .. ": the resistance doubles from 25 C to a trip at 100 C",
+  model = "polymer", slope = 1 / 75, trip_temperature = 100,
+}
+
+local KNEE = {
+  source = "assumption: keeps a tripped part under the 125 C of the Bourns MF-R datasheet",
+  knee_decades = 5, knee_width = 25,
+}
+
+local POST_TRIP = {
+  source = "assumption: as the HR30-090 and MF-R090, whose datasheets give 1.5",
+  post_trip = 1.5,
+}
+
+local SPEED_SPREAD = {
+  source = ARTICLE .. ": trip times of one type differ by a factor of two",
+  tolerances = { time_factor = { factor = 1.4 } },
+}
+
+local HOLD_SPREAD = {
+  source = "assumption: most of the span between the rated hold and trip currents",
+  tolerances = { hold_factor = { relative = { -0.2, 0.1 } } },
+}
+
+---@param source string
+local function mf_r090_thermal(source)
+  return {
+    source = source,
+    heat_capacity = 0.142, coupling = 0.01323, coating_capacity = 1.578, dissipation = 0.03022,
+  }
+end
+
+---@param name string
+---@param hold_current number A
+---@param time_constant number s
+local function preset(name, hold_current, time_constant)
+  return {
+    source = ARTICLE .. ": the constants for the " .. name,
+    firmware = { hold_current = hold_current, time_constant = time_constant },
+  }
+end
+
+return {
+  {
+    name = "hr30_090", summary = "HR30-090, inside the 393: rated to hold 0.9 A",
+    { source = "HR30-090 datasheet: 0.14 to 0.23 ohm; 0.35 after a trip", r0 = 0.14, post_trip = 1.5 },
+    mf_r090_thermal("assumption: as mf_r090, which has the same ratings and a published curve"),
+    DOUBLING, KNEE, preset("HR30-090", 0.9, 88.75), SPEED_SPREAD, HOLD_SPREAD,
+  },
+  {
+    name = "mf_r090", summary = "Bourns MF-R090: rated to hold 0.9 A",
+    { source = "Bourns MF-R datasheet: 0.14 to 0.31 ohm; 0.47 after a trip", r0 = 0.14, post_trip = 1.5 },
+    mf_r090_thermal("fitted to the MF-R090 times to trip, at 23 C, in " .. ARTICLE),
+    DOUBLING, KNEE, preset("HR30-090", 0.9, 88.75), SPEED_SPREAD, HOLD_SPREAD,
+  },
+  {
+    name = "hr16_400", summary = "HR16-400, in each Cortex bank and the expander: rated 4 A, holds about 3 A",
+    { source = "HR16-400 datasheet", r0 = 0.018 },
+    {
+      source = "fitted to Pearman's tests (holds 3 A; 48 to 123 s at 3.5 A; resets in about 10 s) "
+        .. "and the datasheet (at most 1.7 s at 5 times the hold current)",
+      heat_capacity = 0.0734, coupling = 0.0461, coating_capacity = 0.0987, dissipation = 0.00513,
+    },
+    DOUBLING, KNEE, POST_TRIP, preset("HR16-400", 3, 21.25),
+    {
+      source = "Pearman's tests: three samples took 48 to 123 s at 3.5 A",
+      tolerances = { time_factor = { factor = 1.4 }, hold_factor = { relative = 0.03 } },
+    },
+  },
+  {
+    name = "hr16_075", summary = "HR16-075, inside the 269: rated to hold 0.75 A",
+    { source = "HR16-075 datasheet: 0.11 to 0.20 ohm", r0 = 0.11 },
+    {
+      source = SCALED,
+      heat_capacity = 0.0268, coupling = 0.00722, coating_capacity = 0.298, dissipation = 0.0165,
+    },
+    DOUBLING, KNEE, POST_TRIP, preset("HR16-075", 0.75, 25), SPEED_SPREAD, HOLD_SPREAD,
+  },
+  {
+    name = "minismdc075f", summary = "miniSMDC075F, inside the 3-wire motor: rated to hold 0.75 A",
+    { source = "miniSMDC075F datasheet: 0.11 to 0.45 ohm", r0 = 0.2 },
+    {
+      source = SCALED,
+      heat_capacity = 0.0241, coupling = 0.0131, coating_capacity = 0.268, dissipation = 0.03,
+    },
+    DOUBLING, KNEE, POST_TRIP, preset("miniSMDC075F", 0.75, 11.4), SPEED_SPREAD, HOLD_SPREAD,
+  },
+}
