@@ -2,6 +2,8 @@
 #ifndef LUA_LOAD_H
 #define LUA_LOAD_H
 
+#include <jansson.h>
+
 #include "sim/model/request.h"
 #include "sim/model/script.h"
 
@@ -19,7 +21,14 @@ const source_list *loaded_sources(const loaded_scenario *loaded);
 // The nominal value at `path`, which may lie in `params`; with `*`, that of the first match.
 bool loaded_number(const loaded_scenario *loaded, const char *path, double *value, fault *error);
 
+// Whether the scenario or an assignment gives the top table's field `name`, such as "solver".
+bool loaded_states(const loaded_scenario *loaded, const char *name);
+
 // Reads a fuse: the name of a part in the library, or a .lua file that returns a fuse's table.
 bool fuse_load(const char *name_or_file, fuse_part *fuse, fault *error);
+
+// Calls a function of a library module, with no arguments. Its answer becomes a new JSON value: a
+// list is an array, any other table an object with sorted keys. Returns NULL on failure.
+json_t *library_call(const char *module, const char *function, fault *error);
 
 #endif

@@ -10,8 +10,9 @@ typedef struct {
   double number;    // a flag is 0 or 1
 } path_value;
 
-// Changes a running world, as sim:set does. It checks only the fields that `path` matches: that
-// they may change during a run, and that `value` is in their range. It reads no other value.
+// Changes a running world, as sim:set does, or on failure nothing. Each field that `path` matches
+// must be one that may change during a run, and `value` must suit it and the rest of its table.
+// The world's speeds, positions, charges and fuse temperatures may be NAN.
 bool scenario_set(scenario *world, const char *path, path_value value, fault *error);
 
 #endif

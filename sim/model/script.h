@@ -40,6 +40,7 @@ typedef struct {
   scenario actual;  // the same after the tolerance draws
   script script;
   uint64_t seed;
+  const char *folder; // that of the scenario's file, ending in "/"; a plugin's path starts here
 } prepared_run;
 
 #endif

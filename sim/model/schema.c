@@ -1,0 +1,97 @@
+// The top table, `record`, and the pass that checks a whole scenario.
+#include "sim/model/schema.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "sim/model/walk.h"
+
+static const field record_fields[] = {
+    {NUMBER(record_spec, period, "s", 0.01, 1e-9, 1e6), .help = "Time between samples"},
+    {NUMBER(record_spec, from, "s", 0, 0, 1e6), .help = "Time of the first sample"},
+    {NUMBER(record_spec, to, "s", INFINITY, 0, 1e6), .or_initial = true, .otherwise = "`duration`",
+     .help = "Time of the last sample; a later one is brought back to `duration`"},
+    {0}};
+
+static bool check_record(void *record, const scenario *model, fault *error) {
+  record_spec *span = record;
+  span->to = fmin(span->to, model->duration);
+  if (span->from > span->to) {
+    return conflict(error, "from is %g s, after the recording ends at %g s", span->from, span->to);
+  }
+  double samples = (span->to - span->from) / span->period;
+  return samples <= MOST_SAMPLES ||
+         bad_input(error,
+                   "period of %g s gives %.3g samples, and the limit is %.3g; lengthen it, or "
+                   "narrow record.from and record.to",
+                   span->period, samples, MOST_SAMPLES);
+}
+
+static const schema record_schema = {.name = "record",
+                                     .help = "`record`: which instants the trace holds.",
+                                     .fields = record_fields,
+                                     .check = check_record};
+
+static const char *const pwm_names[] = {"averaged", "switched", NULL};
+static const char *const solver_names[] = {"cvode", "fast", NULL};
+
+#define PARTS(member, one)                                                                         \
+  MEMBER(scenario, member, FIELD_PARTS), .count_offset = offsetof(scenario, one##_count),          \
+                                         .size = sizeof(one##_spec), .table = &one##_schema,       \
+                                         .required = true
+
+const field scenario_fields[] = {
+    [PARTS_BATTERIES] = {PARTS(batteries, battery), .help = "The batteries, by name"},
+    [PARTS_BANKS] = {PARTS(banks, bank), .help = "The banks of motor ports, by name"},
+    [PARTS_LOADS] = {PARTS(loads, load), .help = "What the motors drive, by name"},
+    [PARTS_MOTORS] = {PARTS(motors, motor), .help = "The motors, by name"},
+    {NUMBER(scenario, duration, "s", 0, 1e-9, 1e6), .required = true, .exact = true,
+     .help = "Simulated time, whether the script ends sooner or never"},
+    {NUMBER(scenario, ambient, "°C", 25, -100, 200), .live = true,
+     .hint = "the unit is °C, not kelvin or °F", .help = "Temperature of the air around the fuses"},
+    {CHOICE(scenario, pwm, pwm_names, PWM_AVERAGED),
+     .help = "Average over each PWM period, ripple heating included, or follow every edge"},
+    {CHOICE(scenario, solver, solver_names, SOLVER_CVODE),
+     .help = "The reference integrator, or the one that `sweep` and `tune` start from"},
+    {NUMBER(scenario, accuracy, "", 1, 0.01, 1e4), .exact = true,
+     .help = "Divides the solver's tolerances"},
+    {TABLE(scenario, controller, controller_schema), .exact = true,
+     .help = "The firmware between the script's commands and the bridges"},
+    {TABLE(scenario, record, record_schema), .exact = true,
+     .help = "Which instants the trace holds"},
+    {.name = "script",
+     .type = FIELD_CODE,
+     .lua_type = "fun(sim: ptcsim.sim)",
+     .help = "Drives the robot, as a coroutine in simulated time"},
+    {.name = "score",
+     .type = FIELD_CODE,
+     .lua_type = "fun(sim: ptcsim.sim, result: ptcsim.result): number",
+     .otherwise = "the work",
+     .help = "Rates a finished run; higher is better"},
+    {.name = "expect",
+     .type = FIELD_OPEN,
+     .lua_type = "ptcsim.expect",
+     .help = "What must be true of a finished run"},
+    {.name = "params",
+     .type = FIELD_OPEN,
+     .lua_type = "table",
+     .help = "Your own values, seen as `sim.params`"},
+    {TOLERANCES, .help = "Spreads by path, which override those of the parts"},
+    {0}};
+
+const schema scenario_schema = {.name = "scenario",
+                                .help = "The table that a scenario file returns.",
+                                .fields = scenario_fields};
+
+static bool check_table(void *context, const field_place *place, fault *error) {
+  (void)context;
+  return place_check(place, error);
+}
+
+bool scenario_resolve(scenario *model, fault *error) {
+  return scenario_each_table(model, check_table, NULL, error);
+}
+
+bool fault_is_conflict(const fault *error) {
+  return error->status == STATUS_BAD_INPUT && strstr(error->message, CONFLICT_MARK);
+}

@@ -1,0 +1,35 @@
+// Every table of a scenario, and the checks that span its fields.
+#ifndef SIM_MODEL_SCHEMA_H
+#define SIM_MODEL_SCHEMA_H
+
+#include "sim/model/field.h"
+
+#define MOST_SAMPLES 1e8 // in one trace
+
+extern const schema scenario_schema;
+
+// schema_parts.c. A fuse has two, as its `firmware` lies elsewhere in a bank than in a motor.
+extern const schema battery_schema, bank_schema, motor_schema, load_schema;
+extern const schema bank_fuse_schema, motor_fuse_schema;
+
+// schema_firmware.c
+extern const schema controller_schema, fuse_belief_schema, motor_belief_schema, encoder_schema;
+
+// The top table's fields that hold named parts. A reference names only parts that come earlier.
+enum { PARTS_BATTERIES, PARTS_BANKS, PARTS_LOADS, PARTS_MOTORS };
+extern const field scenario_fields[];
+
+// Ends each table that may state its own spreads.
+#define TOLERANCES                                                                                 \
+  .name = "tolerances", .type = FIELD_OPEN, .lua_type = "table<string, ptcsim.spread|false>"
+
+// Fills in derived defaults, and runs every table's check.
+bool scenario_resolve(scenario *model, fault *error);
+
+// As bad_input, for values that are each legal but make no sense together, such as a release below
+// the engage time. A study marks such a combination and goes on.
+#define CONFLICT_MARK " (these settings conflict)"
+#define conflict(error, format, ...) bad_input((error), format CONFLICT_MARK, __VA_ARGS__)
+bool fault_is_conflict(const fault *error);
+
+#endif

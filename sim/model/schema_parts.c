@@ -1,0 +1,359 @@
+// The physical parts' fields. Each range is far wider than any real part needs, yet narrow enough
+// that the plant's equations cannot overflow.
+#include <math.h>
+
+#include "sim/model/schema.h"
+
+// As MEMBER and NUMBER, for a member of the `part` inside a named struct.
+#define PART_MEMBER(of, member, its_type)                                                          \
+  .name = #member, .type = (its_type), .offset = offsetof(of, part.member)
+#define PART_NUMBER(of, member, ...) PART_MEMBER(of, member, FIELD_NUMBER), RANGE(__VA_ARGS__)
+#define REFERENCE(of, member, parts)                                                               \
+  PART_MEMBER(of, member, FIELD_REFERENCE), .target = &scenario_fields[parts],                     \
+                                            .otherwise = "the only one"
+#define OWN_TOLERANCES TOLERANCES, .help = "Spreads by path, counted from this table"
+
+#define CELSIUS "the unit is °C, not kelvin or °F"
+#define HENRIES "the unit is henries, so 650 µH is 650e-6"
+#define FRACTION "it is a fraction, so 50 % is 0.5"
+#define METRES "the unit is metres, so 50 mm is 0.05 and 2 inches are 0.0508"
+
+// Fuses
+
+#define FUSE(...) NUMBER(fuse_part, __VA_ARGS__)
+#define SLOPED (KIND(FUSE_LINEAR) | KIND(FUSE_EXPONENTIAL) | KIND(FUSE_POLYMER))
+
+static const char *const fuse_laws[] = {"constant",       "linear",  "exponential",
+                                        "steinhart_hart", "polymer", NULL};
+
+static const field fuse_fields[] = {
+    {CHOICE(fuse_part, model, fuse_laws, FUSE_LINEAR),
+     .help = "The law of resistance against temperature"},
+    {FUSE(r0, "Ω", 0, 1e-9, 1e6), .required = true, .kinds = SLOPED | KIND(FUSE_CONSTANT),
+     .help = "Resistance at 25 °C. A Steinhart–Hart fuse may give it too, to scale its curve"},
+    {FUSE(slope, "1/K", 0, 0, 1), .kinds = SLOPED, .hint = "it is a fraction, so 1.3 %/K is 0.013",
+     .help = "Relative rise of resistance with temperature"},
+    {FUSE(a, "1/K", 0, -1, 1), .required = true, .kinds = KIND(FUSE_STEINHART_HART),
+     .help = "In 1/T = a + b ln R + c (ln R)³, with T in kelvin"},
+    {FUSE(b, "1/K", 0, -1, -1e-9), .required = true, .kinds = KIND(FUSE_STEINHART_HART),
+     .hint = "a positive b describes an NTC thermistor", .help = "See `a`"},
+    {FUSE(c, "1/K", 0, -1, 0), .kinds = KIND(FUSE_STEINHART_HART), .help = "See `a`"},
+    {FUSE(heat_capacity, "J/K", 0, 1e-9, 1e12), .required = true,
+     .help = "Of the whole fuse, or of a polymer fuse's core"},
+    {FUSE(dissipation, "W/K", 0, 0, 1e6), .required = true, .help = "Conductance to the air"},
+    {FUSE(trip_temperature, "°C", 100, 0, 1e4), .help = "It trips on rising through this"},
+    {FUSE(temperature, "°C", NAN, -100, 250), .otherwise = "`ambient`", .live = true,
+     .hint = CELSIUS, .help = "At the start"},
+    {FUSE(hold_factor, "", 1, 0.01, 100),
+     .help = "This sample's hold current over the typical part's"},
+    {FUSE(time_factor, "", 1, 0.01, 100),
+     .help = "This sample's trip time at high current over the typical part's"},
+    {FUSE(coating_capacity, "J/K", 0, 1e-9, 1e12), .or_zero = true, .kinds = KIND(FUSE_POLYMER),
+     .help = "Heat capacity of the coating; 0 for one thermal node"},
+    {FUSE(coupling, "W/K", 0, 1e-9, 1e6), .or_zero = true, .kinds = KIND(FUSE_POLYMER),
+     .help = "Conductance from core to coating; needed with a coating"},
+    {FUSE(knee_decades, "", 4, 0, 9), .kinds = KIND(FUSE_POLYMER),
+     .hint = "it is a power of ten, so a factor of 10000 is 4",
+     .help = "Powers of ten that the resistance climbs above the trip"},
+    {FUSE(knee_width, "K", 25, 0.1, 500), .kinds = KIND(FUSE_POLYMER),
+     .help = "Rise in temperature over which it climbs"},
+    {FUSE(post_trip, "", 1, 1, 100), .kinds = KIND(FUSE_POLYMER),
+     .help = "Factor on the resistance from the first trip on"},
+    {OWN_TOLERANCES},
+    {0}};
+
+static bool check_fuse(void *record, const scenario *model, fault *error) {
+  (void)model;
+  const fuse_part *fuse = record;
+  if (fuse->model == FUSE_POLYMER && fuse->coating_capacity > 0 && fuse->coupling == 0) {
+    return bad_input(error, "coupling must be above 0 in a fuse with a coating_capacity");
+  }
+  return true;
+}
+
+// The plant must not know what the firmware believes, so the belief is stored beside the part.
+#define FUSE_SCHEMA(of)                                                                            \
+  {                                                                                                \
+    .name = "ptc", .help = "`ptc` of a bank or a motor: its resettable fuse.",                     \
+    .fields = fuse_fields, .optional = true, .check = check_fuse,                                  \
+    .extra = &(const field){.name = "firmware",                                                    \
+                            .type = FIELD_TABLE,                                                   \
+                            .offset = offsetof(of, ptc_firmware) - offsetof(of, part.ptc),         \
+                            .table = &fuse_belief_schema,                                          \
+                            .exact = true,                                                         \
+                            .help = "What the firmware believes about this fuse"},                 \
+  }
+
+const schema bank_fuse_schema = FUSE_SCHEMA(bank_spec);
+const schema motor_fuse_schema = FUSE_SCHEMA(motor_spec);
+
+// Batteries
+
+#define BATTERY(...) PART_NUMBER(battery_spec, __VA_ARGS__)
+#define VOLTS "the unit is volts, so 7200 mV is 7.2"
+
+static const field battery_fields[] = {
+    {BATTERY(voltage, "V", 0, 0, 1000), .required = true, .live = true, .hint = VOLTS,
+     .help = "Open circuit and full"},
+    {BATTERY(resistance, "Ω", 0, 0, 1e6), .live = true, .help = "Internal, with the wiring"},
+    {BATTERY(inductance, "H", 0, 0, 1), .hint = HENRIES, .help = "Of the wiring"},
+    {BATTERY(capacity, "C", 0, 1e-6, 1e9), .or_zero = true,
+     .help = "In coulombs (1 Ah is 3600); 0 for a constant voltage"},
+    {BATTERY(charge, "", 1, 0, 1), .live = true, .hint = FRACTION,
+     .help = "Fraction of the capacity at the start"},
+    {PART_MEMBER(battery_spec, curve, FIELD_CURVE), .low = 0, .high = 2,
+     .otherwise = "flat until empty",
+     .help = "Fraction of `voltage` against charge, as `{ { charge, fraction }, ... }`"},
+    {BATTERY(brownout_voltage, "V", 0, 0, 1000), .hint = VOLTS,
+     .help = "Terminal voltage below which its bridges turn off; 0 for never"},
+    {BATTERY(recovery_voltage, "V", NAN, 0, 1000), .otherwise = "`brownout_voltage`", .hint = VOLTS,
+     .help = "Terminal voltage above which they turn on again"},
+    {BATTERY(recovery_time, "s", 0.1, 1e-3, 1e6),
+     .help = "Time between looks at the voltage while they are off"},
+    {OWN_TOLERANCES},
+    {0}};
+
+static bool check_battery(void *record, const scenario *model, fault *error) {
+  (void)model;
+  battery_part *battery = &((battery_spec *)record)->part;
+  if (isnan(battery->recovery_voltage)) {
+    battery->recovery_voltage = battery->brownout_voltage;
+  }
+  return battery->recovery_voltage >= battery->brownout_voltage ||
+         conflict(error, "recovery_voltage is %g V, below the brownout_voltage of %g V",
+                  battery->recovery_voltage, battery->brownout_voltage);
+}
+
+const schema battery_schema = {.name = "battery",
+                               .help = "`batteries.NAME`: a source and its wiring.",
+                               .fields = battery_fields,
+                               .check = check_battery};
+
+// Banks
+
+static const field bank_fields[] = {
+    {REFERENCE(bank_spec, battery, PARTS_BATTERIES), .help = "Its supply"},
+    {PART_NUMBER(bank_spec, capacitance, "F", 0, 0, 100),
+     .hint = "the unit is farads, so 470 µF is 470e-6",
+     .help = "Of the DC link, which starts at the battery's voltage"},
+    {PART_NUMBER(bank_spec, esr, "Ω", 0, 0, 1e6), .help = "In series with the capacitor"},
+    {PART_MEMBER(bank_spec, ptc, FIELD_TABLE), .table = &bank_fuse_schema, .otherwise = "no fuse",
+     .help = "The fuse between the battery and the bus"},
+    {OWN_TOLERANCES},
+    {0}};
+
+const schema bank_schema = {
+    .name = "bank", .help = "`banks.NAME`: motor ports that share a bus.", .fields = bank_fields};
+
+// Bridges
+
+#define BRIDGE(...) NUMBER(bridge_part, __VA_ARGS__)
+#define COMMAND "a command runs from 0 to 1, so divide a VEX command by 127"
+
+static const char *const bridge_modes[] = {"synchronous", "diode", NULL};
+static const char *const bridge_aligns[] = {"edge", "center", NULL};
+static const char *const bridge_idles[] = {"natural", "brake", "coast", NULL};
+
+static const field bridge_fields[] = {
+    {CHOICE(bridge_part, mode, bridge_modes, BRIDGE_SYNCHRONOUS),
+     .help = "Both legs switch, or one high switch is chopped and diodes carry the rest"},
+    {BRIDGE(frequency, "Hz", 1150, 10, 1e6), .hint = "the unit is hertz, so 1.15 kHz is 1150",
+     .help = "Of the PWM"},
+    {CHOICE(bridge_part, align, bridge_aligns, ALIGN_EDGE),
+     .help = "A leg is high from the period's start, or around its middle"},
+    {BRIDGE(common_mode, "", 0.5, 0, 1), .kinds = KIND(BRIDGE_SYNCHRONOUS), .hint = FRACTION,
+     .help = "Mean of the two legs' duties"},
+    {BRIDGE(phase, "", 0, 0, 1), .hint = "it is a fraction of the period, so 90° is 0.25",
+     .help = "Delay, as a fraction of the period"},
+    {FLAG(bridge_part, free_running, false),
+     .help = "Has its own oscillator, and so drifts against every other bridge"},
+    {CHOICE(bridge_part, idle, bridge_idles, IDLE_NATURAL),
+     .help = "At zero duty. By nature a synchronous bridge brakes and a diode bridge coasts"},
+    {BRIDGE(switch_resistance, "Ω", 0, 0, 1e3), .help = "Of each conducting switch"},
+    {BRIDGE(diode_drop, "V", 0, 0, 10), .hint = "the unit is volts, so 750 mV is 0.75",
+     .help = "Of each conducting diode"},
+    {BRIDGE(dead_time, "s", 0, 0, 0.025), .kinds = KIND(BRIDGE_SYNCHRONOUS),
+     .hint = "the unit is seconds, so 500 ns is 500e-9",
+     .help = "Delay of each switch's turn-on; under a quarter of the period"},
+    {BRIDGE(deadband, "", 0, 0, 1), .hint = COMMAND, .help = "Smaller commands give no duty"},
+    {BRIDGE(full_command, "", 1, 0.01, 1), .hint = COMMAND,
+     .help = "The command that gives full duty"},
+    {BRIDGE(frame, "s", 0, 1e-6, 1), .or_zero = true,
+     .hint = "the unit is seconds, so 18 ms is 0.018",
+     .help = "Time between readings of the command; 0 for at once"},
+    {BRIDGE(latency, "s", 0, 0, 1), .hint = "the unit is seconds, so 15 ms is 0.015",
+     .help = "Time from reading a command to applying it"},
+    {OWN_TOLERANCES},
+    {0}};
+
+static bool check_bridge(void *record, const scenario *model, fault *error) {
+  (void)model;
+  const bridge_part *bridge = record;
+  return bridge->dead_time * bridge->frequency < 0.25 ||
+         conflict(error, "dead_time is %g s, and must be under a quarter of the period at %g Hz",
+                  bridge->dead_time, bridge->frequency);
+}
+
+static const schema bridge_schema = {.name = "bridge",
+                                     .help = "`motors.NAME.bridge`: the H-bridge that drives it.",
+                                     .fields = bridge_fields,
+                                     .check = check_bridge};
+
+// Motors
+
+#define MOTOR(...) PART_NUMBER(motor_spec, __VA_ARGS__)
+#define LEAST_GEAR 1e-6
+
+static const char *const motor_sides[] = {"none", "left", "right", NULL};
+
+static const field motor_fields[] = {
+    {REFERENCE(motor_spec, bank, PARTS_BANKS), .help = "Its supply"},
+    {REFERENCE(motor_spec, load, PARTS_LOADS), .help = "What it drives; motors may share one"},
+    {PART_MEMBER(motor_spec, side, FIELD_CHOICE), .choices = motor_sides,
+     .help = "Which wheels it turns; needed on a drivetrain, and only there"},
+    {MOTOR(gear, "", 1, -1e6, 1e6),
+     .help = "Motor speed over the speed of the load's shaft; negative if reversed, never 0"},
+    {MOTOR(resistance, "Ω", 0, 0, 1e6), .live = true, .help = "Of the winding"},
+    {MOTOR(inductance, "H", 0, 0, 10), .hint = HENRIES, .help = "Of the winding"},
+    {MOTOR(ke, "V·s/rad", 0, 0, 1e3), .required = true, .live = true,
+     .hint = "the unit is V·s/rad, which is 9.549 over a Kv in rpm/V", .help = "Back-EMF constant"},
+    {MOTOR(kt, "N·m/A", NAN, 0, 1e3), .otherwise = "`ke`", .live = true,
+     .help = "Torque constant; below `ke` by the gearbox's loss"},
+    {MOTOR(inertia, "kg·m²", 0, 0, 1e6), .help = "Of the rotor and gearbox"},
+    {MOTOR(friction, "N·m", 0, 0, 1e6), .live = true, .help = "Coulomb friction"},
+    {PART_MEMBER(motor_spec, ptc, FIELD_TABLE), .table = &motor_fuse_schema, .otherwise = "no fuse",
+     .help = "The fuse in series with the winding"},
+    {PART_MEMBER(motor_spec, bridge, FIELD_TABLE), .table = &bridge_schema, .help = "Its H-bridge"},
+    {TABLE(motor_spec, encoder, encoder_schema), .exact = true, .help = "Its encoder"},
+    {TABLE(motor_spec, firmware, motor_belief_schema), .exact = true,
+     .help = "What the firmware believes about this motor"},
+    {OWN_TOLERANCES},
+    {0}};
+
+static bool check_motor(void *record, const scenario *model, fault *error) {
+  motor_part *motor = &((motor_spec *)record)->part;
+  const load_spec *load = &model->loads[motor->load];
+  if (isnan(motor->kt)) {
+    motor->kt = motor->ke;
+  }
+  if (fabs(motor->gear) < LEAST_GEAR) {
+    return bad_input(error, "gear must be at least %g in size, not %g", LEAST_GEAR, motor->gear);
+  }
+  bool on_wheels = load->part.kind == LOAD_DRIVETRAIN;
+  if (on_wheels && motor->side == SIDE_NONE) {
+    return bad_input(error, "side must be \"left\" or \"right\", as loads.%s is a drivetrain",
+                     load->name);
+  }
+  return on_wheels || motor->side == SIDE_NONE ||
+         bad_input(error, "side is for a drivetrain, which loads.%s is not", load->name);
+}
+
+const schema motor_schema = {
+    .name = "motor",
+    .help = "`motors.NAME`: a brushed DC motor. Its constants refer to the output shaft.",
+    .fields = motor_fields,
+    .check = check_motor};
+
+// Loads. A name appears twice where its unit or range depends on the kind.
+
+#define LOAD(...) PART_NUMBER(load_spec, __VA_ARGS__)
+#define STOPPED (KIND(LOAD_INERTIA) | KIND(LOAD_ARM))
+#define TURNING (STOPPED | KIND(LOAD_FLYWHEEL))
+#define LINEAR (KIND(LOAD_LIFT) | KIND(LOAD_DRIVETRAIN))
+#define FARTHEST 1e9
+#define LEAST_INERTIA 1e-12 // kg m^2
+
+static const char *const load_kinds[] = {"speed", "inertia",    "flywheel", "arm",
+                                         "lift",  "drivetrain", NULL};
+
+static const field load_fields[] = {
+    {PART_MEMBER(load_spec, kind, FIELD_CHOICE), .choices = load_kinds, .required = true,
+     .help = "A `speed` load is a dynamometer. A lift and a drivetrain move in metres"},
+    {LOAD(position, "rad", 0, -FARTHEST, FARTHEST), .kinds = TURNING | KIND(LOAD_SPEED),
+     .live = true, .help = "At the start. An arm is level at 0 and rises with it"},
+    {LOAD(position, "m", 0, -FARTHEST, FARTHEST), .kinds = LINEAR, .live = true,
+     .help = "At the start"},
+    {LOAD(speed, "rad/s", 0, -1e6, 1e6), .kinds = TURNING | KIND(LOAD_SPEED), .live = true,
+     .help = "At the start. A `speed` load holds it, and 0 is a stall"},
+    {LOAD(speed, "m/s", 0, -1e3, 1e3), .kinds = LINEAR, .live = true, .help = "At the start"},
+    {LOAD(inertia, "kg·m²", 0, 0, 1e9), .kinds = TURNING | LINEAR, .live = true,
+     .help = "Of the shaft, the drum, or one side's wheels"},
+    {LOAD(viscous, "N·m·s/rad", 0, 0, 1e9), .kinds = TURNING, .live = true,
+     .help = "Torque per unit of speed"},
+    {LOAD(viscous, "N·s/m", 0, 0, 1e9), .kinds = LINEAR, .live = true,
+     .help = "Force per unit of speed"},
+    {LOAD(friction, "N·m", 0, 0, 1e9), .kinds = TURNING, .live = true,
+     .help = "Coulomb friction, with true sticking"},
+    {LOAD(friction, "N", 0, 0, 1e9), .kinds = LINEAR, .live = true,
+     .help = "Coulomb friction, with true sticking"},
+    {LOAD(torque, "N·m", 0, -1e9, 1e9), .kinds = TURNING, .live = true,
+     .help = "Constant, against positive speed"},
+    {LOAD(force, "N", 0, -1e9, 1e9), .kinds = LINEAR, .live = true,
+     .help = "Constant, against positive speed"},
+    {LOAD(drag, "N·m·s²/rad²", 0, 0, 1e6), .kinds = KIND(LOAD_FLYWHEEL), .live = true,
+     .help = "Torque per speed squared"},
+    {LOAD(mass, "kg", 0, 0, 1e5), .kinds = KIND(LOAD_ARM), .live = true,
+     .help = "Lumped at `length` from the pivot"},
+    {LOAD(mass, "kg", 0, 1e-6, 1e5), .kinds = LINEAR, .required = true, .live = true,
+     .help = "Of all that moves"},
+    {LOAD(length, "m", 0, 0, 20), .kinds = KIND(LOAD_ARM), .live = true, .hint = METRES,
+     .help = "From the pivot to the mass"},
+    {LOAD(radius, "m", 0, 1e-5, 10), .kinds = LINEAR, .required = true, .hint = METRES,
+     .help = "Of the drum or the wheels"},
+    {LOAD(min_position, "rad", -INFINITY, -FARTHEST, FARTHEST), .kinds = STOPPED,
+     .or_initial = true, .live = true, .help = "The lower end stop"},
+    {LOAD(min_position, "m", -INFINITY, -FARTHEST, FARTHEST), .kinds = LINEAR, .or_initial = true,
+     .live = true, .help = "The lower end stop, or the wall behind"},
+    {LOAD(max_position, "rad", INFINITY, -FARTHEST, FARTHEST), .kinds = STOPPED, .or_initial = true,
+     .live = true, .help = "The upper end stop"},
+    {LOAD(max_position, "m", INFINITY, -FARTHEST, FARTHEST), .kinds = LINEAR, .or_initial = true,
+     .live = true, .help = "The upper end stop, or the wall ahead"},
+    {LOAD(track, "m", 0, 1e-4, 10), .kinds = KIND(LOAD_DRIVETRAIN), .required = true,
+     .hint = METRES, .help = "Distance between the two sides"},
+    {LOAD(traction, "", 1, 0, 10), .kinds = KIND(LOAD_DRIVETRAIN), .live = true,
+     .help = "Friction coefficient between the wheels and the floor"},
+    {LOAD(slip_speed, "m/s", 0.1, 1e-4, 100), .kinds = KIND(LOAD_DRIVETRAIN),
+     .help = "Slip that gives 71 % of the traction"},
+    {LOAD(scrub, "N·m", 0, 0, 1e9), .kinds = KIND(LOAD_DRIVETRAIN), .live = true,
+     .help = "Coulomb friction against turning"},
+    {OWN_TOLERANCES},
+    {0}};
+
+static double turning_inertia(const load_spec *load, const scenario *model) {
+  double inertia = load->part.inertia + load->part.mass * load->part.length * load->part.length;
+  for (size_t k = 0; k < model->motor_count; k++) {
+    const motor_part *motor = &model->motors[k].part;
+    if (&model->loads[motor->load] == load) {
+      inertia += motor->inertia * motor->gear * motor->gear;
+    }
+  }
+  return inertia;
+}
+
+static bool check_load(void *record, const scenario *model, fault *error) {
+  load_part *load = &((load_spec *)record)->part;
+  if ((KIND(load->kind) & TURNING) && turning_inertia(record, model) < LEAST_INERTIA) {
+    return bad_input(error, "inertia must be at least %g kg·m², counting that of its motors",
+                     LEAST_INERTIA);
+  }
+  if (!(KIND(load->kind) & (STOPPED | LINEAR))) {
+    load->min_position = -INFINITY;
+    load->max_position = INFINITY;
+  }
+  if (load->min_position > load->max_position) {
+    return conflict(error, "min_position is %g, above the max_position of %g", load->min_position,
+                    load->max_position);
+  }
+  // During a run the position is NAN unless the script has just set it, and then passes.
+  if (load->position < load->min_position || load->position > load->max_position) {
+    return conflict(error, "position is %g, outside the end stops at %g and %g", load->position,
+                    load->min_position, load->max_position);
+  }
+  return true;
+}
+
+const schema load_schema = {.name = "load",
+                            .help = "`loads.NAME`: a mechanism.",
+                            .fields = load_fields,
+                            .strict = true,
+                            .check = check_load};

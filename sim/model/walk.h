@@ -1,0 +1,51 @@
+// Goes through a scenario's fields by their schema.
+#ifndef SIM_MODEL_WALK_H
+#define SIM_MODEL_WALK_H
+
+#include "sim/model/field.h"
+
+enum { PATH_DEPTH = 16, PATH_SIZE = 512 }; // names in a path, and bytes with the terminator
+
+typedef struct {
+  size_t count;
+  const char *names[PATH_DEPTH];
+} path_names;
+
+typedef struct {
+  char text[PATH_SIZE];
+} path_text;
+
+// The names point into `storage`.
+bool path_split(const char *text, path_text *storage, path_names *path, fault *error);
+path_text path_join(const path_names *path);
+
+// Whether one name of a pattern, which may be "*", stands for `name`.
+bool name_matches(const char *pattern, const char *name);
+
+// Puts "PATH" and `joint` before the message, unless the path is empty. Is false.
+bool path_blame(const path_names *path, const char *joint, fault *error);
+
+// One field of one table in a scenario.
+typedef struct {
+  const scenario *model;
+  const schema *table;
+  void *record;
+  const field *entry; // NULL when the place is the table itself
+  path_names path;
+  bool exact; // takes no tolerance
+} field_place;
+
+// Returning false ends the walk.
+typedef bool place_visitor(void *context, const field_place *place, fault *error);
+
+// Visits each table that is present, inner ones first.
+bool scenario_each_table(const scenario *model, place_visitor *visit, void *context, fault *error);
+
+// Visits each value (see field_is_value) that `pattern` matches. If there is none, says why.
+bool scenario_match(const scenario *model, const path_names *pattern, place_visitor *visit,
+                    void *context, fault *error);
+
+// Runs the check of the place's table. The message names the whole path.
+bool place_check(const field_place *place, fault *error);
+
+#endif
