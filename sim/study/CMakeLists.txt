@@ -1,0 +1,1 @@
+ptcsim_module(study ptcsim_model)
