@@ -1,0 +1,194 @@
+#include "sim/base/csv_grid.h"
+
+#include <csv.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "sim/base/csv.h"
+#include "sim/base/memory.h"
+#include "sim/base/number.h"
+
+#define DIGITS "0123456789"
+#define NO_BREAK_SPACE "\xC2\xA0"
+#define MINUS_SIGN "\xE2\x88\x92"
+
+enum { LONGEST_NUMBER = 64, PARSER_BLOCK = 1 << 20 };
+
+static const struct {
+  const char *word, *base;
+  double scale;
+} units[] = {
+    {"a", "A", 1},       {"amp", "A", 1},     {"amps", "A", 1},         {"ampere", "A", 1},
+    {"amperes", "A", 1}, {"ma", "A", 1e-3},   {"milliamps", "A", 1e-3}, {"s", "s", 1},
+    {"sec", "s", 1},     {"secs", "s", 1},    {"second", "s", 1},       {"seconds", "s", 1},
+    {"ms", "s", 1e-3},   {"msec", "s", 1e-3}, {"millis", "s", 1e-3},    {"milliseconds", "s", 1e-3},
+    {"us", "s", 1e-6},   {"min", "s", 60},    {"minutes", "s", 60},     {"v", "V", 1},
+    {"mv", "V", 1e-3},   {"%", "", 0.01},
+};
+
+double csv_unit_scale(const char *unit, const char *base) {
+  for (size_t k = 0; k < COUNT_OF(units); k++) {
+    if (strcasecmp(units[k].word, unit) == 0 && strcmp(units[k].base, base) == 0) {
+      return units[k].scale;
+    }
+  }
+  return 0;
+}
+
+bool cell_is_unit(const char *word) {
+  for (size_t k = 0; k < COUNT_OF(units); k++) {
+    if (strcasecmp(units[k].word, word) == 0) {
+      return true;
+    }
+  }
+  return false;
+}
+
+// One to three digits that do not start with 0, then `mark` and three digits, once or more.
+static bool groups_thousands(const char *digits, const char *end, char mark) {
+  size_t lead = strspn(digits, DIGITS);
+  if (lead == 0 || lead > 3 || digits[0] == '0') {
+    return false;
+  }
+  const char *next = digits + lead;
+  while (next < end && *next == mark && strspn(next + 1, DIGITS) == 3) {
+    next += 4;
+  }
+  return next == end;
+}
+
+// Rewrites `number` with a decimal point and no grouping marks, noting which mark it had.
+static void normalise_marks(char *number, cell_reading *reading) {
+  char *digits = number + strspn(number, "+-");
+  char *first = strpbrk(digits, ".,");
+  if (!first) {
+    return;
+  }
+  char *other = strchr(digits, *first == '.' ? ',' : '.');
+  if (other && groups_thousands(digits, other, *first)) {
+    char *kept = first;
+    for (const char *next = first; *next; next++) {
+      if (next >= other || strchr(DIGITS, *next)) {
+        *kept++ = *next;
+      }
+    }
+    *kept = 0;
+    first = strpbrk(digits, ".,");
+  } else {
+    reading->ambiguous = groups_thousands(digits, digits + strlen(digits), *first);
+  }
+  reading->mark = *first;
+  *first = '.';
+}
+
+cell_reading cell_read(const char *cell) {
+  cell_reading reading = {.unit = ""};
+  bool minus = strncmp(cell, MINUS_SIGN, strlen(MINUS_SIGN)) == 0;
+  cell += minus ? strlen(MINUS_SIGN) : 0;
+  size_t length = strspn(cell, DIGITS "+-.,eE");
+  const char *unit = cell + length + strspn(cell + length, " ");
+  if (length == 0 || length > LONGEST_NUMBER || (*unit && !cell_is_unit(unit))) {
+    return reading;
+  }
+  char number[LONGEST_NUMBER + 2] = {minus ? '-' : 0};
+  memcpy(number + minus, cell, length);
+  normalise_marks(number, &reading);
+  reading.is_number = number_parse(number, &reading.value);
+  reading.unit = unit;
+  return reading;
+}
+
+typedef struct {
+  cell_grid *grid;
+  char separator;
+  size_t cell_capacity, row_capacity;
+  size_t line;     // that the parser has reached
+  grid_row row;    // being filled
+  bool overflowed; // the rest of the text is ignored
+} splitter;
+
+static char *trimmed_copy(const char *text, size_t size) {
+  char *copy = allocate(size + 1, 1);
+  size_t length = 0;
+  for (size_t k = 0; k < size; k++) {
+    bool no_break = k + 1 < size && memcmp(text + k, NO_BREAK_SPACE, 2) == 0;
+    bool blank = no_break || (unsigned char)text[k] <= ' ';
+    if (!blank || length > 0) {
+      copy[length++] = (char)(blank ? ' ' : text[k]);
+    }
+    k += no_break;
+  }
+  while (length > 0 && copy[length - 1] == ' ') {
+    copy[--length] = 0;
+  }
+  return copy;
+}
+
+static void on_cell(void *bytes, size_t size, void *context) {
+  splitter *state = context;
+  cell_grid *grid = state->grid;
+  state->overflowed |= grid->cell_count == CSV_MOST_CELLS;
+  if (state->overflowed || (size == 0 && state->separator == ' ')) {
+    return;
+  }
+  for (size_t k = 0; k < size; k++) {
+    state->line += ((const char *)bytes)[k] == '\n';
+  }
+  if (grid->cell_count == state->cell_capacity) {
+    state->cell_capacity = 2 * state->cell_capacity + 64;
+    grid->cells = reallocate(grid->cells, state->cell_capacity, sizeof *grid->cells);
+  }
+  char *cell = trimmed_copy(bytes, size);
+  grid->cells[grid->cell_count++] = cell;
+  if (cell[0]) {
+    state->row.width = grid->cell_count - state->row.first;
+  }
+}
+
+static void on_row_end(int terminator, void *context) {
+  (void)terminator;
+  splitter *state = context;
+  cell_grid *grid = state->grid;
+  const char *lead = state->row.width ? grid->cells[state->row.first] : "#";
+  bool is_row_number_heading = strcmp(lead, "#") == 0 && state->row.width > 1 &&
+                               state->separator != ' ' && grid->row_count == 0;
+  if (lead[0] != '#' || is_row_number_heading) {
+    if (grid->row_count == state->row_capacity) {
+      state->row_capacity = 2 * state->row_capacity + 64;
+      grid->rows = reallocate(grid->rows, state->row_capacity, sizeof *grid->rows);
+    }
+    grid->rows[grid->row_count++] = state->row;
+  }
+  state->row = (grid_row){.line = ++state->line, .first = grid->cell_count};
+}
+
+bool grid_split(const char *text, size_t size, char separator, cell_grid *grid, fault *error) {
+  *grid = (cell_grid){0};
+  splitter state = {.grid = grid, .separator = separator, .line = 1, .row = {.line = 1}};
+  struct csv_parser parser;
+  csv_init(&parser, CSV_REPALL_NL);
+  csv_set_delim(&parser, (unsigned char)separator);
+  csv_set_blk_size(&parser, PARSER_BLOCK);
+  bool parsed = csv_parse(&parser, text, size, on_cell, on_row_end, &state) == size;
+  // A quote inside a cell, as in 4" wheels, is harmless. One left open would swallow rows.
+  csv_set_opts(&parser, CSV_STRICT | CSV_STRICT_FINI);
+  bool closed = csv_fini(&parser, on_cell, on_row_end, &state) == 0;
+  csv_free(&parser);
+  if (!parsed || state.overflowed) {
+    return bad_input(error, "a table may have at most %d cells", CSV_MOST_CELLS);
+  }
+  return closed || bad_input(error, "line %zu: a quote is never closed", state.row.line);
+}
+
+void grid_free(cell_grid *grid) {
+  for (size_t k = 0; k < grid->cell_count; k++) {
+    free(grid->cells[k]);
+  }
+  free(grid->cells);
+  free(grid->rows);
+}
+
+const char *grid_cell(const cell_grid *grid, size_t row, size_t column) {
+  return column < grid->rows[row].width ? grid->cells[grid->rows[row].first + column] : "";
+}

@@ -1,0 +1,40 @@
+// The first stage of csv.h: text split into rows of cells, and what one cell holds.
+#ifndef SIM_BASE_CSV_GRID_H
+#define SIM_BASE_CSV_GRID_H
+
+#include <stddef.h>
+
+#include "sim/base/fault.h"
+
+typedef struct {
+  size_t line;
+  size_t first; // index of its first cell
+  size_t width; // cells up to the last that is not empty
+} grid_row;
+
+// Empty rows and rows that start with "#" are left out.
+typedef struct {
+  char **cells; // trimmed
+  grid_row *rows;
+  size_t cell_count, row_count;
+} cell_grid;
+
+// Release the grid even on failure; it then holds the rows before the fault.
+bool grid_split(const char *text, size_t size, char separator, cell_grid *grid, fault *error);
+void grid_free(cell_grid *grid);
+
+// Empty beyond the row's width.
+const char *grid_cell(const cell_grid *grid, size_t row, size_t column);
+
+typedef struct {
+  bool is_number;
+  char mark;        // its decimal mark, or 0
+  bool ambiguous;   // as in "1,200", where the mark may instead group thousands
+  double value;     // with `mark` as the decimal mark
+  const char *unit; // what follows the number, inside the cell: empty, or a known unit
+} cell_reading;
+
+cell_reading cell_read(const char *cell);
+bool cell_is_unit(const char *word);
+
+#endif
