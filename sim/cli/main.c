@@ -4,7 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/base/memory.h"
 #include "sim/base/suggest.h"
 #include "sim/cli/command.h"
 
@@ -21,7 +20,11 @@ const cli_command *const *cli_commands(void) {
 #define COMMAND(name) &(name),
 #include "commands.inc" // NOLINT(readability-duplicate-include): one list, expanded twice
       NULL};
-  qsort(commands, COUNT_OF(commands) - 1, sizeof(const cli_command *), by_rank);
+  size_t count = 0;
+  while (commands[count]) {
+    count++;
+  }
+  qsort(commands, count, sizeof(const cli_command *), by_rank);
   return commands;
 }
 
