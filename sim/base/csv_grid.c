@@ -103,9 +103,10 @@ typedef struct {
   cell_grid *grid;
   char separator;
   size_t cell_capacity, row_capacity;
-  size_t line;     // that the parser has reached
-  grid_row row;    // being filled
-  bool overflowed; // the rest of the text is ignored
+  size_t line;        // that the parser has reached
+  grid_row row;       // being filled
+  bool past_comments; // a row that is no comment has been seen
+  bool overflowed;    // the rest of the text is ignored
 } splitter;
 
 static char *trimmed_copy(const char *text, size_t size) {
@@ -146,14 +147,40 @@ static void on_cell(void *bytes, size_t size, void *context) {
   }
 }
 
+// "#N/A" and "#####" are a spreadsheet's errors, which must not make their row vanish.
+static bool starts_comment(const char *cell, size_t width) {
+  bool is_error = strpbrk(cell, "!?") || strcmp(cell, "#N/A") == 0 || strncmp(cell, "###", 3) == 0;
+  return cell[0] == '#' && !(is_error && width > 1 && !strchr(cell, ' '));
+}
+
+// A comment at the top that has no numbers may be the header, as NumPy writes one.
+static bool keeps_row(splitter *state) {
+  grid_row *row = &state->row;
+  char **cells = state->grid->cells + row->first;
+  if (!starts_comment(cells[0], row->width)) {
+    state->past_comments = true;
+    return true;
+  }
+  for (size_t column = 0; column < row->width; column++) {
+    if (state->past_comments || cell_read(cells[column]).is_number) {
+      return false;
+    }
+  }
+  size_t marks = strspn(cells[0], "# ");
+  if (cells[0][marks]) {
+    memmove(cells[0], cells[0] + marks, strlen(cells[0] + marks) + 1);
+  } else if (state->separator == ' ') {
+    row->first++;
+    row->width--;
+  }
+  return row->width > 0;
+}
+
 static void on_row_end(int terminator, void *context) {
   (void)terminator;
   splitter *state = context;
   cell_grid *grid = state->grid;
-  const char *lead = state->row.width ? grid->cells[state->row.first] : "#";
-  bool is_row_number_heading = strcmp(lead, "#") == 0 && state->row.width > 1 &&
-                               state->separator != ' ' && grid->row_count == 0;
-  if (lead[0] != '#' || is_row_number_heading) {
+  if (state->row.width > 0 && keeps_row(state)) {
     if (grid->row_count == state->row_capacity) {
       state->row_capacity = 2 * state->row_capacity + 64;
       grid->rows = reallocate(grid->rows, state->row_capacity, sizeof *grid->rows);

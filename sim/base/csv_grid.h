@@ -12,7 +12,7 @@ typedef struct {
   size_t width; // cells up to the last that is not empty
 } grid_row;
 
-// Empty rows and rows that start with "#" are left out.
+// Empty rows and comments are left out.
 typedef struct {
   char **cells; // trimmed
   grid_row *rows;

@@ -14,6 +14,8 @@ static csv_table parsed(const char *text) {
 static const char *const same_table[] = {
     "current,time\n1.7,100\n2,30.5\n",
     "1.7,100\n2,30.5",
+    "# current,time\n1.7,100\n# 1.8,60\n2,30.5\n",
+    "# current time\n1.7 100\n2 30.5\n",
     "\xEF\xBB\xBF"
     "current,time\r\n1.7,100\r\n2,30.5\r\n",
     "current;time\n1,7;100\n2;30,5\n",
@@ -72,6 +74,7 @@ static const struct {
     {"current,time\n1,7,100\n", "line 2 has 3 cells where 2 are expected"},
     {"1,2\n\"3,4\n5,6\n", "line 2: a quote is never closed"},
     {"a,b\n1.7,1OO\n2,30\n", "t.csv: line 2, column 2: \"1OO\" is not a number"},
+    {"a,b\n#DIV/0!,100\n2,30\n", "line 2, column 1"},
     {"1.7,1OO\n2,30\n", "line 1, column 2"},
     {"a,b\n\n1.7,100\n2\n", "line 4, column 2: the cell is empty"},
     {"a,b\n1.7,100\n2,30\n3;4\n", "line 4, column 1"},
