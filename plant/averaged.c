@@ -1,0 +1,189 @@
+#include "plant/averaged.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "plant/fixed_point.h"
+#include "plant/ripple.h"
+#include "plant/supply.h"
+
+enum { MOST_LAG_PASSES = 100 };
+#define LEAST_TOLERANCE 2e-6 // of the voltage: the ripple is only single precision
+#define LEAST_BUS 0.05       // of the battery's voltage, when turning ripple watts into amperes
+
+typedef struct {
+  winding winding;
+  double emf;    // V
+  double across; // V across a slow winding's inductance
+} motor_work;
+
+struct averaged_work {
+  fixed_point voltages; // each bank's bus, then each motor's shift
+  motor_work *motors;
+  supply_pulse *supply;
+  double *unpaid; // per bank
+  ripple_work *ripple;
+};
+
+typedef struct {
+  const plant_model *model;
+  const plant_mode *mode;
+  const double *y;
+  plant_work *work;
+} problem;
+
+averaged_work *averaged_work_create(const plant_model *model, plant_allocator *allocate) {
+  averaged_work *averaged = allocate(1, sizeof *averaged);
+  *averaged = (averaged_work){
+      .voltages = fixed_point_create(model->bank_count + model->motor_count, allocate),
+      .motors = allocate(model->motor_count, sizeof(motor_work)),
+      .supply = allocate(MOST_PULSES * model->motor_count, sizeof(supply_pulse)),
+      .unpaid = allocate(model->bank_count, sizeof(double)),
+      .ripple = ripple_work_create(model, allocate)};
+  return averaged;
+}
+
+void averaged_work_free(averaged_work *averaged) {
+  if (averaged) {
+    fixed_point_free(&averaged->voltages);
+    ripple_work_free(averaged->ripple);
+    free(averaged->motors);
+    free(averaged->supply);
+    free(averaged->unpaid);
+    free(averaged);
+  }
+}
+
+// Finds the voltage across the inductance at which the periodic solution carries the state's
+// current. That current falls as the voltage rises, so a bracket keeps Newton's method safe.
+static void solve_slow_winding(const problem *p, size_t index, winding_voltages volts) {
+  const plant_motor *motor = &p->model->motors[index];
+  averaged_work *averaged = p->work->averaged;
+  motor_work *own = &averaged->motors[index];
+  motor_flow *flow = &p->work->motors[index];
+  double bypass = WINDING_LAG / motor->part.inductance; // S
+  double state = p->y[motor->current_state];
+  double low = -INFINITY;
+  double high = INFINITY;
+  for (int pass = 0; pass < MOST_LAG_PASSES; pass++) {
+    volts.emf = own->emf + own->across;
+    winding_solve(&motor->part.bridge, &p->mode->motors[index].pulses, &own->winding, volts, flow,
+                  &averaged->supply[MOST_PULSES * index]);
+    double excess = flow->current - state - bypass * own->across;
+    double next = own->across + excess / (bypass - flow->per_emf);
+    if (fabs(next - own->across) < 1e-13 * (1 + fabs(volts.emf) + fabs(volts.bus))) {
+      break;
+    }
+    *(excess > 0 ? &low : &high) = own->across;
+    own->across = next > low && next < high ? next : (low + high) / 2;
+  }
+  // Rounding in the solution, which a tiny resistance magnifies, must not reach the state's rate.
+  flow->current = state + bypass * own->across;
+  flow->heat += bypass * square(own->across);
+  double share = bypass / (bypass - flow->per_emf);
+  flow->per_volt *= share;
+  flow->per_emf *= share;
+}
+
+static double supply_slope(const motor_flow *flow) {
+  return larger(flow->coupling * flow->per_volt + flow->leak, 0);
+}
+
+// Solves the windings at the voltages `x`, and gives the voltages that their currents would cause.
+// For the buses that is a Newton step, since the supply is solved with the windings' slopes.
+static void improve_voltages(void *context, const double *x, double *g) {
+  const problem *p = context;
+  const plant_model *model = p->model;
+  plant_work *work = p->work;
+  averaged_work *averaged = work->averaged;
+  const double *shift = x + model->bank_count;
+  double *new_shift = g + model->bank_count;
+
+  for (size_t k = 0; k < model->motor_count; k++) {
+    const plant_motor *motor = &model->motors[k];
+    winding_voltages volts = {x[motor->part.bank], shift[k], averaged->motors[k].emf};
+    if (motor->current_state == PLANT_NONE) {
+      winding_solve(&motor->part.bridge, &p->mode->motors[k].pulses, &averaged->motors[k].winding,
+                    volts, &work->motors[k], &averaged->supply[MOST_PULSES * k]);
+    } else {
+      solve_slow_winding(p, k, volts);
+    }
+  }
+  ripple_solve(model, p->mode, averaged->supply, averaged->ripple, new_shift, averaged->unpaid);
+
+  for (size_t k = 0; k < model->bank_count; k++) {
+    double least = LEAST_BUS * model->batteries[model->banks[k].part.battery].part.voltage + 1e-3;
+    work->banks[k].load = averaged->unpaid[k] / larger(x[k], least);
+    work->banks[k].conductance = 0;
+  }
+  for (size_t k = 0; k < model->motor_count; k++) {
+    size_t bank = model->motors[k].part.bank;
+    double slope = supply_slope(&work->motors[k]);
+    work->banks[bank].load += work->motors[k].supply + slope * (new_shift[k] - shift[k] - x[bank]);
+    work->banks[bank].conductance += slope;
+  }
+  supply_solve(model, p->y, work);
+  for (size_t k = 0; k < model->bank_count; k++) {
+    g[k] = work->banks[k].voltage;
+  }
+}
+
+// Carries the windings along their slopes over the last small change of voltage.
+static void finish_windings(const plant_model *model, plant_work *work) {
+  const double *x = work->averaged->voltages.x;
+  const double *g = work->averaged->voltages.g;
+  for (size_t k = 0; k < model->motor_count; k++) {
+    size_t bank = model->motors[k].part.bank;
+    size_t shift = model->bank_count + k;
+    motor_flow *flow = &work->motors[k];
+    double change = flow->per_volt * (g[bank] - x[bank] + g[shift] - x[shift]);
+    flow->current += change;
+    flow->square = larger(flow->square + flow->square_slope * change, 0);
+  }
+}
+
+// Forgets the last solution, which is otherwise the next one's start.
+static void start_cold(const plant_model *model, plant_work *work) {
+  fixed_point *voltages = &work->averaged->voltages;
+  memset(voltages->x, 0, voltages->size * sizeof(double));
+  voltages->uses = 0;
+  for (size_t k = 0; k < model->bank_count; k++) {
+    voltages->x[k] = work->batteries[model->banks[k].part.battery].open_voltage;
+  }
+  for (size_t k = 0; k < model->motor_count; k++) {
+    work->averaged->motors[k].across = 0;
+  }
+}
+
+bool averaged_solve(const plant_model *model, const plant_mode *mode, const double *y,
+                    plant_work *work) {
+  averaged_work *averaged = work->averaged;
+  for (size_t k = 0; k < model->motor_count; k++) {
+    const plant_motor *motor = &model->motors[k];
+    averaged->motors[k].emf = motor->part.ke * motor_speed(model, motor, y);
+    winding_prepare(&motor->part.bridge, &mode->motors[k].pulses,
+                    motor->part.resistance + work_ohms(work, motor->fuse), motor->period_per_henry,
+                    &averaged->motors[k].winding);
+  }
+  ripple_prepare(model, work, averaged->ripple);
+
+  double volts = 1;
+  for (size_t k = 0; k < model->battery_count; k++) {
+    volts = larger(volts, model->batteries[k].part.voltage);
+  }
+  double tolerance = volts * larger(work->tolerance, LEAST_TOLERANCE);
+  fixed_point *voltages = &averaged->voltages;
+  problem p = {model, mode, y, work};
+  bool found = fixed_point_solve(voltages, improve_voltages, &p, tolerance);
+  if (!found) {
+    start_cold(model, work);
+    found = fixed_point_solve(voltages, improve_voltages, &p, tolerance);
+  }
+  finish_windings(model, work);
+  ripple_add_squares(model, averaged->ripple, work);
+  if (!voltages->uses) {
+    memcpy(voltages->x, voltages->g, voltages->size * sizeof(double));
+  }
+  return found;
+}

@@ -1,0 +1,20 @@
+// Averaged PWM: every winding follows its periodic solution, and the bus voltages and their ripple
+// are found together with them.
+#ifndef PLANT_AVERAGED_H
+#define PLANT_AVERAGED_H
+
+#include "plant/data.h"
+
+// A winding too slow to count as settled keeps its mean current as a state. The periodic solution
+// is tied to that state by a resistor across the inductance, of L over this many seconds.
+#define WINDING_LAG 5e-6
+
+typedef struct averaged_work averaged_work;
+averaged_work *averaged_work_create(const plant_model *model, plant_allocator *allocate);
+void averaged_work_free(averaged_work *averaged);
+
+// Finds every current and voltage. Returns false if they could not be made to agree.
+bool averaged_solve(const plant_model *model, const plant_mode *mode, const double *y,
+                    plant_work *work);
+
+#endif

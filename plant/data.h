@@ -1,0 +1,79 @@
+// What changes during a run, apart from the state vector.
+#ifndef PLANT_DATA_H
+#define PLANT_DATA_H
+
+#include "plant/model.h"
+#include "plant/winding.h"
+
+typedef struct {
+  bridge_pulses pulses; // averaged PWM: what the bridge does
+  bridge_legs legs;     // switched PWM: what the bridge does
+  int direction;        // switched PWM: of the current through an open leg; 0 while it is blocked
+  bridge_path path;     // switched PWM: for that direction
+  bool conducts;        // switched PWM
+} motor_mode;
+
+typedef struct {
+  bool tripped;
+  bool has_tripped;
+} fuse_mode;
+
+// The inputs and the discrete state. They change only between segments, so that within one the
+// equations are smooth.
+typedef struct {
+  uint64_t revision; // rises with every change, here or in the model
+  motor_mode *motors;
+  fuse_mode *fuses;
+  int *motion;       // per axis: the sign of its speed; 0 while it is stuck
+  bool *browned_out; // per battery
+  struct ripple_shapes *ripple;
+} plant_mode;
+
+typedef struct {
+  double open_voltage;      // V in the cells
+  double charge_slope;      // V per unit of charge
+  double voltage;           // V at the terminals
+  double current;           // A
+  double square;            // A^2
+  double load, conductance; // its banks draw load + conductance * voltage
+} battery_flow;
+
+typedef struct {
+  double load, conductance; // its bridges draw load + conductance * voltage
+  bool clamped;             // the bridges' diodes are holding the bus up
+  double divider;           // bus volts per terminal volt
+  double drawn;             // A that the whole bank would draw with the bus at 0 V
+  double voltage;           // V on the bus
+  double current;           // A through the fuse
+  double square;            // A^2
+  double capacitor_current; // A out of the capacitor
+  double capacitor_square;  // A^2
+} bank_flow;
+
+// Everything that follows from a state vector. It is kept, so that asking twice costs once.
+typedef struct {
+  double tolerance;  // relative; how well the bus voltages must be found
+  uint64_t revision; // of the mode that it was worked out for
+  double *states;    // that it was worked out for
+  bool solved;
+  uint64_t evaluations;
+  battery_flow *batteries;
+  bank_flow *banks;
+  motor_flow *motors;
+  fuse_ohms *fuses;
+  double *force;   // per axis: everything but Coulomb friction
+  double *scratch; // per axis
+  struct averaged_work *averaged;
+} plant_work;
+
+static inline double work_ohms(const plant_work *work, size_t fuse) {
+  return fuse == PLANT_NONE ? 0 : work->fuses[fuse].value;
+}
+
+// rad/s at the output shaft.
+static inline double motor_speed(const plant_model *model, const plant_motor *motor,
+                                 const double *y) {
+  return motor->ratio * y[model->axes[motor->axis].state + 1];
+}
+
+#endif

@@ -1,0 +1,26 @@
+// Solves x = g(x) from a nearby start. Plain repetition serves while g contracts quickly; where it
+// does not, Newton's method takes over, and keeps its matrix for as long as that works.
+#ifndef PLANT_FIXED_POINT_H
+#define PLANT_FIXED_POINT_H
+
+#include "plant/model.h"
+
+typedef void fixed_point_map(void *context, const double *x, double *g);
+
+typedef struct {
+  size_t size;
+  double *x;       // the start; on return, where `map` was last called
+  double *g;       // on return, what it gave
+  double *step;    // the last one taken
+  double *probe;   // scratch
+  double *inverse; // of I - dg/dx, in the right half of a matrix twice as wide
+  size_t uses;     // solutions for which `inverse` may still be used
+} fixed_point;
+
+fixed_point fixed_point_create(size_t size, plant_allocator *allocate);
+void fixed_point_free(fixed_point *solver);
+
+// Stops once no element of g - x exceeds `tolerance`. Returns false if it gave up.
+bool fixed_point_solve(fixed_point *solver, fixed_point_map *map, void *context, double tolerance);
+
+#endif

@@ -1,0 +1,295 @@
+#include "plant/jacobian.h"
+
+#include <math.h>
+
+#include "plant/averaged.h"
+#include "plant/mechanics.h"
+#include "plant/supply.h"
+
+// The most entries for each part.
+enum { BATTERY_ENTRIES = 8, BANK_ENTRIES = 20, MOTOR_ENTRIES = 20, AXIS_ENTRIES = 8 };
+
+typedef struct {
+  const plant_model *model;
+  const plant_mode *mode;
+  const plant_work *work;
+  const double *y;
+  jacobian_entry *next;
+} writer;
+
+static size_t terminal_link(const plant_model *model, size_t battery) {
+  return model->state_count + battery;
+}
+
+// A bank's bus voltage; its fuse's current is the next link.
+static size_t bus_link(const plant_model *model, size_t bank) {
+  return terminal_link(model, model->battery_count) + 2 * bank;
+}
+
+// A motor's current: a link with averaged PWM, and otherwise its state.
+static size_t current_link(const plant_model *model, size_t motor) {
+  return model->pwm == PWM_SWITCHED ? model->motors[motor].current_state
+                                    : bus_link(model, model->bank_count) + motor;
+}
+
+size_t jacobian_size(const plant_model *model) {
+  return bus_link(model, model->bank_count) + (model->pwm == PWM_SWITCHED ? 0 : model->motor_count);
+}
+
+size_t jacobian_capacity(const plant_model *model) {
+  return BATTERY_ENTRIES * model->battery_count + BANK_ENTRIES * model->bank_count +
+         MOTOR_ENTRIES * model->motor_count + AXIS_ENTRIES * model->axis_count;
+}
+
+static inline void put(writer *w, size_t row, size_t column, double value) {
+  if (row != PLANT_NONE && column != PLANT_NONE) {
+    *w->next++ = (jacobian_entry){(uint32_t)row, (uint32_t)column, value};
+  }
+}
+
+// `row` changes by `per_volt` for each volt of the fuse's drop; `link` is the fuse's current.
+static void put_fuse(writer *w, size_t index, size_t row, double per_volt, size_t link,
+                     double current, double square_slope) {
+  if (index == PLANT_NONE) {
+    return;
+  }
+  const plant_fuse *fuse = &w->model->fuses[index];
+  const fuse_thermal *thermal = &fuse->thermal;
+  fuse_ohms ohms = w->work->fuses[index];
+  size_t core = fuse->state;
+  put(w, row, core, per_volt * current * ohms.slope);
+  put(w, core, link, thermal->per_core * ohms.value * square_slope);
+  // Only the heat that `link` accounts for counts here; the rest would show a false runaway.
+  put(w, core, core,
+      thermal->per_core * (current * square_slope / 2 * ohms.slope - thermal->inner));
+  if (thermal->nodes == 2) {
+    put(w, core, core + 1, thermal->per_core * thermal->inner);
+    put(w, core + 1, core, thermal->per_coating * thermal->inner);
+    put(w, core + 1, core + 1, -thermal->per_coating * (thermal->inner + thermal->outer));
+  }
+}
+
+static void put_battery(writer *w, size_t index) {
+  const plant_battery *battery = &w->model->batteries[index];
+  size_t terminals = terminal_link(w->model, index);
+  put(w, terminals, battery->charge_state, w->work->batteries[index].charge_slope);
+  if (battery->current_state != PLANT_NONE) {
+    put(w, terminals, battery->current_state, battery->damping);
+    put(w, battery->current_state, battery->current_state,
+        -battery->damping / battery->part.inductance);
+  }
+}
+
+static void put_bank(writer *w, size_t index) {
+  const plant_bank *bank = &w->model->banks[index];
+  const plant_battery *battery = &w->model->batteries[bank->part.battery];
+  const bank_flow *flow = &w->work->banks[index];
+  size_t terminals = terminal_link(w->model, bank->part.battery);
+  size_t bus = bus_link(w->model, index);
+  size_t current = bus + 1;
+
+  put(w, terminals, current, -battery_source_resistance(battery));
+  if (battery->charge_state != PLANT_NONE) {
+    put(w, battery->charge_state, current, -1 / battery->part.capacity);
+  }
+  if (battery->current_state != PLANT_NONE) {
+    put(w, battery->current_state, current, battery->damping / battery->part.inductance);
+  }
+  put(w, bus, terminals, 1);
+  put(w, bus, current, -work_ohms(w->work, bank->fuse));
+  put(w, current, bus, flow->clamped ? CLAMP_CONDUCTANCE : 0);
+  put_fuse(w, bank->fuse, bus, -1, current, flow->current, 2 * flow->current);
+  if (bank->voltage_state != PLANT_NONE) {
+    double conductance = 1 / bank->part.esr;
+    put(w, current, bus, conductance);
+    put(w, current, bank->voltage_state, -conductance);
+    put(w, bank->voltage_state, bus, conductance / bank->part.capacitance);
+    put(w, bank->voltage_state, bank->voltage_state, -conductance / bank->part.capacitance);
+  }
+}
+
+// The change of an axis's acceleration for a unit of force.
+static double mobility(const plant_model *model, const plant_mode *mode, size_t axis) {
+  return mechanics_moves(&model->axes[axis], mode->motion[axis]) ? 1 / model->axes[axis].inertia
+                                                                 : 0;
+}
+
+// The slopes of a motor's row in either fidelity.
+typedef struct {
+  double per_volt, per_emf, per_state, coupling;
+} motor_slopes;
+
+static motor_slopes slopes_of(const plant_model *model, const plant_mode *mode,
+                              const plant_work *work, size_t index) {
+  const plant_motor *motor = &model->motors[index];
+  if (model->pwm == PWM_AVERAGED) {
+    const motor_flow *flow = &work->motors[index];
+    double per_state = -flow->per_emf * motor->part.inductance / WINDING_LAG;
+    return (motor_slopes){flow->per_volt, flow->per_emf, per_state, flow->coupling};
+  }
+  const motor_mode *now = &mode->motors[index];
+  if (!now->conducts) {
+    return (motor_slopes){0};
+  }
+  double per_henry = 1 / motor->part.inductance;
+  double resistance = motor->part.resistance + now->path.resistance + work_ohms(work, motor->fuse);
+  return (motor_slopes){now->path.coupling * per_henry, -per_henry, -resistance * per_henry,
+                        now->path.coupling};
+}
+
+static void put_motor(writer *w, size_t index) {
+  const plant_model *model = w->model;
+  const plant_motor *motor = &model->motors[index];
+  const motor_flow *flow = &w->work->motors[index];
+  motor_slopes slopes = slopes_of(model, w->mode, w->work, index);
+  size_t bus = bus_link(model, motor->part.bank);
+  size_t current = current_link(model, index);
+  size_t speed = model->axes[motor->axis].state + 1;
+
+  put(w, current, bus, slopes.per_volt);
+  put(w, current, speed, slopes.per_emf * motor->part.ke * motor->ratio);
+  put(w, current, motor->current_state, slopes.per_state);
+  put(w, bus + 1, current, slopes.coupling);
+  put(w, speed, current, motor->part.kt * motor->ratio * mobility(model, w->mode, motor->axis));
+  put_fuse(w, motor->fuse, current, slopes.per_emf, current, flow->current, flow->square_slope);
+  if (model->pwm == PWM_AVERAGED) {
+    put(w, bus + 1, bus, flow->leak);
+    put(w, motor->current_state, current, 1 / WINDING_LAG);
+    put(w, motor->current_state, motor->current_state, -1 / WINDING_LAG);
+  }
+}
+
+static double axis_damping(const plant_axis *axis, const double *y) {
+  return axis->viscous + 2 * axis->drag * fabs(y[axis->state + 1]);
+}
+
+static void put_load(writer *w, const plant_load *load) {
+  const plant_model *model = w->model;
+  bool drivetrain = load->part.kind == LOAD_DRIVETRAIN;
+  for (size_t k = load->axis; k < load->axis + (drivetrain ? DRIVETRAIN_AXES : 1); k++) {
+    const plant_axis *axis = &model->axes[k];
+    double per_force = mobility(model, w->mode, k);
+    put(w, axis->state, axis->state + 1, 1);
+    put(w, axis->state + 1, axis->state + 1, -axis_damping(axis, w->y) * per_force);
+    if (load->part.kind == LOAD_ARM) {
+      double sine = quick_turn(w->y[axis->state] / (2 * MATHS_PI)).im;
+      put(w, axis->state + 1, axis->state, axis->gravity * sine * per_force);
+    }
+  }
+  for (size_t side = AXIS_LEFT; side <= AXIS_RIGHT && drivetrain; side++) {
+    wheel_grip grip = mechanics_grip(model, load, side, w->y);
+    for (size_t i = 0; i < 3; i++) {
+      double per_slip = -grip.lever[i] * grip.slope * mobility(model, w->mode, grip.axis[i]);
+      for (size_t j = 0; j < 3; j++) {
+        put(w, model->axes[grip.axis[i]].state + 1, model->axes[grip.axis[j]].state + 1,
+            per_slip * grip.lever[j]);
+      }
+    }
+  }
+}
+
+size_t plant_jacobian(const plant_model *model, const plant_mode *mode, const plant_work *work,
+                      const double *y, jacobian_entry *entries) {
+  writer w = {model, mode, work, y, entries};
+  for (size_t k = 0; k < model->battery_count; k++) {
+    put_battery(&w, k);
+  }
+  for (size_t k = 0; k < model->bank_count; k++) {
+    put_bank(&w, k);
+  }
+  for (size_t k = 0; k < model->motor_count; k++) {
+    put_motor(&w, k);
+  }
+  for (size_t k = 0; k < model->load_count; k++) {
+    put_load(&w, &model->loads[k]);
+  }
+  return (size_t)(w.next - entries);
+}
+
+static double fuse_stiffness(const plant_model *model, const plant_work *work, size_t index,
+                             double current_square) {
+  if (index == PLANT_NONE) {
+    return 0;
+  }
+  const fuse_thermal *thermal = &model->fuses[index].thermal;
+  return thermal->per_core * (thermal->inner + current_square * fabs(work->fuses[index].slope)) +
+         thermal->per_coating * (thermal->inner + thermal->outer);
+}
+
+// Ohms from a bus to the cells, as far as its capacitor can tell.
+static double feed_resistance(const plant_model *model, const plant_work *work, size_t index) {
+  const plant_bank *bank = &model->banks[index];
+  const plant_battery *battery = &model->batteries[bank->part.battery];
+  const bank_flow *flow = &work->banks[index];
+  double own = flow->divider *
+               (flow->conductance + (bank->voltage_state == PLANT_NONE ? 0 : 1 / bank->part.esr));
+  double others = larger(work->batteries[bank->part.battery].conductance - own, 0);
+  double source = battery_source_resistance(battery);
+  return work_ohms(work, bank->fuse) + source / (1 + source * others);
+}
+
+static double supply_stiffness(const plant_model *model, const plant_work *work) {
+  double fastest = 0;
+  for (size_t k = 0; k < model->battery_count; k++) {
+    const plant_battery *battery = &model->batteries[k];
+    const battery_flow *flow = &work->batteries[k];
+    double conductance =
+        flow->conductance / (1 + flow->conductance * battery_source_resistance(battery));
+    if (battery->charge_state != PLANT_NONE) {
+      fastest = larger(fastest, fabs(flow->charge_slope) * conductance / battery->part.capacity);
+    }
+    if (battery->current_state != PLANT_NONE) {
+      double loop = battery->damping * (1 - battery->damping * conductance);
+      fastest = larger(fastest, loop / battery->part.inductance);
+    }
+  }
+  for (size_t k = 0; k < model->bank_count; k++) {
+    const plant_bank *bank = &model->banks[k];
+    fastest = larger(fastest, fuse_stiffness(model, work, bank->fuse, work->banks[k].square));
+    if (bank->voltage_state != PLANT_NONE) {
+      double loop = bank->part.esr + (work->banks[k].clamped ? 0 : feed_resistance(model, work, k));
+      fastest = larger(fastest, 1 / (loop * bank->part.capacitance));
+    }
+  }
+  return fastest;
+}
+
+double plant_stiffness(const plant_model *model, const plant_mode *mode, plant_work *work,
+                       const double *y) {
+  double fastest = supply_stiffness(model, work);
+  double *damping = work->scratch; // per axis
+  for (size_t k = 0; k < model->axis_count; k++) {
+    damping[k] = axis_damping(&model->axes[k], y);
+  }
+  for (size_t k = 0; k < model->motor_count; k++) {
+    const plant_motor *motor = &model->motors[k];
+    motor_slopes slopes = slopes_of(model, mode, work, k);
+    double conductance = -slopes.per_emf;
+    if (model->pwm == PWM_SWITCHED) {
+      const plant_bank *bank = &model->banks[motor->part.bank];
+      double bus = bank->voltage_state == PLANT_NONE
+                       ? feed_resistance(model, work, motor->part.bank)
+                       : bank->part.esr;
+      fastest = larger(fastest, -slopes.per_state + fabs(slopes.per_volt) * bus);
+      conductance = slopes.per_state < 0 ? slopes.per_emf / slopes.per_state : 0;
+    } else if (motor->current_state != PLANT_NONE) {
+      fastest = larger(fastest, (1 - slopes.per_state) / WINDING_LAG);
+    }
+    damping[motor->axis] += conductance * motor->part.ke * motor->part.kt * square(motor->ratio);
+    fastest = larger(fastest, fuse_stiffness(model, work, motor->fuse, work->motors[k].square));
+  }
+  for (size_t k = 0; k < model->load_count; k++) {
+    const plant_load *load = &model->loads[k];
+    for (size_t side = AXIS_LEFT; side <= AXIS_RIGHT && load->part.kind == LOAD_DRIVETRAIN;
+         side++) {
+      wheel_grip grip = mechanics_grip(model, load, side, y);
+      for (size_t i = 0; i < 3; i++) {
+        damping[grip.axis[i]] += 2 * grip.slope * square(grip.lever[i]);
+      }
+    }
+  }
+  for (size_t k = 0; k < model->axis_count; k++) {
+    fastest = larger(fastest, damping[k] * mobility(model, mode, k));
+  }
+  return fastest;
+}

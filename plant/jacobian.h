@@ -1,0 +1,33 @@
+// The plant's equations, linearised.
+//
+// Through its bus every motor acts on every other, so the Jacobian itself is dense. It is given
+// instead as a sparse system in the states and a few links: the voltages and currents that join
+// the parts. A state's row gives its rate, and a link's row the link itself.
+//
+// With averaged PWM the slopes leave out the ripple's own feedback. Both solvers allow for that.
+#ifndef PLANT_JACOBIAN_H
+#define PLANT_JACOBIAN_H
+
+#include "plant/data.h"
+
+typedef struct {
+  uint32_t row, column;
+  double value; // entries at the same place add
+} jacobian_entry;
+
+// The number of states and links.
+size_t jacobian_size(const plant_model *model);
+
+// No call writes more entries than this.
+size_t jacobian_capacity(const plant_model *model);
+
+// Returns the number of entries. Their places and order depend on the model alone.
+// `work` must be that of `y`.
+size_t plant_jacobian(const plant_model *model, const plant_mode *mode, const plant_work *work,
+                      const double *y, jacobian_entry *entries);
+
+// An estimate of the fastest rate of decay or oscillation, in 1/s, for far less than the Jacobian.
+double plant_stiffness(const plant_model *model, const plant_mode *mode, plant_work *work,
+                       const double *y);
+
+#endif

@@ -1,0 +1,247 @@
+#include "plant/model.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "plant/mechanics.h"
+#include "plant/ripple.h"
+
+// Ideal parts get these least values, far below any real part's, so that nothing divides by zero.
+#define LEAST_RESISTANCE 1e-6  // ohm, of a winding or a capacitor
+#define LEAST_TIME 2e-8        // s, a winding's L/R and a capacitor's ESR times C
+#define LEAST_INDUCTANCE 1e-9  // H
+#define LEAST_CAPACITANCE 1e-9 // F; anything smaller counts as none
+
+// Averaged PWM takes a winding, capacitor or wire as settled unless its time constant is longer.
+#define SETTLED_TIME 1e-3 // s
+
+#define WIRING_Q 50.0     // the most that wiring and capacitors may ring
+#define DRIFT_SPREAD 0.04 // of a free-running bridge's frequency, from end to end
+
+plant_model plant_model_allocate(size_t batteries, size_t banks, size_t motors, size_t loads,
+                                 plant_allocator *allocate) {
+  return (plant_model){.battery_count = batteries,
+                       .bank_count = banks,
+                       .motor_count = motors,
+                       .load_count = loads,
+                       .batteries = allocate(batteries, sizeof(plant_battery)),
+                       .banks = allocate(banks, sizeof(plant_bank)),
+                       .motors = allocate(motors, sizeof(plant_motor)),
+                       .loads = allocate(loads, sizeof(plant_load)),
+                       .fuses = allocate(banks + motors, sizeof(plant_fuse)),
+                       .axes = allocate(DRIVETRAIN_AXES * loads, sizeof(plant_axis))};
+}
+
+static void condition_motor(plant_model *model, size_t index) {
+  plant_motor *motor = &model->motors[index];
+  motor_part *part = &motor->part;
+  part->resistance = larger(part->resistance, LEAST_RESISTANCE);
+  part->inductance =
+      larger(part->inductance, larger(part->resistance * LEAST_TIME, LEAST_INDUCTANCE));
+
+  // Multiples of the golden ratio keep any number of oscillators well apart.
+  double place = (double)(index + 1) * 0.6180339887498949;
+  double drift = part->bridge.free_running ? DRIFT_SPREAD * (place - nearest(place)) : 0;
+  motor->frequency = part->bridge.frequency * (1 + drift);
+  motor->period_per_henry = 1 / (motor->frequency * part->inductance);
+
+  plant_bank *bank = &model->banks[part->bank];
+  bank->floor = larger(bank->floor, -part->bridge.diode_drop);
+}
+
+static void condition_bank(plant_bank *bank) {
+  bank->floor = -INFINITY;
+  if (bank->part.capacitance < LEAST_CAPACITANCE) {
+    bank->part.capacitance = 0;
+  } else {
+    double least = larger(LEAST_TIME / bank->part.capacitance, LEAST_RESISTANCE);
+    bank->part.esr = larger(bank->part.esr, least);
+  }
+}
+
+static double capacitance_on(const plant_model *model, size_t battery) {
+  double total = 0;
+  for (size_t k = 0; k < model->bank_count; k++) {
+    total += model->banks[k].part.battery == battery ? model->banks[k].part.capacitance : 0;
+  }
+  return total;
+}
+
+// Without a capacitor behind it, a bridge's edge would stop the wiring's current dead.
+static void condition_battery(plant_model *model, size_t index) {
+  plant_battery *battery = &model->batteries[index];
+  double capacitance = capacitance_on(model, index);
+  if (capacitance == 0 || battery->part.inductance < LEAST_INDUCTANCE) {
+    battery->part.inductance = 0;
+  } else {
+    battery->damping = WIRING_Q * sqrt(battery->part.inductance / capacitance);
+  }
+}
+
+static void condition_parts(plant_model *model) {
+  for (size_t k = 0; k < model->bank_count; k++) {
+    condition_bank(&model->banks[k]);
+  }
+  for (size_t k = 0; k < model->motor_count; k++) {
+    condition_motor(model, k);
+  }
+  for (size_t k = 0; k < model->battery_count; k++) {
+    condition_battery(model, k);
+  }
+}
+
+static size_t take(size_t *counter, size_t count) {
+  *counter += count;
+  return *counter - count;
+}
+
+static size_t state_if(plant_model *model, bool wanted) {
+  return wanted ? take(&model->state_count, 1) : PLANT_NONE;
+}
+
+static size_t add_fuse(plant_model *model, const fuse_part *part) {
+  if (!part->present) {
+    return PLANT_NONE;
+  }
+  fuse_thermal thermal = fuse_thermal_of(part);
+  model->fuses[model->fuse_count] =
+      (plant_fuse){*part, thermal, take(&model->state_count, thermal.nodes)};
+  return model->fuse_count++;
+}
+
+static double cold_resistance(const fuse_part *fuse) {
+  return fuse->present ? fuse_resistance(fuse, 25, false).value : 0;
+}
+
+static void choose_electrical_states(plant_model *model) {
+  bool switched = model->pwm == PWM_SWITCHED;
+  for (size_t k = 0; k < model->battery_count; k++) {
+    plant_battery *battery = &model->batteries[k];
+    double inductance = battery->part.inductance;
+    // Against the battery's own resistance, or ringing with the capacitors.
+    bool slow = inductance > SETTLED_TIME * (battery->part.resistance + 0.1) ||
+                inductance * capacitance_on(model, k) > square(SETTLED_TIME);
+    battery->charge_state = state_if(model, battery->part.capacity > 0);
+    battery->current_state = state_if(model, inductance > 0 && (switched || slow));
+  }
+  for (size_t k = 0; k < model->bank_count; k++) {
+    plant_bank *bank = &model->banks[k];
+    const plant_battery *battery = &model->batteries[bank->part.battery];
+    double loop = bank->part.esr + cold_resistance(&bank->part.ptc) + battery->part.resistance;
+    bool slow =
+        bank->part.capacitance * loop > SETTLED_TIME || battery->current_state != PLANT_NONE;
+    bank->voltage_state = state_if(model, bank->part.capacitance > 0 && (switched || slow));
+    bank->fuse = add_fuse(model, &bank->part.ptc);
+  }
+  for (size_t k = 0; k < model->motor_count; k++) {
+    plant_motor *motor = &model->motors[k];
+    const motor_part *part = &motor->part;
+    double loop = part->resistance + cold_resistance(&part->ptc) + part->bridge.switch_resistance;
+    motor->current_state = state_if(model, switched || part->inductance > SETTLED_TIME * loop);
+    motor->fuse = add_fuse(model, &part->ptc);
+  }
+}
+
+static void choose_axes(plant_model *model) {
+  for (size_t k = 0; k < model->load_count; k++) {
+    plant_load *load = &model->loads[k];
+    load->axis = take(&model->axis_count, load->part.kind == LOAD_DRIVETRAIN ? DRIVETRAIN_AXES : 1);
+  }
+  for (size_t k = 0; k < model->axis_count; k++) {
+    model->axes[k].state = take(&model->state_count, 2);
+  }
+}
+
+static void place_sums_and_guards(plant_model *model) {
+  model->vector_size = model->state_count + TOTAL_SUMS;
+  model->battery_sums = take(&model->vector_size, BATTERY_SUMS * model->battery_count);
+  model->bank_sums = take(&model->vector_size, BANK_SUMS * model->bank_count);
+  model->motor_sums = take(&model->vector_size, MOTOR_SUMS * model->motor_count);
+
+  model->guard_count = 2 * model->axis_count;
+  model->motor_guards =
+      take(&model->guard_count, model->pwm == PWM_SWITCHED ? 2 * model->motor_count : 0);
+  model->fuse_guards = take(&model->guard_count, model->fuse_count);
+  model->battery_guards = take(&model->guard_count, model->battery_count);
+}
+
+static void set_scale(plant_model *model, size_t state, state_scale scale) {
+  if (state != PLANT_NONE) {
+    model->scales[state] = scale;
+  }
+}
+
+// Speeds and currents are judged against a tenth of what full voltage would give.
+static void scale_motor(plant_model *model, const plant_motor *motor) {
+  const battery_part *battery = &model->batteries[model->banks[motor->part.bank].part.battery].part;
+  double volts = larger(battery->voltage, 1) / 10;
+  double amps = volts / (motor->part.resistance + battery->resistance);
+  set_scale(model, motor->current_state, (state_scale){smaller(amps, 1), 1, 0});
+
+  state_scale *position = &model->scales[model->axes[motor->axis].state];
+  state_scale *speed = position + 1;
+  speed->scale = smaller(speed->scale, volts / larger(fabs(motor->part.ke * motor->ratio), 1e-9));
+  position->scale = smaller(position->scale, 10 * speed->scale);
+}
+
+// A capacitor's voltage matters through the current that it drives: one ampere is the scale.
+static void scale_bank(plant_model *model, const plant_bank *bank) {
+  const battery_part *battery = &model->batteries[bank->part.battery].part;
+  bool alone = bank->part.capacitance == capacitance_on(model, bank->part.battery);
+  double loop =
+      bank->part.esr + cold_resistance(&bank->part.ptc) + (alone ? battery->resistance : 0);
+  set_scale(model, bank->voltage_state, (state_scale){smaller(loop, 1), 1, battery->voltage});
+}
+
+static void scale_states(plant_model *model) {
+  for (size_t k = 0; k < model->axis_count; k++) {
+    set_scale(model, model->axes[k].state,
+              (state_scale){model->axes[k].gravity > 0 ? 1 : 10, 0, 0});
+    set_scale(model, model->axes[k].state + 1, (state_scale){1, 1, 0});
+  }
+  for (size_t k = 0; k < model->battery_count; k++) {
+    set_scale(model, model->batteries[k].charge_state, (state_scale){0.01, 0, 0});
+    set_scale(model, model->batteries[k].current_state, (state_scale){1, 1, 0});
+  }
+  for (size_t k = 0; k < model->bank_count; k++) {
+    scale_bank(model, &model->banks[k]);
+  }
+  for (size_t k = 0; k < model->motor_count; k++) {
+    scale_motor(model, &model->motors[k]);
+  }
+  for (size_t k = 0; k < model->fuse_count; k++) {
+    const plant_fuse *fuse = &model->fuses[k];
+    for (size_t node = 0; node < fuse->thermal.nodes; node++) {
+      set_scale(model, fuse->state + node, (state_scale){5, 0.05, model->ambient});
+    }
+  }
+}
+
+void plant_model_refresh(plant_model *model) {
+  condition_parts(model);
+  mechanics_describe(model);
+  scale_states(model);
+}
+
+void plant_model_build(plant_model *model, plant_allocator *allocate) {
+  condition_parts(model);
+  choose_axes(model);
+  choose_electrical_states(model);
+  place_sums_and_guards(model);
+  model->scales = allocate(model->state_count, sizeof *model->scales);
+  plant_model_refresh(model);
+  if (model->pwm == PWM_AVERAGED) {
+    model->ripple = ripple_layout_create(model, allocate);
+  }
+}
+
+void plant_model_free(plant_model *model) {
+  ripple_layout_free(model->ripple);
+  free(model->batteries);
+  free(model->banks);
+  free(model->motors);
+  free(model->loads);
+  free(model->fuses);
+  free(model->axes);
+  free(model->scales);
+}

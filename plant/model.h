@@ -1,0 +1,108 @@
+// The plant's constants, arranged for its equations. Nothing here changes within a segment.
+#ifndef PLANT_MODEL_H
+#define PLANT_MODEL_H
+
+#include <stdint.h>
+
+#include "plant/fuse.h"
+#include "plant/parts.h"
+
+#define PLANT_NONE SIZE_MAX // in place of the index of something absent
+
+// Returns zeroed memory and never fails. The plant releases it with free().
+typedef void *plant_allocator(size_t count, size_t size);
+
+typedef struct {
+  fuse_part part;
+  fuse_thermal thermal;
+  size_t state; // the core's temperature; the coating's follows
+} plant_fuse;
+
+typedef struct {
+  battery_part part;
+  size_t charge_state;  // or PLANT_NONE
+  size_t current_state; // in the wiring's inductance, or PLANT_NONE
+  double damping;       // ohm across that inductance
+} plant_battery;
+
+typedef struct {
+  bank_part part;
+  size_t fuse;          // or PLANT_NONE
+  size_t voltage_state; // the capacitor's, or PLANT_NONE
+  double floor;         // V below which the bridges' diodes hold the bus up
+} plant_bank;
+
+typedef struct {
+  motor_part part;
+  size_t fuse;          // or PLANT_NONE
+  size_t current_state; // PLANT_NONE if averaged PWM takes the winding as settled
+  size_t axis;
+  double ratio;     // output shaft speed over axis speed
+  double frequency; // Hz; a free-running bridge's is a little off its rating
+  double period_per_henry;
+} plant_motor;
+
+// One degree of freedom, in radians or metres.
+typedef struct {
+  size_t state;          // position; speed follows
+  bool can_stop;         // it has friction or an end stop
+  bool held;             // a dynamometer fixes its speed
+  double inertia;        // rotors included
+  double rotor_inertia;  // the motors' share of `inertia`
+  double friction;       // Coulomb, motors included
+  double motor_friction; // the motors' share of `friction`
+  double viscous, drag;  // per speed, and per speed squared
+  double constant;       // against positive speed
+  double gravity;        // against positive speed, times cos(position)
+  double low, high;      // end stops
+} plant_axis;
+
+// A drivetrain's axes, in order; any other load has only the first.
+enum { AXIS_BODY, AXIS_YAW, AXIS_LEFT, AXIS_RIGHT, DRIVETRAIN_AXES };
+
+typedef struct {
+  load_part part;
+  size_t axis; // the first
+} plant_load;
+
+// Running integrals, which follow the states in every vector. Each part has its own few.
+enum { SUM_BATTERY_ENERGY, SUM_WORK, SUM_HEAT, SUM_TURNOVER, TOTAL_SUMS };
+enum { SUM_CURRENT, SUM_SQUARE, SUM_CAPACITOR_SQUARE, SUM_VOLTAGE = SUM_SQUARE };
+enum { BATTERY_SUMS = 2, BANK_SUMS = 3, MOTOR_SUMS = 2 };
+
+// A state's error is judged against scale + relative * |value - origin|.
+typedef struct {
+  double scale, relative, origin;
+} state_scale;
+
+typedef struct {
+  pwm_kind pwm;
+  double ambient; // C
+  size_t battery_count, bank_count, motor_count, load_count, fuse_count, axis_count;
+  plant_battery *batteries;
+  plant_bank *banks;
+  plant_motor *motors;
+  plant_load *loads;
+  plant_fuse *fuses; // the banks' and then the motors'
+  plant_axis *axes;
+
+  size_t state_count;
+  size_t vector_size;                         // states and integrals
+  size_t battery_sums, bank_sums, motor_sums; // where each kind's integrals start
+  size_t guard_count;
+  size_t motor_guards, fuse_guards, battery_guards; // where each kind's guards start
+  state_scale *scales;
+  struct ripple_layout *ripple; // averaged PWM only
+} plant_model;
+
+// To make a model: allocate it, write `pwm`, `ambient` and every `part`, then build it.
+plant_model plant_model_allocate(size_t batteries, size_t banks, size_t motors, size_t loads,
+                                 plant_allocator *allocate);
+void plant_model_build(plant_model *model, plant_allocator *allocate);
+
+// After writing `ambient` or any `part` again. The choice of states stays as it was built.
+void plant_model_refresh(plant_model *model);
+
+void plant_model_free(plant_model *model);
+
+#endif

@@ -1,0 +1,163 @@
+// The plant's discrete side: its start, its inputs, and when and how its modes change.
+#include <math.h>
+#include <stdlib.h>
+
+#include "plant/mechanics.h"
+#include "plant/plant.h"
+#include "plant/ripple.h"
+#include "plant/supply.h"
+#include "plant/switched.h"
+
+plant_mode plant_mode_create(const plant_model *model, plant_allocator *allocate) {
+  plant_mode mode = {.revision = 1,
+                     .motors = allocate(model->motor_count, sizeof(motor_mode)),
+                     .fuses = allocate(model->fuse_count, sizeof(fuse_mode)),
+                     .motion = allocate(model->axis_count, sizeof(int)),
+                     .browned_out = allocate(model->battery_count, sizeof(bool)),
+                     .ripple =
+                         model->pwm == PWM_AVERAGED ? ripple_shapes_create(model, allocate) : NULL};
+  for (size_t k = 0; k < model->motor_count; k++) {
+    mode.motors[k].pulses = BRIDGE_OFF;
+  }
+  return mode;
+}
+
+void plant_mode_free(plant_mode *mode) {
+  ripple_shapes_free(mode->ripple);
+  free(mode->motors);
+  free(mode->fuses);
+  free(mode->motion);
+  free(mode->browned_out);
+}
+
+static void set_speed(const plant_model *model, size_t axis, double speed, plant_mode *mode,
+                      double *y) {
+  y[model->axes[axis].state + 1] = speed;
+  mode->motion[axis] = (int)sign_of(speed);
+}
+
+void plant_place_load(const plant_model *model, size_t load, double position, double speed,
+                      plant_mode *mode, double *y) {
+  const plant_load *placed = &model->loads[load];
+  if (!isnan(position)) {
+    y[model->axes[placed->axis].state] = position;
+  }
+  if (isnan(speed)) {
+    return;
+  }
+  set_speed(model, placed->axis, speed, mode, y);
+  if (placed->part.kind == LOAD_DRIVETRAIN) {
+    set_speed(model, placed->axis + AXIS_YAW, 0, mode, y);
+    set_speed(model, placed->axis + AXIS_LEFT, speed / placed->part.radius, mode, y);
+    set_speed(model, placed->axis + AXIS_RIGHT, speed / placed->part.radius, mode, y);
+  }
+}
+
+void plant_warm_fuse(const plant_model *model, size_t fuse, double temperature, double *y) {
+  if (fuse == PLANT_NONE || isnan(temperature)) {
+    return;
+  }
+  for (size_t node = 0; node < model->fuses[fuse].thermal.nodes; node++) {
+    y[model->fuses[fuse].state + node] = temperature;
+  }
+}
+
+void plant_charge_battery(const plant_model *model, size_t battery, double charge, double *y) {
+  if (model->batteries[battery].charge_state != PLANT_NONE && !isnan(charge)) {
+    y[model->batteries[battery].charge_state] = charge;
+  }
+}
+
+static void settle_fuses(const plant_model *model, const double *y, plant_mode *mode) {
+  for (size_t k = 0; k < model->fuse_count; k++) {
+    fuse_mode *now = &mode->fuses[k];
+    double above = y[model->fuses[k].state] - model->fuses[k].part.trip_temperature;
+    now->tripped = now->tripped ? above > -FUSE_RESET_DROP : above >= 0;
+    now->has_tripped |= now->tripped;
+  }
+}
+
+void plant_start(const plant_model *model, plant_mode *mode, double *y) {
+  for (size_t k = 0; k < model->load_count; k++) {
+    plant_place_load(model, k, model->loads[k].part.position, model->loads[k].part.speed, mode, y);
+  }
+  for (size_t k = 0; k < model->fuse_count; k++) {
+    double stated = model->fuses[k].part.temperature;
+    plant_warm_fuse(model, k, isnan(stated) ? model->ambient : stated, y);
+  }
+  for (size_t k = 0; k < model->battery_count; k++) {
+    plant_charge_battery(model, k, model->batteries[k].part.charge, y);
+  }
+  for (size_t k = 0; k < model->bank_count; k++) {
+    const battery_part *battery = &model->batteries[model->banks[k].part.battery].part;
+    double slope;
+    if (model->banks[k].voltage_state != PLANT_NONE) {
+      y[model->banks[k].voltage_state] = battery->capacity > 0
+                                             ? battery_voltage(battery, battery->charge, &slope)
+                                             : battery->voltage;
+    }
+  }
+  settle_fuses(model, y, mode);
+}
+
+void plant_set_pulses(size_t motor, bridge_pulses pulses, plant_mode *mode) {
+  mode->motors[motor].pulses = pulses;
+  ripple_reshape(motor, mode);
+}
+
+static bool may_brown_out(const plant_model *model, const plant_mode *mode, size_t battery) {
+  return model->batteries[battery].part.brownout_voltage > 0 && !mode->browned_out[battery];
+}
+
+static double brownout_guard(const plant_model *model, const plant_work *work, size_t battery) {
+  return work->batteries[battery].voltage - model->batteries[battery].part.brownout_voltage;
+}
+
+// The voltages are found only to a tolerance, so a guard that was seen at zero may read a little
+// above it when it is evaluated again.
+static void settle_batteries(const plant_model *model, const plant_work *work, plant_mode *mode) {
+  for (size_t k = 0; k < model->battery_count; k++) {
+    double doubt = work->tolerance * model->batteries[k].part.brownout_voltage;
+    if (may_brown_out(model, mode, k) && brownout_guard(model, work, k) <= doubt) {
+      mode->browned_out[k] = true;
+    }
+  }
+}
+
+void plant_settle(const plant_model *model, plant_mode *mode, plant_work *work, double *y) {
+  mode->revision++;
+  settle_fuses(model, y, mode);
+  mechanics_arrest(model, mode, y);
+  if (model->pwm == PWM_SWITCHED) {
+    switched_route(model, mode, y);
+    plant_evaluate(model, mode, work, y);
+    switched_unblock(model, work, y, mode);
+  } else {
+    ripple_sort_edges(model, mode);
+  }
+  plant_evaluate(model, mode, work, y);
+  mechanics_choose(model, work, y, mode);
+  settle_batteries(model, work, mode);
+}
+
+void plant_guards(const plant_model *model, const plant_mode *mode, plant_work *work,
+                  const double *y, double *guards) {
+  if (model->pwm == PWM_SWITCHED || mechanics_any_stuck(model, mode)) {
+    plant_evaluate(model, mode, work, y);
+  }
+  mechanics_guards(model, mode, work, y, guards);
+  if (model->pwm == PWM_SWITCHED) {
+    switched_guards(model, mode, work, y, guards + model->motor_guards);
+  }
+  for (size_t k = 0; k < model->fuse_count; k++) {
+    double above = y[model->fuses[k].state] - model->fuses[k].part.trip_temperature;
+    guards[model->fuse_guards + k] = mode->fuses[k].tripped ? above + FUSE_RESET_DROP : -above;
+  }
+  for (size_t k = 0; k < model->battery_count; k++) {
+    guards[model->battery_guards + k] = 1;
+    if (may_brown_out(model, mode, k)) {
+      plant_evaluate(model, mode, work, y);
+      guards[model->battery_guards + k] = brownout_guard(model, work, k);
+    }
+  }
+}

@@ -1,0 +1,136 @@
+#include "plant/plant.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "plant/averaged.h"
+#include "plant/mechanics.h"
+#include "plant/supply.h"
+#include "plant/switched.h"
+
+plant_work plant_work_create(const plant_model *model, double tolerance,
+                             plant_allocator *allocate) {
+  return (plant_work){.tolerance = tolerance,
+                      .states = allocate(model->state_count, sizeof(double)),
+                      .batteries = allocate(model->battery_count, sizeof(battery_flow)),
+                      .banks = allocate(model->bank_count, sizeof(bank_flow)),
+                      .motors = allocate(model->motor_count, sizeof(motor_flow)),
+                      .fuses = allocate(model->fuse_count, sizeof(fuse_ohms)),
+                      .force = allocate(model->axis_count, sizeof(double)),
+                      .scratch = allocate(model->axis_count, sizeof(double)),
+                      .averaged = model->pwm == PWM_AVERAGED ? averaged_work_create(model, allocate)
+                                                             : NULL};
+}
+
+void plant_work_free(plant_work *work) {
+  averaged_work_free(work->averaged);
+  free(work->states);
+  free(work->batteries);
+  free(work->banks);
+  free(work->motors);
+  free(work->fuses);
+  free(work->force);
+  free(work->scratch);
+}
+
+bool plant_evaluate(const plant_model *model, const plant_mode *mode, plant_work *work,
+                    const double *y) {
+  size_t bytes = model->state_count * sizeof *y;
+  if (work->revision == mode->revision && memcmp(work->states, y, bytes) == 0) {
+    return work->solved;
+  }
+  memcpy(work->states, y, bytes);
+  work->revision = mode->revision;
+  work->evaluations++;
+
+  for (size_t k = 0; k < model->fuse_count; k++) {
+    const plant_fuse *fuse = &model->fuses[k];
+    work->fuses[k] = fuse_resistance(&fuse->part, y[fuse->state], mode->fuses[k].has_tripped);
+  }
+  supply_prepare(model, y, work);
+  work->solved = true;
+  if (model->pwm == PWM_SWITCHED) {
+    switched_solve(model, mode, y, work);
+  } else {
+    work->solved = averaged_solve(model, mode, y, work);
+  }
+  mechanics_forces(model, y, work);
+  return work->solved;
+}
+
+// Writes a fuse's rates, and returns the watts that heat it.
+static inline double heat_fuse(const plant_model *model, const plant_work *work, size_t index,
+                               double current_square, const double *y, double *rate) {
+  if (index == PLANT_NONE) {
+    return 0;
+  }
+  const plant_fuse *fuse = &model->fuses[index];
+  double power = current_square * work->fuses[index].value;
+  fuse_heat(&fuse->thermal, power, model->ambient, y + fuse->state, rate + fuse->state);
+  return power;
+}
+
+static void motor_rates(const plant_model *model, const plant_mode *mode, const plant_work *work,
+                        const double *y, double *rate) {
+  double shaft = 0;
+  double heat = 0;
+  for (size_t k = 0; k < model->motor_count; k++) {
+    const plant_motor *motor = &model->motors[k];
+    const motor_flow *flow = &work->motors[k];
+    double *sums = rate + model->motor_sums + MOTOR_SUMS * k;
+    sums[SUM_CURRENT] = flow->current;
+    sums[SUM_SQUARE] = flow->square;
+
+    // Where kt is below ke, the difference is lost in the motor's gears.
+    double turning = flow->current * motor_speed(model, motor, y);
+    shaft += motor->part.kt * turning;
+    heat += (motor->part.ke - motor->part.kt) * turning + flow->heat +
+            motor->part.resistance * flow->square +
+            heat_fuse(model, work, motor->fuse, flow->square, y, rate);
+
+    size_t state = motor->current_state;
+    if (model->pwm == PWM_SWITCHED) {
+      rate[state] = switched_drive(model, mode, work, y, k) / motor->part.inductance;
+    } else if (state != PLANT_NONE) {
+      rate[state] = (flow->current - y[state]) / WINDING_LAG;
+    }
+  }
+  rate[model->state_count + SUM_WORK] += shaft;
+  rate[model->state_count + SUM_HEAT] += heat;
+}
+
+bool plant_rates(const plant_model *model, const plant_mode *mode, plant_work *work,
+                 const double *y, double *rate) {
+  bool solved = plant_evaluate(model, mode, work, y);
+  double *totals = rate + model->state_count;
+  memset(totals, 0, TOTAL_SUMS * sizeof *totals);
+  supply_rates(model, work, y, rate);
+  for (size_t k = 0; k < model->bank_count; k++) {
+    totals[SUM_HEAT] +=
+        heat_fuse(model, work, model->banks[k].fuse, work->banks[k].square, y, rate);
+  }
+  motor_rates(model, mode, work, y, rate);
+  mechanics_rates(model, mode, work, y, rate);
+  totals[SUM_TURNOVER] = larger(fabs(totals[SUM_BATTERY_ENERGY]), fabs(totals[SUM_WORK]));
+  return solved && isfinite(totals[SUM_HEAT]);
+}
+
+static double half_square(const double *y, size_t state, double size) {
+  return state == PLANT_NONE ? 0 : size * square(y[state]) / 2;
+}
+
+double plant_electrical_energy(const plant_model *model, const double *y) {
+  double energy = 0;
+  for (size_t k = 0; k < model->battery_count; k++) {
+    energy +=
+        half_square(y, model->batteries[k].current_state, model->batteries[k].part.inductance);
+  }
+  for (size_t k = 0; k < model->bank_count; k++) {
+    energy += half_square(y, model->banks[k].voltage_state, model->banks[k].part.capacitance);
+  }
+  for (size_t k = 0; k < model->motor_count; k++) {
+    energy += half_square(y, model->motors[k].current_state, model->motors[k].part.inductance);
+  }
+  return energy;
+}

@@ -1,0 +1,50 @@
+// The plant as a system of differential equations, y' = f(y), with modes.
+//
+// A mode holds while all its guards are positive. When one is not, or an input changes, the caller
+// stops, calls plant_settle, and starts a new segment.
+#ifndef PLANT_PLANT_H
+#define PLANT_PLANT_H
+
+#include "plant/data.h"
+
+// Every bridge starts off.
+plant_mode plant_mode_create(const plant_model *model, plant_allocator *allocate);
+void plant_mode_free(plant_mode *mode);
+
+plant_work plant_work_create(const plant_model *model, double tolerance, plant_allocator *allocate);
+void plant_work_free(plant_work *work);
+
+// Writes the parts' starting values into the zeroed vector `y`.
+void plant_start(const plant_model *model, plant_mode *mode, double *y);
+
+// Each overwrites states, and passes over any value that is NAN. plant_settle must follow.
+void plant_place_load(const plant_model *model, size_t load, double position, double speed,
+                      plant_mode *mode, double *y);
+void plant_warm_fuse(const plant_model *model, size_t fuse, double temperature, double *y);
+void plant_charge_battery(const plant_model *model, size_t battery, double charge, double *y);
+
+// A bridge's input with averaged PWM; with switched PWM, write its `legs`. plant_settle must
+// follow.
+void plant_set_pulses(size_t motor, bridge_pulses pulses, plant_mode *mode);
+
+// Derives every mode afresh, and zeroes any speed or current that a mode pins. It sets
+// `browned_out`, but leaves to the caller both turning the bridges off and clearing it.
+// Afterwards `work` is that of `y`.
+void plant_settle(const plant_model *model, plant_mode *mode, plant_work *work, double *y);
+
+// Makes `work` that of `y`. Returns false if `y` is too wild to have a solution.
+bool plant_evaluate(const plant_model *model, const plant_mode *mode, plant_work *work,
+                    const double *y);
+
+// f(y), integrals included. Evaluates the plant, with the same result.
+bool plant_rates(const plant_model *model, const plant_mode *mode, plant_work *work,
+                 const double *y, double *rate);
+
+// Evaluates the plant only if a guard needs it.
+void plant_guards(const plant_model *model, const plant_mode *mode, plant_work *work,
+                  const double *y, double *guards);
+
+// J in the capacitors and inductances that are states.
+double plant_electrical_energy(const plant_model *model, const double *y);
+
+#endif

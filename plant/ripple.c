@@ -1,0 +1,272 @@
+#include <stdlib.h>
+#include <string.h>
+
+#include "plant/ripple_parts.h"
+
+// A tap's impedance, with its bank fuse as it is now.
+typedef struct {
+  spectrum divider;       // bus volts per terminal volt, and fuse amps per bridge amp
+  float fuse;             // ohm
+  double tail_fuse;       // the share of the higher harmonics' square that passes the fuse
+  double tail_capacitor;  // the share that passes the capacitor
+  double tail_resistance; // ohm that they see
+} tap_work;
+
+typedef struct {
+  spectrum current; // drawn by the bridges
+  double mean;      // A
+  double tail;      // A^2 in the higher harmonics
+} cell_work;
+
+struct ripple_work {
+  spectrum *sources; // per carrier: ohms seen from the terminals, capacitors included
+  tap_work *taps;
+  cell_work *cells;
+  spectrum *terminals; // per group: V
+  double *charge;      // per pulse: the integral over it of its whole cell's current
+};
+
+ripple_work *ripple_work_create(const plant_model *model, plant_allocator *allocate) {
+  const ripple_layout *layout = model->ripple;
+  ripple_work *ripple = allocate(1, sizeof *ripple);
+  *ripple = (ripple_work){.sources = allocate(layout->carrier_count, sizeof(spectrum)),
+                          .taps = allocate(layout->tap_count, sizeof(tap_work)),
+                          .cells = allocate(layout->cell_count, sizeof(cell_work)),
+                          .terminals = allocate(layout->group_count, sizeof(spectrum)),
+                          .charge = allocate(MOST_PULSES * model->motor_count, sizeof(double))};
+  return ripple;
+}
+
+void ripple_work_free(ripple_work *ripple) {
+  free(ripple->sources);
+  free(ripple->taps);
+  free(ripple->cells);
+  free(ripple->terminals);
+  free(ripple->charge);
+  free(ripple);
+}
+
+// The higher harmonics divide between the bank's own capacitor and the way to the battery.
+static void prepare_tail(const ripple_tap *tap, phasor way, double esr, tap_work *out) {
+  phasor ratio = phasor_times(tap->tail, way); // capacitor amps per fuse amp
+  out->tail_fuse = 1 / (square(1 + ratio.re) + square(ratio.im));
+  out->tail_capacitor = out->tail_fuse * (square(ratio.re) + square(ratio.im));
+  out->tail_resistance = out->tail_fuse * way.re + out->tail_capacitor * esr;
+}
+
+void ripple_prepare(const plant_model *model, const plant_work *work, ripple_work *ripple) {
+  const ripple_layout *layout = model->ripple;
+  for (size_t c = 0; c < layout->carrier_count; c++) {
+    const ripple_carrier *carrier = &layout->carriers[c];
+    const battery_part *battery = &model->batteries[carrier->battery].part;
+    double reactance = carrier->omega * battery->inductance;
+    spectrum shunt = {0};
+    for (size_t t = carrier->taps.first; t < carrier->taps.end; t++) {
+      const ripple_tap *tap = &layout->taps[t];
+      const plant_bank *bank = &model->banks[tap->bank];
+      tap_work *out = &ripple->taps[t];
+      double fuse = work_ohms(work, bank->fuse);
+      out->fuse = (float)fuse;
+      prepare_tail(tap, (phasor){fuse + battery->resistance, TAIL_ORDER * reactance},
+                   bank->part.esr, out);
+      for (size_t k = 0; k < BANDS; k++) {
+        out->divider.at[k] = band_divider(band_scaled(tap->capacitor.at[k], out->fuse));
+        shunt.at[k] = band_plus(shunt.at[k], band_times(tap->capacitor.at[k], out->divider.at[k]));
+      }
+    }
+    for (size_t k = 0; k < BANDS; k++) {
+      band own = {(lanes){0} + (float)battery->resistance, band_orders(k) * (float)reactance};
+      ripple->sources[c].at[k] = band_times(own, band_divider(band_times(own, shunt.at[k])));
+    }
+  }
+}
+
+// A cell's current at some point of the period, and its integrals up to there.
+typedef struct {
+  double current, slope; // A, and A per period
+  double charge, square;
+} sweep;
+
+static inline void sweep_on(sweep *now, double span) {
+  double change = now->slope * span;
+  double middle = now->current + change / 2;
+  now->charge += span * middle;
+  now->square += span * (square(middle) + square(change) * (1. / 12));
+  now->current += change;
+}
+
+// Sums a cell's pulses into its spectrum, and returns their state at the period's start.
+static sweep sum_pulses(const ripple_layout *layout, const ripple_cell *cell,
+                        const pulse_shape *shapes, const supply_pulse *supply, double *charge,
+                        spectrum *current) {
+  spectrum sum = {0};
+  sweep start = {0};
+  for (size_t m = cell->members.first; m < cell->members.end; m++) {
+    size_t first = MOST_PULSES * layout->members[m];
+    for (size_t p = first; p < first + MOST_PULSES && shapes[p].width > 0; p++) {
+      const pulse_shape *shape = &shapes[p];
+      for (size_t k = 0; k < BANDS; k++) {
+        band own = band_plus(band_scaled(shape->level.at[k], (float)supply[p].level),
+                             band_scaled(shape->rise.at[k], (float)supply[p].rise));
+        sum.at[k] = band_plus(sum.at[k], own);
+      }
+      charge[p] = 0;
+      if (shape->start + shape->width > 1) {
+        double slope = supply[p].rise * shape->per_width;
+        start.current += supply[p].level - supply[p].rise / 2 + slope * (1 - shape->start);
+        start.slope += slope;
+      }
+    }
+  }
+  *current = sum;
+  return start;
+}
+
+// Follows a cell's current through one period. For a pulse that wraps round the period's end,
+// `charge` comes out short by the whole period's.
+static sweep sweep_cell(sweep now, const pulse_edge *edges, size_t count, const pulse_shape *shapes,
+                        const supply_pulse *supply, double *charge) {
+  double at = 0;
+  for (const pulse_edge *edge = edges; edge < edges + count; edge++) {
+    const supply_pulse *pulse = &supply[edge->pulse];
+    sweep_on(&now, edge->at - at);
+    at = edge->at;
+    now.current += edge->sign * pulse->level - pulse->rise / 2;
+    now.slope += edge->sign * pulse->rise * shapes[edge->pulse].per_width;
+    charge[edge->pulse] -= edge->sign * now.charge;
+  }
+  sweep_on(&now, 1 - at);
+  return now;
+}
+
+// Volts on a tap's bus, given the terminals' and the bridges' current.
+static inline band bus_band(const tap_work *tap, size_t k, band terminals, band current) {
+  return band_times(tap->divider.at[k], band_plus(terminals, band_scaled(current, -tap->fuse)));
+}
+
+// Finds the shifts of a cell's motors, and returns the cell's unpaid watts.
+static double shift_cell(const ripple_layout *layout, size_t index, const spectrum *terminals,
+                         const pulse_shape *shapes, const supply_pulse *supply,
+                         const ripple_work *ripple, double *shift) {
+  const ripple_cell *cell = &layout->cells[index];
+  const tap_work *tap = &ripple->taps[cell->tap];
+  const cell_work *own = &ripple->cells[index];
+
+  // The bus is -tail_resistance times the current, plus `rest` for the first harmonics.
+  spectrum rest;
+  lanes lost = {0};
+  for (size_t k = 0; k < BANDS; k++) {
+    band bus = bus_band(tap, k, terminals->at[k], own->current.at[k]);
+    lost -= band_dot(bus, own->current.at[k]);
+    rest.at[k] = band_plus(bus, band_scaled(own->current.at[k], (float)tap->tail_resistance));
+  }
+  double unpaid = lanes_mean(lost) + tap->tail_resistance * own->tail;
+
+  for (size_t m = cell->members.first; m < cell->members.end; m++) {
+    size_t motor = layout->members[m];
+    size_t first = MOST_PULSES * motor;
+    size_t p = first;
+    lanes overlap = {0};
+    double excess = 0; // of the cell's charge within the pulses over its mean's
+    double level = 0;
+    for (; p < first + MOST_PULSES && shapes[p].width > 0; p++) {
+      for (size_t k = 0; k < BANDS; k++) {
+        overlap += band_dot(rest.at[k], shapes[p].level.at[k]);
+      }
+      bool wraps = shapes[p].start + shapes[p].width > 1;
+      excess += ripple->charge[p] + own->mean * (wraps - shapes[p].width);
+      level += supply[p].level;
+    }
+    double per_pulse =
+        (lanes_mean(overlap) - tap->tail_resistance * excess) * (p - first == 2 ? 0.5 : 1);
+    shift[motor] = p > first ? per_pulse * shapes[first].per_width : 0;
+    unpaid += per_pulse * level;
+  }
+  return unpaid;
+}
+
+// Finds the current of each cell in a group, and from them the volts at the terminals.
+static spectrum solve_group(const ripple_layout *layout, const ripple_shapes *shapes,
+                            index_range cells, const spectrum *source, const supply_pulse *supply,
+                            ripple_work *ripple) {
+  spectrum drawn = {0};
+  for (size_t c = cells.first; c < cells.end; c++) {
+    const ripple_cell *cell = &layout->cells[c];
+    cell_work *own = &ripple->cells[c];
+    sweep start = sum_pulses(layout, cell, shapes->pulses, supply, ripple->charge, &own->current);
+    sweep whole = sweep_cell(start, shapes->edges + MOTOR_EDGES * cell->members.first,
+                             shapes->edge_counts[c], shapes->pulses, supply, ripple->charge);
+    lanes power = {0};
+    for (size_t k = 0; k < BANDS; k++) {
+      band current = own->current.at[k];
+      power += band_dot(current, current);
+      drawn.at[k] =
+          band_plus(drawn.at[k], band_times(ripple->taps[cell->tap].divider.at[k], current));
+    }
+    own->mean = whole.charge;
+    own->tail = larger(whole.square - square(whole.charge) - lanes_mean(power), 0);
+  }
+  for (size_t k = 0; k < BANDS; k++) {
+    drawn.at[k] = band_scaled(band_times(source->at[k], drawn.at[k]), -1);
+  }
+  return drawn;
+}
+
+void ripple_solve(const plant_model *model, const plant_mode *mode, const supply_pulse *supply,
+                  ripple_work *ripple, double *shift, double *unpaid) {
+  const ripple_layout *layout = model->ripple;
+  memset(unpaid, 0, model->bank_count * sizeof *unpaid);
+  for (size_t c = 0; c < layout->carrier_count; c++) {
+    index_range groups = layout->carriers[c].groups;
+    for (size_t g = groups.first; g < groups.end; g++) {
+      index_range cells = layout->groups[g];
+      ripple->terminals[g] =
+          solve_group(layout, mode->ripple, cells, &ripple->sources[c], supply, ripple);
+      for (size_t k = cells.first; k < cells.end; k++) {
+        unpaid[layout->taps[layout->cells[k].tap].bank] += shift_cell(
+            layout, k, &ripple->terminals[g], mode->ripple->pulses, supply, ripple, shift);
+      }
+    }
+  }
+}
+
+// Every bank on the battery carries some of a group's ripple, if only through its capacitor.
+static void add_group_squares(const ripple_layout *layout, const ripple_carrier *carrier,
+                              size_t group, const ripple_work *ripple, plant_work *work) {
+  static const cell_work idle;
+  battery_flow *battery = &work->batteries[carrier->battery];
+  spectrum total = {0};
+  size_t cell = layout->groups[group].first;
+  for (size_t t = carrier->taps.first; t < carrier->taps.end; t++) {
+    bool drives = cell < layout->groups[group].end && layout->cells[cell].tap == t;
+    const cell_work *own = drives ? &ripple->cells[cell++] : &idle;
+    const tap_work *tap = &ripple->taps[t];
+    lanes in_fuse = {0};
+    lanes in_capacitor = {0};
+    for (size_t k = 0; k < BANDS; k++) {
+      band bus = bus_band(tap, k, ripple->terminals[group].at[k], own->current.at[k]);
+      band capacitor = band_times(layout->taps[t].capacitor.at[k], bus);
+      band fuse = band_plus(own->current.at[k], capacitor);
+      in_fuse += band_dot(fuse, fuse);
+      in_capacitor += band_dot(capacitor, capacitor);
+      total.at[k] = band_plus(total.at[k], fuse);
+    }
+    bank_flow *bank = &work->banks[layout->taps[t].bank];
+    bank->square += lanes_mean(in_fuse) + tap->tail_fuse * own->tail;
+    bank->capacitor_square += lanes_mean(in_capacitor) + tap->tail_capacitor * own->tail;
+    battery->square += tap->tail_fuse * own->tail;
+  }
+  for (size_t k = 0; k < BANDS; k++) {
+    battery->square += lanes_mean(band_dot(total.at[k], total.at[k]));
+  }
+}
+
+void ripple_add_squares(const plant_model *model, const ripple_work *ripple, plant_work *work) {
+  const ripple_layout *layout = model->ripple;
+  for (size_t c = 0; c < layout->carrier_count; c++) {
+    const ripple_carrier *carrier = &layout->carriers[c];
+    for (size_t g = carrier->groups.first; g < carrier->groups.end; g++) {
+      add_group_squares(layout, carrier, g, ripple, work);
+    }
+  }
+}

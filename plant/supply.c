@@ -1,0 +1,160 @@
+#include "plant/supply.h"
+
+#define COLLAPSE 0.02 // fraction of the capacity past empty over which the voltage falls to zero
+
+double battery_voltage(const battery_part *battery, double charge, double *slope) {
+  const curve *shape = &battery->curve;
+  double fraction = 1;
+  *slope = 0;
+  if (shape->count) {
+    size_t k = 0;
+    while (k < shape->count && shape->x[k] < charge) {
+      k++;
+    }
+    fraction = shape->y[k ? k - 1 : 0];
+    if (k > 0 && k < shape->count) {
+      *slope = (shape->y[k] - shape->y[k - 1]) / (shape->x[k] - shape->x[k - 1]);
+      fraction += *slope * (charge - shape->x[k - 1]);
+    }
+  }
+  if (charge < 0) {
+    *slope = charge > -COLLAPSE ? fraction / COLLAPSE : 0;
+    fraction *= larger(1 + charge / COLLAPSE, 0);
+  }
+  *slope *= battery->voltage;
+  return battery->voltage * fraction;
+}
+
+void supply_prepare(const plant_model *model, const double *y, plant_work *work) {
+  for (size_t k = 0; k < model->battery_count; k++) {
+    const plant_battery *battery = &model->batteries[k];
+    battery_flow *flow = &work->batteries[k];
+    flow->open_voltage =
+        battery->charge_state == PLANT_NONE
+            ? battery->part.voltage
+            : battery_voltage(&battery->part, y[battery->charge_state], &flow->charge_slope);
+  }
+}
+
+// Folds each bank into its battery's load.
+static void gather_banks(const plant_model *model, const double *y, plant_work *work) {
+  for (size_t k = 0; k < model->battery_count; k++) {
+    work->batteries[k].load = work->batteries[k].conductance = 0;
+  }
+  for (size_t k = 0; k < model->bank_count; k++) {
+    const plant_bank *bank = &model->banks[k];
+    bank_flow *flow = &work->banks[k];
+    double conductance = flow->conductance;
+    flow->drawn = flow->load;
+    if (bank->voltage_state != PLANT_NONE) {
+      double through_esr = 1 / bank->part.esr;
+      conductance += through_esr;
+      flow->drawn -= y[bank->voltage_state] * through_esr;
+    }
+    if (flow->clamped) {
+      conductance += CLAMP_CONDUCTANCE;
+      flow->drawn -= CLAMP_CONDUCTANCE * bank->floor;
+    }
+    flow->divider = 1 / (1 + conductance * work_ohms(work, bank->fuse));
+    flow->current = conductance * flow->divider; // per terminal volt, until spread_to_banks
+    work->batteries[bank->part.battery].load += flow->drawn * flow->divider;
+    work->batteries[bank->part.battery].conductance += flow->current;
+  }
+}
+
+static void solve_batteries(const plant_model *model, const double *y, plant_work *work) {
+  for (size_t k = 0; k < model->battery_count; k++) {
+    const plant_battery *battery = &model->batteries[k];
+    battery_flow *flow = &work->batteries[k];
+    double source = flow->open_voltage;
+    if (battery->current_state != PLANT_NONE) {
+      source += battery->damping * y[battery->current_state];
+    }
+    double resistance = battery_source_resistance(battery);
+    flow->voltage = (source - resistance * flow->load) / (1 + resistance * flow->conductance);
+    flow->current = flow->load + flow->conductance * flow->voltage;
+    flow->square = square(flow->current);
+  }
+}
+
+// Returns true if a bus has newly fallen below its floor.
+static bool spread_to_banks(const plant_model *model, const double *y, plant_work *work) {
+  bool newly_clamped = false;
+  for (size_t k = 0; k < model->bank_count; k++) {
+    const plant_bank *bank = &model->banks[k];
+    bank_flow *flow = &work->banks[k];
+    double terminals = work->batteries[bank->part.battery].voltage;
+    flow->current = flow->current * terminals + flow->drawn * flow->divider;
+    flow->voltage = (terminals - flow->drawn * work_ohms(work, bank->fuse)) * flow->divider;
+    flow->capacitor_current = bank->voltage_state == PLANT_NONE
+                                  ? 0
+                                  : (y[bank->voltage_state] - flow->voltage) / bank->part.esr;
+    flow->square = square(flow->current);
+    flow->capacitor_square = square(flow->capacitor_current);
+    if (flow->voltage < bank->floor && !flow->clamped) {
+      flow->clamped = newly_clamped = true;
+    }
+  }
+  return newly_clamped;
+}
+
+// A clamp only raises the other buses, so one that was needless is found and lifted in one pass.
+static bool lift_needless_clamps(const plant_model *model, plant_work *work) {
+  bool lifted = false;
+  for (size_t k = 0; k < model->bank_count; k++) {
+    if (work->banks[k].clamped && work->banks[k].voltage > model->banks[k].floor) {
+      work->banks[k].clamped = false;
+      lifted = true;
+    }
+  }
+  return lifted;
+}
+
+void supply_solve(const plant_model *model, const double *y, plant_work *work) {
+  for (size_t k = 0; k < model->bank_count; k++) {
+    work->banks[k].clamped = false;
+  }
+  for (size_t pass = 0; pass <= model->bank_count + 1; pass++) {
+    gather_banks(model, y, work);
+    solve_batteries(model, y, work);
+    if (!spread_to_banks(model, y, work) && (pass == 0 || !lift_needless_clamps(model, work))) {
+      break;
+    }
+  }
+}
+
+void supply_rates(const plant_model *model, const plant_work *work, const double *y, double *rate) {
+  double *totals = rate + model->state_count;
+  for (size_t k = 0; k < model->battery_count; k++) {
+    const plant_battery *battery = &model->batteries[k];
+    const battery_flow *flow = &work->batteries[k];
+    double *sums = rate + model->battery_sums + BATTERY_SUMS * k;
+    sums[SUM_CURRENT] = flow->current;
+    sums[SUM_VOLTAGE] = flow->voltage;
+    totals[SUM_BATTERY_ENERGY] += flow->open_voltage * flow->current;
+    totals[SUM_HEAT] += battery->part.resistance * flow->square;
+    if (battery->charge_state != PLANT_NONE) {
+      rate[battery->charge_state] = -flow->current / battery->part.capacity;
+    }
+    if (battery->current_state != PLANT_NONE) {
+      double bypass = flow->current - y[battery->current_state];
+      rate[battery->current_state] = battery->damping * bypass / battery->part.inductance;
+      totals[SUM_HEAT] += battery->damping * square(bypass);
+    }
+  }
+  for (size_t k = 0; k < model->bank_count; k++) {
+    const plant_bank *bank = &model->banks[k];
+    const bank_flow *flow = &work->banks[k];
+    double *sums = rate + model->bank_sums + BANK_SUMS * k;
+    sums[SUM_CURRENT] = flow->current;
+    sums[SUM_SQUARE] = flow->square;
+    sums[SUM_CAPACITOR_SQUARE] = flow->capacitor_square;
+    totals[SUM_HEAT] += bank->part.esr * flow->capacitor_square;
+    if (flow->clamped) {
+      totals[SUM_HEAT] += CLAMP_CONDUCTANCE * (flow->voltage - bank->floor) * flow->voltage;
+    }
+    if (bank->voltage_state != PLANT_NONE) {
+      rate[bank->voltage_state] = -flow->capacitor_current / bank->part.capacitance;
+    }
+  }
+}

@@ -1,0 +1,95 @@
+#include "plant/switched.h"
+
+#include "plant/supply.h"
+
+// A guard starts this far above zero, so that a diode at the edge of conduction cannot chatter.
+#define CURRENT_MARGIN 1e-7 // of the current's scale
+#define VOLTAGE_MARGIN 1e-6 // V
+
+void switched_solve(const plant_model *model, const plant_mode *mode, const double *y,
+                    plant_work *work) {
+  for (size_t k = 0; k < model->bank_count; k++) {
+    work->banks[k].load = 0;
+  }
+  for (size_t k = 0; k < model->motor_count; k++) {
+    const bridge_path *path = &mode->motors[k].path;
+    motor_flow *flow = &work->motors[k];
+    double current = y[model->motors[k].current_state];
+    flow->current = current;
+    flow->square = square(current);
+    flow->supply = path->coupling * current;
+    flow->heat = (path->drop + path->resistance * current) * current;
+    flow->square_slope = 2 * current;
+    work->banks[model->motors[k].part.bank].load += flow->supply;
+  }
+  supply_solve(model, y, work);
+}
+
+static double drive_along(const plant_model *model, const plant_work *work, const double *y,
+                          size_t index, bridge_path path) {
+  const plant_motor *motor = &model->motors[index];
+  double resistance = motor->part.resistance + path.resistance + work_ohms(work, motor->fuse);
+  return path.coupling * work->banks[motor->part.bank].voltage - path.drop -
+         resistance * y[motor->current_state] - motor->part.ke * motor_speed(model, motor, y);
+}
+
+double switched_drive(const plant_model *model, const plant_mode *mode, const plant_work *work,
+                      const double *y, size_t motor) {
+  const motor_mode *now = &mode->motors[motor];
+  return now->conducts ? drive_along(model, work, y, motor, now->path) : 0;
+}
+
+static bool has_open_leg(const motor_mode *now) {
+  return now->legs.a == LEG_OPEN || now->legs.b == LEG_OPEN;
+}
+
+static void route(const plant_motor *motor, int direction, motor_mode *now) {
+  now->direction = has_open_leg(now) ? direction : 0;
+  now->conducts = !has_open_leg(now) || direction != 0;
+  now->path = bridge_path_of(&motor->part.bridge, now->legs, direction);
+}
+
+void switched_route(const plant_model *model, plant_mode *mode, double *y) {
+  for (size_t k = 0; k < model->motor_count; k++) {
+    motor_mode *now = &mode->motors[k];
+    double *current = &y[model->motors[k].current_state];
+    if (!now->conducts || now->direction * *current < 0) {
+      *current = 0;
+    }
+    route(&model->motors[k], (int)sign_of(*current), now);
+  }
+}
+
+// V that would start a blocked current in one direction.
+static double bias(const plant_model *model, const plant_mode *mode, const plant_work *work,
+                   const double *y, size_t k, int direction) {
+  bridge_path path = bridge_path_of(&model->motors[k].part.bridge, mode->motors[k].legs, direction);
+  return direction * drive_along(model, work, y, k, path);
+}
+
+void switched_unblock(const plant_model *model, const plant_work *work, const double *y,
+                      plant_mode *mode) {
+  for (size_t k = 0; k < model->motor_count; k++) {
+    for (int direction = 1; direction >= -1 && !mode->motors[k].conducts; direction -= 2) {
+      if (bias(model, mode, work, y, k, direction) > VOLTAGE_MARGIN / 2) {
+        route(&model->motors[k], direction, &mode->motors[k]);
+        mode->revision++;
+      }
+    }
+  }
+}
+
+void switched_guards(const plant_model *model, const plant_mode *mode, const plant_work *work,
+                     const double *y, double *guards) {
+  for (size_t k = 0; k < model->motor_count; k++, guards += 2) {
+    const motor_mode *now = &mode->motors[k];
+    size_t state = model->motors[k].current_state;
+    guards[0] = guards[1] = 1;
+    if (!now->conducts) {
+      guards[0] = VOLTAGE_MARGIN - bias(model, mode, work, y, k, 1);
+      guards[1] = VOLTAGE_MARGIN - bias(model, mode, work, y, k, -1);
+    } else if (now->direction) {
+      guards[0] = now->direction * y[state] + CURRENT_MARGIN * model->scales[state].scale;
+    }
+  }
+}

@@ -1,0 +1,229 @@
+#include "plant/winding.h"
+
+#include <math.h>
+
+#include "plant/maths.h"
+
+// A span of `x` time constants. Stated between its end points, it stays accurate as x goes to 0.
+static inline winding_span span_of(double x) {
+  if (x > 4) {
+    double reach = 1 - quick_exp(-x);
+    double mean = 1 / reach - 1 / x;
+    return (winding_span){reach, mean, (mean - 0.5) / x};
+  }
+  // Lambert's continued fraction for coth, cut where it is good to 1e-7.
+  double u = x * x / 4;
+  double variance = (45045 + u * (2772 + u * 27)) / (4 * (135135 + u * (17325 + u * (378 + u))));
+  double mean = 0.5 + x * variance;
+  return (winding_span){x / (1 + x * mean), mean, variance};
+}
+
+static void prepare_chopped(const bridge_part *bridge, double width, double resistance,
+                            double period_per_henry, winding *w) {
+  double off_resistance = resistance + bridge->switch_resistance;
+  double on_resistance = off_resistance + bridge->switch_resistance;
+  winding_span on = span_of(width * period_per_henry * on_resistance);
+  winding_span off = span_of((1 - width) * period_per_henry * off_resistance);
+  double per_cycle = 1 / (on.reach + off.reach - on.reach * off.reach);
+  w->chopped.off_conductance = 1 / off_resistance;
+  w->chopped.off_time = w->chopped.off_conductance / period_per_henry;
+  w->chopped.on = on;
+  w->chopped.off = off;
+  w->chopped.on_rise = sqrt(12 * on.variance);
+  w->chopped.from_on = on.reach * (1 - off.reach) * per_cycle;
+  w->chopped.from_off = off.reach * per_cycle;
+}
+
+// The circuit is linear, so one solution for a unit drive serves every voltage.
+static void prepare_solid(const bridge_pulses *pulses, double periods_per_tau, winding *w) {
+  enum { SPANS = 2 * MOST_PULSES };
+  size_t count = 2 * pulses->count;
+  double length[SPANS];
+  winding_span span[SPANS];
+  const double target[] = {1 - pulses->width, -pulses->width}; // above the mean
+  double end = 0;
+  double reach = 0;
+  for (size_t k = 0; k < count; k++) {
+    length[k] = k % 2 ? pulses->gap[k / 2] : pulses->width / (double)pulses->count;
+    span[k] = span_of(length[k] * periods_per_tau);
+    end += (target[k % 2] - end) * span[k].reach;
+    reach += (1 - reach) * span[k].reach;
+  }
+
+  double current = end / reach;
+  double low = current;
+  double high = current;
+  w->solid.variance = 0;
+  for (size_t k = 0; k < count; k++) {
+    double change = (target[k % 2] - current) * span[k].reach;
+    double mean = current + change * span[k].mean;
+    w->solid.variance += length[k] * (square(mean) + square(change) * span[k].variance);
+    if (k % 2 == 0) {
+      w->solid.pulses[k / 2] = (supply_pulse){mean, change * sqrt(12 * span[k].variance)};
+    }
+    current += change;
+    low = smaller(low, current);
+    high = larger(high, current);
+  }
+  w->solid.swing = (high - low) / 2;
+}
+
+void winding_prepare(const bridge_part *bridge, const bridge_pulses *pulses, double resistance,
+                     double period_per_henry, winding *prepared) {
+  double closed = resistance + (pulses->kind == DRIVE_OPEN ? 0 : 2 * bridge->switch_resistance);
+  prepared->on_conductance = 1 / closed;
+  if (pulses->kind == DRIVE_CHOPPED) {
+    prepare_chopped(bridge, pulses->width, resistance, period_per_henry, prepared);
+  } else if (pulses->kind == DRIVE_SOLID) {
+    prepare_solid(pulses, closed * period_per_henry, prepared);
+  }
+}
+
+// The solvers below take the pulses as positive; winding_solve mirrors them.
+
+// Current flows only while the back-EMF overcomes the bus and two diodes.
+static motor_flow solve_open(const bridge_part *bridge, const winding *w, winding_voltages volts) {
+  double barrier = larger(volts.bus + 2 * bridge->diode_drop, 0);
+  double amps = (fabs(volts.emf) - barrier) * w->on_conductance;
+  if (amps <= 0) {
+    return (motor_flow){0};
+  }
+  double side = sign_of(volts.emf);
+  return (motor_flow){.current = -side * amps,
+                      .square = square(amps),
+                      .supply = -amps,
+                      .heat = (barrier - volts.bus) * amps,
+                      .per_volt = side * w->on_conductance,
+                      .per_emf = -w->on_conductance,
+                      .coupling = side,
+                      .square_slope = -2 * side * amps};
+}
+
+// One of the two parts of a chopped period: its share of the period's mean and mean square, and
+// the slopes of that mean against the current's two targets.
+typedef struct {
+  double mean, square;
+  double by_on, by_off;
+} share;
+
+static inline share share_of(double length, winding_span span, double start, double end) {
+  double mean = start + (end - start) * span.mean;
+  return (share){.mean = length * mean,
+                 .square = length * (square(mean) + square(end - start) * span.variance)};
+}
+
+// Between pulses the current falls from `peak` towards `target`, and stops at zero.
+static inline share dying_share(const winding *w, double peak, double target) {
+  if (peak * target >= 0) {
+    return (share){0};
+  }
+  double x = quick_log(1 - peak / target);
+  winding_span span = span_of(x);
+  share off = share_of(x * w->chopped.off_time, span, peak, 0);
+  off.by_on = w->chopped.off_time * span.reach * w->chopped.on.reach;
+  off.by_off = w->chopped.off_time * (x - span.reach);
+  return off;
+}
+
+static motor_flow solve_chopped(const bridge_part *bridge, double width, const winding *w,
+                                winding_voltages volts, supply_pulse *pulse) {
+  // A back-EMF above the bus drives the current backwards: between pulses it then returns to the
+  // bus through the high diode. `drop` grows past the diode's own only where ripple would have the
+  // current change sign within a period, which this solution does not follow.
+  double on_volts = volts.bus + volts.shift;
+  bool backwards = volts.emf > on_volts;
+  double rest = larger(1 - width, 1e-12);
+  double off_bus = backwards ? volts.bus - volts.shift * width / rest : 0;
+  double direction = backwards ? -1 : 1;
+  double drop = larger(bridge->diode_drop, direction * (off_bus - on_volts));
+  double on_target = (on_volts - volts.emf) * w->on_conductance;
+  double off_target = (off_bus - direction * drop - volts.emf) * w->chopped.off_conductance;
+
+  winding_span on_span = w->chopped.on;
+  double start = w->chopped.from_on * on_target + w->chopped.from_off * off_target;
+  bool continuous = direction * start > 0;
+  start = continuous ? start : 0;
+  double peak = start + (on_target - start) * on_span.reach;
+  share on = share_of(width, on_span, start, peak);
+  share off;
+  double pull = on_span.reach * on_span.mean; // of the target on the mean within the pulse
+  if (continuous) {
+    on.by_off = width * (1 - pull) * w->chopped.from_off;
+    on.by_on = width - on.by_off;
+    off = share_of(1 - width, w->chopped.off, peak, start);
+    off.by_off =
+        (1 - width) * w->chopped.from_off * (1 - on_span.reach * (1 - w->chopped.off.mean));
+    off.by_on = (1 - width) - off.by_off;
+  } else {
+    on.by_on = width * pull;
+    off = dying_share(w, peak, off_target);
+  }
+
+  double returned = backwards ? 1 : 0; // whether the current between pulses reaches the bus
+  double on_slope = (on.by_on + off.by_on) * w->on_conductance;
+  double off_slope = (on.by_off + off.by_off) * w->chopped.off_conductance;
+  double supply_on = (on.by_on + returned * off.by_on) * w->on_conductance;
+  double supply_off = (on.by_off + returned * off.by_off) * w->chopped.off_conductance;
+  double level = start + (peak - start) * on_span.mean;
+  *pulse = (supply_pulse){backwards ? level - off.mean / rest : level,
+                          (peak - start) * w->chopped.on_rise};
+  motor_flow flow = {.current = on.mean + off.mean,
+                     .square = on.square + off.square,
+                     .supply = on.mean + returned * off.mean,
+                     .heat = bridge->switch_resistance * (2 * on.square + off.square) +
+                             drop * fabs(off.mean),
+                     .per_volt = on_slope + returned * off_slope,
+                     .per_emf = -(on_slope + off_slope),
+                     .coupling = (supply_on + supply_off) / larger(on_slope + off_slope, 1e-300),
+                     .square_slope = 2 * (continuous ? on.mean + off.mean : level)};
+  flow.leak = supply_on + returned * supply_off - flow.coupling * flow.per_volt;
+  return flow;
+}
+
+static motor_flow solve_solid(const bridge_part *bridge, const bridge_pulses *pulses,
+                              const winding *w, winding_voltages volts, supply_pulse *supply) {
+  double drive = (volts.bus + volts.shift) * w->on_conductance;
+  double ideal = pulses->width * drive - volts.emf * w->on_conductance;
+
+  // Dead time opposes the current, but only once the ripple no longer carries it through zero.
+  double most = larger(volts.bus + 2 * bridge->diode_drop, 1e-9) * w->on_conductance;
+  double excess = fabs(ideal) - fabs(drive) * w->solid.swing;
+  double lost = pulses->dead > 0 ? clamp(excess / most, 0, pulses->dead) : 0; // of a period
+  double current = ideal - sign_of(ideal) * lost * most;
+  double slope = lost > 0 && lost < pulses->dead ? 0 : w->on_conductance;
+
+  double above = 0; // mean over the pulses of the current above its own mean, per unit drive
+  for (size_t k = 0; k < pulses->count; k++) {
+    supply[k] =
+        (supply_pulse){current + drive * w->solid.pulses[k].level, drive * w->solid.pulses[k].rise};
+    above += w->solid.pulses[k].level / (double)pulses->count;
+  }
+  double mean_square = square(current) + square(drive) * w->solid.variance;
+  double coupling = pulses->width - sign_of(ideal) * lost;
+  return (motor_flow){.current = current,
+                      .square = mean_square,
+                      .supply = coupling * current + pulses->width * drive * above,
+                      .heat = 2 * bridge->switch_resistance * mean_square +
+                              2 * bridge->diode_drop * lost * fabs(current),
+                      .per_volt = coupling * slope,
+                      .per_emf = -slope,
+                      .coupling = coupling,
+                      .leak = pulses->width * above * w->on_conductance,
+                      .square_slope = 2 * current};
+}
+
+void winding_solve(const bridge_part *bridge, const bridge_pulses *pulses, const winding *prepared,
+                   winding_voltages volts, motor_flow *flow, supply_pulse supply[MOST_PULSES]) {
+  volts.emf *= pulses->polarity;
+  if (pulses->kind == DRIVE_CHOPPED) {
+    *flow = solve_chopped(bridge, pulses->width, prepared, volts, supply);
+  } else if (pulses->kind == DRIVE_SOLID) {
+    *flow = solve_solid(bridge, pulses, prepared, volts, supply);
+  } else {
+    *flow = solve_open(bridge, prepared, volts);
+  }
+  flow->current *= pulses->polarity;
+  flow->per_volt *= pulses->polarity;
+  flow->coupling *= pulses->polarity;
+  flow->square_slope *= pulses->polarity;
+}
