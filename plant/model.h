@@ -95,6 +95,18 @@ typedef struct {
   struct ripple_layout *ripple; // averaged PWM only
 } plant_model;
 
+static inline size_t battery_sum(const plant_model *model, size_t battery, size_t which) {
+  return model->battery_sums + BATTERY_SUMS * battery + which;
+}
+
+static inline size_t bank_sum(const plant_model *model, size_t bank, size_t which) {
+  return model->bank_sums + BANK_SUMS * bank + which;
+}
+
+static inline size_t motor_sum(const plant_model *model, size_t motor, size_t which) {
+  return model->motor_sums + MOTOR_SUMS * motor + which;
+}
+
 // To make a model: allocate it, write `pwm`, `ambient` and every `part`, then build it.
 plant_model plant_model_allocate(size_t batteries, size_t banks, size_t motors, size_t loads,
                                  plant_allocator *allocate);

@@ -71,6 +71,25 @@ static inline double heat_fuse(const plant_model *model, const plant_work *work,
   return power;
 }
 
+static inline double inductor_voltage(const plant_model *model, const plant_mode *mode,
+                                      const plant_work *work, const double *y, size_t index) {
+  const plant_motor *motor = &model->motors[index];
+  if (model->pwm == PWM_SWITCHED) {
+    return switched_drive(model, mode, work, y, index);
+  }
+  size_t state = motor->current_state;
+  double bypass = state == PLANT_NONE ? 0 : work->motors[index].current - y[state];
+  return bypass * motor->part.inductance / WINDING_LAG;
+}
+
+double plant_motor_voltage(const plant_model *model, const plant_mode *mode, const plant_work *work,
+                           const double *y, size_t index) {
+  const plant_motor *motor = &model->motors[index];
+  double resistance = motor->part.resistance + work_ohms(work, motor->fuse);
+  return resistance * work->motors[index].current + inductor_voltage(model, mode, work, y, index) +
+         motor->part.ke * motor_speed(model, motor, y);
+}
+
 static void motor_rates(const plant_model *model, const plant_mode *mode, const plant_work *work,
                         const double *y, double *rate) {
   double shaft = 0;
@@ -78,7 +97,7 @@ static void motor_rates(const plant_model *model, const plant_mode *mode, const 
   for (size_t k = 0; k < model->motor_count; k++) {
     const plant_motor *motor = &model->motors[k];
     const motor_flow *flow = &work->motors[k];
-    double *sums = rate + model->motor_sums + MOTOR_SUMS * k;
+    double *sums = rate + motor_sum(model, k, 0);
     sums[SUM_CURRENT] = flow->current;
     sums[SUM_SQUARE] = flow->square;
 
@@ -89,11 +108,9 @@ static void motor_rates(const plant_model *model, const plant_mode *mode, const 
             motor->part.resistance * flow->square +
             heat_fuse(model, work, motor->fuse, flow->square, y, rate);
 
-    size_t state = motor->current_state;
-    if (model->pwm == PWM_SWITCHED) {
-      rate[state] = switched_drive(model, mode, work, y, k) / motor->part.inductance;
-    } else if (state != PLANT_NONE) {
-      rate[state] = (flow->current - y[state]) / WINDING_LAG;
+    if (motor->current_state != PLANT_NONE) {
+      rate[motor->current_state] =
+          inductor_voltage(model, mode, work, y, k) / motor->part.inductance;
     }
   }
   rate[model->state_count + SUM_WORK] += shaft;

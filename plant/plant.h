@@ -44,6 +44,10 @@ bool plant_rates(const plant_model *model, const plant_mode *mode, plant_work *w
 void plant_guards(const plant_model *model, const plant_mode *mode, plant_work *work,
                   const double *y, double *guards);
 
+// V that a bridge puts across its motor and fuse. `work` must be that of `y`.
+double plant_motor_voltage(const plant_model *model, const plant_mode *mode, const plant_work *work,
+                           const double *y, size_t index);
+
 // J in the capacitors and inductances that are states.
 double plant_electrical_energy(const plant_model *model, const double *y);
 

@@ -128,7 +128,7 @@ void supply_rates(const plant_model *model, const plant_work *work, const double
   for (size_t k = 0; k < model->battery_count; k++) {
     const plant_battery *battery = &model->batteries[k];
     const battery_flow *flow = &work->batteries[k];
-    double *sums = rate + model->battery_sums + BATTERY_SUMS * k;
+    double *sums = rate + battery_sum(model, k, 0);
     sums[SUM_CURRENT] = flow->current;
     sums[SUM_VOLTAGE] = flow->voltage;
     totals[SUM_BATTERY_ENERGY] += flow->open_voltage * flow->current;
@@ -145,7 +145,7 @@ void supply_rates(const plant_model *model, const plant_work *work, const double
   for (size_t k = 0; k < model->bank_count; k++) {
     const plant_bank *bank = &model->banks[k];
     const bank_flow *flow = &work->banks[k];
-    double *sums = rate + model->bank_sums + BANK_SUMS * k;
+    double *sums = rate + bank_sum(model, k, 0);
     sums[SUM_CURRENT] = flow->current;
     sums[SUM_SQUARE] = flow->square;
     sums[SUM_CAPACITOR_SQUARE] = flow->capacitor_square;

@@ -1,0 +1,181 @@
+// The reference solver: CVODE's BDF, with its root finding and the plant's own linear algebra.
+#include <stdlib.h>
+#include <string.h>
+
+#include "sim/base/memory.h"
+#include "sim/solver/linear.h"
+#include "sim/solver/vector.h"
+
+#define FIRST_STEP 1e-6       // s, before any segment has shown a better one
+#define FIRST_STEP_GROWTH 2.0 // the most from one segment to the next
+#define NEWTON_SHARE 0.5      // of a step's allowed error that Newton's method may leave
+enum { MOST_ERROR_FAILURES = 40, MOST_NEWTON_FAILURES = 40 }; // in one step; each shrinks it
+
+typedef struct {
+  solver base;
+  solver_problem problem;
+  SUNContext context;
+  void *memory;
+  N_Vector y;
+  SUNMatrix matrix; // empty: CVODE wants one, and `linear` stands behind it
+  SUNLinearSolver linear_solver;
+  linear_system *linear;
+  double first_step; // s
+  bool fresh;        // no step has been taken since the restart
+} cvode_solver;
+
+// In each callback, 1 asks CVODE to try again with a shorter step.
+
+static int rates(double time, N_Vector y, N_Vector rate, void *context) {
+  (void)time;
+  const solver_problem *p = &((cvode_solver *)context)->problem;
+  return !plant_rates(p->model, p->mode, p->work, NV_DATA_S(y), NV_DATA_S(rate));
+}
+
+static int guards(double time, N_Vector y, double *values, void *context) {
+  (void)time;
+  const solver_problem *p = &((cvode_solver *)context)->problem;
+  plant_guards(p->model, p->mode, p->work, NV_DATA_S(y), values);
+  return 0;
+}
+
+static int weigh(N_Vector y, N_Vector weights, void *context) {
+  const solver_problem *p = &((cvode_solver *)context)->problem;
+  const double *values = NV_DATA_S(y);
+  double *out = NV_DATA_S(weights);
+  size_t states = p->model->state_count;
+  for (size_t k = 0; k < states; k++) {
+    out[k] = 1 / solver_allowance(p, k, values[k]);
+  }
+  memset(out + states, 0, (p->model->vector_size - states) * sizeof *out);
+  return 0;
+}
+
+// The Jacobian costs less than a right-hand side, so it is never reused.
+static int factor(double time, N_Vector y, N_Vector rate, SUNMatrix matrix, int may_reuse,
+                  int *is_new, double gamma, void *context, N_Vector a, N_Vector b, N_Vector c) {
+  (void)time, (void)rate, (void)matrix, (void)may_reuse, (void)a, (void)b, (void)c;
+  cvode_solver *self = context;
+  linear_update(self->linear, &self->problem, NV_DATA_S(y));
+  *is_new = 1;
+  return !linear_factor(self->linear, gamma);
+}
+
+static int solve(SUNLinearSolver linear, SUNMatrix matrix, N_Vector x, N_Vector b,
+                 double tolerance) {
+  (void)matrix, (void)tolerance;
+  memcpy(NV_DATA_S(x), NV_DATA_S(b), (size_t)NV_LENGTH_S(x) * sizeof(double));
+  linear_solve(linear->content, NV_DATA_S(x));
+  return 0;
+}
+
+static SUNLinearSolver_Type linear_type(SUNLinearSolver linear) {
+  (void)linear;
+  return SUNLINEARSOLVER_DIRECT;
+}
+
+static SUNMatrix_ID matrix_type(SUNMatrix matrix) {
+  (void)matrix;
+  return SUNMATRIX_CUSTOM;
+}
+
+static size_t bytes_of(const cvode_solver *self) {
+  return self->problem.model->vector_size * sizeof(double);
+}
+
+static void restart(solver *base, const double *y) {
+  cvode_solver *self = (cvode_solver *)base;
+  memcpy(NV_DATA_S(self->y), y, bytes_of(self));
+  CVodeReInit(self->memory, 0, self->y);
+  CVodeSetInitStep(self->memory, self->first_step);
+  self->fresh = true;
+}
+
+// Segments resemble their neighbours, so the second step that CVODE wants in one makes a good first
+// step for the next. That saves its own search, which costs several right-hand sides.
+static void learn_first_step(cvode_solver *self) {
+  double wanted;
+  CVodeGetCurrentStep(self->memory, &wanted);
+  self->first_step = smaller(wanted, FIRST_STEP_GROWTH * self->first_step);
+}
+
+static step_outcome step(solver *base, double stop, double *time, double *y) {
+  cvode_solver *self = (cvode_solver *)base;
+  double reached;
+  CVodeSetStopTime(self->memory, stop);
+  int flag = CVode(self->memory, stop, self->y, &reached, CV_ONE_STEP);
+  if (flag < 0) {
+    return STEP_FAILED;
+  }
+  *time = reached;
+  memcpy(y, NV_DATA_S(self->y), bytes_of(self));
+  if (self->fresh && flag == CV_SUCCESS) {
+    learn_first_step(self);
+  }
+  self->fresh = false;
+  if (flag == CV_ROOT_RETURN) {
+    return STEP_AT_GUARD;
+  }
+  return flag == CV_TSTOP_RETURN || reached >= stop ? STEP_AT_STOP : STEP_TAKEN;
+}
+
+static void interpolate(solver *base, double time, double *y) {
+  cvode_solver *self = (cvode_solver *)base;
+  double end;
+  double length;
+  CVodeGetCurrentTime(self->memory, &end);
+  CVodeGetLastStep(self->memory, &length);
+  CVodeGetDky(self->memory, clamp(time, end - length, end), 0, self->y);
+  memcpy(y, NV_DATA_S(self->y), bytes_of(self));
+}
+
+static void destroy(solver *base) {
+  cvode_solver *self = (cvode_solver *)base;
+  CVodeFree(&self->memory);
+  SUNLinSolFreeEmpty(self->linear_solver);
+  SUNMatFreeEmpty(self->matrix);
+  N_VDestroy(self->y);
+  SUNContext_Free(&self->context);
+  linear_free(self->linear);
+  free(self);
+}
+
+static bool set_up(cvode_solver *self) {
+  const plant_model *model = self->problem.model;
+  if (!sundials_open(&self->context)) {
+    return false;
+  }
+  self->y = vector_create(model->vector_size, self->context);
+  self->matrix = SUNMatNewEmpty(self->context);
+  self->linear_solver = SUNLinSolNewEmpty(self->context);
+  void *memory = self->memory = sundials_create_bdf(self->context);
+  if (!self->y || !self->matrix || !self->linear_solver || !memory) {
+    return false;
+  }
+  N_VConst(0, self->y);
+  self->matrix->ops->getid = matrix_type;
+  self->linear_solver->content = self->linear;
+  self->linear_solver->ops->gettype = linear_type;
+  self->linear_solver->ops->solve = solve;
+  return !(CVodeInit(memory, rates, 0, self->y) || CVodeSetUserData(memory, self) ||
+           CVodeWFtolerances(memory, weigh) ||
+           CVodeRootInit(memory, (int)model->guard_count, guards) ||
+           CVodeSetLinearSolver(memory, self->linear_solver, self->matrix) ||
+           CVodeSetLinSysFn(memory, factor) || CVodeSetMaxStep(memory, LONGEST_STEP) ||
+           CVodeSetNonlinConvCoef(memory, NEWTON_SHARE) ||
+           CVodeSetMaxErrTestFails(memory, MOST_ERROR_FAILURES) ||
+           CVodeSetMaxConvFails(memory, MOST_NEWTON_FAILURES));
+}
+
+solver *cvode_solver_create(solver_problem problem) {
+  cvode_solver *self = allocate(1, sizeof *self);
+  *self = (cvode_solver){.base = {restart, step, interpolate, destroy},
+                         .problem = problem,
+                         .linear = linear_create(problem.model),
+                         .first_step = FIRST_STEP};
+  if (!set_up(self)) {
+    destroy(&self->base);
+    return NULL;
+  }
+  return &self->base;
+}

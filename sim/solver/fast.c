@@ -1,0 +1,268 @@
+// The fast solver. Each step is explicit if the plant is not stiff over its length, and linearly
+// implicit if it is. Nothing is carried from step to step but the length.
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "plant/jacobian.h"
+#include "sim/base/memory.h"
+#include "sim/solver/linear.h"
+#include "sim/solver/methods.h"
+
+#define EXPLICIT_REACH 1.5 // the most step times stiffness for the explicit method; 2.5 is unstable
+#define SAFETY 0.85        // of the step that the error estimate allows
+#define MOST_GROWTH 5.0    // of the step, from one to the next
+#define MOST_SHRINKING 0.1
+#define STRETCH 1.15         // of a step, to reach the stop without leaving a sliver
+#define FIRST_STEP 1e-4      // s
+#define SHORTEST_STEP 1e-18  // s
+#define GUARD_PRECISION 1e-7 // of the step, in locating a guard's zero
+enum { MOST_GUARD_PASSES = 60 };
+
+typedef struct {
+  solver base;
+  solver_problem problem;
+  linear_system *linear;
+  const one_step_method *method; // of the last step
+  double start, length;          // s, of the last step
+  double time;                   // s reached
+  double wanted;                 // s: the next step's length
+  double opening;                // s: the same, for the first step after a restart
+  bool fresh;                    // no step has been taken since the restart
+  double *storage;               // behind all the arrays below
+  double *before, *after;        // the vector at each end of the last step
+  double *rate;                  // at `before`
+  double *stages[MOST_STAGES];
+  double *scratch;
+  double *guards[3]; // at the near and far ends of a bracket, and on trial
+} fast_solver;
+
+static size_t bytes_of(const fast_solver *self) {
+  return self->problem.model->vector_size * sizeof(double);
+}
+
+static void add_scaled(double *restrict to, double factor, const double *restrict from,
+                       size_t size) {
+  for (size_t k = 0; k < size && factor != 0; k++) {
+    to[k] += factor * from[k];
+  }
+}
+
+static void add_stages(const fast_solver *self, const double *weights, size_t count, size_t size,
+                       double *to) {
+  for (size_t j = 0; j < count; j++) {
+    add_scaled(to, weights[j], self->stages[j], size);
+  }
+}
+
+// With s = sum c[j] k[j] / gamma, the stage's equation is (I - h gamma J)(k + s) = h f + s.
+static void solve_stage(fast_solver *self, size_t index) {
+  size_t states = self->problem.model->state_count;
+  const one_step_method *method = self->method;
+  double *stage = self->stages[index];
+  memset(self->scratch, 0, states * sizeof(double));
+  add_stages(self, method->c[index], index, states, self->scratch);
+  add_scaled(stage, 1 / method->gamma, self->scratch, states);
+  linear_solve(self->linear, stage);
+  add_scaled(stage, -1 / method->gamma, self->scratch, states);
+}
+
+static bool find_stages(fast_solver *self) {
+  const solver_problem *p = &self->problem;
+  const one_step_method *method = self->method;
+  size_t states = p->model->state_count;
+  if (method->gamma > 0 && !linear_factor(self->linear, method->gamma * self->length)) {
+    return false;
+  }
+  for (size_t i = 0; i < method->stages; i++) {
+    double *stage = self->stages[i];
+    if (i > 0) {
+      memcpy(self->scratch, self->before, states * sizeof(double));
+      add_stages(self, method->a[i], i, states, self->scratch);
+      if (!plant_rates(p->model, p->mode, p->work, self->scratch, stage)) {
+        return false;
+      }
+    }
+    const double *rate = i ? stage : self->rate;
+    double length = self->length;
+    for (size_t k = 0, size = p->model->vector_size; k < size; k++) {
+      stage[k] = rate[k] * length;
+    }
+    if (method->gamma > 0) {
+      solve_stage(self, i);
+    }
+  }
+  return true;
+}
+
+// Writes `after`, and returns the largest error over its allowance.
+static double attempt(fast_solver *self) {
+  const plant_model *model = self->problem.model;
+  const one_step_method *method = self->method;
+  if (!find_stages(self)) {
+    return INFINITY;
+  }
+  memcpy(self->after, self->before, bytes_of(self));
+  add_stages(self, method->b, method->stages, model->vector_size, self->after);
+
+  memset(self->scratch, 0, model->state_count * sizeof(double));
+  for (size_t j = 0; j < method->stages; j++) {
+    add_scaled(self->scratch, method->b[j] - method->embedded[j], self->stages[j],
+               model->state_count);
+  }
+  double error = 0;
+  for (size_t k = 0; k < model->state_count; k++) {
+    double ratio = fabs(self->scratch[k]) / solver_allowance(&self->problem, k, self->before[k]);
+    error = larger(error, smaller(ratio, INFINITY)); // a NaN counts as infinite
+  }
+  return error;
+}
+
+static double step_factor(double error) {
+  double factor = SAFETY * quick_exp(-quick_log(clamp(error, 1e-9, 1e9)) / 3);
+  return clamp(factor, MOST_SHRINKING, MOST_GROWTH);
+}
+
+// Tries ever shorter steps from `before` until one is accurate enough.
+static bool advance(fast_solver *self, double room) {
+  const solver_problem *p = &self->problem;
+  plant_rates(p->model, p->mode, p->work, self->before, self->rate);
+  double stiffness = plant_stiffness(p->model, p->mode, p->work, self->before);
+  bool linearised = false;
+  while (self->wanted > SHORTEST_STEP) {
+    bool reaches = room <= STRETCH * self->wanted;
+    self->length = reaches ? room : smaller(self->wanted, room / 2);
+    self->method = self->length * stiffness <= EXPLICIT_REACH ? &explicit_method : &stiff_method;
+    if (self->method == &stiff_method && !linearised) {
+      linear_update(self->linear, p, self->before);
+      linearised = true;
+    }
+    double error = attempt(self);
+    double allowed = smaller(self->length * step_factor(error), LONGEST_STEP);
+    // A step cut short by the stop says nothing against a longer one.
+    bool cut_short = self->length < self->wanted && allowed > self->length;
+    self->wanted = cut_short ? larger(allowed, self->wanted) : allowed;
+    if (error <= 1) {
+      return true;
+    }
+  }
+  return false;
+}
+
+static void vector_at(const fast_solver *self, double fraction, size_t size, double *y) {
+  memcpy(y, self->before, size * sizeof *y);
+  for (size_t j = 0; j < self->method->stages; j++) {
+    const double *dense = self->method->dense[j];
+    add_scaled(y, fraction * (dense[0] + fraction * (dense[1] + fraction * dense[2])),
+               self->stages[j], size);
+  }
+}
+
+// Returns true if any guard at `y` has reached zero.
+static bool guards_at(const fast_solver *self, const double *y, double *guards) {
+  const solver_problem *p = &self->problem;
+  plant_guards(p->model, p->mode, p->work, y, guards);
+  bool crossed = false;
+  for (size_t k = 0; k < p->model->guard_count; k++) {
+    crossed |= guards[k] <= 0;
+  }
+  return crossed;
+}
+
+// Where in the bracket the first guard reaches zero, if all are straight. `bias` weighs the near
+// end.
+static double first_zero(const fast_solver *self, double bias) {
+  const double *near = self->guards[0];
+  const double *far = self->guards[1];
+  double first = 1;
+  for (size_t k = 0; k < self->problem.model->guard_count; k++) {
+    if (far[k] <= 0) {
+      first = near[k] > 0 ? smaller(first, bias * near[k] / (bias * near[k] - far[k])) : first / 2;
+    }
+  }
+  return first;
+}
+
+// The Illinois method. Returns a fraction of the step at which the first guard has just crossed.
+static double locate_guard(fast_solver *self) {
+  double ends[] = {0, 1};
+  double bias = 1;
+  int last_moved = -1;
+  guards_at(self, self->before, self->guards[0]);
+  for (int pass = 0; pass < MOST_GUARD_PASSES && ends[1] - ends[0] > GUARD_PRECISION; pass++) {
+    double trial = clamp(ends[0] + (ends[1] - ends[0]) * first_zero(self, bias),
+                         ends[0] + GUARD_PRECISION / 2, ends[1] - GUARD_PRECISION / 2);
+    vector_at(self, trial, self->problem.model->state_count, self->scratch);
+    double *values = self->guards[2];
+    int moved = guards_at(self, self->scratch, values);
+    self->guards[2] = self->guards[moved];
+    self->guards[moved] = values;
+    ends[moved] = trial;
+    bias = moved != last_moved ? 1 : moved ? bias / 2 : bias * 2;
+    last_moved = moved;
+  }
+  return ends[1];
+}
+
+static step_outcome step(solver *base, double stop, double *time, double *y) {
+  fast_solver *self = (fast_solver *)base;
+  double *latest = self->after;
+  self->after = self->before;
+  self->before = latest;
+  self->start = self->time;
+  double room = stop - self->start;
+  if (!advance(self, room)) {
+    return STEP_FAILED;
+  }
+  self->opening = self->fresh ? self->wanted : self->opening;
+  self->fresh = false;
+
+  if (guards_at(self, self->after, self->guards[1])) {
+    double fraction = locate_guard(self);
+    vector_at(self, fraction, self->problem.model->vector_size, y);
+    *time = self->start + fraction * self->length;
+    return STEP_AT_GUARD;
+  }
+  memcpy(y, self->after, bytes_of(self));
+  *time = self->time = self->length < room ? self->start + self->length : stop;
+  return self->time < stop ? STEP_TAKEN : STEP_AT_STOP;
+}
+
+static void restart(solver *base, const double *y) {
+  fast_solver *self = (fast_solver *)base;
+  memcpy(self->after, y, bytes_of(self));
+  self->time = 0;
+  self->wanted = self->opening;
+  self->fresh = true;
+}
+
+static void interpolate(solver *base, double time, double *y) {
+  const fast_solver *self = (const fast_solver *)base;
+  vector_at(self, clamp((time - self->start) / self->length, 0, 1),
+            self->problem.model->vector_size, y);
+}
+
+static void destroy(solver *base) {
+  fast_solver *self = (fast_solver *)base;
+  linear_free(self->linear);
+  free(self->storage);
+  free(self);
+}
+
+solver *fast_solver_create(solver_problem problem) {
+  fast_solver *self = allocate(1, sizeof *self);
+  *self = (fast_solver){.base = {restart, step, interpolate, destroy},
+                        .problem = problem,
+                        .linear = linear_create(problem.model),
+                        .opening = FIRST_STEP};
+  double **arrays[] = {&self->before,    &self->after,     &self->rate,      &self->scratch,
+                       &self->stages[0], &self->stages[1], &self->stages[2], &self->stages[3],
+                       &self->guards[0], &self->guards[1], &self->guards[2]};
+  size_t count = sizeof arrays / sizeof(double **);
+  size_t size = problem.model->vector_size + problem.model->guard_count; // enough for either
+  self->storage = allocate(count * size, sizeof(double));
+  for (size_t k = 0; k < count; k++) {
+    *arrays[k] = self->storage + k * size;
+  }
+  return &self->base;
+}

@@ -1,0 +1,212 @@
+#include "sim/solver/linear.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "plant/jacobian.h"
+#include "sim/base/memory.h"
+
+// One row of the factors: L's entries, the pivot's reciprocal, then U's.
+typedef struct {
+  uint32_t unknown;
+  uint32_t first, pivot, end; // in `columns` and `values`
+} factor_row;
+
+struct linear_system {
+  size_t size, state_count, entry_count;
+  jacobian_entry *entries;
+  uint32_t *slots;  // per entry: its place in `values`
+  factor_row *rows; // in order of elimination; NULL until the first update
+  uint32_t *rank;   // per unknown: its place in `rows`
+  uint32_t *columns;
+  double *values;
+  double *dense; // one row, or the solution, by unknown
+};
+
+linear_system *linear_create(const plant_model *model) {
+  linear_system *system = allocate(1, sizeof *system);
+  system->size = jacobian_size(model);
+  system->state_count = model->state_count;
+  system->entries = allocate(jacobian_capacity(model), sizeof *system->entries);
+  system->dense = allocate(system->size, sizeof *system->dense);
+  return system;
+}
+
+void linear_free(linear_system *system) {
+  free(system->entries);
+  free(system->slots);
+  free(system->rows);
+  free(system->rank);
+  free(system->columns);
+  free(system->values);
+  free(system->dense);
+  free(system);
+}
+
+// Which places hold a value, and how many each unknown has among those not yet eliminated.
+typedef struct {
+  size_t size, count;
+  bool *filled, *done;
+  size_t *in_row, *in_column;
+} pattern;
+
+static void fill(pattern *p, size_t row, size_t column) {
+  if (!p->filled[row * p->size + column]) {
+    p->filled[row * p->size + column] = true;
+    p->in_row[row] += row != column;
+    p->in_column[column] += row != column;
+    p->count++;
+  }
+}
+
+// Markowitz's rule: the unknown whose elimination can fill the fewest places.
+static size_t cheapest(const pattern *p) {
+  size_t best = 0;
+  size_t least = SIZE_MAX;
+  for (size_t k = 0; k < p->size; k++) {
+    if (!p->done[k] && p->in_row[k] * p->in_column[k] < least) {
+      least = p->in_row[k] * p->in_column[k];
+      best = k;
+    }
+  }
+  return best;
+}
+
+static void eliminate(pattern *p, size_t pivot) {
+  const bool *pivot_row = p->filled + pivot * p->size;
+  p->done[pivot] = true;
+  for (size_t i = 0; i < p->size; i++) {
+    p->in_column[i] -= !p->done[i] && pivot_row[i];
+    if (p->done[i] || !p->filled[i * p->size + pivot]) {
+      continue;
+    }
+    p->in_row[i]--;
+    for (size_t j = 0; j < p->size; j++) {
+      if (!p->done[j] && pivot_row[j]) {
+        fill(p, i, j);
+      }
+    }
+  }
+}
+
+static void lay_out_rows(linear_system *system, const pattern *p) {
+  system->columns = allocate(p->count, sizeof *system->columns);
+  system->values = allocate(p->count, sizeof *system->values);
+  uint32_t slot = 0;
+  for (factor_row *row = system->rows; row < system->rows + p->size; row++) {
+    row->first = slot;
+    for (const factor_row *other = system->rows; other < system->rows + p->size; other++) {
+      row->pivot = other == row ? slot : row->pivot;
+      if (p->filled[row->unknown * p->size + other->unknown]) {
+        system->columns[slot++] = other->unknown;
+      }
+    }
+    row->end = slot;
+  }
+  system->slots = allocate(system->entry_count, sizeof *system->slots);
+  for (size_t k = 0; k < system->entry_count; k++) {
+    slot = system->rows[system->rank[system->entries[k].row]].first;
+    while (system->columns[slot] != system->entries[k].column) {
+      slot++;
+    }
+    system->slots[k] = slot;
+  }
+}
+
+static void analyse(linear_system *system) {
+  size_t size = system->size;
+  pattern p = {.size = size,
+               .filled = allocate(size * size, sizeof(bool)),
+               .done = allocate(size, sizeof(bool)),
+               .in_row = allocate(size, sizeof(size_t)),
+               .in_column = allocate(size, sizeof(size_t))};
+  for (size_t k = 0; k < size; k++) {
+    fill(&p, k, k);
+  }
+  for (size_t k = 0; k < system->entry_count; k++) {
+    fill(&p, system->entries[k].row, system->entries[k].column);
+  }
+  system->rows = allocate(size, sizeof *system->rows);
+  system->rank = allocate(size, sizeof *system->rank);
+  for (size_t k = 0; k < size; k++) {
+    size_t pivot = cheapest(&p);
+    system->rows[k].unknown = (uint32_t)pivot;
+    system->rank[pivot] = (uint32_t)k;
+    eliminate(&p, pivot);
+  }
+  lay_out_rows(system, &p);
+  free(p.filled);
+  free(p.done);
+  free(p.in_row);
+  free(p.in_column);
+}
+
+void linear_update(linear_system *system, const solver_problem *problem, const double *y) {
+  plant_evaluate(problem->model, problem->mode, problem->work, y);
+  system->entry_count =
+      plant_jacobian(problem->model, problem->mode, problem->work, y, system->entries);
+  if (!system->rows) {
+    analyse(system);
+  }
+}
+
+bool linear_factor(linear_system *system, double gamma) {
+  const factor_row *rows = system->rows;
+  const uint32_t *columns = system->columns;
+  double *values = system->values;
+  double *dense = system->dense;
+  memset(values, 0, rows[system->size - 1].end * sizeof *values);
+  for (size_t k = 0; k < system->entry_count; k++) {
+    const jacobian_entry *entry = &system->entries[k];
+    values[system->slots[k]] -= entry->value * (entry->row < system->state_count ? gamma : 1);
+  }
+
+  for (const factor_row *row = rows; row < rows + system->size; row++) {
+    values[row->pivot] += 1;
+    if (row->first < row->pivot) {
+      for (size_t k = row->first; k < row->end; k++) {
+        dense[columns[k]] = values[k];
+      }
+      for (size_t k = row->first; k < row->pivot; k++) {
+        const factor_row *above = &rows[system->rank[columns[k]]];
+        double factor = dense[columns[k]] *= values[above->pivot];
+        for (size_t j = above->pivot + 1; j < above->end; j++) {
+          dense[columns[j]] -= factor * values[j];
+        }
+      }
+      for (size_t k = row->first; k < row->end; k++) {
+        values[k] = dense[columns[k]];
+      }
+    }
+    values[row->pivot] = 1 / values[row->pivot];
+    if (!isfinite(values[row->pivot])) {
+      return false;
+    }
+  }
+  return true;
+}
+
+void linear_solve(linear_system *system, double *vector) {
+  const factor_row *rows = system->rows;
+  const uint32_t *columns = system->columns;
+  const double *values = system->values;
+  double *x = system->dense;
+  memcpy(x, vector, system->state_count * sizeof *x);
+  memset(x + system->state_count, 0, (system->size - system->state_count) * sizeof *x);
+  for (const factor_row *row = rows; row < rows + system->size; row++) {
+    double sum = x[row->unknown];
+    for (size_t k = row->first; k < row->pivot; k++) {
+      sum -= values[k] * x[columns[k]];
+    }
+    x[row->unknown] = sum;
+  }
+  for (const factor_row *row = rows + system->size; row-- > rows;) {
+    double sum = x[row->unknown];
+    for (size_t k = row->pivot + 1; k < row->end; k++) {
+      sum -= values[k] * x[columns[k]];
+    }
+    x[row->unknown] = sum * values[row->pivot];
+  }
+  memcpy(vector, x, system->state_count * sizeof *x);
+}

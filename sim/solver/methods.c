@@ -1,0 +1,29 @@
+#include "sim/solver/methods.h"
+
+// Shu and Osher's Runge-Kutta method, with Heun's inside it. Its stages lie at the start, end and
+// middle of the step, so a kink cannot hide from the estimate and integrals get Simpson's rule.
+const one_step_method explicit_method = {
+    .stages = 3,
+    .a = {{0}, {1}, {0.25, 0.25}},
+    .b = {1. / 6, 1. / 6, 2. / 3},
+    .embedded = {0.5, 0.5, 0},
+    .dense = {{1, -1.5, 2. / 3}, {0, -0.5, 2. / 3}, {0, 2, -4. / 3}},
+};
+
+// Rang and Angermann's ROS34PW2. It is L-stable, and as a W-method keeps its order with an
+// inexact Jacobian.
+const one_step_method stiff_method = {
+    .stages = 4,
+    .gamma = 0.435866521508459,
+    .a = {{0}, {0.87173304301691801}, {0.84457060015369423, -0.11299064236484185}, {0, 0, 1}},
+    .c = {{0},
+          {-0.87173304301691801},
+          {-0.90338057013044082, 0.054180672388095326},
+          {0.24212380706095346, -1.2232505839045147, 0.54526025533510214}},
+    .b = {0.24212380706095346, -1.2232505839045147, 1.5452602553351021, 0.435866521508459},
+    .embedded = {0.37810903145369372, -0.096042292212423178, 0.5, 0.2179332607542295},
+    .dense = {{1.0564298455794094, -1.3864882699759573, 0.5721822314575016},
+              {2.296429974281067, -8.262611700275677, 4.742931142090097},
+              {-1.307599564525376, 7.250979895056055, -4.398120075195578},
+              {-1.045260255335102, 2.398120075195581, -0.9169932983520199}},
+};

@@ -1,0 +1,26 @@
+// The fast solver's two methods. Both are of third order, with a second-order error estimate and
+// interpolant, and have the form
+//
+//   (I - h gamma J) k[i] = h f(y + sum a[i][j] k[j]) + h J sum c[i][j] k[j],   j < i
+//   y(t + s h) = y + sum k[i] (dense[i][0] s + dense[i][1] s^2 + dense[i][2] s^3)
+#ifndef SIM_SOLVER_METHODS_H
+#define SIM_SOLVER_METHODS_H
+
+#include <stddef.h>
+
+enum { MOST_STAGES = 4 };
+
+typedef struct {
+  size_t stages;
+  double gamma; // 0 for an explicit method
+  double a[MOST_STAGES][MOST_STAGES];
+  double c[MOST_STAGES][MOST_STAGES];
+  double b[MOST_STAGES];        // the solution's weights
+  double embedded[MOST_STAGES]; // those of the second-order one
+  double dense[MOST_STAGES][3];
+} one_step_method;
+
+extern const one_step_method explicit_method;
+extern const one_step_method stiff_method;
+
+#endif
