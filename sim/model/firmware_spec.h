@@ -13,29 +13,68 @@ typedef enum {
   CONTROLLER_LUA,
 } controller_kind;
 
+typedef enum { OBSERVER_CONSTANT, OBSERVER_LINEAR } observer_kind;
+typedef enum { FORECAST_CLOSED_FORM, FORECAST_LOOK_AHEAD } forecast_kind;
+
+// `controller.sensors`
+typedef struct {
+  double voltage_step;  // V between battery readings
+  double voltage_noise; // V, standard deviation
+  double count_noise;   // encoder counts, standard deviation
+  double latency;       // s by which every reading is old
+  double jitter;        // s by which a period may run over
+} sensors_spec;
+
+// `controller.options`
+typedef struct {
+  double a, b, c, d;
+} plugin_options;
+
 // `controller`
 typedef struct {
   controller_kind kind;
-  double period;  // s
-  double engage;  // s to trip below which the limit is applied
-  double release; // s to trip above which it is lifted
+  double period;            // s
+  double engage;            // s to trip below which the limit is applied
+  double release;           // s to trip above which it is lifted
+  double horizon;           // s that the allowed current must be able to flow
+  double threshold_drop;    // K below the trip at which the threshold's limit is lifted
+  double margin;            // K below the trip at which a fuse counts as tripped
+  double safe_fraction;     // the safe current over the hold current
+  double slew;              // 1/s; 0 for no limit
+  observer_kind observer;   // how a fuse's resistance enters its heating
+  forecast_kind forecast;   // how the time to trip is found
+  double tau_factor;        // in the rule for a time constant from a datasheet
+  double ambient;           // C assumed; NAN for the scenario's
+  double start_temperature; // C assumed of each fuse at power-on; NAN for the assumed ambient
+  double speed_window;      // s over which faster ticks average the speed
+  sensors_spec sensors;
+  char plugin[256]; // a shared object, relative to the scenario's folder
+  plugin_options options;
 } controller_spec;
 
 // `ptc.firmware`: what the firmware believes about a fuse. NAN: derived from the nominal fuse.
 typedef struct {
   double hold_current;  // A at 25 C
   double time_constant; // s
+  double trip_current;  // A at which a datasheet gives...
+  double trip_time;     // ...this longest time to trip, in s
 } fuse_belief;
 
 // `motors.NAME.firmware`: what the firmware believes about a motor. NAN: the nominal motor's value.
 typedef struct {
   double resistance; // ohm
   double ke;         // V s/rad
+  double priority;   // its claim on the bank's budget
+  double coast_time; // s in which it is taken to slow down when no encoder sees it
 } motor_belief;
+
+typedef enum { ENCODER_SOUND, ENCODER_ZEROED, ENCODER_UNPLUGGED, ENCODER_REVERSED } encoder_fault;
 
 // `motors.NAME.encoder`
 typedef struct {
   double ticks; // counts per turn of the output shaft; 0 for no encoder
+  double bits;  // the count wraps at 2 to this power
+  encoder_fault fault;
 } encoder_spec;
 
 #endif

@@ -3,17 +3,83 @@
 
 #include "sim/model/schema.h"
 
+#define HYSTERESIS KIND(CONTROLLER_HYSTERESIS)
+#define THRESHOLD KIND(CONTROLLER_THRESHOLD)
+#define PREDICTIVE KIND(CONTROLLER_PREDICTIVE)
+#define BUILT_IN (HYSTERESIS | THRESHOLD | PREDICTIVE)
+#define SECONDS "the unit is seconds, so 20 ms is 0.02"
+#define CELSIUS "the unit is °C, not kelvin or °F"
+
+static const field sensors_fields[] = {
+    {NUMBER(sensors_spec, voltage_step, "V", 0.01, 0.001, 1),
+     .help = "Resolution of the battery reading"},
+    {NUMBER(sensors_spec, voltage_noise, "V", 0, 0, 5),
+     .help = "Standard deviation of the battery reading"},
+    {NUMBER(sensors_spec, count_noise, "", 0, 0, 1000),
+     .help = "Standard deviation of an encoder reading, in counts"},
+    {NUMBER(sensors_spec, latency, "s", 0, 0, 0.5), .hint = SECONDS,
+     .help = "Age of every reading"},
+    {NUMBER(sensors_spec, jitter, "s", 0, 0, 1), .hint = SECONDS,
+     .help = "Each period runs over by a random time up to this"},
+    {0}};
+
+static const schema sensors_schema = {.name = "sensors",
+                                      .help = "`controller.sensors`: how well the robot measures.",
+                                      .fields = sensors_fields};
+
+#define OPTION(name, index)                                                                        \
+  NUMBER(plugin_options, name, "", 0, -1e12, 1e12), .help = "The plugin's `options[" #index "]`"
+
+static const field options_fields[] = {
+    {OPTION(a, 0)}, {OPTION(b, 1)}, {OPTION(c, 2)}, {OPTION(d, 3)}, {0}};
+
+static const schema options_schema = {
+    .name = "plugin_options",
+    .help = "`controller.options`: numbers for a plugin, which `sweep` and `tune` can vary.",
+    .fields = options_fields};
+
 static const char *const controller_kinds[] = {"none",   "hysteresis", "threshold", "predictive",
                                                "plugin", "lua",        NULL};
+static const char *const observers[] = {"constant", "linear", NULL};
+static const char *const forecasts[] = {"closed_form", "look_ahead", NULL};
 
 static const field controller_fields[] = {
     {CHOICE(controller_spec, kind, controller_kinds, CONTROLLER_NONE), .help = "The strategy"},
-    {NUMBER(controller_spec, period, "s", 0.02, 1e-4, 1),
-     .hint = "the unit is seconds, so 20 ms is 0.02", .help = "Time between ticks"},
-    {NUMBER(controller_spec, engage, "s", 4, 0, 600), .kinds = KIND(CONTROLLER_HYSTERESIS),
+    {NUMBER(controller_spec, period, "s", 0.02, 1e-4, 1), .hint = SECONDS,
+     .help = "Time between ticks"},
+    {NUMBER(controller_spec, engage, "s", 4, 0, 120), .kinds = HYSTERESIS,
      .help = "Time to trip below which the limit is applied"},
-    {NUMBER(controller_spec, release, "s", 10, 0, 600), .kinds = KIND(CONTROLLER_HYSTERESIS),
-     .help = "Time to trip above which it is lifted"},
+    {NUMBER(controller_spec, release, "s", 10, 0, 120), .kinds = HYSTERESIS,
+     .help = "Time to trip, at the requested command, above which it is lifted"},
+    {NUMBER(controller_spec, horizon, "s", 4, 0.05, 100), .kinds = PREDICTIVE,
+     .help = "The allowed current is the one with this time to trip"},
+    {NUMBER(controller_spec, threshold_drop, "K", 10, 0, 100), .kinds = THRESHOLD,
+     .help = "The limit is lifted this far below the trip temperature"},
+    {NUMBER(controller_spec, margin, "K", 10, 0, 100), .kinds = HYSTERESIS | PREDICTIVE,
+     .help = "Time to trip is counted to this far below the trip temperature"},
+    {NUMBER(controller_spec, safe_fraction, "", 0.9, 0, 1), .kinds = HYSTERESIS | THRESHOLD,
+     .help = "The limited current, over the hold current at the assumed ambient"},
+    {NUMBER(controller_spec, slew, "1/s", 0, 0.01, 2000), .or_zero = true, .kinds = BUILT_IN,
+     .help = "How fast a request may grow; 0 for no limit"},
+    {CHOICE(controller_spec, observer, observers, OBSERVER_CONSTANT), .kinds = BUILT_IN,
+     .help = "A fuse heats through a constant resistance, or one linear in temperature"},
+    {CHOICE(controller_spec, forecast, forecasts, FORECAST_CLOSED_FORM), .kinds = BUILT_IN,
+     .help = "Time to trip comes from a formula, or from integrating ahead"},
+    {NUMBER(controller_spec, tau_factor, "", 0.5, 0.01, 10), .kinds = BUILT_IN,
+     .help = "The factor in a time constant that comes from `trip_current` and `trip_time`"},
+    {NUMBER(controller_spec, ambient, "°C", NAN, -100, 200), .kinds = BUILT_IN,
+     .otherwise = "the nominal `ambient`", .hint = CELSIUS,
+     .help = "The air temperature that the firmware assumes"},
+    {NUMBER(controller_spec, start_temperature, "°C", NAN, -100, 250), .kinds = BUILT_IN,
+     .otherwise = "the assumed ambient", .hint = CELSIUS,
+     .help = "What it assumes of every fuse at power-on, whatever the truth"},
+    {NUMBER(controller_spec, speed_window, "s", 0.02, 0, 1), .kinds = BUILT_IN, .hint = SECONDS,
+     .help = "Faster ticks average the speed over this time"},
+    {TABLE(controller_spec, sensors, sensors_schema), .help = "How well the robot measures"},
+    {TEXT(controller_spec, plugin), .kinds = KIND(CONTROLLER_PLUGIN), .required = true,
+     .help = "Your controller's shared object, from the scenario's folder"},
+    {TABLE(controller_spec, options, options_schema), .kinds = KIND(CONTROLLER_PLUGIN),
+     .help = "Numbers for it"},
     {.name = "step",
      .type = FIELD_CODE,
      .kinds = KIND(CONTROLLER_LUA),
@@ -36,21 +102,38 @@ const schema controller_schema = {.name = "controller",
                                   .check = check_controller};
 
 static const field fuse_belief_fields[] = {
-    {NUMBER(fuse_belief, hold_current, "A", NAN, 0.01, 200), .otherwise = "the nominal fuse's",
+    {NUMBER(fuse_belief, hold_current, "A", NAN, 0.01, 500), .otherwise = "the nominal fuse's",
      .hint = "the unit is amperes, so 900 mA is 0.9", .help = "At 25 °C"},
-    {NUMBER(fuse_belief, time_constant, "s", NAN, 0.01, 1e4), .otherwise = "the nominal fuse's",
-     .help = "Thermal time constant"},
+    {NUMBER(fuse_belief, time_constant, "s", NAN, 0.1, 2000),
+     .otherwise = "from `trip_time`, or else the nominal fuse's", .help = "Thermal time constant"},
+    {NUMBER(fuse_belief, trip_current, "A", NAN, 0.01, 1e4), .otherwise = "5 × `hold_current`",
+     .help = "The current at which the datasheet gives `trip_time`"},
+    {NUMBER(fuse_belief, trip_time, "s", NAN, 1e-3, 1e4), .otherwise = "none",
+     .help = "The datasheet's longest time to trip. The time constant is `controller.tau_factor` × "
+             "(`trip_current` / `hold_current`)² × this"},
     {0}};
+
+static bool check_fuse_belief(void *record, const scenario *model, fault *error) {
+  (void)model;
+  const fuse_belief *belief = record;
+  return isnan(belief->trip_current) || !isnan(belief->trip_time) ||
+         bad_input(error, "trip_current needs a trip_time to go with it");
+}
 
 const schema fuse_belief_schema = {.name = "ptc_firmware",
                                    .help = "`ptc.firmware`: what the firmware believes of a fuse.",
-                                   .fields = fuse_belief_fields};
+                                   .fields = fuse_belief_fields,
+                                   .check = check_fuse_belief};
 
 static const field motor_belief_fields[] = {
-    {NUMBER(motor_belief, resistance, "Ω", NAN, 0, 1e3), .otherwise = "the nominal motor's",
+    {NUMBER(motor_belief, resistance, "Ω", NAN, 1e-3, 200), .otherwise = "the nominal motor's",
      .help = "Of the winding"},
     {NUMBER(motor_belief, ke, "V·s/rad", NAN, 0, 1e3), .otherwise = "the nominal motor's",
      .help = "Back-EMF constant"},
+    {NUMBER(motor_belief, priority, "", 1, 0.1, 10),
+     .help = "A higher one keeps more of its current when the bank is limited"},
+    {NUMBER(motor_belief, coast_time, "s", 0.5, 1e-3, 100),
+     .help = "Time constant with which it is taken to slow down when no encoder sees it"},
     {0}};
 
 const schema motor_belief_schema = {
@@ -58,9 +141,16 @@ const schema motor_belief_schema = {
     .help = "`motors.NAME.firmware`: what the firmware believes of a motor.",
     .fields = motor_belief_fields};
 
+static const char *const encoder_faults[] = {"none", "zeroed", "unplugged", "reversed", NULL};
+
 static const field encoder_fields[] = {
     {NUMBER(encoder_spec, ticks, "", 0, 1, 1e6), .or_zero = true,
      .help = "Counts per turn of the output shaft; 0 for no encoder"},
+    {NUMBER(encoder_spec, bits, "", 32, 8, 32), .whole = true,
+     .help = "Width of the signed counter, which wraps"},
+    {CHOICE(encoder_spec, fault, encoder_faults, ENCODER_SOUND), .live = true,
+     .help = "The count restarts from 0 on becoming `zeroed`, stands still while `unplugged`, and "
+             "runs backward while `reversed`"},
     {0}};
 
 const schema encoder_schema = {.name = "encoder",

@@ -1,0 +1,1 @@
+ptcsim_module(controllers)

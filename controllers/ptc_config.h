@@ -1,0 +1,83 @@
+// Everything that the limiter is told about the robot. It is constant, so it can live in flash.
+// `ptcsim header` writes it from a scenario. The ranges given here are the caller's to keep.
+#ifndef PTC_CONFIG_H
+#define PTC_CONFIG_H
+
+#include "ptc_fixed.h"
+
+// A command runs from -PTC_FULL_COMMAND to PTC_FULL_COMMAND.
+#define PTC_FULL_COMMAND 10000
+
+// The time to trip of a fuse that will hold at least this long.
+#define PTC_LONG_TIME (120 * PTC_ONE)
+
+// The temperature at which a fuse's constants are stated.
+#define PTC_RATED_TEMPERATURE (25 * PTC_ONE)
+
+#define PTC_MOST_DELAY 3
+
+typedef enum {
+  PTC_HYSTERESIS, // the safe current, from `engage` seconds before a trip until `release`
+  PTC_THRESHOLD,  // the safe current, from the trip temperature until `threshold_drop` below it
+  PTC_PREDICTIVE, // always the largest current that the fuse would bear for `horizon`
+} ptc_strategy;
+
+// How the fuse's resistance enters its heating.
+typedef enum { PTC_CONSTANT_R, PTC_LINEAR_R } ptc_observer;
+
+// How the time to trip is found.
+typedef enum { PTC_CLOSED_FORM, PTC_LOOK_AHEAD } ptc_forecast;
+
+typedef struct {
+  ptc_fixed hold_current;     // A at 25 C, 0.01 to 1000; 0 for no fuse
+  ptc_fixed time_constant;    // s, 0.1 to 2000
+  ptc_fixed trip_temperature; // C, 40 to 300
+  ptc_fixed resistance;       // ohm at 25 C, 0 to 20
+  ptc_fixed growth;           // rise in resistance from 25 C to the trip, over that at 25 C; 0 to 9
+} ptc_fuse_config;
+
+typedef struct {
+  ptc_fuse_config fuse;
+  ptc_fixed ripple_share; // of the bridges' mean-square ripple that passes the fuse, 0 to 2
+} ptc_bank_config;
+
+typedef struct {
+  ptc_fuse_config fuse;
+  ptc_fixed resistance;        // ohm of the winding, 0.001 to 200
+  ptc_fixed switch_resistance; // ohm in each conducting switch, 0 to 20
+  ptc_fixed diode_drop;        // V, 0 to 5
+  ptc_fixed ripple_rate;       // 1/ohm: the time from one PWM pulse to the next over the inductance
+  ptc_fixed priority;          // its claim on a bank's budget, 0.1 to 10
+  ptc_fixed coast_time;        // s in which it is taken to slow down when unseen, 0.001 to 100
+  uint32_t flux_per_count;     // V s of back-EMF for each encoder count, times 2^32; 0 for none
+  int16_t deadband;            // commands smaller than this give no duty
+  int16_t full_command;        // the command that gives full duty; at least 1
+  uint16_t bank;               // index
+  uint8_t encoder_bits;        // the count wraps at 2 to this power, 8 to 32
+  uint8_t delay;               // ticks by which the bridge lags a command, up to PTC_MOST_DELAY
+  bool synchronous;            // otherwise the current freewheels through a diode
+  bool brakes;                 // a zero command shorts the winding; otherwise it coasts
+  bool free_running;           // its PWM drifts against the other bridges'
+} ptc_motor_config;
+
+typedef struct {
+  ptc_strategy strategy;
+  ptc_observer observer;
+  ptc_forecast forecast;
+  ptc_fixed engage;            // s, up to `release`
+  ptc_fixed release;           // s, up to PTC_LONG_TIME
+  ptc_fixed horizon;           // s, 0.05 to 100
+  ptc_fixed threshold_drop;    // K, 0 to 100
+  ptc_fixed margin;            // K below its trip at which a fuse counts as tripped, 0 to 100
+  ptc_fixed safe_fraction;     // the safe current over the hold current at this ambient, 0 to 1
+  ptc_fixed ambient;           // C, -100 to 300
+  ptc_fixed start_temperature; // C of every fuse at power-on, -100 to 300
+  ptc_fixed slew;              // full commands a second by which a request may grow; 0 for any
+  ptc_fixed speed_window;      // s over which faster ticks average the speed, 0 to 1
+  uint16_t motor_count;
+  uint16_t bank_count;
+  const ptc_motor_config *motors;
+  const ptc_bank_config *banks;
+} ptc_config;
+
+#endif

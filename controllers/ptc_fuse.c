@@ -1,0 +1,232 @@
+#include "ptc_fuse.h"
+
+#define EXTRA_BITS 30                    // of ptc_fuse.heat
+#define MOST_HEAT (4 * PTC_ONE)          // a real fuse has long since opened
+#define LEAST_RESISTANCE (PTC_ONE / 16)  // over that at 25 C: a line would reach zero in the cold
+#define LOOK_AHEAD_STEPS 200             // at most
+#define LOOK_AHEAD_STRIDE (PTC_ONE / 16) // time constants in a step, at up to the hold current
+#define BISECTIONS 10                    // of the current that lasts just the horizon
+#define PREDICTIVE_RELEASE PTC_FIXED(0.875) // demand over allowance at which `limiting` clears
+
+static ptc_fixed heat_of(const ptc_fuse *fuse) {
+  return (ptc_fixed)(fuse->heat >> EXTRA_BITS);
+}
+
+static ptc_fixed heat_at(const ptc_fuse_config *part, ptc_fixed temperature) {
+  ptc_fixed rise = temperature - PTC_RATED_TEMPERATURE;
+  ptc_fixed heat = ptc_divide(ptc_abs(rise), part->trip_temperature - PTC_RATED_TEMPERATURE);
+  return rise < 0 ? -heat : ptc_min(heat, MOST_HEAT);
+}
+
+static ptc_fixed load_of(const ptc_fuse_config *part, ptc_fixed current) {
+  ptc_fixed multiple = ptc_divide(current, part->hold_current);
+  return ptc_multiply(multiple, multiple);
+}
+
+static ptc_fixed current_of(const ptc_fuse_config *part, ptc_fixed load) {
+  return ptc_multiply(part->hold_current, ptc_root((ptc_wide)load * PTC_ONE));
+}
+
+// Resistance over that at 25 C.
+static ptc_fixed grown(const ptc_fuse_config *part, ptc_fixed heat) {
+  return ptc_max(PTC_ONE + PTC_SCALE(part->growth, heat), LEAST_RESISTANCE);
+}
+
+// r(heat) of the header's equation.
+static ptc_fixed heating(const ptc_config *config, const ptc_fuse_config *part, ptc_fixed heat) {
+  if (config->observer == PTC_CONSTANT_R) {
+    return PTC_ONE;
+  }
+  return ptc_divide(grown(part, heat), PTC_ONE + part->growth);
+}
+
+// Heat gained in one time constant, at the present rate.
+static ptc_fixed rate(const ptc_config *config, const ptc_fuse_config *part, const ptc_fuse *fuse,
+                      ptc_fixed load, ptc_fixed heat) {
+  if (config->observer == PTC_LINEAR_R) {
+    load = ptc_multiply(load, heating(config, part, heat));
+  }
+  return ptc_add(load, fuse->ambient - heat);
+}
+
+void ptc_fuse_init(const ptc_config *config, const ptc_fuse_config *part, ptc_fuse *fuse) {
+  fuse->current = 0;
+  fuse->time_to_trip = PTC_LONG_TIME;
+  fuse->limiting = false;
+  ptc_fixed margin = config->strategy == PTC_THRESHOLD ? 0 : config->margin;
+  fuse->ambient = heat_at(part, config->ambient);
+  fuse->ceiling = heat_at(part, part->trip_temperature - margin);
+  fuse->heat = heat_at(part, config->start_temperature) * ((int64_t)1 << EXTRA_BITS);
+  fuse->reach = ptc_divide(PTC_ONE, ptc_rise(ptc_divide(config->horizon, part->time_constant)));
+}
+
+void ptc_fuse_heat(const ptc_config *config, const ptc_fuse_config *part, ptc_fuse *fuse,
+                   ptc_fixed current, uint32_t elapsed_us) {
+  fuse->current = current;
+  if (part->hold_current == 0) {
+    return;
+  }
+  // 1 - e^(-elapsed / time_constant), with EXTRA_BITS of fraction. One Pade term serves a tick.
+  uint32_t constant_us = (uint32_t)PTC_SCALE(part->time_constant, 1000000);
+  int32_t step;
+  if (elapsed_us < constant_us / 16) {
+    step = ptc_ratio(elapsed_us, constant_us + elapsed_us / 2, EXTRA_BITS);
+  } else {
+    step = ptc_rise(ptc_ratio(elapsed_us, constant_us, PTC_FRACTION_BITS))
+           << (EXTRA_BITS - PTC_FRACTION_BITS);
+  }
+  fuse->heat += (int64_t)rate(config, part, fuse, load_of(part, current), heat_of(fuse)) * step;
+  if (fuse->heat > (int64_t)MOST_HEAT << EXTRA_BITS) {
+    fuse->heat = (int64_t)MOST_HEAT << EXTRA_BITS;
+  }
+}
+
+ptc_fixed ptc_fuse_temperature(const ptc_fuse_config *part, const ptc_fuse *fuse) {
+  return PTC_RATED_TEMPERATURE +
+         PTC_SCALE(part->trip_temperature - PTC_RATED_TEMPERATURE, heat_of(fuse));
+}
+
+ptc_fixed ptc_fuse_resistance(const ptc_fuse_config *part, const ptc_fuse *fuse) {
+  return PTC_SCALE(part->resistance, grown(part, ptc_min(heat_of(fuse), PTC_ONE)));
+}
+
+// The rate is linear in heat, so the time is the distance over the logarithmic mean of the rates at
+// the two ends. That one form covers settling, runaway and the boundary between them.
+static ptc_fixed closed_form(ptc_fixed time_constant, ptc_fixed distance, ptc_fixed first_rate,
+                             ptc_fixed last_rate) {
+  ptc_fixed slower = ptc_min(first_rate, last_rate);
+  ptc_fixed spread = ptc_abs(first_rate - last_rate);
+  ptc_fixed mean = slower + spread / 2;
+  if (spread > slower / 16) {
+    mean = ptc_divide(spread, ptc_log_growth(spread, slower));
+  }
+  return ptc_multiply(time_constant, ptc_divide(distance, mean));
+}
+
+// Integrates forward by the midpoint rule, in steps that shrink as the load grows.
+static ptc_fixed look_ahead(const ptc_config *config, const ptc_fuse_config *part,
+                            const ptc_fuse *fuse, ptc_fixed load) {
+  ptc_fixed stride = ptc_divide(LOOK_AHEAD_STRIDE, ptc_max(load, PTC_ONE));
+  ptc_fixed heat = heat_of(fuse);
+  for (int k = 0; k < LOOK_AHEAD_STEPS; k++) {
+    ptc_fixed middle = heat + PTC_SCALE(rate(config, part, fuse, load, heat), stride) / 2;
+    ptc_fixed slope = rate(config, part, fuse, load, middle);
+    ptc_fixed gain = PTC_SCALE(slope, stride);
+    if (heat + gain >= fuse->ceiling) {
+      middle = (heat + fuse->ceiling) / 2;
+      slope = ptc_max(rate(config, part, fuse, load, middle), 1);
+      ptc_fixed rest = ptc_min(ptc_divide(fuse->ceiling - heat, slope), stride);
+      return ptc_multiply(part->time_constant, k * stride + rest);
+    }
+    heat += gain;
+  }
+  return PTC_LONG_TIME;
+}
+
+ptc_fixed ptc_fuse_time_to_trip(const ptc_config *config, const ptc_fuse_config *part,
+                                const ptc_fuse *fuse, ptc_fixed current) {
+  if (part->hold_current == 0) {
+    return PTC_LONG_TIME;
+  }
+  ptc_fixed load = load_of(part, current);
+  ptc_fixed last_rate = rate(config, part, fuse, load, fuse->ceiling);
+  if (last_rate <= 0) {
+    return PTC_LONG_TIME;
+  }
+  ptc_fixed heat = heat_of(fuse);
+  if (heat >= fuse->ceiling) {
+    return 0;
+  }
+  ptc_fixed first_rate = rate(config, part, fuse, load, heat);
+  if (first_rate <= 0) {
+    return PTC_LONG_TIME;
+  }
+  ptc_fixed time =
+      config->forecast == PTC_LOOK_AHEAD
+          ? look_ahead(config, part, fuse, load)
+          : closed_form(part->time_constant, fuse->ceiling - heat, first_rate, last_rate);
+  return ptc_min(time, PTC_LONG_TIME);
+}
+
+// The largest current that the fuse bears for the horizon. Above the ceiling, it is the current
+// that lets it cool back there in that time.
+static ptc_fixed horizon_current(const ptc_config *config, const ptc_fuse_config *part,
+                                 const ptc_fuse *fuse) {
+  ptc_fixed heat = heat_of(fuse);
+  ptc_fixed load = ptc_add(ptc_multiply(fuse->ceiling - heat, fuse->reach), heat - fuse->ambient);
+  load = ptc_max(load, 0);
+  if (config->observer == PTC_CONSTANT_R) {
+    return current_of(part, load);
+  }
+  // On the way, the resistance lies between its values now and at the ceiling.
+  ptc_fixed hotter = heating(config, part, ptc_max(heat, fuse->ceiling));
+  ptc_fixed low = current_of(part, ptc_divide(load, hotter));
+  ptc_fixed high = current_of(part, ptc_divide(load, heating(config, part, heat)));
+  for (int k = 0; k < BISECTIONS && low < high; k++) {
+    ptc_fixed middle = low + (high - low) / 2;
+    if (ptc_fuse_time_to_trip(config, part, fuse, middle) >= config->horizon) {
+      low = middle;
+    } else {
+      high = middle;
+    }
+  }
+  return low;
+}
+
+// A current that can flow for ever: it settles below the trip, and no higher than the ceiling.
+static ptc_fixed safe_current(const ptc_config *config, const ptc_fuse_config *part,
+                              const ptc_fuse *fuse) {
+  ptc_fixed share = PTC_SCALE(config->safe_fraction, config->safe_fraction);
+  ptc_fixed settled = ptc_min(ptc_blend(fuse->ambient, PTC_ONE, share), fuse->ceiling);
+  ptc_fixed rise = ptc_max(settled - fuse->ambient, 0);
+  return current_of(part, ptc_divide(rise, heating(config, part, settled)));
+}
+
+static void latch(ptc_fuse *fuse, bool engage, bool release) {
+  fuse->limiting = engage || (fuse->limiting && !release);
+}
+
+static ptc_fixed judge_hysteresis(const ptc_config *config, const ptc_fuse_config *part,
+                                  ptc_fuse *fuse, bool may_release) {
+  latch(fuse, fuse->time_to_trip < config->engage,
+        may_release && fuse->time_to_trip >= config->release);
+  if (!fuse->limiting) {
+    return PTC_MAX;
+  }
+  return heat_of(fuse) < fuse->ceiling
+             ? safe_current(config, part, fuse)
+             : ptc_min(safe_current(config, part, fuse), horizon_current(config, part, fuse));
+}
+
+static ptc_fixed judge_threshold(const ptc_config *config, const ptc_fuse_config *part,
+                                 ptc_fuse *fuse) {
+  ptc_fixed below = part->trip_temperature - ptc_fuse_temperature(part, fuse);
+  latch(fuse, below<0, below> config->threshold_drop);
+  return fuse->limiting ? safe_current(config, part, fuse) : PTC_MAX;
+}
+
+// The allowance does not depend on the flag, which lingers only so that noise cannot toggle it.
+static ptc_fixed judge_predictive(const ptc_config *config, const ptc_fuse_config *part,
+                                  ptc_fuse *fuse, ptc_fixed demand, bool may_release) {
+  if (!fuse->limiting && fuse->time_to_trip >= config->horizon) {
+    return PTC_MAX;
+  }
+  ptc_fixed allowed = horizon_current(config, part, fuse);
+  latch(fuse, demand > allowed, may_release && demand <= PTC_SCALE(allowed, PREDICTIVE_RELEASE));
+  return allowed;
+}
+
+ptc_fixed ptc_fuse_judge(const ptc_config *config, const ptc_fuse_config *part, ptc_fuse *fuse,
+                         ptc_fixed demand, bool may_release) {
+  if (part->hold_current == 0) {
+    return PTC_MAX;
+  }
+  fuse->time_to_trip = ptc_fuse_time_to_trip(config, part, fuse, demand);
+  if (config->strategy == PTC_PREDICTIVE) {
+    return judge_predictive(config, part, fuse, demand, may_release);
+  }
+  if (config->strategy == PTC_THRESHOLD) {
+    return judge_threshold(config, part, fuse);
+  }
+  return judge_hysteresis(config, part, fuse, may_release);
+}

@@ -1,0 +1,115 @@
+#include "ptc_speed.h"
+
+#define SHORTEST_US 100     // between ticks that measure speed
+#define LONGEST_US 1000000  // likewise
+#define MOST_COUNTS 1048575 // in one tick
+#define MOST_EMF (200 * PTC_ONE)
+#define OVERSPEED 2    // back-EMF over supply beyond which a reading is a fault
+#define SILENCE_MS 150 // of drive each way without a count, after which the encoder seems unplugged
+
+void ptc_interval_init(const ptc_config *config, uint32_t microseconds, ptc_interval *interval) {
+  interval->microseconds = microseconds;
+  interval->seconds = ptc_ratio(microseconds, 1000000, PTC_FRACTION_BITS);
+  interval->smoothing = ptc_min(ptc_divide(interval->seconds, config->speed_window), PTC_ONE);
+  interval->rate = 0;
+  if (microseconds >= SHORTEST_US && microseconds <= LONGEST_US) {
+    // Long division in two steps: near the free speed, the current hangs on the last bits.
+    const uint32_t second = 1000000U << 12;
+    interval->rate = (second / microseconds) << 4 | ((second % microseconds) << 4) / microseconds;
+  }
+}
+
+void ptc_speed_init(const ptc_motor_config *motor, ptc_speed *speed) {
+  speed->count = 0;
+  speed->emf = 0;
+  speed->unseen_emf = 0;
+  speed->silent_ms[0] = speed->silent_ms[1] = 0;
+  speed->skipped = false;
+  speed->blind = motor->flux_per_count == 0;
+}
+
+// The shorter way round from `from` to `to`, on a counter that wraps.
+static int32_t counts_between(const ptc_motor_config *motor, uint32_t from, uint32_t to) {
+  int unused = 32 - motor->encoder_bits;
+  return ptc_clamp((int32_t)((to - from) << unused) >> unused, -MOST_COUNTS, MOST_COUNTS);
+}
+
+static ptc_fixed emf_of(int64_t volts_per_count, int32_t counts) {
+  return ptc_clamp(ptc_saturate(volts_per_count * counts >> 8), -MOST_EMF, MOST_EMF);
+}
+
+// Returns false for the second unbelievable reading in a row. The first keeps the previous speed.
+static bool read_encoder(const ptc_motor_config *motor, ptc_speed *speed,
+                         const ptc_interval *interval, uint32_t count, ptc_fixed supply) {
+  int64_t per_count = (int64_t)((uint64_t)motor->flux_per_count * interval->rate >> 20); // Q28
+  ptc_fixed emf = emf_of(per_count, counts_between(motor, speed->count, count));
+  ptc_fixed grain = emf_of(per_count, 2);
+  ptc_fixed fastest = OVERSPEED * supply + grain;
+  bool too_fast = ptc_abs(emf) > fastest;
+
+  // Zeroing a small count gives a possible speed, but a sudden one that ends close to zero.
+  bool zeroed = !speed->skipped && ptc_abs(emf - speed->emf) > supply / 4 + grain &&
+                speed->count != 0 &&
+                ptc_abs(emf_of(per_count, counts_between(motor, 0, count))) <= fastest;
+  bool broken = too_fast && speed->skipped;
+  speed->skipped = too_fast || zeroed;
+  if (!speed->skipped) {
+    speed->emf = ptc_blend(speed->emf, emf, interval->smoothing);
+  }
+  return !broken;
+}
+
+// A stalled motor is silent too, but seldom when driven both ways.
+static bool seems_unplugged(ptc_speed *speed, const ptc_interval *interval, uint32_t count,
+                            ptc_fixed duty) {
+  if (count != speed->count) {
+    speed->silent_ms[0] = speed->silent_ms[1] = 0;
+    return false;
+  }
+  uint16_t *silent = &speed->silent_ms[duty < 0];
+  if (duty != 0 && *silent < SILENCE_MS) {
+    *silent = (uint16_t)(*silent + (interval->microseconds + 999) / 1000);
+  }
+  return speed->silent_ms[0] >= SILENCE_MS && speed->silent_ms[1] >= SILENCE_MS;
+}
+
+// The motor may reach its free speed at once, and lose it only slowly. Behind a diode, a free motor
+// runs at up to twice the speed that its duty suggests.
+static void follow_unseen(const ptc_motor_config *motor, ptc_speed *speed,
+                          const ptc_interval *interval, ptc_fixed supply, ptc_fixed duty) {
+  ptc_fixed reach = motor->synchronous ? duty : ptc_clamp(2 * duty, -PTC_ONE, PTC_ONE);
+  ptc_fixed free_emf = PTC_SCALE(supply, reach);
+  ptc_fixed emf = speed->unseen_emf;
+  if ((emf >= 0 && free_emf > emf) || (emf <= 0 && free_emf < emf)) {
+    speed->unseen_emf = free_emf;
+  } else {
+    ptc_fixed step = ptc_divide(interval->seconds, ptc_add(motor->coast_time, interval->seconds));
+    speed->unseen_emf = ptc_blend(emf, free_emf, step);
+  }
+}
+
+void ptc_speed_update(const ptc_motor_config *motor, ptc_speed *speed, const ptc_interval *interval,
+                      uint32_t count, ptc_fixed supply, ptc_fixed duty) {
+  if (motor->flux_per_count != 0 && interval->rate != 0) {
+    bool believed = read_encoder(motor, speed, interval, count, supply);
+    speed->blind = seems_unplugged(speed, interval, count, duty) || !believed;
+  }
+  if (!speed->blind && count != speed->count) {
+    speed->unseen_emf = speed->emf;
+  } else {
+    follow_unseen(motor, speed, interval, supply, duty);
+  }
+  speed->count = count;
+}
+
+ptc_fixed ptc_speed_emf(const ptc_speed *speed, ptc_fixed supply, ptc_fixed duty) {
+  ptc_fixed emf = speed->blind ? speed->unseen_emf : speed->emf;
+  if (duty < 0) {
+    emf = -emf;
+  }
+  if (!speed->blind) {
+    return emf;
+  }
+  ptc_fixed applied = PTC_SCALE(supply, ptc_abs(duty));
+  return ptc_abs(applied - emf) > applied ? emf : 0;
+}

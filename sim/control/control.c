@@ -1,0 +1,103 @@
+#include "sim/control/control.h"
+
+#include <stdlib.h>
+
+#include "sim/base/memory.h"
+#include "sim/base/random.h"
+#include "sim/control/driver.h"
+#include "sim/control/sensors.h"
+#include "sim/control/settings.h"
+
+struct control {
+  const driver *kind;
+  void *state; // the driver's
+  sensors *rig;
+  sim_time next_tick;
+  sim_time period;
+  double jitter; // s
+  random_stream lateness;
+  control_belief *motors;
+  control_belief *banks;
+};
+
+static const driver *driver_for(controller_kind kind) {
+  if (settings_built_in(kind)) {
+    return &limiter_driver;
+  }
+  return kind == CONTROLLER_PLUGIN ? &plugin_driver : &script_driver;
+}
+
+static control_belief *beliefs_at_rest(const scenario *nominal, size_t count) {
+  control_belief *beliefs = allocate(count, sizeof *beliefs);
+  for (size_t k = 0; k < count; k++) {
+    beliefs[k].temperature = settings_ambient(nominal);
+    beliefs[k].time_to_trip = from_fixed(PTC_LONG_TIME);
+  }
+  return beliefs;
+}
+
+control *control_create(const prepared_run *run, fault *error) {
+  const scenario *nominal = &run->nominal;
+  const driver *kind = driver_for(nominal->controller.kind);
+  void *state = kind->create(run, error);
+  if (!state) {
+    return NULL;
+  }
+  control *computer = allocate(1, sizeof *computer);
+  *computer = (control){.kind = kind,
+                        .state = state,
+                        .rig = sensors_create(nominal, run->seed),
+                        .period = time_from_seconds(nominal->controller.period),
+                        .jitter = nominal->controller.sensors.jitter,
+                        .lateness = random_open(run->seed, "loop jitter"),
+                        .motors = beliefs_at_rest(nominal, nominal->motor_count),
+                        .banks = beliefs_at_rest(nominal, nominal->bank_count)};
+  return computer;
+}
+
+void control_free(control *computer) {
+  if (!computer) {
+    return;
+  }
+  computer->kind->destroy(computer->state);
+  sensors_free(computer->rig);
+  free(computer->motors);
+  free(computer->banks);
+  free(computer);
+}
+
+sim_time control_next_tick(const control *computer) {
+  return computer->next_tick;
+}
+
+bool control_tick(control *computer, const control_truth *truth, double *command, fault *error) {
+  sim_time now = computer->next_tick;
+  computer->next_tick += computer->period;
+  if (computer->jitter > 0) {
+    computer->next_tick +=
+        time_from_seconds(computer->jitter * random_uniform(&computer->lateness));
+  }
+  driver_tick tick = {.time = time_in_seconds(now),
+                      .request = truth->request,
+                      .inputs = sensors_read(computer->rig, now, truth),
+                      .command = command,
+                      .motors = computer->motors,
+                      .banks = computer->banks};
+  return computer->kind->tick(computer->state, &tick, error);
+}
+
+const control_belief *control_motors(const control *computer) {
+  return computer->motors;
+}
+
+const control_belief *control_banks(const control *computer) {
+  return computer->banks;
+}
+
+void driver_send(const driver_tick *tick, const int16_t *command, size_t count) {
+  for (size_t m = 0; m < count; m++) {
+    int32_t sent = ptc_clamp(command[m], -PTC_FULL_COMMAND, PTC_FULL_COMMAND);
+    bool unchanged = sent == tick->inputs.request[m] && sent != 0;
+    tick->command[m] = unchanged ? tick->request[m] : sent / (double)PTC_FULL_COMMAND;
+  }
+}

@@ -1,0 +1,29 @@
+// What each kind of controller provides to control.c.
+#ifndef SIM_CONTROL_DRIVER_H
+#define SIM_CONTROL_DRIVER_H
+
+#include "controllers/ptc_limiter.h"
+#include "sim/control/control.h"
+
+typedef struct {
+  double time;           // s
+  const double *request; // per motor, before the rounding in `inputs`
+  ptc_inputs inputs;
+  double *command;        // per motor, to be written
+  control_belief *motors; // to be updated
+  control_belief *banks;  // likewise
+} driver_tick;
+
+typedef struct {
+  void *(*create)(const prepared_run *run, fault *error); // NULL on failure
+  bool (*tick)(void *state, const driver_tick *tick, fault *error);
+  void (*destroy)(void *state);
+} driver;
+
+extern const driver limiter_driver, plugin_driver, script_driver;
+
+// Writes integer commands. One that equals its request passes it on unrounded, so that a controller
+// at rest changes nothing.
+void driver_send(const driver_tick *tick, const int16_t *command, size_t count);
+
+#endif

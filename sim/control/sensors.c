@@ -1,0 +1,174 @@
+#include "sim/control/sensors.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "plant/maths.h"
+#include "sim/base/memory.h"
+#include "sim/base/random.h"
+
+#define TURN (2 * MATHS_PI) // rad
+#define MOST_COUNTS 9e18    // what an int64_t holds
+#define PICOSECONDS_PER_US 1000000
+
+typedef struct {
+  double counts_per_radian;
+  int unused_bits; // of the 32
+  int64_t edges;   // the true position at the last reading, in whole counts
+  encoder_fault fault;
+  random_stream noise;
+} encoder;
+
+typedef struct {
+  uint16_t millivolts;
+  random_stream noise;
+} voltmeter;
+
+struct sensors {
+  const scenario *nominal;
+  encoder *encoders;     // per motor
+  voltmeter *voltmeters; // per battery
+  int16_t *request;
+  uint32_t *count;
+  uint16_t *battery_mv; // per bank
+
+  // With latency: a ring of past ticks. A row holds each motor's angle, then each battery's
+  // voltage.
+  size_t width, capacity;
+  size_t newest, oldest; // ticks since the start; `oldest` is the earliest still needed
+  sim_time *times;
+  double *rows;
+  double *delayed; // one row
+};
+
+static random_stream open_noise(uint64_t seed, const char *sensor, const char *part) {
+  char *name = format_text("%s of %s", sensor, part);
+  random_stream stream = random_open(seed, name);
+  free(name);
+  return stream;
+}
+
+sensors *sensors_create(const scenario *nominal, uint64_t seed) {
+  sensors *rig = allocate(1, sizeof *rig);
+  rig->nominal = nominal;
+  rig->encoders = allocate(nominal->motor_count, sizeof *rig->encoders);
+  rig->voltmeters = allocate(nominal->battery_count, sizeof *rig->voltmeters);
+  rig->request = allocate(nominal->motor_count, sizeof *rig->request);
+  rig->count = allocate(nominal->motor_count, sizeof *rig->count);
+  rig->battery_mv = allocate(nominal->bank_count, sizeof *rig->battery_mv);
+  for (size_t m = 0; m < nominal->motor_count; m++) {
+    const motor_spec *motor = &nominal->motors[m];
+    rig->encoders[m] = (encoder){.counts_per_radian = motor->encoder.ticks / TURN,
+                                 .unused_bits = 32 - (int)motor->encoder.bits,
+                                 .noise = open_noise(seed, "encoder", motor->name)};
+  }
+  for (size_t b = 0; b < nominal->battery_count; b++) {
+    rig->voltmeters[b].noise = open_noise(seed, "voltmeter", nominal->batteries[b].name);
+  }
+  const controller_spec *controller = &nominal->controller;
+  rig->width = nominal->motor_count + nominal->battery_count;
+  rig->capacity = (size_t)(controller->sensors.latency / controller->period) + 4;
+  rig->times = allocate(rig->capacity, sizeof *rig->times);
+  rig->rows = allocate(rig->capacity * rig->width, sizeof *rig->rows);
+  rig->delayed = allocate(rig->width, sizeof *rig->delayed);
+  return rig;
+}
+
+void sensors_free(sensors *rig) {
+  free(rig->encoders);
+  free(rig->voltmeters);
+  free(rig->request);
+  free(rig->count);
+  free(rig->battery_mv);
+  free(rig->times);
+  free(rig->rows);
+  free(rig->delayed);
+  free(rig);
+}
+
+static double *row_of(const sensors *rig, size_t tick) {
+  return &rig->rows[tick % rig->capacity * rig->width];
+}
+
+static sim_time time_of(const sensors *rig, size_t tick) {
+  return rig->times[tick % rig->capacity];
+}
+
+// The truth as it was one latency ago, on a straight line between the ticks on either side.
+static control_truth delay(sensors *rig, sim_time now, const control_truth *truth) {
+  size_t motors = rig->nominal->motor_count;
+  rig->newest += now > 0;
+  rig->times[rig->newest % rig->capacity] = now;
+  double *row = row_of(rig, rig->newest);
+  memcpy(row, truth->angle, motors * sizeof *row);
+  memcpy(row + motors, truth->voltage, rig->nominal->battery_count * sizeof *row);
+
+  sim_time then = now - time_from_seconds(rig->nominal->controller.sensors.latency);
+  while (rig->oldest < rig->newest && time_of(rig, rig->oldest + 1) <= then) {
+    rig->oldest++;
+  }
+  size_t next = rig->oldest + (rig->oldest < rig->newest);
+  sim_time start = time_of(rig, rig->oldest);
+  double fraction =
+      then > start ? (double)(then - start) / (double)(time_of(rig, next) - start) : 0;
+  const double *before = row_of(rig, rig->oldest);
+  const double *after = row_of(rig, next);
+  for (size_t k = 0; k < rig->width; k++) {
+    rig->delayed[k] = before[k] + fraction * (after[k] - before[k]);
+  }
+  return (control_truth){truth->world, truth->request, rig->delayed, rig->delayed + motors};
+}
+
+// Halves go away from zero. Unlike llround, this compiles to a few instructions.
+static int64_t to_whole(double value) {
+  return (int64_t)(value + copysign(0.5, value));
+}
+
+static uint32_t read_encoder(encoder *sensor, uint32_t count, double angle, encoder_fault state,
+                             double noise) {
+  double position = angle * sensor->counts_per_radian;
+  if (noise > 0 && sensor->counts_per_radian > 0) {
+    position += noise * random_normal(&sensor->noise);
+  }
+  int64_t edges = to_whole(clamp(position, -MOST_COUNTS, MOST_COUNTS));
+  uint32_t moved = (uint32_t)edges - (uint32_t)sensor->edges;
+  if (state == ENCODER_ZEROED && sensor->fault != ENCODER_ZEROED) {
+    count = 0;
+  }
+  if (state != ENCODER_UNPLUGGED) {
+    count += state == ENCODER_REVERSED ? -moved : moved;
+  }
+  sensor->edges = edges;
+  sensor->fault = state;
+  return (uint32_t)((int32_t)(count << sensor->unused_bits) >> sensor->unused_bits);
+}
+
+static void read_voltmeter(voltmeter *sensor, const sensors_spec *spec, double volts) {
+  if (spec->voltage_noise > 0) {
+    volts += spec->voltage_noise * random_normal(&sensor->noise);
+  }
+  double steps = (double)to_whole(clamp(volts, 0, UINT16_MAX) / spec->voltage_step);
+  sensor->millivolts = (uint16_t)to_whole(smaller(steps * spec->voltage_step * 1000, UINT16_MAX));
+}
+
+ptc_inputs sensors_read(sensors *rig, sim_time now, const control_truth *truth) {
+  const scenario *nominal = rig->nominal;
+  const sensors_spec *spec = &nominal->controller.sensors;
+  control_truth seen = spec->latency > 0 ? delay(rig, now, truth) : *truth;
+  for (size_t m = 0; m < nominal->motor_count; m++) {
+    rig->request[m] = (int16_t)to_whole(seen.request[m] * PTC_FULL_COMMAND);
+    rig->count[m] = read_encoder(&rig->encoders[m], rig->count[m], seen.angle[m],
+                                 seen.world->motors[m].encoder.fault, spec->count_noise);
+  }
+  for (size_t b = 0; b < nominal->battery_count; b++) {
+    read_voltmeter(&rig->voltmeters[b], spec, seen.voltage[b]);
+  }
+  for (size_t b = 0; b < nominal->bank_count; b++) {
+    rig->battery_mv[b] = rig->voltmeters[nominal->banks[b].part.battery].millivolts;
+  }
+  return (ptc_inputs){.time_us = (uint32_t)(now / PICOSECONDS_PER_US),
+                      .request = rig->request,
+                      .count = rig->count,
+                      .battery_mv = rig->battery_mv};
+}
