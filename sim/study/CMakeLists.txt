@@ -1,1 +1,21 @@
-ptcsim_module(study ptcsim_model)
+pkg_check_modules(NLOPT REQUIRED IMPORTED_TARGET nlopt)
+ptcsim_module(study ptcsim_store PkgConfig::NLOPT ${CMAKE_DL_LIBS})
+
+set(module_folder ${CMAKE_INSTALL_LIBDIR}/ptcsim)
+file(RELATIVE_PATH from_program ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/ptcsim)
+set_property(SOURCE cluster.c PROPERTY COMPILE_DEFINITIONS PTCSIM_MODULE_FOLDER="${from_program}")
+
+option(PTCSIM_MPI "Build the MPI module, if MPI is installed" ON)
+if(PTCSIM_MPI)
+  find_package(MPI QUIET COMPONENTS C)
+endif()
+if(PTCSIM_MPI AND MPI_C_FOUND)
+  add_library(ptcsim-mpi MODULE mpi/link.c)
+  target_compile_options(ptcsim-mpi PRIVATE ${PTCSIM_WARNINGS})
+  target_compile_definitions(ptcsim-mpi PRIVATE PTCSIM_VERSION="${PROJECT_VERSION}")
+  target_link_libraries(ptcsim-mpi PRIVATE MPI::MPI_C)
+  set_target_properties(ptcsim-mpi PROPERTIES PREFIX "" INSTALL_RPATH_USE_LINK_PATH ON
+                                              LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+  add_dependencies(ptcsim_study ptcsim-mpi)
+  install(TARGETS ptcsim-mpi LIBRARY DESTINATION ${module_folder} COMPONENT mpi)
+endif()

@@ -1,0 +1,41 @@
+// One run as a message to a worker, and the worker's reply. A job carries the scenario's files, so
+// a worker needs to know nothing about the study.
+#ifndef SIM_STUDY_JOB_H
+#define SIM_STUDY_JOB_H
+
+#include "sim/base/fault.h"
+#include "sim/model/request.h"
+#include "sim/study/outcome.h"
+#include "sim/study/packet.h"
+
+// Performs one run. Unless it is done, `error` says why. `read` starts empty, and receives a copy
+// (by sources_add) of every file that the run read.
+typedef run_outcome (*run_function)(const run_request *request, source_list *read, fault *error);
+
+typedef struct {
+  uint64_t row;
+  run_outcome outcome;
+  status cause;          // the exit status that the run alone would have given
+  const char *reason;    // empty if the run is done
+  source_list new_files; // those that the job did not carry
+} job_reply;
+
+void job_pack(uint64_t row, const run_request *request, packet *job);
+
+// Each fills `reply` with the answer to `job`.
+void job_perform(run_function run, packet *job, packet *reply);
+void job_fail(const char *reason, packet *job, packet *reply);
+
+// Reads from the packet's cursor. The texts point into the packet; release `new_files.files` alone.
+job_reply job_unpack_reply(packet *reply);
+
+// The row that a job or a reply belongs to.
+uint64_t job_row(packet *message);
+
+// Appends a copy of `file`, unless the list has a file of that name.
+void sources_add(source_list *list, const source_file *file);
+const source_file *sources_find(const source_list *list, const char *name);
+void sources_pack(const source_list *list, packet *message);
+void sources_release(source_list *list);
+
+#endif

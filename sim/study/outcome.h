@@ -1,0 +1,54 @@
+// What a study keeps of one run, and of all the runs of one setting.
+#ifndef SIM_STUDY_OUTCOME_H
+#define SIM_STUDY_OUTCOME_H
+
+#include "sim/model/result.h"
+
+// The values are stored in sweep files.
+typedef enum {
+  RUN_DONE = 0,
+  RUN_INVALID = 1, // the scenario refused this setting
+  RUN_FAILED = 2,  // the script, the solver or the process failed
+} run_status;
+
+// Each is NAN unless the run is done.
+typedef enum {
+  FIGURE_TRIPS,
+  FIGURE_FIRST_TRIP_TIME,
+  FIGURE_WORK,
+  FIGURE_SCORE,
+  FIGURE_MARGIN,
+  FIGURE_TIME_LIMITED,
+  FIGURE_LOWEST_VOLTAGE,
+  FIGURE_UNMET_EXPECTATIONS,
+  FIGURE_COUNT
+} figure;
+
+typedef struct {
+  run_status status;
+  double figures[FIGURE_COUNT];
+} run_outcome;
+
+run_outcome outcome_of_result(const run_result *result);
+run_outcome outcome_without_result(run_status why);
+
+// True if running again gave exactly what was stored, or failed as it did then.
+bool outcome_matches(const run_outcome *stored, const run_result *again);
+
+typedef struct {
+  size_t runs, done, invalid, failed;
+  size_t tripped, unmet; // of those that are done: runs with a trip, or an unmet expectation
+  double score_sum;
+  double margin; // K, the least; NAN with no run or no fuse
+} tally;
+
+tally tally_start(void);
+void tally_add(tally *sum, const run_outcome *outcome);
+
+// The mean over the runs that are done; NAN if there is none.
+double tally_score(const tally *sum);
+
+// True if every run is done, with no trip, no unmet expectation and at least `margin` kelvin.
+bool tally_is_safe(const tally *sum, double margin);
+
+#endif

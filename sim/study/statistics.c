@@ -1,0 +1,61 @@
+#include "sim/study/statistics.h"
+
+#include <math.h>
+
+static const double RISK = 0.05;
+static const double NORMAL_QUANTILE = 1.959963984540054; // leaves RISK / 2 in each tail
+
+// The chance of at most `events` in `trials`. Terms are built as logarithms, which cannot
+// underflow.
+static double binomial_tail(size_t events, size_t trials, double probability) {
+  double log_odds = log(probability) - log1p(-probability);
+  double log_term = (double)trials * log1p(-probability);
+  double sum = exp(log_term);
+  for (size_t k = 1; k <= events; k++) {
+    log_term += log((double)(trials - k + 1) / (double)k) + log_odds;
+    sum += exp(log_term);
+  }
+  return sum;
+}
+
+double probability_bound(size_t events, size_t trials) {
+  double low = 0;
+  double high = 1;
+  for (int halving = 0; halving < 52 && events < trials; halving++) {
+    double middle = (low + high) / 2;
+    if (binomial_tail(events, trials, middle) > RISK) {
+      low = middle;
+    } else {
+      high = middle;
+    }
+  }
+  return high;
+}
+
+// The Cornish-Fisher series for Student's quantile: within 0.01 % from 9 degrees of freedom on.
+static double student_quantile(double freedom) {
+  double z = NORMAL_QUANTILE;
+  double square = z * z;
+  double first = (square + 1) / 4;
+  double second = ((5 * square + 16) * square + 3) / 96;
+  double third = (((3 * square + 19) * square + 17) * square - 15) / 384;
+  return z * (1 + (first + (second + third / freedom) / freedom) / freedom);
+}
+
+estimate paired_difference(const double *a, const double *b, size_t count) {
+  double pairs = 0;
+  double mean = 0;
+  double squares = 0; // of the deviations from the mean, by Welford's update
+  for (size_t k = 0; k < count; k++) {
+    double difference = a[k] - b[k];
+    if (isfinite(difference)) {
+      double deviation = difference - mean;
+      mean += deviation / ++pairs;
+      squares += deviation * (difference - mean);
+    }
+  }
+  if (pairs < LEAST_PAIRS) {
+    return (estimate){pairs > 0 ? mean : NAN, INFINITY};
+  }
+  return (estimate){mean, student_quantile(pairs - 1) * sqrt(squares / (pairs - 1) / pairs)};
+}

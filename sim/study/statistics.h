@@ -1,0 +1,22 @@
+// What a number of random draws does and does not show, at 95 % confidence.
+#ifndef SIM_STUDY_STATISTICS_H
+#define SIM_STUDY_STATISTICS_H
+
+#include <stddef.h>
+
+// The exact (Clopper-Pearson) one-sided upper bound on the probability of an event that happened
+// `events` times in `trials` independent trials.
+double probability_bound(size_t events, size_t trials);
+
+enum { LEAST_PAIRS = 10 };
+
+typedef struct {
+  double mean;
+  double noise; // the true mean lies within this of `mean`
+} estimate;
+
+// Student's interval for the mean of a[k] - b[k], over the pairs in which both are finite. The
+// noise is infinite with fewer than LEAST_PAIRS of them.
+estimate paired_difference(const double *a, const double *b, size_t count);
+
+#endif

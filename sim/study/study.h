@@ -1,0 +1,83 @@
+// What a sweep or a tuning run is asked to study, and how one of its runs is derived from that.
+#ifndef SIM_STUDY_STUDY_H
+#define SIM_STUDY_STUDY_H
+
+#include "sim/model/request.h"
+#include "sim/study/axis.h"
+#include "sim/study/outcome.h"
+
+enum { MOST_SCENARIOS = 256 };
+
+// The values of these two are stored in sweep files.
+typedef enum { USE_STATED_SOLVER = 0, USE_FAST = 1, USE_CVODE = 2 } solver_choice;
+typedef enum { STAGE_GRID = 0, STAGE_SEARCH = 1, STAGE_SCREEN = 2, STAGE_VALIDATE = 3 } study_stage;
+
+typedef struct {
+  const char *file;      // as the user gave it
+  source_list sources;   // every file read so far; later runs get these very texts
+  solver_choice solver;  // outside validation
+  double own[MOST_AXES]; // the scenario's own value on each axis, or NAN
+} study_scenario;
+
+typedef struct {
+  study_scenario *scenarios;
+  size_t scenario_count;
+  axis axes[MOST_AXES];
+  const char *units[MOST_AXES]; // static, or NULL if unknown
+  size_t axis_count;
+  const char *const *assignments; // from --set
+  size_t assignment_count;
+  uint64_t seed;
+  bool allow_plugin;
+  uint64_t code_identity; // changes when the program or a plugin does
+} study;
+
+void study_free(study *subject);
+
+// Refuses an output that is one of the scenarios' files.
+bool study_spares(const study *subject, const char *output, fault *error);
+
+// One value for each axis.
+typedef struct {
+  bool own; // the scenarios as they are written: `values` are not assigned
+  double values[MOST_AXES];
+} setting;
+
+// One run.
+typedef struct {
+  size_t setting_index;
+  setting chosen;
+  size_t scenario;
+  size_t sample; // which draw of the tolerances; the same for every setting
+  bool draw;     // false for a nominal run
+  study_stage stage;
+} run_plan;
+
+typedef struct {
+  run_plan plan;
+  run_outcome outcome;
+  status cause;       // the exit status that the run alone would have given
+  const char *reason; // empty if the run is done
+} run_row;
+
+// A draw's seed is below 2^53, so that it survives a trip through a float64.
+uint64_t plan_seed(const study *subject, const run_plan *plan);
+solver_choice plan_solver(const study *subject, const run_plan *plan);
+
+// A list of "PATH=VALUE" that owns its texts. Starts as {0}.
+typedef struct {
+  char **items;
+  size_t count;
+} assignment_list;
+
+void assignments_add(assignment_list *list, char *owned_text);
+void assignments_add_solver(assignment_list *list, solver_choice solver);
+void assignments_free(assignment_list *list);
+
+// The request points into `subject` and `storage`, which the caller releases.
+run_request plan_request(const study *subject, const run_plan *plan, assignment_list *storage);
+
+// A new string such as "controller.engage=3 controller.release=8".
+char *setting_text(const study *subject, const setting *chosen);
+
+#endif

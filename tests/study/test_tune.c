@@ -1,0 +1,133 @@
+#include <string.h>
+
+#include "sim/study/tune.h"
+#include "tests/study/formula.h"
+#include "tests/support/suite.h"
+
+static const tune_options OPTIONS = {.samples = 8, .tries = 60, .validations = 300, .margin = 5};
+
+static double x_of(const run_request *request) {
+  return assigned_number(request, "x", 0.5);
+}
+
+static double y_of(const run_request *request) {
+  return assigned_number(request, "y", 0.5);
+}
+
+static tune_result tune_with(run_function run, size_t scenarios, size_t jobs, const char *output) {
+  study subject = formula_study(scenarios, AXIS_RANGE, (const char *[]){"x=0:1", "y=0:1", NULL});
+  fault error;
+  tune_result result;
+  crew *team = crew_assemble(jobs, run, &error);
+  ck_assert_msg(tune_run(&subject, &OPTIONS, output, team, (study_watcher){0}, &result, &error),
+                "%s", error.message);
+  crew_dismiss(team);
+  study_free(&subject);
+  return result;
+}
+
+// The score rises with x up to the edge of safety. The weakest draw keeps 5 K up to x = 0.75 in the
+// first scenario and x = 0.65 in the second; the typical one would allow 0.1 more.
+static run_outcome edge(const run_request *request, source_list *read, fault *error) {
+  (void)read, (void)error;
+  double x = x_of(request) + 0.1 * (request->file[0] == 'b');
+  return formula_outcome(10 + x - 4 * pow(y_of(request) - 0.3, 2) + weakness(request),
+                         100 * (1 - x - 0.2 * weakness(request)));
+}
+
+START_TEST(the_winner_lies_on_the_edge_that_the_weakest_part_sets) {
+  size_t scenarios = (size_t)_i;
+  tune_result result = tune_with(edge, scenarios, 2, NULL);
+  ck_assert(result.found);
+  ck_assert_double_eq_tol(result.best.chosen.values[0], scenarios == 1 ? 0.74 : 0.64, 0.0151);
+  ck_assert_double_eq_tol(result.best.chosen.values[1], 0.3, 0.06);
+  const validation *check = &result.checks[result.winner_count - 1];
+  ck_assert_uint_eq(check->runs.runs, 300 * scenarios);
+  ck_assert_uint_eq(check->runs.tripped, 0);
+  assert_close(check->bound, 0.0099361, 1e-4);
+  // The draws' own spread cancels between the two settings.
+  ck_assert_double_eq_tol(result.gain.mean, result.best.chosen.values[0] - 0.5 + 0.16, 0.015);
+  ck_assert_double_lt(result.gain.noise, 1e-9);
+}
+END_TEST
+
+// A staircase, with a low hill around the own setting and a higher, narrow one far from it.
+static run_outcome two_hills(const run_request *request, source_list *read, fault *error) {
+  (void)read;
+  double x = x_of(request);
+  double y = y_of(request);
+  if (y < x - 0.1) {
+    fault_set(error, STATUS_BAD_INPUT, "y is too far below x");
+    return outcome_without_result(RUN_INVALID);
+  }
+  double height = fmax(5 - 4 * hypot(x - 0.5, y - 0.5), 8 - 25 * hypot(x - 0.1, y - 0.9));
+  return formula_outcome(floor(4 * height), 50);
+}
+
+START_TEST(the_search_is_global_and_needs_no_slope) {
+  tune_result result = tune_with(two_hills, 1, 2, NULL);
+  ck_assert(result.found);
+  ck_assert_double_ge(result.best.score, 30);
+}
+END_TEST
+
+// The fast solver is optimistic: CVODE trips from x = 0.6 where the search sees 20 K of margin.
+static run_outcome optimistic(const run_request *request, source_list *read, fault *error) {
+  (void)read, (void)error;
+  bool exact = strcmp(assigned(request, "solver"), "cvode") == 0;
+  double x = x_of(request);
+  return formula_outcome(x, 100 * (1 - x - 0.2 * weakness(request)) - 20 * exact);
+}
+
+START_TEST(a_winner_that_trips_in_validation_gives_way_to_a_safer_one) {
+  tune_result result = tune_with(optimistic, 1, 2, "t.h5");
+  ck_assert_uint_gt(result.checks[0].runs.tripped, 0);
+  ck_assert(result.found);
+  ck_assert_double_eq_tol(result.best.chosen.values[0], 0.55, 0.051);
+  ck_assert_uint_eq(result.checks[result.winner_count - 1].runs.tripped, 0);
+  ck_assert_double_eq(stored_number("t.h5", "settings/safe", result.checks[0].index), 0);
+}
+END_TEST
+
+static run_outcome hopeless(const run_request *request, source_list *read, fault *error) {
+  (void)read, (void)error;
+  return formula_outcome(1, 4 - 10 * fabs(x_of(request) - 0.2));
+}
+
+START_TEST(when_nothing_is_safe_the_nearest_is_named) {
+  tune_result result = tune_with(hopeless, 1, 2, "t.h5");
+  ck_assert(!result.found);
+  ck_assert_double_eq_tol(result.best.chosen.values[0], 0.2, 0.02);
+  ck_assert_double_nan(stored_number("t.h5", "best", 0));
+}
+END_TEST
+
+static run_outcome indifferent(const run_request *request, source_list *read, fault *error) {
+  (void)read, (void)error;
+  return formula_outcome(100 + sin(1e6 * weakness(request) * (1 + x_of(request))), 50);
+}
+
+START_TEST(a_lucky_winner_is_within_the_noise_on_fresh_draws) {
+  tune_result result = tune_with(indifferent, 1, 2, NULL);
+  ck_assert_double_gt(result.best.score - result.own.score, 2 * result.gain.noise);
+  ck_assert_double_lt(fabs(result.gain.mean), result.gain.noise);
+  assert_close(result.gain.noise, 1.968 / sqrt(300), 0.1); // each sine has a variance of 1/2
+}
+END_TEST
+
+START_TEST(tuning_gives_the_same_bytes_with_any_crew) {
+  tune_with(edge, 1, 1, "one.h5");
+  tune_with(edge, 1, 3, "three.h5");
+  ck_assert(same_bytes("one.h5", "three.h5"));
+}
+END_TEST
+
+void add_tests(TCase *tests) {
+  tcase_add_checked_fixture(tests, enter_scratch_folder, leave_scratch_folder);
+  tcase_add_loop_test(tests, the_winner_lies_on_the_edge_that_the_weakest_part_sets, 1, 3);
+  tcase_add_test(tests, the_search_is_global_and_needs_no_slope);
+  tcase_add_test(tests, a_winner_that_trips_in_validation_gives_way_to_a_safer_one);
+  tcase_add_test(tests, when_nothing_is_safe_the_nearest_is_named);
+  tcase_add_test(tests, a_lucky_winner_is_within_the_noise_on_fresh_draws);
+  tcase_add_test(tests, tuning_gives_the_same_bytes_with_any_crew);
+}
