@@ -30,11 +30,15 @@ bool field_applies(const schema *table, const field *entry, const void *record) 
   return !entry->kinds || (entry->kinds & KIND(choice_of(table->fields, record)));
 }
 
+bool field_exists(const schema *table, const field *entry, const void *record) {
+  return !table->strict || !record || field_applies(table, entry, record);
+}
+
 const field *schema_find(const schema *table, const void *record, const char *name) {
   const field *entry = NULL;
   for (size_t k = 0; (entry = schema_field(table, k)); k++) {
     if (entry->name[0] == name[0] && strcmp(entry->name, name) == 0 &&
-        (!table->strict || field_applies(table, entry, record))) {
+        field_exists(table, entry, record)) {
       break;
     }
   }
@@ -62,7 +66,7 @@ bool schema_reject(const schema *table, const void *record, const char *place, c
       return bad_input(error, "%s.%s does not apply to %s \"%s\"", place, name, table->fields->name,
                        schema_kind(table, record));
     }
-    if (!table->strict || field_applies(table, entry, record)) {
+    if (field_exists(table, entry, record)) {
       suggestion_offer(&hint, entry->name);
     }
   }
@@ -149,7 +153,7 @@ field_words field_range(const field *entry) {
   case FIELD_CODE:
     return (field_words){"a function"};
   default:
-    return words;
+    return entry->or_code ? (field_words){"a table or a function"} : words;
   }
 }
 

@@ -35,6 +35,7 @@ struct field {
   double low, high;      // a number's range, ends included
   bool or_zero;          // 0 is legal too
   bool or_initial;       // so is the default, which is infinite
+  bool or_code;          // open: a function is legal too
   bool whole;
   bool required;
   bool live;                  // sim:set may change it
@@ -81,7 +82,11 @@ const field *schema_field(const schema *table, size_t index);
 const char *schema_kind(const schema *table, const void *record);
 bool field_applies(const schema *table, const field *entry, const void *record);
 
-// The field that `name` means in this record, or NULL. Only a strict table goes by the kind.
+// Whether the record may hold a field. Only a strict table goes by the kind, and only if `record`
+// is not NULL.
+bool field_exists(const schema *table, const field *entry, const void *record);
+
+// The field that `name` means in this record, or NULL.
 const field *schema_find(const schema *table, const void *record, const char *name);
 
 // Says why schema_find found nothing, and is false. `place` is the record's path.

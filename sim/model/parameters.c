@@ -26,7 +26,7 @@ static bool visit_table(void *context, const field_place *table, fault *error) {
   path.count++;
   const field *entry = NULL;
   for (size_t k = 0; (entry = schema_field(table->table, k)); k++) {
-    if (table->table->strict && !field_applies(table->table, entry, table->record)) {
+    if (!field_exists(table->table, entry, table->record)) {
       continue;
     }
     path.names[path.count - 1] = entry->name;

@@ -70,6 +70,7 @@ const field scenario_fields[] = {
      .help = "Rates a finished run; higher is better"},
     {.name = "expect",
      .type = FIELD_OPEN,
+     .or_code = true,
      .lua_type = "ptcsim.expect",
      .help = "What must be true of a finished run"},
     {.name = "params",

@@ -192,8 +192,7 @@ static bool match_table(search *state, const field_place *table) {
   const char *name = state->pattern->names[depth];
   const field *entry = NULL;
   for (size_t k = 0; (entry = schema_field(table->table, k)); k++) {
-    if (name_matches(name, entry->name) &&
-        (!table->table->strict || field_applies(table->table, entry, table->record)) &&
+    if (name_matches(name, entry->name) && field_exists(table->table, entry, table->record) &&
         !match_field(state, table, entry)) {
       return false;
     }

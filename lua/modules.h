@@ -1,0 +1,15 @@
+// `require`, and the modules of the library that are written in C.
+#ifndef LUA_MODULES_H
+#define LUA_MODULES_H
+
+#include <lua.h>
+
+#include "sim/model/request.h"
+
+void modules_open(lua_State *L);
+
+// Each pushes the value that the code returns, and raises an error on failure.
+void modules_require(lua_State *L, const char *name);
+void modules_run(lua_State *L, const source_file *file);
+
+#endif

@@ -1,0 +1,29 @@
+// From a Lua table to C data, by its schema.
+//
+// Assignments are applied as each field is read, and the Lua tables are never changed. So one
+// table may serve several parts, and a change to one of them stays there.
+#ifndef LUA_READ_H
+#define LUA_READ_H
+
+#include <lua.h>
+
+#include "lua/assignment.h"
+
+typedef struct {
+  lua_State *L;
+  scenario *model; // owns whatever is allocated, even on failure
+  assignment *assignments;
+  size_t assignment_count;
+  path_names path;     // of what is being read
+  uint64_t top_fields; // bit k: the top table's field k was given
+  fault *error;
+} table_reader;
+
+// Reads the table on top of the stack, or nil for an empty one, into a zeroed record. It does not
+// run the schema's checks. Values that only Lua can hold are kept for read_kept.
+bool read_table(table_reader *reader, const schema *table, void *record);
+
+// Pushes the function or open table that was read at `path`, or nil. Returns its type.
+int read_kept(lua_State *L, const char *path);
+
+#endif

@@ -1,0 +1,65 @@
+// A Lua state in which a stranger's code can do no harm, cannot hang, and always gives one result.
+#ifndef LUA_SANDBOX_H
+#define LUA_SANDBOX_H
+
+#include <lauxlib.h>
+#include <time.h>
+
+#include "lua/sources.h"
+#include "sim/base/random.h"
+
+#define SANDBOX_MOST_WORK 1e8 // Lua instructions, or their worth in library calls, between waits
+enum { SANDBOX_MOST_BYTES = 256 << 20 };
+
+typedef enum { STOP_NONE, STOP_RUNAWAY, STOP_MEMORY, STOP_INTERRUPT } stop_reason;
+
+typedef struct {
+  lua_State *L;
+  source_set sources;
+  uint64_t seed;
+  random_stream random; // behind math.random
+  size_t bytes;         // in use
+  uint64_t objects;     // tables, functions and coroutines made so far
+  double work;          // since sandbox_rest
+  unsigned hooks;       // likewise
+  clock_t busy_since;
+  stop_reason stopped; // once set, no more of the user's code runs
+  char where[320];     // "FILE:LINE" of the user's code at the last error, or empty
+} sandbox;
+
+// `box` starts zeroed, but for its sources and seed, and must not move. Close it even on failure.
+bool sandbox_open(sandbox *box, fault *error);
+void sandbox_close(sandbox *box);
+
+static inline sandbox *sandbox_of(lua_State *L) {
+  return *(sandbox **)lua_getextraspace(L);
+}
+
+// Runs `task` on an empty stack. It fails by returning false, or by a Lua error, which jumps out
+// of it: so it must own no memory meanwhile. Either way the message names the file.
+typedef bool sandbox_task(lua_State *L, void *context, fault *error);
+bool sandbox_run(sandbox *box, sandbox_task *task, void *context, fault *error);
+
+// Turns the failure of lua_resume on `thread` into a fault. Is false.
+bool sandbox_explain(sandbox *box, lua_State *thread, int outcome, fault *error);
+
+// Puts the file and line that `thread` has reached before the message. Is false.
+bool sandbox_blame(sandbox *box, lua_State *thread, fault *error);
+
+// Renews the allowance of work.
+void sandbox_rest(sandbox *box);
+
+// Counts work that the instruction hook cannot see. Raises an error if the code has to stop.
+void sandbox_charge(lua_State *L, double work);
+
+// Raises a Lua error at the caller's line; the format is printf's.
+_Noreturn void sandbox_raise(lua_State *L, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+
+// Numbers a table, function or coroutine by order of creation; 0 for a built-in function.
+uint64_t sandbox_serial(lua_State *L, int index);
+
+// The string at `index` if it is one and holds no zero byte, or else NULL.
+const char *plain_string(lua_State *L, int index);
+
+#endif

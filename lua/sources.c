@@ -1,0 +1,137 @@
+#include "lua/sources.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#include "sim/base/memory.h"
+#include "sim/base/outfile.h"
+#include "sim/base/text.h"
+
+enum { LONGEST_NAME = 255 };
+
+// Takes over `text`.
+static const source_file *append(source_list *list, const char *name, char *text, size_t size) {
+  list->files = reallocate(list->files, list->count + 1, sizeof *list->files);
+  list->files[list->count] = (source_file){format_text("%s", name), text, size};
+  return &list->files[list->count++];
+}
+
+static const source_file *append_copy(source_list *list, const source_file *file) {
+  return append(list, file->name, duplicate(file->text, file->size + 1, 1), file->size);
+}
+
+static const source_file *find(const source_list *list, const char *name) {
+  for (size_t k = 0; k < list->count; k++) {
+    if (strcmp(list->files[k].name, name) == 0) {
+      return &list->files[k];
+    }
+  }
+  return NULL;
+}
+
+static void release(source_list *list) {
+  for (size_t k = 0; k < list->count; k++) {
+    free(list->files[k].name);
+    free(list->files[k].text);
+  }
+  free(list->files);
+}
+
+bool sources_open(source_set *sources, const run_request *request, fault *error) {
+  const char *name = path_base(request->file);
+  *sources = (source_set){.file = format_text("%s", request->file),
+                          .folder = format_text("%.*s", (int)(name - request->file), request->file),
+                          .use_disk = !request->sources || request->disk_fallback};
+  for (size_t k = 0; request->sources && k < request->sources->count; k++) {
+    append_copy(&sources->stored, &request->sources->files[k]);
+  }
+  if (sources->stored.count) {
+    sources->bytes = append_copy(&sources->used, sources->stored.files)->size;
+    return true;
+  }
+  if (!sources->use_disk) {
+    return bad_input(error, "%s: no scenario is stored", request->file);
+  }
+  char *text = text_read(request->file, &sources->bytes, error);
+  return text && append(&sources->used, name, text, sources->bytes);
+}
+
+void sources_close(source_set *sources) {
+  release(&sources->used);
+  release(&sources->stored);
+  free(sources->file);
+  free(sources->folder);
+}
+
+// A trace carries every file that was read, so a shared scenario must not reach for private ones.
+static bool check_name(const char *name, fault *error) {
+  if (strlen(name) > LONGEST_NAME || !text_is_utf8(name, strlen(name))) {
+    return bad_input(error, "a file's name must be UTF-8 of at most %d bytes", LONGEST_NAME);
+  }
+  if (!name[0] || name[0] == '/' || name[0] == '.' || strstr(name, "/.")) {
+    return bad_input(error,
+                     "cannot read \"%s\": a scenario reads only files in or below its own folder, "
+                     "and no hidden ones",
+                     name);
+  }
+  return true;
+}
+
+static char *read_beside(const source_set *sources, const char *name, size_t *size, fault *error) {
+  char *path = format_text("%s%s", sources->folder, name);
+  char *text = NULL;
+  struct stat about;
+  if (stat(path, &about) != 0) {
+    fault_set(error, STATUS_BAD_INPUT, "cannot read %s beside the scenario: %s", name,
+              strerror(errno));
+  } else if (!S_ISREG(about.st_mode)) {
+    fault_set(error, STATUS_BAD_INPUT, "cannot read %s: it is not an ordinary file", name);
+  } else if (!(text = text_read(path, size, error))) {
+    // The script may catch this message, and must not learn where it lies.
+    char *folder = strstr(error->message, path);
+    const char *rest = folder ? folder + strlen(sources->folder) : NULL;
+    if (rest) {
+      memmove(folder, rest, strlen(rest) + 1);
+    }
+  }
+  free(path);
+  return text;
+}
+
+static char *obtain(const source_set *sources, const char *name, size_t *size, fault *error) {
+  const source_file *stored = find(&sources->stored, name);
+  if (stored) {
+    *size = stored->size;
+    return duplicate(stored->text, stored->size + 1, 1);
+  }
+  if (!sources->use_disk) {
+    fault_set(error, STATUS_BAD_INPUT, "cannot read %s: it is not stored with the scenario", name);
+    return NULL;
+  }
+  return read_beside(sources, name, size, error);
+}
+
+const source_file *sources_fetch(source_set *sources, const char *name, fault *error) {
+  while (strncmp(name, "./", 2) == 0) {
+    name += 2;
+  }
+  const source_file *known = find(&sources->used, name);
+  if (known || !check_name(name, error)) {
+    return known;
+  }
+  size_t size = 0;
+  char *text = obtain(sources, name, &size, error);
+  if (!text) {
+    return NULL;
+  }
+  if (sources->used.count == MOST_SOURCES || sources->bytes + size > MOST_SOURCE_BYTES) {
+    fault_set(error, STATUS_BAD_INPUT, "cannot read %s: the limit is %d files and %d MiB in all",
+              name, MOST_SOURCES, MOST_SOURCE_BYTES >> 20);
+    free(text);
+    return NULL;
+  }
+  sources->bytes += size;
+  return append(&sources->used, name, text, size);
+}

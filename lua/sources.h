@@ -1,0 +1,27 @@
+// The user's files behind one scenario: found beside it, and remembered for the trace.
+#ifndef LUA_SOURCES_H
+#define LUA_SOURCES_H
+
+#include "sim/base/fault.h"
+#include "sim/model/request.h"
+
+enum { MOST_SOURCES = 256, MOST_SOURCE_BYTES = 64 << 20 }; // for one scenario, in all
+
+typedef struct {
+  char *file;         // the scenario's path as the user gave it, or NULL without a scenario
+  char *folder;       // the start of `file` up to its last slash; may be empty
+  source_list used;   // the scenario first
+  source_list stored; // what the request brought along
+  bool use_disk;
+  size_t bytes;
+} source_set;
+
+// Reads the scenario itself. Release the set with sources_close, even on failure.
+bool sources_open(source_set *sources, const run_request *request, fault *error);
+void sources_close(source_set *sources);
+
+// A file in or below the scenario's folder, or NULL. The pointer lasts until the next call, the
+// name and text as long as the set.
+const source_file *sources_fetch(source_set *sources, const char *name, fault *error);
+
+#endif

@@ -1,0 +1,249 @@
+#include "lua/tolerances.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "lua/order.h"
+#include "lua/params.h"
+#include "lua/read.h"
+#include "lua/sandbox.h"
+#include "sim/base/memory.h"
+#include "sim/base/suggest.h"
+#include "sim/model/spread.h"
+
+#define DRAWS "ptcsim.draws" // in the registry: full path -> a `draw` as userdata
+#define WIDEST 1e12          // of a spread's ends
+
+typedef struct {
+  double nominal, value;
+} draw;
+
+typedef struct {
+  lua_State *L;
+  bool drawing;
+  bool enabled; // the tolerance being applied is not `false`
+  spread range;
+} tolerance_pass;
+
+// In the order of spread_kind, and then the one other key.
+static const char *const spread_keys[] = {"relative", "absolute", "factor", "between",
+                                          "distribution"};
+enum { DISTRIBUTION = COUNT_OF(spread_keys) - 1 };
+
+// Reads the number or the pair on top of the stack.
+static bool read_ends(lua_State *L, spread *range, fault *error) {
+  const char *name = spread_keys[range->kind];
+  bool is_factor = range->kind == SPREAD_FACTOR;
+  if (lua_type(L, -1) == LUA_TNUMBER && range->kind != SPREAD_BETWEEN) {
+    range->high = lua_tonumber(L, -1);
+    if (!(range->high >= is_factor)) {
+      return bad_input(error, "%s must be at least %d", name, is_factor);
+    }
+    range->low = is_factor ? 1 / range->high : -range->high;
+  } else if (lua_istable(L, -1) && lua_rawlen(L, -1) == 2 && lua_rawgeti(L, -1, 1) == LUA_TNUMBER &&
+             lua_rawgeti(L, -2, 2) == LUA_TNUMBER) {
+    range->low = lua_tonumber(L, -2);
+    range->high = lua_tonumber(L, -1);
+  } else {
+    return bad_input(error, "%s must be %s{ low, high }", name,
+                     range->kind == SPREAD_BETWEEN ? "" : "a number or ");
+  }
+  if (range->kind == SPREAD_RELATIVE && range->low < -1) {
+    return bad_input(error, "relative cannot reach below -1; it is a fraction, so 10 %% is 0.1");
+  }
+  double least = is_factor ? 1 / WIDEST : -WIDEST;
+  return (least <= range->low && range->low <= range->high && range->high <= WIDEST) ||
+         bad_input(error, "%s must run from low to high, within %g to %g", name, least, WIDEST);
+}
+
+static bool read_distribution(lua_State *L, spread *range, fault *error) {
+  const char *name = plain_string(L, -1);
+  range->normal = name && strcmp(name, "normal") == 0;
+  return range->normal || (name && strcmp(name, "uniform") == 0) ||
+         bad_input(error, "distribution must be \"uniform\" or \"normal\"");
+}
+
+static bool reject_spread(const char *key, fault *error) {
+  suggestion hint = {.word = key};
+  for (size_t k = 0; key && k < COUNT_OF(spread_keys); k++) {
+    suggestion_offer(&hint, spread_keys[k]);
+  }
+  return bad_input(error,
+                   "a spread is false, or has one of relative, absolute, factor and between, as in "
+                   "{ relative = 0.1 }%s",
+                   hint.text);
+}
+
+// Reads the table on top of the stack.
+static bool read_spread(lua_State *L, spread *range, fault *error) {
+  const int table = lua_gettop(L);
+  lua_Integer count = lua_istable(L, table) ? order_keys(L, table) : 0;
+  int kinds = 0;
+  *range = (spread){0};
+  for (lua_Integer k = 1; k <= count; k++) {
+    lua_rawgeti(L, table + 1, k);
+    const char *name = plain_string(L, -1);
+    size_t key = 0;
+    while (name && key < COUNT_OF(spread_keys) && strcmp(spread_keys[key], name) != 0) {
+      key++;
+    }
+    if (!name || key == COUNT_OF(spread_keys)) {
+      return reject_spread(name, error);
+    }
+    lua_rawget(L, table);
+    if (key != DISTRIBUTION) {
+      range->kind = (spread_kind)key;
+      kinds++;
+    }
+    if (!(key == DISTRIBUTION ? read_distribution : read_ends)(L, range, error)) {
+      return false;
+    }
+    lua_settop(L, table + 1);
+  }
+  return kinds == 1 || reject_spread(NULL, error);
+}
+
+// Notes the draw for one value, over that of any earlier tolerance.
+static bool note_draw(const tolerance_pass *pass, const path_names *path, double nominal,
+                      fault *error) {
+  lua_State *L = pass->L;
+  if (pass->enabled && isnan(nominal) && pass->range.kind != SPREAD_BETWEEN) {
+    return bad_input(error, "%s has no value to spread around; give it one, or use between",
+                     path_join(path).text);
+  }
+  if (!pass->drawing) {
+    return true;
+  }
+  const path_text full = path_join(path);
+  luaL_getsubtable(L, LUA_REGISTRYINDEX, DRAWS);
+  if (pass->enabled) {
+    double value = spread_draw(&pass->range, nominal, sandbox_of(L)->seed, full.text);
+    *(draw *)lua_newuserdatauv(L, sizeof(draw), 0) = (draw){nominal, value};
+  } else {
+    lua_pushnil(L);
+  }
+  lua_setfield(L, -2, full.text);
+  lua_pop(L, 1);
+  return true;
+}
+
+static bool note_field(void *context, const field_place *place, fault *error) {
+  if (place->entry->type != FIELD_NUMBER || place->exact) {
+    return bad_input(error, "%s is %s, so it takes no tolerance", path_join(&place->path).text,
+                     place->exact ? "a setting and not a part's property" : "not a number");
+  }
+  double nominal = field_read(place->entry, place->record, place->model).number;
+  return note_draw(context, &place->path, nominal, error);
+}
+
+static bool note_param(lua_State *L, void *context, const path_names *path, fault *error) {
+  if (lua_type(L, -1) != LUA_TNUMBER) {
+    return bad_input(error, "%s is not a number, so it takes no tolerance", path_join(path).text);
+  }
+  return note_draw(context, path, lua_tonumber(L, -1), error);
+}
+
+// `key` is the tolerance's path from `owner`. Its spread is on top of the stack.
+static bool note_tolerance(tolerance_pass *pass, const field_place *owner, const char *key,
+                           fault *error) {
+  lua_State *L = pass->L;
+  pass->enabled = lua_toboolean(L, -1);
+  if (pass->enabled && !read_spread(L, &pass->range, error)) {
+    return false;
+  }
+  const char *full =
+      owner->path.count ? lua_pushfstring(L, "%s.%s", path_join(&owner->path).text, key) : key;
+  path_text storage;
+  path_names pattern;
+  if (!path_split(full, &storage, &pattern, error)) {
+    return false;
+  }
+  return is_params_path(&pattern) ? params_match(L, &pattern, note_param, pass, error)
+                                  : scenario_match(owner->model, &pattern, note_field, pass, error);
+}
+
+static int count_stars(const char *path) {
+  int stars = 0;
+  for (; *path && stars < PATH_DEPTH; path++) {
+    stars += *path == '*';
+  }
+  return stars;
+}
+
+// Goes from the vaguest path to the most exact, so that the most exact has the last word.
+static bool note_table(void *context, const field_place *owner, fault *error) {
+  tolerance_pass *pass = context;
+  lua_State *L = pass->L;
+  const int table = lua_gettop(L) + 1;
+  path_names path = owner->path;
+  path.names[path.count++] = "tolerances";
+  lua_Integer count = read_kept(L, path_join(&path).text) ? order_keys(L, table) : 0;
+  for (int stars = PATH_DEPTH; stars >= 0; stars--) {
+    for (lua_Integer k = 1; k <= count; k++) {
+      lua_settop(L, table + 1);
+      lua_rawgeti(L, table + 1, k);
+      const char *key = plain_string(L, -1);
+      if (!key) {
+        return bad_input(error, "%s must be keyed by path, as in [\"ptc.r0\"] = { relative = 0.1 }",
+                         path_join(&path).text);
+      }
+      if (count_stars(key) == stars && lua_rawget(L, table) &&
+          !note_tolerance(pass, owner, key, error)) {
+        fault_prefix(error, "%s[\"%.200s\"]", path_join(&path).text, key);
+        return false;
+      }
+    }
+  }
+  lua_settop(L, table - 1);
+  return true;
+}
+
+static bool write_field(void *context, const field_place *place, fault *error) {
+  (void)error;
+  const field *entry = place->entry;
+  double value = ((const draw *)context)->value;
+  bool is_marker = (entry->or_zero && value == 0) || isinf(value);
+  value = is_marker ? value : fmin(fmax(value, entry->low), entry->high);
+  *(double *)field_address(entry, place->record) = entry->whole ? round(value) : value;
+  return true;
+}
+
+static bool write_param(lua_State *L, void *context, const path_names *path, fault *error) {
+  (void)path;
+  (void)error;
+  lua_pushnumber(L, ((const draw *)context)->value);
+  params_store(L);
+  return true;
+}
+
+static bool write_draws(lua_State *L, scenario *drawn, fault *error) {
+  luaL_getsubtable(L, LUA_REGISTRYINDEX, DRAWS);
+  bool ok = true;
+  for (lua_pushnil(L); ok && lua_next(L, -2); lua_pop(L, 1)) { // each is on its own, so any order
+    path_text storage;
+    path_names path;
+    draw *one = lua_touserdata(L, -1);
+    ok = path_split(lua_tostring(L, -2), &storage, &path, error) &&
+         (is_params_path(&path) ? params_match(L, &path, write_param, one, error)
+                                : scenario_match(drawn, &path, write_field, one, error));
+  }
+  return ok;
+}
+
+bool tolerances_apply(lua_State *L, const scenario *nominal, scenario *drawn, fault *error) {
+  const int top = lua_gettop(L);
+  tolerance_pass pass = {.L = L, .drawing = drawn != NULL};
+  luaL_checkstack(L, 16, NULL);
+  bool ok = scenario_each_table(nominal, note_table, &pass, error) &&
+            (!drawn || write_draws(L, drawn, error));
+  lua_settop(L, top);
+  return ok;
+}
+
+void tolerances_nominal(lua_State *L, const char *path, double *value) {
+  luaL_getsubtable(L, LUA_REGISTRYINDEX, DRAWS);
+  if (lua_getfield(L, -1, path) != LUA_TNIL) {
+    *value = ((const draw *)lua_touserdata(L, -1))->nominal;
+  }
+  lua_pop(L, 2);
+}

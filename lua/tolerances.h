@@ -1,0 +1,18 @@
+// The `tolerances` tables of a scenario that has been read.
+#ifndef LUA_TOLERANCES_H
+#define LUA_TOLERANCES_H
+
+#include <lua.h>
+
+#include "sim/base/fault.h"
+#include "sim/model/scenario.h"
+
+// Checks every tolerance against the resolved `nominal`. If `drawn` is not NULL, also writes the
+// draws to it and to the params. It is the scenario before scenario_resolve, so that a default
+// which follows another field follows that field's draw.
+bool tolerances_apply(lua_State *L, const scenario *nominal, scenario *drawn, fault *error);
+
+// If the value at the full `path` was drawn, replaces `value` by its nominal.
+void tolerances_nominal(lua_State *L, const char *path, double *value);
+
+#endif

@@ -1,0 +1,72 @@
+// ptcsim check: validates scenarios without running them.
+#include <stdio.h>
+
+#include "lua/load.h"
+#include "sim/cli/command.h"
+#include "sim/cli/json.h"
+
+static const char *plural(size_t count, const char *one, const char *many) {
+  return count == 1 ? one : many;
+}
+
+static void print_scenario(const char *file, const scenario *model) {
+  printf("%s: ok: %g s, %zu %s on %zu %s and %zu %s, %zu %s\n", file, model->duration,
+         model->motor_count, plural(model->motor_count, "motor", "motors"), model->bank_count,
+         plural(model->bank_count, "bank", "banks"), model->battery_count,
+         plural(model->battery_count, "battery", "batteries"), model->load_count,
+         plural(model->load_count, "load", "loads"));
+}
+
+static json_t *describe_scenario(const char *file, const scenario *model) {
+  return json_pack("{s:o?, s:f, s:I, s:I, s:I, s:I}", "file", json_string(file), "duration",
+                   model->duration, "batteries", (json_int_t)model->battery_count, "banks",
+                   (json_int_t)model->bank_count, "motors", (json_int_t)model->motor_count, "loads",
+                   (json_int_t)model->load_count);
+}
+
+static bool check(const cli_arguments *arguments, fault *error) {
+  const cli_list assignments = cli_all(arguments, "set");
+  run_request request = {.assignments = assignments.items,
+                         .assignment_count = assignments.count,
+                         .allow_plugin = cli_flag(arguments, "allow-plugin")};
+  json_t *descriptions = cli_flag(arguments, "json") ? json_array() : NULL;
+  for (size_t k = 0; k < arguments->operands.count; k++) {
+    request.file = arguments->operands.items[k];
+    loaded_scenario *loaded = scenario_load(&request, error);
+    if (!loaded) {
+      json_decref(descriptions);
+      return false;
+    }
+    const scenario *model = &loaded_run(loaded)->nominal;
+    if (descriptions) {
+      json_array_append_new(descriptions, describe_scenario(request.file, model));
+    } else {
+      print_scenario(request.file, model);
+    }
+    loaded_free(loaded);
+  }
+  if (descriptions) {
+    json_print(json_pack("{s:o}", "scenarios", descriptions));
+  }
+  return true;
+}
+
+const cli_command cmd_check = {
+    .name = "check",
+    .rank = 71,
+    .summary = "Check scenarios for mistakes, without running them",
+    .operands = "SCENARIO...",
+    .least_operands = 1,
+    .most_operands = SIZE_MAX,
+    .options =
+        (const cli_option[]){{"set", 0, "PATH=VALUE", "change a field first; may be repeated"},
+                             {"allow-plugin", 0, NULL, "accept a native controller"},
+                             {"json", 0, NULL, "print one JSON object"},
+                             {0}},
+    .details =
+        "Loads each scenario and checks every field, reference and tolerance. It stops at the\n"
+        "first mistake. The script is compiled but not run, so a mistake inside it shows only\n"
+        "in a run.",
+    .examples = "ptcsim check robot.lua\n"
+                "ptcsim check scenarios/*.lua --set controller.kind=predictive",
+    .run = check};
