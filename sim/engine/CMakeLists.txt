@@ -1,0 +1,1 @@
+ptcsim_module(engine ptcsim_solver ptcsim_control ptcsim_model)

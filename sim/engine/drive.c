@@ -1,0 +1,121 @@
+#include "sim/engine/drive.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "sim/base/memory.h"
+
+drive drive_create(const plant_model *model) {
+  drive bridges = {.model = model, .motors = allocate(model->motor_count, sizeof(motor_drive))};
+  for (size_t k = 0; k < model->motor_count; k++) {
+    const bridge_part *bridge = &model->motors[k].part.bridge;
+    bridges.motors[k] = (motor_drive){.frame = time_from_seconds(bridge->frame),
+                                      .latency = time_from_seconds(bridge->latency),
+                                      .next_edge = SIM_NEVER};
+  }
+  return bridges;
+}
+
+void drive_free(drive *bridges) {
+  for (size_t k = 0; k < bridges->model->motor_count; k++) {
+    free(bridges->motors[k].queue);
+  }
+  free(bridges->motors);
+}
+
+static void make_room(motor_drive *motor) {
+  if (motor->head > motor->capacity / 2) {
+    motor->tail -= motor->head;
+    memmove(motor->queue, motor->queue + motor->head, motor->tail * sizeof *motor->queue);
+    motor->head = 0;
+  } else {
+    motor->capacity = 2 * motor->capacity + 16;
+    motor->queue = reallocate(motor->queue, motor->capacity, sizeof *motor->queue);
+  }
+}
+
+void drive_command(drive *bridges, size_t index, double command, sim_time now) {
+  motor_drive *motor = &bridges->motors[index];
+  double duty = bridge_duty(&bridges->model->motors[index].part.bridge, command);
+  if (duty == motor->latest) {
+    return;
+  }
+  motor->latest = duty;
+  sim_time read = motor->frame ? (now + motor->frame - 1) / motor->frame * motor->frame : now;
+  sim_time due = read + motor->latency;
+  if (motor->tail > motor->head && motor->queue[motor->tail - 1].due == due) {
+    motor->tail--;
+  } else if (motor->tail == motor->capacity) {
+    make_room(motor);
+  }
+  motor->queue[motor->tail++] = (pending_duty){due, duty};
+  bridges->next = time_earlier(bridges->next, due);
+}
+
+// Passes every edge up to `now`. Each is placed from the run's start, so none drifts.
+static void pass_edges(const plant_motor *motor, sim_time now, motor_drive *own,
+                       bridge_legs *legs) {
+  while (own->next_edge <= now) {
+    *legs = own->pattern.legs[own->slot];
+    if (++own->slot == own->pattern.count) {
+      own->slot = 0;
+      own->cycle++;
+    }
+    double periods =
+        (double)own->cycle + (motor->part.bridge.phase + own->pattern.start[own->slot]);
+    own->next_edge = own->pattern.count == 1
+                         ? SIM_NEVER
+                         : time_from_seconds(larger(periods, 0) / motor->frequency);
+  }
+}
+
+static void start_pattern(const plant_motor *motor, sim_time now, motor_drive *own) {
+  own->pattern = own->enabled ? bridge_pattern_of(&motor->part.bridge, own->duty)
+                              : (bridge_pattern){.count = 1, .legs = {{LEG_OPEN, LEG_OPEN}}};
+  // From a period early, so that pass_edges finds the present slot as it finds every other.
+  own->cycle =
+      (int64_t)floor(time_in_seconds(now) * motor->frequency - motor->part.bridge.phase) - 1;
+  own->slot = 0;
+  own->next_edge = 0;
+}
+
+// Returns true if the duty or the enabling changed.
+static bool take_duty(motor_drive *own, sim_time now, bool enabled) {
+  while (own->head < own->tail && own->queue[own->head].due <= now) {
+    own->arrived = own->queue[own->head++].duty;
+  }
+  double duty = enabled ? own->arrived : 0;
+  bool changed = duty != own->duty || enabled != own->enabled;
+  own->duty = duty;
+  own->enabled = enabled;
+  return changed;
+}
+
+bool drive_update(drive *bridges, sim_time now, plant_mode *mode) {
+  const plant_model *model = bridges->model;
+  bool changed = false;
+  bridges->next = SIM_NEVER;
+  for (size_t k = 0; k < model->motor_count; k++) {
+    const plant_motor *motor = &model->motors[k];
+    motor_drive *own = &bridges->motors[k];
+    bool retuned =
+        take_duty(own, now, !mode->browned_out[model->banks[motor->part.bank].part.battery]);
+    if (model->pwm == PWM_SWITCHED) {
+      bridge_legs *legs = &mode->motors[k].legs;
+      bridge_legs before = *legs;
+      if (retuned) {
+        start_pattern(motor, now, own);
+      }
+      pass_edges(motor, now, own, legs);
+      changed |= legs->a != before.a || legs->b != before.b;
+    } else if (retuned) {
+      plant_set_pulses(
+          k, own->enabled ? bridge_pulses_of(&motor->part.bridge, own->duty) : BRIDGE_OFF, mode);
+      changed = true;
+    }
+    sim_time due = own->head < own->tail ? own->queue[own->head].due : SIM_NEVER;
+    bridges->next = time_earlier(bridges->next, time_earlier(due, own->next_edge));
+  }
+  return changed;
+}

@@ -1,0 +1,358 @@
+// The scheduler. It alternates between an instant, at which the script, the controller and the
+// bridges act, and a smooth stretch of time, which a solver crosses.
+#include "sim/engine/engine.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "sim/base/memory.h"
+#include "sim/engine/ledger.h"
+#include "sim/engine/recorder.h"
+#include "sim/solver/solver.h"
+
+// Each state's error in a step, against its scale. The fast solver's estimate is that of a method
+// one order lower than the one it uses, so it can be looser for the same accuracy.
+static const double tolerances[][2] = {
+    [SOLVER_CVODE] = {[PWM_AVERAGED] = 3e-5, [PWM_SWITCHED] = 2e-5},
+    [SOLVER_FAST] = {[PWM_AVERAGED] = 1e-3, [PWM_SWITCHED] = 3e-4},
+};
+#define VOLTAGE_SHARE 1.0 // of that tolerance, for the bus voltages within a right-hand side
+
+enum {
+  PROGRESS_EVERY = 256,   // steps
+  STALL_STEPS = 1U << 20, // a run fails if this many do not advance it by STALL_TIME
+};
+#define STALL_TIME 1e-4 // s
+
+// A stretch this much shorter than the segment so far is lost in rounding, and gets a restart.
+#define SLIVER 1e-9
+
+typedef struct {
+  const prepared_run *run;
+  const run_observer *observer;
+  run_result *result;
+  world world;
+  solver_problem problem;
+  solver *solver;
+  control *computer; // NULL if there is none
+  signal_table signals;
+  recorder recorder;
+  ledger ledger;
+  script_host host;
+  interval since_wake, since_tick;
+  double *angles, *voltages, *commands; // the controller's inputs and outputs
+  sim_time *recovery;                   // per battery: when to look at it again, if browned out
+  sim_time wake;                        // of the script
+  sim_time origin;                      // of the solver's time
+  sim_time checkpoint;                  // the time STALL_STEPS steps ago
+  bool must_restart;
+} engine;
+
+// Returns true if a battery has newly browned out.
+static bool note_brownouts(engine *e) {
+  world *w = &e->world;
+  bool any = false;
+  for (size_t k = 0; k < w->model.battery_count; k++) {
+    if (w->mode.browned_out[k] && e->recovery[k] == SIM_NEVER) {
+      e->recovery[k] = w->now + time_from_seconds(w->model.batteries[k].part.recovery_time);
+      ledger_event(&e->ledger, w, EVENT_BROWNOUT, "batteries", w->spec.batteries[k].name);
+      any = true;
+    }
+  }
+  return any;
+}
+
+// Makes the plant agree with every input given so far at this instant.
+static void settle(engine *e) {
+  world *w = &e->world;
+  if (w->unsettled || w->bridges.next <= w->now) {
+    w->unsettled |= drive_update(&w->bridges, w->now, &w->mode);
+  }
+  while (w->unsettled) {
+    plant_settle(&w->model, &w->mode, &w->work, w->y);
+    ledger_note_trips(&e->ledger, w);
+    ledger_watch(&e->ledger, w);
+    e->must_restart = true;
+    w->unsettled = note_brownouts(e) && drive_update(&w->bridges, w->now, &w->mode);
+  }
+}
+
+static void try_recovery(engine *e) {
+  world *w = &e->world;
+  for (size_t k = 0; k < w->model.battery_count; k++) {
+    if (e->recovery[k] > w->now) {
+      continue;
+    }
+    const battery_part *battery = &w->model.batteries[k].part;
+    settle(e);
+    plant_evaluate(&w->model, &w->mode, &w->work, w->y);
+    if (w->work.batteries[k].voltage > battery->recovery_voltage) {
+      e->recovery[k] = SIM_NEVER;
+      w->mode.browned_out[k] = false;
+      w->unsettled = true;
+      ledger_event(&e->ledger, w, EVENT_RECOVER, "batteries", w->spec.batteries[k].name);
+    } else {
+      e->recovery[k] += time_from_seconds(battery->recovery_time);
+    }
+  }
+}
+
+static signal_view view_now(engine *e, const interval *span) {
+  world *w = &e->world;
+  return (signal_view){w, e->computer, w->now, w->y, &w->work, span};
+}
+
+static double host_time(void *context) {
+  return time_in_seconds(((engine *)context)->world.now);
+}
+
+static void host_command(void *context, size_t motor, double value) {
+  engine *e = context;
+  e->world.request[motor] = value;
+  if (!e->computer) {
+    world_apply(&e->world, motor, value);
+  }
+}
+
+static bool host_get(void *context, const char *path, double *value, fault *error) {
+  engine *e = context;
+  const signal_source *source = signals_find(&e->signals, path, error);
+  if (!source) {
+    return false;
+  }
+  if (source->electrical || e->world.unsettled) {
+    settle(e);
+  }
+  signal_view view = view_now(e, &e->since_wake);
+  signals_read(&view, source, 1, value);
+  return true;
+}
+
+static bool host_set(void *context, const char *path, path_value value, fault *error) {
+  return world_set(&((engine *)context)->world, path, value, error);
+}
+
+static bool run_script(engine *e, fault *error) {
+  const script *code = &e->run->script;
+  world *w = &e->world;
+  if (e->wake > w->now) {
+    return true;
+  }
+  double wait = 0;
+  while (wait <= 0) {
+    if (!code->resume(code->context, &e->host, &wait, error)) {
+      return false;
+    }
+  }
+  sim_time pause = time_from_seconds(wait);
+  e->wake = time_earlier(w->now + (pause ? pause : 1), SIM_NEVER);
+  interval_restart(&e->since_wake, w, w->y, w->now);
+  return true;
+}
+
+static bool run_controller(engine *e, fault *error) {
+  world *w = &e->world;
+  if (!e->computer || control_next_tick(e->computer) > w->now) {
+    return true;
+  }
+  signal_view view = view_now(e, &e->since_tick);
+  for (size_t k = 0; k < w->model.battery_count; k++) {
+    e->voltages[k] = view_mean(&view, battery_sum(&w->model, k, SUM_VOLTAGE));
+  }
+  for (size_t k = 0; k < w->model.motor_count; k++) {
+    e->angles[k] = world_angle(w, k);
+  }
+  interval_restart(&e->since_tick, w, w->y, w->now);
+  control_truth truth = {&w->spec, w->request, e->angles, e->voltages};
+  if (!control_tick(e->computer, &truth, e->commands, error)) {
+    return false;
+  }
+  for (size_t k = 0; k < w->model.motor_count; k++) {
+    world_apply(w, k, e->commands[k]);
+  }
+  ledger_note_limits(&e->ledger, w, e->computer);
+  return true;
+}
+
+// A sample at an instant shows the world after everything that happens at it.
+static bool act(engine *e, fault *error) {
+  if (!run_script(e, error) || !run_controller(e, error)) {
+    return false;
+  }
+  try_recovery(e);
+  settle(e);
+  while (e->recorder.next <= e->world.now) {
+    if (!recorder_sample(&e->recorder, &e->world, e->computer, e->world.y, error)) {
+      return false;
+    }
+  }
+  return true;
+}
+
+static sim_time next_instant(const engine *e, sim_time end) {
+  sim_time next = time_earlier(time_earlier(end, e->wake), e->world.bridges.next);
+  for (size_t k = 0; k < e->world.model.battery_count; k++) {
+    next = time_earlier(next, e->recovery[k]);
+  }
+  return e->computer ? time_earlier(next, control_next_tick(e->computer)) : next;
+}
+
+// The part whose state is changing fastest for its size.
+static part_name restless_part(engine *e) {
+  world *w = &e->world;
+  double *rate = e->since_wake.rate;
+  plant_rates(&w->model, &w->mode, &w->work, w->y, rate);
+  size_t worst = 0;
+  double most = 0;
+  for (size_t k = 0; k < w->model.state_count; k++) {
+    double speed = smaller(fabs(rate[k]) / solver_allowance(&e->problem, k, w->y[k]), INFINITY);
+    worst = speed > most ? k : worst;
+    most = larger(most, speed);
+  }
+  return world_owner(w, worst);
+}
+
+static bool solver_failure(engine *e, const char *what, fault *error) {
+  part_name part = restless_part(e);
+  return failure(error,
+                 "the solver %s at %.9g s; the likely cause is %s.%s, which changes fastest there: "
+                 "check its values and their units",
+                 what, time_in_seconds(e->world.now), part.group, part.name);
+}
+
+static bool count_step(engine *e, fault *error) {
+  sim_time now = e->world.now;
+  uint64_t steps = ++e->result->steps;
+  if (steps % STALL_STEPS == 0) {
+    bool stalled = time_in_seconds(now - e->checkpoint) < STALL_TIME;
+    if (stalled && time_in_seconds(e->wake - now) < STALL_TIME / STALL_STEPS) {
+      return bad_input(error, "at %.9g s the script's waits are too short for the run ever to end",
+                       time_in_seconds(now));
+    }
+    if (stalled) {
+      return solver_failure(e, "made no headway", error);
+    }
+    e->checkpoint = now;
+  }
+  const run_observer *observer = e->observer;
+  return steps % PROGRESS_EVERY || !observer || !observer->progress ||
+         observer->progress(observer->context, time_in_seconds(now), error);
+}
+
+static bool sample_last_step(engine *e, fault *error) {
+  recorder *r = &e->recorder;
+  while (r->next < e->world.now) {
+    e->solver->interpolate(e->solver, time_in_seconds(r->next - e->origin), r->y);
+    if (!recorder_sample(r, &e->world, e->computer, r->y, error)) {
+      return false;
+    }
+  }
+  return true;
+}
+
+// Moves on to `stop`, or to where a guard reaches zero if that is sooner.
+static bool advance(engine *e, sim_time stop, fault *error) {
+  world *w = &e->world;
+  sim_time start = w->now;
+  if (e->must_restart || (double)(stop - start) < SLIVER * (double)(start - e->origin)) {
+    world_bank_integrals(w);
+    e->solver->restart(e->solver, w->y);
+    e->origin = start;
+    e->must_restart = false;
+    e->result->restarts++;
+  }
+  for (step_outcome outcome = STEP_TAKEN; outcome == STEP_TAKEN;) {
+    double time = 0;
+    outcome = e->solver->step(e->solver, time_in_seconds(stop - e->origin), &time, w->y);
+    if (outcome == STEP_FAILED) {
+      return solver_failure(e, "failed", error);
+    }
+    w->now =
+        outcome == STEP_AT_STOP ? stop : time_earlier(e->origin + time_from_seconds(time), stop);
+    w->unsettled = outcome == STEP_AT_GUARD;
+    // A switched bus is lowest just before an edge, where no solver need have evaluated it.
+    if (w->model.pwm == PWM_SWITCHED) {
+      plant_evaluate(&w->model, &w->mode, &w->work, w->y);
+    }
+    ledger_watch(&e->ledger, w);
+    if (!sample_last_step(e, error) || !count_step(e, error)) {
+      return false;
+    }
+  }
+  return true;
+}
+
+static bool simulate(engine *e, fault *error) {
+  const scenario *spec = &e->run->actual;
+  const run_observer *observer = e->observer;
+  settle(e);
+  if (!e->solver) {
+    return failure(error, "CVODE could not be set up");
+  }
+  if (spec->controller.kind != CONTROLLER_NONE && !(e->computer = control_create(e->run, error))) {
+    return false;
+  }
+  if (observer && observer->begin &&
+      !observer->begin(observer->context, e->signals.infos, e->signals.count, error)) {
+    return false;
+  }
+  sim_time end = time_from_seconds(spec->duration);
+  bool ok = act(e, error);
+  while (ok && e->world.now < end) {
+    ok = advance(e, next_instant(e, end), error) && act(e, error);
+  }
+  return ok;
+}
+
+static void open_engine(engine *e) {
+  const scenario *spec = &e->run->actual;
+  world *w = &e->world;
+  double tolerance = tolerances[spec->solver][spec->pwm] / spec->accuracy;
+  world_open(w, spec, VOLTAGE_SHARE * tolerance);
+  e->problem = (solver_problem){&w->model, &w->mode, &w->work, tolerance};
+  e->solver = (spec->solver == SOLVER_FAST ? fast_solver_create : cvode_solver_create)(e->problem);
+  e->signals = signals_create(spec);
+  e->recorder = recorder_create(w, &e->signals, e->observer);
+  e->ledger = ledger_open(w, e->result);
+  e->host = (script_host){e, host_time, host_command, host_get, host_set};
+  e->since_wake = interval_create(&w->model);
+  e->since_tick = interval_create(&w->model);
+  e->angles = allocate(spec->motor_count, sizeof *e->angles);
+  e->commands = allocate(spec->motor_count, sizeof *e->commands);
+  e->voltages = allocate(spec->battery_count, sizeof *e->voltages);
+  e->recovery = allocate(spec->battery_count, sizeof *e->recovery);
+  for (size_t k = 0; k < spec->battery_count; k++) {
+    e->recovery[k] = SIM_NEVER;
+  }
+}
+
+static void close_engine(engine *e) {
+  if (e->solver) {
+    e->solver->destroy(e->solver);
+  }
+  if (e->computer) {
+    control_free(e->computer);
+  }
+  free(e->angles);
+  free(e->commands);
+  free(e->voltages);
+  free(e->recovery);
+  interval_free(&e->since_wake);
+  interval_free(&e->since_tick);
+  recorder_free(&e->recorder);
+  signals_free(&e->signals);
+  world_close(&e->world);
+}
+
+bool engine_run(const prepared_run *run, const run_observer *observer, run_result *result,
+                fault *error) {
+  engine e = {.run = run, .observer = observer, .result = result};
+  open_engine(&e);
+  bool ok = simulate(&e, error);
+  ledger_close(&e.ledger, &e.world);
+  result->evaluations = e.world.work.evaluations;
+  result->complete = ok;
+  ok = ok && run->script.finish(run->script.context, &e.host, result, error);
+  close_engine(&e);
+  return ok;
+}

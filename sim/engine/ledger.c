@@ -1,0 +1,168 @@
+#include "sim/engine/ledger.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "plant/mechanics.h"
+#include "sim/base/memory.h"
+
+// The balance's error is judged against at least this, so that an idle run's rounding is no error.
+#define LEAST_ENERGY 1e-6 // J
+
+// Banks and motors are counted together, as the owners of fuses and of limits.
+static size_t owner_count(const world *w) {
+  return w->model.bank_count + w->model.motor_count;
+}
+
+static part_name owner_name(const world *w, size_t owner) {
+  size_t banks = w->model.bank_count;
+  return owner < banks ? (part_name){"banks", w->spec.banks[owner].name}
+                       : (part_name){"motors", w->spec.motors[owner - banks].name};
+}
+
+static size_t owner_fuse(const world *w, size_t owner) {
+  size_t banks = w->model.bank_count;
+  return owner < banks ? w->model.banks[owner].fuse : w->model.motors[owner - banks].fuse;
+}
+
+ledger ledger_open(const world *w, run_result *result) {
+  const plant_model *model = &w->model;
+  *result = (run_result){.first_trip_time = NAN,
+                         .fuse_count = model->fuse_count,
+                         .bank_count = model->bank_count,
+                         .fuses = allocate(model->fuse_count, sizeof(fuse_result)),
+                         .banks = allocate(model->bank_count, sizeof(bank_result))};
+  ledger book = {.result = result,
+                 .tripped = allocate(model->fuse_count, sizeof(bool)),
+                 .limiting = allocate(owner_count(w), sizeof(bool)),
+                 .electrical_energy = plant_electrical_energy(model, w->y),
+                 .rotor_energy = mechanics_rotor_energy(model, w->y)};
+  for (size_t k = 0; k < owner_count(w); k++) {
+    size_t index = owner_fuse(w, k);
+    if (index != PLANT_NONE) {
+      fuse_result *fuse = &result->fuses[index];
+      part_name owner = owner_name(w, k);
+      snprintf(fuse->source, sizeof fuse->source, "%s.%s", owner.group, owner.name);
+      fuse->first_trip_time = NAN;
+      fuse->peak_temperature = -INFINITY;
+      book.tripped[index] = w->mode.fuses[index].tripped;
+    }
+  }
+  for (size_t k = 0; k < model->bank_count; k++) {
+    snprintf(result->banks[k].name, sizeof result->banks[k].name, "%s", w->spec.banks[k].name);
+    result->banks[k].lowest_voltage = INFINITY;
+  }
+  return book;
+}
+
+static run_event *new_event(ledger *book, const world *w, event_kind kind) {
+  run_result *result = book->result;
+  if (result->event_count == book->event_capacity) {
+    book->event_capacity = 2 * book->event_capacity + 64;
+    result->events = reallocate(result->events, book->event_capacity, sizeof *result->events);
+  }
+  run_event *event = &result->events[result->event_count++];
+  *event = (run_event){.time = time_in_seconds(w->now), .kind = kind};
+  return event;
+}
+
+void ledger_event(ledger *book, const world *w, event_kind kind, const char *group,
+                  const char *name) {
+  snprintf(new_event(book, w, kind)->source, SOURCE_SIZE, "%s.%s", group, name);
+}
+
+void ledger_watch(ledger *book, const world *w) {
+  for (size_t k = 0; k < w->model.fuse_count; k++) {
+    double *peak = &book->result->fuses[k].peak_temperature;
+    *peak = larger(*peak, w->y[w->model.fuses[k].state]);
+  }
+  for (size_t k = 0; k < w->model.bank_count; k++) {
+    double *lowest = &book->result->banks[k].lowest_voltage;
+    *lowest = smaller(w->work.banks[k].voltage, *lowest);
+  }
+}
+
+void ledger_note_trips(ledger *book, const world *w) {
+  for (size_t k = 0; k < w->model.fuse_count; k++) {
+    bool tripped = w->mode.fuses[k].tripped;
+    if (tripped == book->tripped[k]) {
+      continue;
+    }
+    fuse_result *fuse = &book->result->fuses[k];
+    run_event *event = new_event(book, w, tripped ? EVENT_TRIP : EVENT_RESET);
+    snprintf(event->source, sizeof event->source, "%s", fuse->source);
+    book->tripped[k] = tripped;
+    if (tripped && fuse->trips++ == 0) {
+      fuse->first_trip_time = event->time;
+    }
+    if (tripped && book->result->trips++ == 0) {
+      book->result->first_trip_time = event->time;
+    }
+  }
+}
+
+static void count_time_limited(ledger *book, const world *w) {
+  double elapsed = time_in_seconds(w->now - book->last_tick);
+  bool any = false;
+  for (size_t k = 0; k < owner_count(w); k++) {
+    any |= book->limiting[k];
+    if (book->limiting[k] && owner_fuse(w, k) != PLANT_NONE) {
+      book->result->fuses[owner_fuse(w, k)].time_limited += elapsed;
+    }
+  }
+  book->result->time_limited += any ? elapsed : 0;
+  book->last_tick = w->now;
+}
+
+void ledger_note_limits(ledger *book, const world *w, const control *computer) {
+  count_time_limited(book, w);
+  const control_belief *banks = control_banks(computer);
+  const control_belief *motors = control_motors(computer);
+  size_t bank_count = w->model.bank_count;
+  for (size_t k = 0; k < owner_count(w); k++) {
+    bool limiting = (k < bank_count ? banks[k] : motors[k - bank_count]).limiting != 0;
+    if (limiting != book->limiting[k]) {
+      part_name owner = owner_name(w, k);
+      ledger_event(book, w, limiting ? EVENT_ENGAGE : EVENT_RELEASE, owner.group, owner.name);
+      book->limiting[k] = limiting;
+    }
+  }
+}
+
+static energy_balance balance(const ledger *book, const world *w) {
+  size_t totals = w->model.state_count;
+  // The motors' torque also winds up their own rotors, which is not work on the loads.
+  double rotors = mechanics_rotor_energy(&w->model, w->y) - book->rotor_energy;
+  energy_balance energy = {.battery = world_integral(w, w->y, totals + SUM_BATTERY_ENERGY),
+                           .work = world_integral(w, w->y, totals + SUM_WORK) - rotors,
+                           .heat = world_integral(w, w->y, totals + SUM_HEAT),
+                           .stored = plant_electrical_energy(&w->model, w->y) -
+                                     book->electrical_energy + rotors};
+  double moved = larger(world_integral(w, w->y, totals + SUM_TURNOVER), fabs(energy.heat));
+  energy.error =
+      (energy.battery - energy.work - energy.heat - energy.stored) / larger(moved, LEAST_ENERGY);
+  return energy;
+}
+
+void ledger_close(ledger *book, const world *w) {
+  run_result *result = book->result;
+  count_time_limited(book, w);
+  result->end_time = time_in_seconds(w->now);
+  result->energy = balance(book, w);
+  result->score = result->energy.work;
+  result->margin = NAN;
+  for (size_t k = 0; k < result->fuse_count; k++) {
+    fuse_result *fuse = &result->fuses[k];
+    fuse->margin = w->model.fuses[k].part.trip_temperature - fuse->peak_temperature;
+    result->margin = smaller(result->margin, fuse->margin); // takes the second if the first is NAN
+  }
+  result->lowest_voltage = INFINITY;
+  for (size_t k = 0; k < result->bank_count; k++) {
+    double integral = world_integral(w, w->y, bank_sum(&w->model, k, SUM_CAPACITOR_SQUARE));
+    result->banks[k].capacitor_current_rms = integral > 0 ? sqrt(integral / result->end_time) : 0;
+    result->lowest_voltage = smaller(result->lowest_voltage, result->banks[k].lowest_voltage);
+  }
+  free(book->tripped);
+  free(book->limiting);
+}

@@ -1,0 +1,34 @@
+// Keeps a run's result as it goes: events, extremes, time limited and the energy balance.
+#ifndef SIM_ENGINE_LEDGER_H
+#define SIM_ENGINE_LEDGER_H
+
+#include "sim/control/control.h"
+#include "sim/engine/world.h"
+
+typedef struct {
+  run_result *result;
+  size_t event_capacity;
+  bool *tripped;  // per fuse, as last seen
+  bool *limiting; // per bank and then per motor, as last seen
+  sim_time last_tick;
+  double electrical_energy, rotor_energy; // J at the start
+} ledger;
+
+ledger ledger_open(const world *w, run_result *result);
+
+void ledger_event(ledger *book, const world *w, event_kind kind, const char *group,
+                  const char *name);
+
+// Notes the extremes: temperatures from the world's vector, voltages from its last evaluation.
+void ledger_watch(ledger *book, const world *w);
+
+// After the modes have changed.
+void ledger_note_trips(ledger *book, const world *w);
+
+// After a controller's tick.
+void ledger_note_limits(ledger *book, const world *w, const control *computer);
+
+// Completes the result up to the present, and frees the ledger.
+void ledger_close(ledger *book, const world *w);
+
+#endif

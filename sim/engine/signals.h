@@ -1,0 +1,56 @@
+// Every signal of a run. One table serves the trace and sim:get.
+#ifndef SIM_ENGINE_SIGNALS_H
+#define SIM_ENGINE_SIGNALS_H
+
+#include "sim/control/control.h"
+#include "sim/engine/engine.h"
+#include "sim/engine/world.h"
+
+// Means over the time since a mark, from the running integrals.
+typedef struct {
+  sim_time since;
+  double *mark; // indexed like the plant's vector: the integrals at `since`
+  double *rate; // scratch, for an interval of no length
+} interval;
+
+interval interval_create(const plant_model *model);
+void interval_free(interval *span);
+void interval_restart(interval *span, const world *w, const double *y, sim_time now);
+
+// One moment of the run, as someone looks at it.
+typedef struct {
+  const world *world;
+  const control *computer; // NULL if there is none
+  sim_time time;
+  const double *y;
+  plant_work *work; // evaluated on demand
+  const interval *span;
+} signal_view;
+
+// The mean of the integrand `index`, or its present value if the interval has no length.
+double view_mean(const signal_view *view, size_t index);
+
+typedef struct {
+  int quantity;
+  size_t part;
+  bool electrical; // depends on the inputs at this instant, not on the states alone
+} signal_source;
+
+typedef struct {
+  size_t count;
+  signal_info *infos;
+  signal_source *sources;
+  const signal_info **sorted; // by path
+} signal_table;
+
+signal_table signals_create(const scenario *spec);
+void signals_free(signal_table *table);
+
+// NULL, with a fault, if there is none of that path.
+const signal_source *signals_find(const signal_table *table, const char *path, fault *error);
+
+// Reads `count` signals.
+void signals_read(const signal_view *view, const signal_source *sources, size_t count,
+                  double *values);
+
+#endif

@@ -1,0 +1,50 @@
+// The simulated world at the present instant: the plant, its vector, and what drives it.
+#ifndef SIM_ENGINE_WORLD_H
+#define SIM_ENGINE_WORLD_H
+
+#include "sim/engine/drive.h"
+#include "sim/model/path.h"
+
+typedef struct {
+  scenario spec; // with the script's changes
+  plant_model model;
+  plant_mode mode;
+  plant_work work;
+  drive bridges;
+  sim_time now;
+  double *y;       // its integrals run from the last restart
+  double *banked;  // indexed like `y`: the integrals up to that restart
+  double *request; // per motor, from the script
+  double *applied; // per motor, after the controller
+  double *turned;  // per motor: its shaft's angle, less what its axis's position gives
+  bool unsettled;  // something has changed that plant_settle has not seen
+} world;
+
+// The world holds pointers into itself, so it must not move.
+void world_open(world *w, const scenario *spec, double voltage_tolerance);
+void world_close(world *w);
+
+// As sim:set.
+bool world_set(world *w, const char *path, path_value value, fault *error);
+
+void world_apply(world *w, size_t motor, double command);
+
+// Moves the integrals out of `y`, so that a segment's own stay small and precise.
+void world_bank_integrals(world *w);
+
+// An integral from the start of the run to the moment of `y`, in this segment.
+static inline double world_integral(const world *w, const double *y, size_t index) {
+  return w->banked[index] + y[index];
+}
+
+// Radians turned by a motor's output shaft since the start.
+double world_angle(const world *w, size_t motor);
+
+// The part that owns a state, such as "motors.m".
+typedef struct {
+  const char *group, *name;
+} part_name;
+
+part_name world_owner(const world *w, size_t state);
+
+#endif
