@@ -219,9 +219,7 @@ static herr_t list_dataset(hid_t group, const char *name, const H5L_info_t *link
   }
   hid_t object = H5Oopen(group, name, H5P_DEFAULT);
   if (H5Iget_type(object) == H5I_DATASET) {
-    store_texts *paths = list;
-    paths->items = reallocate(paths->items, paths->count + 1, sizeof(char *));
-    paths->items[paths->count++] = format_text("%s", name);
+    store_texts_add(list, name);
   }
   return H5Oclose(object);
 }
@@ -233,14 +231,6 @@ store_texts store_list(store *file, const char *group) {
     store_reject(file, group);
   }
   return paths;
-}
-
-void store_texts_free(store_texts *texts) {
-  for (size_t k = 0; k < texts->count; k++) {
-    free(texts->items[k]);
-  }
-  free(texts->items);
-  *texts = (store_texts){0};
 }
 
 // Negative unless the attribute exists and has exactly one element.

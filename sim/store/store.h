@@ -68,13 +68,15 @@ typedef struct {
   size_t count;
 } store_texts;
 
+void store_texts_add(store_texts *texts, const char *text); // adds a copy
+void store_texts_free(store_texts *texts);
+
 // The list has `count` items even after a failure.
 store_texts store_get_texts(store *file, const char *path, size_t first, size_t count);
 store_texts store_get_all_texts(store *file, const char *path);
 
 // The paths of all datasets below `group`, relative to it and sorted; none if it is absent.
 store_texts store_list(store *file, const char *group);
-void store_texts_free(store_texts *texts);
 
 // An absent attribute is no failure: it gives "" or `absent`.
 char *store_text_label(store *file, const char *path, const char *name);

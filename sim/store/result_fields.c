@@ -1,0 +1,99 @@
+#include "sim/store/result_fields.h"
+
+#define FIELD(record, name, member, type, units)                                                   \
+  { name, type, offsetof(record, member), units }
+#define NUMBER(record, member, units) FIELD(record, #member, member, RESULT_NUMBER, units)
+#define OTHER(record, member, type) FIELD(record, #member, member, type, NULL)
+
+static const result_field top_fields[] = {
+    OTHER(run_result, complete, RESULT_FLAG),
+    NUMBER(run_result, end_time, "s"),
+    OTHER(run_result, trips, RESULT_COUNT),
+    NUMBER(run_result, first_trip_time, "s"),
+    NUMBER(run_result, margin, "K"),
+    NUMBER(run_result, time_limited, "s"),
+    NUMBER(run_result, lowest_voltage, "V"),
+    FIELD(run_result, "work", energy.work, RESULT_NUMBER, "J"),
+    NUMBER(run_result, score, NULL),
+    {0},
+};
+
+static const result_field energy_fields[] = {
+    NUMBER(energy_balance, battery, "J"), NUMBER(energy_balance, work, "J"),
+    NUMBER(energy_balance, heat, "J"),    NUMBER(energy_balance, stored, "J"),
+    NUMBER(energy_balance, error, "1"),   {0},
+};
+
+static const result_field effort_fields[] = {
+    OTHER(run_result, steps, RESULT_TALLY),
+    OTHER(run_result, evaluations, RESULT_TALLY),
+    OTHER(run_result, restarts, RESULT_TALLY),
+    {0},
+};
+
+static const result_field fuse_fields[] = {
+    OTHER(fuse_result, source, RESULT_TEXT),
+    OTHER(fuse_result, trips, RESULT_COUNT),
+    NUMBER(fuse_result, first_trip_time, "s"),
+    NUMBER(fuse_result, peak_temperature, "degC"),
+    NUMBER(fuse_result, margin, "K"),
+    NUMBER(fuse_result, time_limited, "s"),
+    {0},
+};
+
+static const result_field bank_fields[] = {
+    OTHER(bank_result, name, RESULT_TEXT),
+    NUMBER(bank_result, lowest_voltage, "V"),
+    NUMBER(bank_result, capacitor_current_rms, "A"),
+    {0},
+};
+
+static const result_field event_fields[] = {
+    NUMBER(run_event, time, "s"),
+    OTHER(run_event, kind, RESULT_EVENT),
+    OTHER(run_event, source, RESULT_TEXT),
+    {0},
+};
+
+static const result_field expectation_fields[] = {
+    OTHER(expectation, text, RESULT_TEXT),
+    OTHER(expectation, met, RESULT_FLAG),
+    {0},
+};
+
+result_section result_section_of(const run_result *result, size_t index) {
+  const result_section sections[RESULT_SECTIONS] = {
+      {NULL, "summary", top_fields, false, 1, 0, result},
+      {"energy", "summary/energy", energy_fields, false, 1, 0, &result->energy},
+      {"effort", "summary/effort", effort_fields, false, 1, 0, result},
+      {"fuses", "summary/fuses", fuse_fields, true, result->fuse_count, sizeof(fuse_result),
+       result->fuses},
+      {"banks", "summary/banks", bank_fields, true, result->bank_count, sizeof(bank_result),
+       result->banks},
+      {"expectations", "summary/expectations", expectation_fields, true, result->expectation_count,
+       sizeof(expectation), result->expectations},
+      {"events", "events", event_fields, true, result->event_count, sizeof(run_event),
+       result->events},
+  };
+  return sections[index];
+}
+
+result_value result_value_of(const result_section *section, size_t record,
+                             const result_field *field) {
+  const void *at = (const char *)section->records + record * section->record_size + field->offset;
+  switch (field->type) {
+  case RESULT_COUNT:
+    return (result_value){.number = (double)*(const size_t *)at};
+  case RESULT_TALLY:
+    return (result_value){.number = (double)*(const uint64_t *)at};
+  case RESULT_FLAG:
+    return (result_value){.number = *(const bool *)at};
+  case RESULT_TEXT:
+    return (result_value){.text = at};
+  case RESULT_EVENT:
+    return (result_value){.text = event_name(*(const event_kind *)at)};
+  case RESULT_NUMBER:
+    break;
+  }
+  return (result_value){.number = *(const double *)at};
+}

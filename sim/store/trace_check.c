@@ -1,0 +1,125 @@
+#include "sim/store/trace_check.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "sim/base/memory.h"
+#include "sim/base/number.h"
+#include "sim/store/result_fields.h"
+#include "sim/store/trace_writer.h"
+
+#define note_difference(check, ...)                                                                \
+  do {                                                                                             \
+    if (!(check)->differs) {                                                                       \
+      (check)->differs = true;                                                                     \
+      fault_set(&(check)->difference, STATUS_UNMET, __VA_ARGS__);                                  \
+    }                                                                                              \
+  } while (0)
+
+static bool same_number(double a, double b) {
+  return a == b || (isnan(a) && isnan(b));
+}
+
+// A later release may record more signals, but a stored one that the run lacks is a difference.
+void check_begin(trace_check *check, const signal_info *signals, size_t count) {
+  store_texts_add(&check->datasets, "time");
+  check->signal_of = allocate(count + 1, sizeof *check->signal_of);
+  for (size_t k = 0; k < count; k++) {
+    char *dataset = trace_dataset_of(signals[k].path);
+    if (store_has(check->file, dataset)) {
+      check->signal_of[check->datasets.count] = k;
+      store_texts_add(&check->datasets, dataset);
+    }
+    free(dataset);
+  }
+  store_texts stored = trace_signals(check->file);
+  if (stored.count >= check->datasets.count) {
+    note_difference(check, "the trace has signals that the run does not");
+  }
+  store_texts_free(&stored);
+  check->cursor = cursor_open(check->file, &check->datasets);
+}
+
+void check_sample(trace_check *check, double time, const double *values) {
+  size_t sample = check->samples++;
+  if (check->differs || sample >= check->cursor.length) {
+    return;
+  }
+  for (size_t k = 0; k < check->datasets.count; k++) {
+    double now = k ? values[check->signal_of[k]] : time;
+    double stored = cursor_value(&check->cursor, sample, k);
+    if (!same_number(now, stored)) {
+      note_difference(check, "/%s at %g s is %s, but the trace has %s", check->datasets.items[k],
+                      time, number_format(now).text, number_format(stored).text);
+    }
+  }
+}
+
+bool check_reached_end(const trace_check *check) {
+  return check->samples >= check->cursor.length;
+}
+
+static void check_texts(trace_check *check, const char *path, const result_section *section,
+                        const result_field *field) {
+  store_texts stored = store_get_texts(check->file, path, 0, section->count);
+  for (size_t k = 0; k < section->count; k++) {
+    const char *now = result_value_of(section, k, field).text;
+    if (strcmp(now, stored.items[k]) != 0) {
+      note_difference(check, "/%s has \"%s\" where the run has \"%s\"", path, stored.items[k], now);
+    }
+  }
+  store_texts_free(&stored);
+}
+
+static void check_numbers(trace_check *check, const char *path, const result_section *section,
+                          const result_field *field) {
+  double *stored = allocate(section->count, sizeof *stored);
+  store_get_numbers(check->file, path, 0, section->count, stored);
+  for (size_t k = 0; k < section->count; k++) {
+    double now = result_value_of(section, k, field).number;
+    if (!same_number(now, stored[k])) {
+      note_difference(check, "/%s is %s, but the trace has %s", path, number_format(now).text,
+                      number_format(stored[k]).text);
+    }
+  }
+  free(stored);
+}
+
+static void check_field(trace_check *check, const result_section *section,
+                        const result_field *field) {
+  char *path = format_text("%s/%s", section->group, field->name);
+  size_t length = store_length(check->file, path);
+  if (length != section->count) {
+    note_difference(check, "/%s has %zu entries, but the trace has %zu", path, section->count,
+                    length);
+  } else if (result_is_text(field)) {
+    check_texts(check, path, section, field);
+  } else {
+    check_numbers(check, path, section, field);
+  }
+  free(path);
+}
+
+bool check_verdict(trace_check *check, const run_result *result, fault *error) {
+  if (result ? check->samples != check->cursor.length : !check_reached_end(check)) {
+    note_difference(check, "the run has %zu samples, but the trace has %zu", check->samples,
+                    check->cursor.length);
+  }
+  for (size_t k = 0; result && k < RESULT_SECTIONS; k++) {
+    result_section section = result_section_of(result, k);
+    for (const result_field *field = section.fields; field->name; field++) {
+      check_field(check, &section, field);
+    }
+  }
+  if (check->differs) {
+    *error = check->difference;
+  }
+  return store_ok(check->file, error) && !check->differs;
+}
+
+void check_free(trace_check *check) {
+  cursor_close(&check->cursor);
+  store_texts_free(&check->datasets);
+  free(check->signal_of);
+}

@@ -1,0 +1,174 @@
+#include "sim/store/trace_writer.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "sim/base/memory.h"
+#include "sim/model/parameters.h"
+#include "sim/store/inputs.h"
+#include "sim/store/result_fields.h"
+#include "sim/store/table.h"
+
+static const double MOST_TRACE_BYTES = 16e9;
+
+struct trace_writer {
+  store *file;
+  const prepared_run *run;
+  store_table *table; // NULL until the signals are known
+  size_t signal_count;
+  table_cell *row;
+};
+
+static char *replaced(const char *text, char from, char to) {
+  char *copy = format_text("%s", text);
+  for (char *at = strchr(copy, from); at; at = strchr(at, from)) {
+    *at = to;
+  }
+  return copy;
+}
+
+char *trace_dataset_of(const char *signal) {
+  return replaced(signal, '.', '/');
+}
+
+char *trace_signal_of(const char *dataset) {
+  return replaced(dataset, '/', '.');
+}
+
+trace_writer *trace_create(const char *path, const prepared_run *run, fault *error) {
+  store *file = store_create(path, STORE_TRACE, error);
+  return file ? duplicate(&(trace_writer){.file = file, .run = run}, 1, sizeof(trace_writer))
+              : NULL;
+}
+
+static void open_table(trace_writer *trace, const signal_info *signals, size_t count, size_t rows) {
+  table_column *columns = allocate(count + 1, sizeof *columns);
+  columns[0] = (table_column){.path = "time", .units = "s", .meaning = "simulated time"};
+  for (size_t k = 0; k < count; k++) {
+    columns[k + 1] = (table_column){.path = trace_dataset_of(signals[k].path),
+                                    .units = signals[k].units,
+                                    .meaning = signals[k].meaning};
+  }
+  trace->table = table_open(trace->file, columns, count + 1, rows);
+  table_index_by_first(trace->table);
+  trace->signal_count = count;
+  trace->row = allocate(count + 1, sizeof *trace->row);
+  for (size_t k = 0; k < count; k++) {
+    free((char *)columns[k + 1].path);
+  }
+  free(columns);
+}
+
+bool trace_begin(trace_writer *trace, const signal_info *signals, size_t count, fault *error) {
+  const record_spec *record = &trace->run->actual.record;
+  double rows = ceil(fmax(record->to - record->from, 0) / record->period) + 1;
+  double bytes = rows * (double)(count + 1) * sizeof(double);
+  if (bytes > MOST_TRACE_BYTES) {
+    return bad_input(error,
+                     "record.period: the trace would take %.0f GB, and the limit is %.0f GB; "
+                     "lengthen the period, narrow record.from and record.to, or use --no-trace",
+                     ceil(bytes / 1e9), MOST_TRACE_BYTES / 1e9);
+  }
+  open_table(trace, signals, count, (size_t)rows);
+  return store_ok(trace->file, error);
+}
+
+bool trace_sample(trace_writer *trace, double time, const double *values, fault *error) {
+  trace->row[0].number = time;
+  for (size_t k = 0; k < trace->signal_count; k++) {
+    trace->row[k + 1].number = values[k];
+  }
+  table_append(trace->table, trace->row);
+  return store_ok(trace->file, error);
+}
+
+static void put_field(store *file, const result_section *section, const result_field *field) {
+  char *path = format_text("%s/%s", section->group, field->name);
+  const char **texts = allocate(section->count, sizeof *texts);
+  double *numbers = allocate(section->count, sizeof *numbers);
+  for (size_t k = 0; k < section->count; k++) {
+    result_value value = result_value_of(section, k, field);
+    texts[k] = value.text;
+    numbers[k] = value.number;
+  }
+  if (result_is_text(field)) {
+    store_put_texts(file, path, texts, section->count);
+  } else if (section->is_list) {
+    store_put_numbers(file, path, numbers, section->count, field->units);
+  } else {
+    store_put_number(file, path, numbers[0], field->units);
+  }
+  free(numbers);
+  free(texts);
+  free(path);
+}
+
+static void put_result(store *file, const run_result *result) {
+  for (size_t k = 0; k < RESULT_SECTIONS; k++) {
+    result_section section = result_section_of(result, k);
+    for (const result_field *field = section.fields; field->name; field++) {
+      put_field(file, &section, field);
+    }
+  }
+  store_label_integer(file, "/", "complete", result->complete);
+}
+
+typedef struct {
+  store_texts paths, texts, units;
+  double *values;
+} parameter_columns;
+
+static void add_parameter(void *context, const parameter *item) {
+  parameter_columns *columns = context;
+  size_t row = columns->paths.count;
+  store_texts_add(&columns->paths, item->path);
+  store_texts_add(&columns->texts, item->text ? item->text : "");
+  store_texts_add(&columns->units, item->unit ? item->unit : "");
+  columns->values = reallocate(columns->values, row + 1, sizeof(double));
+  columns->values[row] = item->text ? NAN : item->number;
+}
+
+static void put_text_column(store *file, const char *path, store_texts *column) {
+  store_put_texts(file, path, (const char *const *)column->items, column->count);
+  store_texts_free(column);
+}
+
+// As four columns: a dataset for each of a robot's hundreds of values would be slow to write.
+static void put_parameters(store *file, const scenario *model) {
+  parameter_columns columns = {0};
+  scenario_visit(model, add_parameter, &columns);
+  store_put_numbers(file, "parameters/value", columns.values, columns.paths.count, NULL);
+  put_text_column(file, "parameters/path", &columns.paths);
+  put_text_column(file, "parameters/text", &columns.texts);
+  put_text_column(file, "parameters/units", &columns.units);
+  free(columns.values);
+}
+
+// Releases the writer and leaves its store.
+static store *finish_signals(trace_writer *trace) {
+  store *file = trace->file;
+  if (trace->table) {
+    table_close(trace->table);
+  }
+  free(trace->row);
+  free(trace);
+  return file;
+}
+
+bool trace_commit(trace_writer *trace, const run_request *request, const source_list *sources,
+                  const run_result *result, const char *stop_reason, fault *error) {
+  if (!trace->table) {
+    open_table(trace, NULL, 0, 0); // every trace has a /time
+  }
+  put_parameters(trace->file, &trace->run->actual);
+  store *file = finish_signals(trace);
+  inputs_put(file, "inputs", request, sources);
+  put_result(file, result);
+  store_put_text(file, "summary/stop_reason", stop_reason);
+  return store_commit(file, error);
+}
+
+void trace_discard(trace_writer *trace) {
+  store_discard(finish_signals(trace));
+}
