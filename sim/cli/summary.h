@@ -1,0 +1,14 @@
+// A run's result, for a person or for a program.
+#ifndef SIM_CLI_SUMMARY_H
+#define SIM_CLI_SUMMARY_H
+
+#include "sim/cli/json.h"
+#include "sim/model/request.h"
+#include "sim/model/result.h"
+
+// To standard output, verdict first.
+void summary_print(const run_request *request, const scenario *model, const run_result *result);
+
+json_t *summary_json(const run_result *result);
+
+#endif
