@@ -90,7 +90,7 @@ static void put_field(store *file, const result_section *section, const result_f
   for (size_t k = 0; k < section->count; k++) {
     result_value value = result_value_of(section, k, field);
     texts[k] = value.text;
-    numbers[k] = value.number;
+    numbers[k] = isnan(value.number) ? NAN : value.number; // a NaN's sign depends on the compiler
   }
   if (result_is_text(field)) {
     store_put_texts(file, path, texts, section->count);
