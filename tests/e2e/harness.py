@@ -13,9 +13,10 @@ SCENARIOS = ROOT / "scenarios"
 
 
 def ptcsim(*arguments, status=0, **options):
-    """Runs ptcsim, checks its exit status and returns the finished process."""
+    """Runs ptcsim, checks its exit status (one, or a tuple) and returns the finished process."""
     done = subprocess.run([PTCSIM, *map(str, arguments)], capture_output=True, text=True, **options)
-    assert done.returncode == status, f"exit {done.returncode}: {done.stderr}"
+    allowed = status if isinstance(status, tuple) else (status,)
+    assert done.returncode in allowed, f"exit {done.returncode}: {done.stderr}"
     return done
 
 
