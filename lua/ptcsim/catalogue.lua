@@ -76,27 +76,27 @@ function catalogue.build(name)
 end
 
 local function collect_fields(fields, prefix, source, found)
-  for key, value in next, fields do
+  for key, value in pairs(fields) do
     if has_fields(value) and prefix ~= "tolerances." then
       collect_fields(value, prefix .. key .. ".", source, found)
     elseif key ~= "source" then
-      found[prefix .. key] = { field = prefix .. key, value = value, source = source }
+      table.insert(found, { field = prefix .. key, value = value, source = source })
     end
   end
 end
 
 local function describe(entry)
-  local found, values = {}, {}
-  for field, used in next, entry.uses or {} do
-    found[field] = { field = field, value = used, source = "the part of that name" }
-  end
+  local found, last, values = {}, {}, {}
+  collect_fields(entry.uses or {}, "", "another part of the library", found)
   for _, group in ipairs(entry) do
     collect_fields(group, "", assert(group.source), found)
   end
-  for _, value in next, found do
-    table.insert(values, value)
+  for _, value in ipairs(found) do
+    last[value.field] = value
   end
-  table.sort(values, function(a, b) return a.field < b.field end)
+  for _, value in ipairs(found) do
+    values[#values + 1] = last[value.field] == value and value or nil
+  end
   return { name = entry.name, kind = entry.kind, summary = entry.summary, values = values }
 end
 

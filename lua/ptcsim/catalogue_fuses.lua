@@ -37,11 +37,12 @@ end
 
 ---@param name string
 ---@param hold_current number A
----@param time_constant number s
-local function preset(name, hold_current, time_constant)
+---@param trip_current number A
+---@param trip_time number the longest, in s, at `trip_current`
+local function preset(name, hold_current, trip_current, trip_time)
   return {
     source = ARTICLE .. ": the constants for the " .. name,
-    firmware = { hold_current = hold_current, time_constant = time_constant },
+    firmware = { hold_current = hold_current, trip_current = trip_current, trip_time = trip_time },
   }
 end
 
@@ -50,13 +51,13 @@ return {
     name = "hr30_090", summary = "HR30-090, inside the 393: rated to hold 0.9 A",
     { source = "HR30-090 datasheet: 0.14 to 0.23 ohm; 0.35 after a trip", r0 = 0.14, post_trip = 1.5 },
     mf_r090_thermal("assumption: as mf_r090, which has the same ratings and a published curve"),
-    DOUBLING, KNEE, preset("HR30-090", 0.9, 88.75), SPEED_SPREAD, HOLD_SPREAD,
+    DOUBLING, KNEE, preset("HR30-090", 0.9, 4.5, 7.1), SPEED_SPREAD, HOLD_SPREAD,
   },
   {
     name = "mf_r090", summary = "Bourns MF-R090: rated to hold 0.9 A",
     { source = "Bourns MF-R datasheet: 0.14 to 0.31 ohm; 0.47 after a trip", r0 = 0.14, post_trip = 1.5 },
     mf_r090_thermal("fitted to the MF-R090 times to trip, at 23 C, in " .. ARTICLE),
-    DOUBLING, KNEE, preset("HR30-090", 0.9, 88.75), SPEED_SPREAD, HOLD_SPREAD,
+    DOUBLING, KNEE, preset("HR30-090", 0.9, 4.5, 7.1), SPEED_SPREAD, HOLD_SPREAD,
   },
   {
     name = "hr16_400", summary = "HR16-400, in each Cortex bank and the expander: rated 4 A, holds about 3 A",
@@ -66,7 +67,7 @@ return {
         .. "and the datasheet (at most 1.7 s at 5 times the hold current)",
       heat_capacity = 0.0734, coupling = 0.0461, coating_capacity = 0.0987, dissipation = 0.00513,
     },
-    DOUBLING, KNEE, POST_TRIP, preset("HR16-400", 3, 21.25),
+    DOUBLING, KNEE, POST_TRIP, preset("HR16-400", 3, 15, 1.7),
     {
       source = "Pearman's tests: three samples took 48 to 123 s at 3.5 A",
       tolerances = { time_factor = { factor = 1.4 }, hold_factor = { relative = 0.03 } },
@@ -79,7 +80,7 @@ return {
       source = SCALED,
       heat_capacity = 0.0268, coupling = 0.00722, coating_capacity = 0.298, dissipation = 0.0165,
     },
-    DOUBLING, KNEE, POST_TRIP, preset("HR16-075", 0.75, 25), SPEED_SPREAD, HOLD_SPREAD,
+    DOUBLING, KNEE, POST_TRIP, preset("HR16-075", 0.75, 3.75, 2), SPEED_SPREAD, HOLD_SPREAD,
   },
   {
     name = "minismdc075f", summary = "miniSMDC075F, inside the 3-wire motor: rated to hold 0.75 A",
@@ -88,6 +89,6 @@ return {
       source = SCALED,
       heat_capacity = 0.0241, coupling = 0.0131, coating_capacity = 0.268, dissipation = 0.03,
     },
-    DOUBLING, KNEE, POST_TRIP, preset("miniSMDC075F", 0.75, 11.4), SPEED_SPREAD, HOLD_SPREAD,
+    DOUBLING, KNEE, POST_TRIP, preset("miniSMDC075F", 0.75, 8, 0.2), SPEED_SPREAD, HOLD_SPREAD,
   },
 }

@@ -84,6 +84,8 @@ end
 
 return setmetatable(parts, {
   __index = function(_, name)
-    error(('there is no part "%s"; see ptcsim parts'):format(tostring(name)), 2)
+    local names = { "datasheet_motor", table.unpack(catalogue.names) }
+    local hint = require("ptcsim.suggest")(tostring(name), names)
+    error(('there is no part "%s"%s'):format(tostring(name), hint ~= "" and hint or "; see ptcsim parts"), 2)
   end,
 })

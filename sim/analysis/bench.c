@@ -1,13 +1,11 @@
 #include "sim/analysis/bench.h"
 
-#include <cvode/cvode.h>
 #include <math.h>
-#include <nvector/nvector_serial.h>
 #include <sunlinsol/sunlinsol_dense.h>
 #include <sunmatrix/sunmatrix_dense.h>
 
 #include "plant/fuse.h"
-#include "sim/analysis/sundials.h"
+#include "sim/solver/sundials.h"
 
 #define HORIZON 1e9 // s, some 30 years: a fuse that lasts this long holds
 #define RELATIVE_TOLERANCE 1e-10
@@ -52,11 +50,10 @@ static int integrate(fuse_bench bench, double start, SUNContext context, double 
   N_Vector state = N_VNew_Serial(NODES, context);
   SUNMatrix matrix = SUNDenseMatrix(NODES, NODES, context);
   SUNLinearSolver linear = state && matrix ? SUNLinSol_Dense(state, matrix, context) : NULL;
-  void *cvode = CVodeCreate(CV_BDF, context);
+  void *cvode = sundials_create_bdf(context);
   int code = CV_MEM_FAIL;
   if (linear && cvode) {
     N_VConst(start, state);
-    sundials_silence(context, cvode);
     bool failed = CVodeInit(cvode, right_hand_side, 0, state) || CVodeSetUserData(cvode, &bench) ||
                   CVodeSStolerances(cvode, RELATIVE_TOLERANCE, ABSOLUTE_TOLERANCE) ||
                   CVodeSetLinearSolver(cvode, linear, matrix) ||
@@ -76,9 +73,11 @@ bool bench_time_to_trip(const fuse_bench *bench, double start, double *seconds, 
   if (start >= bench->fuse->trip_temperature) {
     return true;
   }
-  SUNContext context = sundials_context();
-  int code = context ? integrate(*bench, start, context, seconds) : CV_MEM_FAIL;
-  SUNContext_Free(&context);
+  SUNContext context = NULL;
+  int code = sundials_open(&context) ? integrate(*bench, start, context, seconds) : CV_MEM_FAIL;
+  if (context) {
+    SUNContext_Free(&context);
+  }
   if (code < 0) {
     return failure(error, "the solver failed at %g A, %g s after the start (CVODE status %d)",
                    bench->current, *seconds, code);

@@ -246,7 +246,9 @@ static fuse_belief cautious_belief(const fit_problem *problem, const fuse_part *
     time_constant = smaller(time_constant, -point->time / log1p(-square(hold / point->current)));
   }
   return (fuse_belief){.hold_current = six_digits(caution * fuse_hold_current(fuse, REFERENCE)),
-                       .time_constant = six_digits(time_constant)};
+                       .time_constant = six_digits(time_constant),
+                       .trip_current = NAN,
+                       .trip_time = NAN};
 }
 
 bool fit_fuse(const trip_table *table, double ambient, double r0, fuse_fit *fit, fault *error) {

@@ -9,6 +9,7 @@
 #include "sim/base/text.h"
 #include "sim/cli/command.h"
 #include "sim/cli/json.h"
+#include "sim/model/schema.h"
 
 #define POOR_FIT 0.25 // a larger error than this suggests a mistake in the table
 
@@ -20,36 +21,45 @@ typedef struct {
   fuse_fit fit;
 } fit_job;
 
+static bool firmware_takes(const char *name, double value) {
+  const field *entry = schema_find(&fuse_belief_schema, &(fuse_belief){0}, name);
+  return value >= entry->low && value <= entry->high;
+}
+
+// A belief that the firmware cannot hold would stop the whole part from loading.
+static void write_belief(FILE *out, const fuse_belief *belief) {
+  bool usable = firmware_takes("hold_current", belief->hold_current) &&
+                firmware_takes("time_constant", belief->time_constant);
+  fputs(usable ? "  -- These trip no later than any point of the table.\n  "
+               : "  -- These are outside the range of the built-in firmware.\n  -- ",
+        out);
+  fprintf(out, "firmware = { hold_current = %g, time_constant = %g },\n", belief->hold_current,
+          belief->time_constant);
+}
+
 static void write_part(FILE *out, const fit_job *job) {
   const fuse_part *fuse = &job->fit.fuse;
   char *name = format_text("%s", path_base(job->file));
   text_tidy(name);
-  fprintf(out,
-          "-- A fuse fitted by ptcsim to %s, at %g C: %zu points, all within %.1f %%.\n"
-          "return {\n"
-          "  model = \"polymer\",\n"
-          "  r0 = %g, -- ohm; %s\n"
-          "  heat_capacity = %g, -- J/K; fitted\n"
-          "  coupling = %g, -- W/K; fitted\n"
-          "  coating_capacity = %g, -- J/K; fitted\n"
-          "  dissipation = %g, -- W/K; fitted\n"
-          "  -- These trip no later than any point of the table.\n"
-          "  firmware = { hold_current = %g, time_constant = %g },\n"
-          "  -- The rest are assumptions, as in the library's fuses.\n"
-          "  slope = %g,\n"
-          "  trip_temperature = %g,\n"
-          "  knee_decades = %g,\n"
-          "  knee_width = %g,\n"
-          "  post_trip = %g,\n"
-          "  tolerances = { hold_factor = { relative = { %g, 0.1 } }, time_factor = { factor = 1.4 "
-          "} },\n"
-          "}\n",
-          name, job->ambient, job->table.count, ceil(1000 * job->fit.max_error) / 10, fuse->r0,
-          isnan(job->r0) ? "an assumption: fit again with --r0" : "as given", fuse->heat_capacity,
-          fuse->coupling, fuse->coating_capacity, fuse->dissipation, job->fit.firmware.hold_current,
-          job->fit.firmware.time_constant, fuse->slope, fuse->trip_temperature, fuse->knee_decades,
-          fuse->knee_width, fuse->post_trip, -FIT_HOLD_SPREAD);
+  fprintf(out, "-- A fuse fitted by ptcsim to %s, at %g C: %zu points, all within %.1f %%.\n", name,
+          job->ambient, job->table.count, ceil(1000 * job->fit.max_error) / 10);
   free(name);
+  fputs("return {\n  model = \"polymer\",\n", out);
+  fprintf(out, "  r0 = %g, -- ohm; %s\n", fuse->r0,
+          isnan(job->r0) ? "an assumption: fit again with --r0" : "as given");
+  fprintf(out, "  heat_capacity = %g, -- J/K; fitted\n", fuse->heat_capacity);
+  fprintf(out, "  coupling = %g, -- W/K; fitted\n", fuse->coupling);
+  fprintf(out, "  coating_capacity = %g, -- J/K; fitted\n", fuse->coating_capacity);
+  fprintf(out, "  dissipation = %g, -- W/K; fitted\n", fuse->dissipation);
+  write_belief(out, &job->fit.firmware);
+  fputs("  -- The rest are assumptions, as in the library's fuses.\n", out);
+  fprintf(out, "  slope = %g, trip_temperature = %g,\n", fuse->slope, fuse->trip_temperature);
+  fprintf(out, "  knee_decades = %g, knee_width = %g, post_trip = %g,\n", fuse->knee_decades,
+          fuse->knee_width, fuse->post_trip);
+  fprintf(out,
+          "  tolerances = { hold_factor = { relative = { %g, 0.1 } }, "
+          "time_factor = { factor = 1.4 } },\n}\n",
+          -FIT_HOLD_SPREAD);
 }
 
 static bool save_part(const char *path, const fit_job *job, fault *error) {
