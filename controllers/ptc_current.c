@@ -3,11 +3,12 @@
 #define PROBES 2     // evaluations of the circuit in a search, which bound a tick's cost
 #define TOLERANCE 64 // a search may stop within one part in this many below its target
 
-// The part that one arc contributes to the period's mean and mean square.
+// The current during one part of the period.
 typedef struct {
-  ptc_fixed mean;
-  ptc_wide square;
-} moments;
+  ptc_fixed share; // of the period
+  ptc_fixed mean;  // A, within that share
+  ptc_wide spread; // A^2: its variance about that mean, times the share
+} segment;
 
 // The voltages that drive the two arcs, signed so that a diode conducts positive current.
 typedef struct {
@@ -15,10 +16,9 @@ typedef struct {
   bool overrun; // the back-EMF exceeds the supply, and both arcs charge it through a diode bridge
 } drive;
 
-static void path_init(ptc_path *path, ptc_fixed resistance, ptc_fixed ripple_rate) {
+static void path_init(ptc_path *path, ptc_fixed resistance) {
   path->resistance = resistance;
   path->conductance = ptc_divide(PTC_ONE, resistance);
-  path->period = ptc_clamp(ptc_multiply(resistance, ripple_rate), 1, PTC_MOST_PERIOD);
 }
 
 void ptc_circuit_init(ptc_circuit *circuit, const ptc_motor_config *motor,
@@ -26,8 +26,12 @@ void ptc_circuit_init(ptc_circuit *circuit, const ptc_motor_config *motor,
   ptc_fixed one_switch = motor->resistance + fuse_resistance + motor->switch_resistance;
   ptc_fixed two_switches = one_switch + motor->switch_resistance;
   circuit->motor = motor;
-  path_init(&circuit->on, two_switches, motor->ripple_rate);
-  path_init(&circuit->off, motor->synchronous ? two_switches : one_switch, motor->ripple_rate);
+  path_init(&circuit->on, two_switches);
+  path_init(&circuit->off, motor->synchronous ? two_switches : one_switch);
+  ptc_fixed rate =
+      ptc_min(motor->ripple_rate, ptc_multiply(PTC_MOST_PERIOD, circuit->on.conductance));
+  circuit->on.period = PTC_SCALE(circuit->on.resistance, rate);
+  circuit->off.period = PTC_SCALE(circuit->off.resistance, rate);
 }
 
 ptc_fixed ptc_duty_of(const ptc_motor_config *motor, int32_t command) {
@@ -61,34 +65,39 @@ static drive drive_of(const ptc_circuit *circuit) {
   return on < 0 ? (drive){-on, -on - drop, true} : (drive){on, -circuit->emf - drop, false};
 }
 
-// An arc that lasts `share` of the period, has the given `mean` and moves by `swing`.
-static void arc_moments(moments *arc, ptc_fixed share, ptc_fixed mean, ptc_fixed swing,
-                        ptc_fixed variance) {
-  arc->mean = PTC_SCALE(mean, share);
-  arc->square =
-      (ptc_wide)arc->mean * mean + (ptc_wide)PTC_SCALE(PTC_SCALE(swing, share), variance) * swing;
+static void segment_init(segment *arc, ptc_fixed share, ptc_fixed mean, ptc_fixed swing,
+                         ptc_fixed variance) {
+  arc->share = share;
+  arc->mean = mean;
+  arc->spread = (ptc_wide)PTC_SCALE(PTC_SCALE(swing, share), variance) * swing;
+}
+
+// What a segment adds to the period's mean square about `centre`.
+static ptc_wide square_about(const segment *arc, ptc_fixed centre) {
+  ptc_fixed offset = arc->mean - centre;
+  return (ptc_wide)PTC_SCALE(offset, arc->share) * offset + arc->spread;
 }
 
 // Each period starts from no current, and the diode stops it again.
 static void solve_discontinuous(const ptc_circuit *circuit, ptc_fixed duty, ptc_fixed on_target,
-                                ptc_fixed off_target, moments arcs[2]) {
+                                ptc_fixed off_target, segment arcs[2]) {
   ptc_fixed x = PTC_SCALE(circuit->on.period, duty);
   ptc_arc rising = ptc_arc_of(x);
   ptc_fixed fullness = PTC_ONE / 2 + rising.bulge;
   ptc_fixed peak = PTC_SCALE(on_target, ptc_divide(x, PTC_ONE + PTC_SCALE(x, fullness)));
-  arc_moments(&arcs[0], duty, PTC_SCALE(peak, fullness), peak, rising.variance);
+  segment_init(&arcs[0], duty, PTC_SCALE(peak, fullness), peak, rising.variance);
 
   ptc_fixed y = ptc_log_growth(peak, -off_target);
   ptc_arc falling = ptc_arc_of(y);
   ptc_fixed share = ptc_min(ptc_divide(y, circuit->off.period), PTC_ONE - duty);
-  arc_moments(&arcs[1], share, PTC_SCALE(peak, PTC_ONE / 2 - falling.bulge), peak,
-              falling.variance);
+  segment_init(&arcs[1], share, PTC_SCALE(peak, PTC_ONE / 2 - falling.bulge), peak,
+               falling.variance);
 }
 
 // Returns false, with `arcs` unset, if a diode would stop the current. The terms are arranged so
 // that nothing large cancels, however short the period.
 static bool solve_continuous(const ptc_circuit *circuit, ptc_fixed duty, ptc_fixed volts,
-                             ptc_fixed span, moments arcs[2]) {
+                             ptc_fixed span, segment arcs[2]) {
   ptc_fixed rest = PTC_ONE - duty;
   ptc_fixed x = PTC_SCALE(circuit->on.period, duty);
   ptc_arc rising = ptc_arc_of(x);
@@ -108,8 +117,8 @@ static bool solve_continuous(const ptc_circuit *circuit, ptc_fixed duty, ptc_fix
   if (lowest < 0 && !circuit->motor->synchronous) {
     return false;
   }
-  arc_moments(&arcs[0], duty, on_mean, swing, rising.variance);
-  arc_moments(&arcs[1], rest, on_mean - gap, swing, falling.variance);
+  segment_init(&arcs[0], duty, on_mean, swing, rising.variance);
+  segment_init(&arcs[1], rest, on_mean - gap, swing, falling.variance);
   return true;
 }
 
@@ -117,6 +126,26 @@ static void set_steady(ptc_draw *draw, ptc_fixed current, ptc_fixed supply) {
   draw->winding = ptc_abs(current);
   draw->supply = supply;
   draw->ripple = 0;
+}
+
+// The supply carries the first arc, or both in an overrun, and nothing for the rest of the period.
+static void set_rippling(const ptc_circuit *circuit, const segment arcs[2], bool overrun,
+                         ptc_draw *draw) {
+  ptc_fixed first = PTC_SCALE(arcs[0].mean, arcs[0].share);
+  ptc_fixed both = first + PTC_SCALE(arcs[1].mean, arcs[1].share);
+  set_steady(draw, both, overrun ? -both : first);
+  if (circuit->mean_only) {
+    return;
+  }
+  draw->winding = ptc_root(square_about(&arcs[0], 0) + square_about(&arcs[1], 0));
+  ptc_fixed centre = overrun ? both : first;
+  ptc_fixed idle = PTC_ONE - arcs[0].share;
+  ptc_wide variance = square_about(&arcs[0], centre);
+  if (overrun) {
+    idle -= arcs[1].share;
+    variance += square_about(&arcs[1], centre);
+  }
+  draw->ripple = ptc_root(variance + (ptc_wide)PTC_SCALE(centre, idle) * centre);
 }
 
 // As ptc_draw_at, but a duty of 0 is the limit of ever shorter pulses.
@@ -136,19 +165,13 @@ static void solve(const ptc_circuit *circuit, ptc_fixed duty, ptc_draw *draw) {
     return;
   }
 
-  moments arcs[2];
+  segment arcs[2];
   ptc_fixed mean_volts = ptc_blend(volts.off, volts.on, duty);
   ptc_fixed span = ptc_min(on_target - off_target, PTC_MOST_CURRENT);
   if ((can_stop && mean_volts <= 0) || !solve_continuous(circuit, duty, mean_volts, span, arcs)) {
     solve_discontinuous(circuit, duty, on_target, ptc_min(off_target, -1), arcs);
   }
-  moments both = {arcs[0].mean + arcs[1].mean, arcs[0].square + arcs[1].square};
-  const moments *supply = volts.overrun ? &both : &arcs[0];
-  set_steady(draw, both.mean, volts.overrun ? -supply->mean : supply->mean);
-  if (!circuit->mean_only) {
-    draw->winding = ptc_root(both.square);
-    draw->ripple = ptc_root(supply->square - (ptc_wide)supply->mean * supply->mean);
-  }
+  set_rippling(circuit, arcs, volts.overrun, draw);
 }
 
 static void solve_idle(const ptc_circuit *circuit, ptc_draw *draw) {

@@ -11,7 +11,7 @@
 // Currents saturate at this many amperes, so that the sum or difference of two still fits.
 #define PTC_MOST_CURRENT (1000 * PTC_ONE)
 
-// The PWM period counts as no more than this many of the winding's time constants.
+// A tiny inductance counts as the one that makes the PWM period this many time constants.
 #define PTC_MOST_PERIOD (1000 * PTC_ONE)
 
 typedef struct {

@@ -71,7 +71,7 @@ static inline ptc_fixed ptc_divide(ptc_fixed a, ptc_fixed b) {
   return ptc_ratio((uint32_t)a, (uint32_t)b, PTC_FRACTION_BITS);
 }
 
-// The square root, within 1 part in 5,000; 0 for a negative value.
+// The square root, within 1 part in 5,000 or two counts; 0 for a negative value.
 ptc_fixed ptc_root(ptc_wide square);
 
 // ln(1 + a / b), for a >= 0 and b > 0.

@@ -1,21 +1,31 @@
 #include "ptc_fuse.h"
 
-#define EXTRA_BITS 30                    // of ptc_fuse.heat
-#define MOST_HEAT (4 * PTC_ONE)          // a real fuse has long since opened
-#define LEAST_RESISTANCE (PTC_ONE / 16)  // over that at 25 C: a line would reach zero in the cold
-#define LOOK_AHEAD_STEPS 200             // at most
-#define LOOK_AHEAD_STRIDE (PTC_ONE / 16) // time constants in a step, at up to the hold current
-#define BISECTIONS 10                    // of the current that lasts just the horizon
+#define EXTRA_BITS 30 // of ptc_fuse.heat
+#define EXTRA_SCALE ((int64_t)1 << EXTRA_BITS)
+#define MOST_HEAT PTC_FIXED(4)          // a real fuse has long since opened
+#define LEAST_RESISTANCE (PTC_ONE / 16) // over that at 25 C: a line would reach zero in the cold
+#define LOOK_AHEAD_STEPS 200            // at most
+#define LOOK_AHEAD_STRIDE (PTC_ONE / 8) // of the time in which the rate changes by e
+#define LONGEST_PAUSE (16 * PTC_ONE)    // time constants; by then it has settled
+#define MOST_RUNAWAY (6 * PTC_ONE)      // powers of e in one tick
+#define BISECTIONS 10                   // of the current that lasts just the horizon
 #define PREDICTIVE_RELEASE PTC_FIXED(0.875) // demand over allowance at which `limiting` clears
 
 static ptc_fixed heat_of(const ptc_fuse *fuse) {
   return (ptc_fixed)(fuse->heat >> EXTRA_BITS);
 }
 
+// A second division refines the first, since a short time to trip is a small difference of heats.
 static ptc_fixed heat_at(const ptc_fuse_config *part, ptc_fixed temperature) {
+  ptc_fixed span = part->trip_temperature - PTC_RATED_TEMPERATURE;
   ptc_fixed rise = temperature - PTC_RATED_TEMPERATURE;
-  ptc_fixed heat = ptc_divide(ptc_abs(rise), part->trip_temperature - PTC_RATED_TEMPERATURE);
-  return rise < 0 ? -heat : ptc_min(heat, MOST_HEAT);
+  ptc_fixed heat = 0;
+  for (int pass = 0; pass < 2; pass++) {
+    ptc_fixed rest = rise - PTC_SCALE(span, heat);
+    ptc_fixed more = ptc_divide(ptc_abs(rest), span);
+    heat += rest < 0 ? -more : more;
+  }
+  return ptc_min(heat, MOST_HEAT);
 }
 
 static ptc_fixed load_of(const ptc_fuse_config *part, ptc_fixed current) {
@@ -49,6 +59,18 @@ static ptc_fixed rate(const ptc_config *config, const ptc_fuse_config *part, con
   return ptc_add(load, fuse->ambient - heat);
 }
 
+// How much the rate falls for each unit of heat gained: negative in a runaway.
+static ptc_fixed damping(const ptc_config *config, const ptc_fuse_config *part, ptc_fixed load) {
+  return PTC_ONE - PTC_SCALE(load, PTC_ONE - heating(config, part, 0));
+}
+
+// The mean rate over `time` time constants, as a fraction of the first: (1 - e^-u) / u.
+static ptc_fixed fading(ptc_fixed damping, ptc_fixed time) {
+  ptc_fixed u = ptc_max(ptc_multiply(damping, time), -MOST_RUNAWAY);
+  ptc_fixed size = ptc_abs(u);
+  return ptc_divide(PTC_ONE, PTC_ONE + u / 2 + PTC_SCALE(size, ptc_arc_of(size).bulge));
+}
+
 void ptc_fuse_init(const ptc_config *config, const ptc_fuse_config *part, ptc_fuse *fuse) {
   fuse->current = 0;
   fuse->time_to_trip = PTC_LONG_TIME;
@@ -56,7 +78,7 @@ void ptc_fuse_init(const ptc_config *config, const ptc_fuse_config *part, ptc_fu
   ptc_fixed margin = config->strategy == PTC_THRESHOLD ? 0 : config->margin;
   fuse->ambient = heat_at(part, config->ambient);
   fuse->ceiling = heat_at(part, part->trip_temperature - margin);
-  fuse->heat = heat_at(part, config->start_temperature) * ((int64_t)1 << EXTRA_BITS);
+  fuse->heat = heat_at(part, config->start_temperature) * EXTRA_SCALE;
   fuse->reach = ptc_divide(PTC_ONE, ptc_rise(ptc_divide(config->horizon, part->time_constant)));
 }
 
@@ -66,18 +88,23 @@ void ptc_fuse_heat(const ptc_config *config, const ptc_fuse_config *part, ptc_fu
   if (part->hold_current == 0) {
     return;
   }
-  // 1 - e^(-elapsed / time_constant), with EXTRA_BITS of fraction. One Pade term serves a tick.
+  ptc_fixed load = load_of(part, current);
+  ptc_fixed slope = rate(config, part, fuse, load, heat_of(fuse));
   uint32_t constant_us = (uint32_t)PTC_SCALE(part->time_constant, 1000000);
-  int32_t step;
-  if (elapsed_us < constant_us / 16) {
-    step = ptc_ratio(elapsed_us, constant_us + elapsed_us / 2, EXTRA_BITS);
+  if (config->observer == PTC_CONSTANT_R && elapsed_us < constant_us / 16) {
+    // The usual tick, for which one Pade term gives the exponential.
+    fuse->heat += (int64_t)slope * ptc_ratio(elapsed_us, constant_us + elapsed_us / 2, EXTRA_BITS);
   } else {
-    step = ptc_rise(ptc_ratio(elapsed_us, constant_us, PTC_FRACTION_BITS))
-           << (EXTRA_BITS - PTC_FRACTION_BITS);
+    ptc_fixed time = ptc_min(ptc_ratio(elapsed_us, constant_us, PTC_FRACTION_BITS), LONGEST_PAUSE);
+    slope = ptc_multiply(slope, fading(damping(config, part, load), time));
+    int64_t gain = time < PTC_ONE ? (int64_t)slope * ptc_ratio(elapsed_us, constant_us, EXTRA_BITS)
+                                  : ptc_multiply(slope, time) * EXTRA_SCALE;
+    // The line through R, followed far enough, would cool it below the air.
+    int64_t coldest = ptc_min(fuse->ambient, heat_of(fuse)) * EXTRA_SCALE;
+    fuse->heat = fuse->heat + gain > coldest ? fuse->heat + gain : coldest;
   }
-  fuse->heat += (int64_t)rate(config, part, fuse, load_of(part, current), heat_of(fuse)) * step;
-  if (fuse->heat > (int64_t)MOST_HEAT << EXTRA_BITS) {
-    fuse->heat = (int64_t)MOST_HEAT << EXTRA_BITS;
+  if (fuse->heat > MOST_HEAT * EXTRA_SCALE) {
+    fuse->heat = MOST_HEAT * EXTRA_SCALE;
   }
 }
 
@@ -103,10 +130,10 @@ static ptc_fixed closed_form(ptc_fixed time_constant, ptc_fixed distance, ptc_fi
   return ptc_multiply(time_constant, ptc_divide(distance, mean));
 }
 
-// Integrates forward by the midpoint rule, in steps that shrink as the load grows.
+// Integrates forward by the midpoint rule, in steps that shrink in a runaway.
 static ptc_fixed look_ahead(const ptc_config *config, const ptc_fuse_config *part,
                             const ptc_fuse *fuse, ptc_fixed load) {
-  ptc_fixed stride = ptc_divide(LOOK_AHEAD_STRIDE, ptc_max(load, PTC_ONE));
+  ptc_fixed stride = ptc_divide(LOOK_AHEAD_STRIDE, ptc_max(-damping(config, part, load), PTC_ONE));
   ptc_fixed heat = heat_of(fuse);
   for (int k = 0; k < LOOK_AHEAD_STEPS; k++) {
     ptc_fixed middle = heat + PTC_SCALE(rate(config, part, fuse, load, heat), stride) / 2;
