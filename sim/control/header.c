@@ -1,0 +1,135 @@
+#include "sim/control/header.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+
+// Each writes one member of `*from` as a line of an initialiser, at the caller's `depth`.
+#define FIXED(from, member, unit) write_fixed(out, depth, #member, (from)->member, unit)
+#define WHOLE(from, member) write_whole(out, depth, #member, (from)->member)
+#define FLAG(from, member) write_word(out, depth, #member, (from)->member ? "true" : "false")
+#define CHOICE(from, member, names) write_word(out, depth, #member, (names)[(from)->member])
+
+static void write_word(FILE *out, int depth, const char *member, const char *word) {
+  fprintf(out, "%*s.%s = %s,\n", 2 * depth, "", member, word);
+}
+
+static void write_whole(FILE *out, int depth, const char *member, int64_t value) {
+  fprintf(out, "%*s.%s = %" PRId64 ",\n", 2 * depth, "", member, value);
+}
+
+// Uses the fewest decimals that give the same bits. Seven always do.
+static void write_fixed(FILE *out, int depth, const char *member, ptc_fixed value,
+                        const char *unit) {
+  char text[32];
+  for (int decimals = 0; decimals <= 7; decimals++) {
+    snprintf(text, sizeof text, "%.*f", decimals, from_fixed(value));
+    double read_back = strtod(text, NULL);
+    if (PTC_FIXED(read_back) == value) {
+      break;
+    }
+  }
+  fprintf(out, "%*s.%s = PTC_FIXED(%s),%s%s\n", 2 * depth, "", member, text, *unit ? " // " : "",
+          unit);
+}
+
+static void write_fuse(FILE *out, const ptc_fuse_config *fuse) {
+  const int depth = 3;
+  fputs("    .fuse = {\n", out);
+  FIXED(fuse, hold_current, fuse->hold_current ? "A" : "no fuse");
+  FIXED(fuse, time_constant, "s");
+  FIXED(fuse, trip_temperature, "C");
+  FIXED(fuse, resistance, "ohm");
+  FIXED(fuse, growth, "");
+  fputs("    },\n", out);
+}
+
+static void write_bank(FILE *out, const char *name, const ptc_bank_config *bank) {
+  const int depth = 2;
+  fprintf(out, "  [ROBOT_BANK_%s] = {\n", name);
+  write_fuse(out, &bank->fuse);
+  FIXED(bank, ripple_share, "");
+  fputs("  },\n", out);
+}
+
+static void write_motor(FILE *out, const char *name, const char *bank,
+                        const ptc_motor_config *motor) {
+  const int depth = 2;
+  fprintf(out, "  [ROBOT_MOTOR_%s] = {\n", name);
+  write_fuse(out, &motor->fuse);
+  FIXED(motor, resistance, "ohm");
+  FIXED(motor, switch_resistance, "ohm");
+  FIXED(motor, diode_drop, "V");
+  FIXED(motor, ripple_rate, "1/ohm");
+  FIXED(motor, priority, "");
+  FIXED(motor, coast_time, "s");
+  WHOLE(motor, flux_per_count);
+  WHOLE(motor, deadband);
+  WHOLE(motor, full_command);
+  fprintf(out, "    .bank = ROBOT_BANK_%s,\n", bank);
+  WHOLE(motor, encoder_bits);
+  WHOLE(motor, delay);
+  FLAG(motor, synchronous);
+  FLAG(motor, brakes);
+  FLAG(motor, free_running);
+  fputs("  },\n", out);
+}
+
+static void write_config(FILE *out, const ptc_config *config) {
+  static const char *const strategies[] = {"PTC_HYSTERESIS", "PTC_THRESHOLD", "PTC_PREDICTIVE"};
+  static const char *const observers[] = {"PTC_CONSTANT_R", "PTC_LINEAR_R"};
+  static const char *const forecasts[] = {"PTC_CLOSED_FORM", "PTC_LOOK_AHEAD"};
+  const int depth = 1;
+  fputs("static const ptc_config robot_config = {\n", out);
+  CHOICE(config, strategy, strategies);
+  CHOICE(config, observer, observers);
+  CHOICE(config, forecast, forecasts);
+  FIXED(config, engage, "s");
+  FIXED(config, release, "s");
+  FIXED(config, horizon, "s");
+  FIXED(config, threshold_drop, "K");
+  FIXED(config, margin, "K");
+  FIXED(config, safe_fraction, "");
+  FIXED(config, ambient, "C");
+  FIXED(config, start_temperature, "C");
+  FIXED(config, slew, "1/s");
+  FIXED(config, speed_window, "s");
+  write_word(out, depth, "motor_count", "ROBOT_MOTORS");
+  write_word(out, depth, "bank_count", "ROBOT_BANKS");
+  write_word(out, depth, "motors", "robot_motors");
+  write_word(out, depth, "banks", "robot_banks");
+  fputs("};\n", out);
+}
+
+static void write_indices(FILE *out, const scenario *nominal) {
+  fputs("// Indices into every array that the limiter takes or gives.\nenum {\n", out);
+  for (size_t b = 0; b < nominal->bank_count; b++) {
+    const bank_spec *bank = &nominal->banks[b];
+    fprintf(out, "  ROBOT_BANK_%s, // on battery %s\n", bank->name,
+            nominal->batteries[bank->part.battery].name);
+  }
+  fputs("  ROBOT_BANKS\n};\n\nenum {\n", out);
+  for (size_t m = 0; m < nominal->motor_count; m++) {
+    fprintf(out, "  ROBOT_MOTOR_%s,\n", nominal->motors[m].name);
+  }
+  fputs("  ROBOT_MOTORS\n};\n\n", out);
+}
+
+void header_write(FILE *out, const scenario *nominal, const ptc_config *config) {
+  fputs("#ifndef ROBOT_CONFIG_H\n#define ROBOT_CONFIG_H\n\n#include \"ptc_limiter.h\"\n\n", out);
+  fprintf(out, "// The time between ticks that was simulated.\n#define ROBOT_PERIOD_US %ld\n\n",
+          lround(nominal->controller.period * 1e6));
+  write_indices(out, nominal);
+  fputs("static const ptc_bank_config robot_banks[ROBOT_BANKS] = {\n", out);
+  for (size_t b = 0; b < nominal->bank_count; b++) {
+    write_bank(out, nominal->banks[b].name, &config->banks[b]);
+  }
+  fputs("};\n\nstatic const ptc_motor_config robot_motors[ROBOT_MOTORS] = {\n", out);
+  for (size_t m = 0; m < nominal->motor_count; m++) {
+    const motor_spec *motor = &nominal->motors[m];
+    write_motor(out, motor->name, nominal->banks[motor->part.bank].name, &config->motors[m]);
+  }
+  fputs("};\n\n", out);
+  write_config(out, config);
+  fputs("\n#endif\n", out);
+}

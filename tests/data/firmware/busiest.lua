@@ -1,0 +1,34 @@
+-- Seeks the costliest tick: ten hot motors on three hot banks, all limited by both fuses at once,
+-- at speeds and commands that never settle.
+local parts = require "ptcsim.parts"
+
+local motors, loads = {}, {}
+for k = 1, 10 do
+  loads["shaft" .. k] = { kind = "speed", speed = 0 }
+  motors["m" .. k] = parts.vex393 { bank = ({ "a", "b", "c" })[k % 3 + 1], load = "shaft" .. k }
+end
+
+local function weak_bank()
+  return parts.cortex_bank { ptc = { firmware = { hold_current = 1 } } }
+end
+
+return {
+  duration = 8,
+  batteries = { main = parts.vex_nimh_3000 {} },
+  banks = { a = weak_bank(), b = weak_bank(), c = weak_bank() },
+  loads = loads,
+  motors = motors,
+  controller = { kind = "hysteresis", start_temperature = 89.5 },
+  script = function(sim)
+    while true do
+      local speed = 8 * math.random()
+      sim:set("loads.*.speed", speed)
+      for _ = 1, 5 do
+        for k = 1, 10 do
+          sim:command("m" .. k, 0.9 + 0.09 * math.random())
+        end
+        sim:wait(0.02)
+      end
+    end
+  end,
+}
