@@ -75,6 +75,10 @@ static void take_run(void *context, size_t index, const run_row *row) {
   }
   current->badness[draw] = fmax(current->badness[draw], badness_of(&row->outcome));
   current->found.scores[draw] += row->outcome.figures[FIGURE_SCORE] / (double)scenarios;
+  if (row->plan.scenario + 1 == scenarios) {
+    current->found.draws_differ |= current->badness[draw] != current->badness[0] ||
+                                   current->found.scores[draw] != current->found.scores[0];
+  }
   tally_add(&current->found.runs, &row->outcome);
   if (current->stage != STAGE_VALIDATE) {
     tally_add(&pool->items[current->index].summary.runs, &row->outcome);

@@ -50,6 +50,7 @@ void candidates_raise_margin(candidates *pool, double margin);
 typedef struct {
   tally runs;
   size_t draws, tripped_draws; // a draw is one run of each scenario
+  bool draws_differ;           // in score or in margin
   double *scores;              // per draw, the mean over the scenarios; release with free()
 } trial;
 

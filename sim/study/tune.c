@@ -76,16 +76,15 @@ static bool validate(tuning *job, size_t index, size_t first_sample, double **sc
   size_t draws = job->options->validations;
   bool ok = candidates_validate(&job->pool, index, first_sample, draws, &found, error);
   validation *check = &job->result->checks[job->result->check_count++];
-  *check = (validation){index,
-                        job->pool.items[index].summary.chosen,
-                        found.runs,
-                        draws,
-                        found.tripped_draws,
-                        probability_bound(found.tripped_draws, draws),
-                        false};
-  for (size_t k = 1; k < draws; k++) {
-    check->draws_differ |= found.scores[k] != found.scores[0];
-  }
+  *check = (validation){
+      .index = index,
+      .chosen = job->pool.items[index].summary.chosen,
+      .runs = found.runs,
+      .draws = draws,
+      .tripped_draws = found.tripped_draws,
+      .bound = probability_bound(found.tripped_draws, draws),
+      .draws_differ = found.draws_differ,
+  };
   *scores = found.scores;
   return ok;
 }

@@ -24,7 +24,7 @@ typedef struct {
   tally runs;
   size_t draws, tripped_draws; // a draw is one run of each scenario
   double bound;                // 95 % upper bound on the probability that a draw trips
-  bool draws_differ;           // false if every draw gave the same score
+  bool draws_differ;           // false if every draw gave the same score and margin
 } validation;
 
 typedef struct {

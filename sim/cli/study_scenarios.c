@@ -1,0 +1,176 @@
+#include "sim/cli/study_scenarios.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "lua/load.h"
+#include "sim/base/memory.h"
+#include "sim/base/outfile.h"
+#include "sim/base/random.h"
+#include "sim/engine/engine.h"
+#include "sim/model/schema.h"
+#include "sim/model/walk.h"
+#include "sim/study/sweep.h"
+
+enum { MOST_PROBES = 200 }; // settings that a scenario may refuse before it is given up
+
+static void copy_sources(const loaded_scenario *loaded, source_list *copy) {
+  const source_list *sources = loaded_sources(loaded);
+  for (size_t k = 0; k < sources->count; k++) {
+    sources_add(copy, &sources->files[k]);
+  }
+}
+
+run_outcome study_run_scenario(const run_request *request, source_list *read, fault *error) {
+  loaded_scenario *loaded = scenario_load(request, error);
+  if (!loaded) {
+    return outcome_without_result(error->status == STATUS_BAD_INPUT ? RUN_INVALID : RUN_FAILED);
+  }
+  run_result result = {0};
+  run_outcome outcome = engine_run(loaded_run(loaded), NULL, &result, error)
+                            ? outcome_of_result(&result)
+                            : outcome_without_result(RUN_FAILED);
+  copy_sources(loaded, read);
+  result_free(&result);
+  loaded_free(loaded);
+  return outcome;
+}
+
+// Folds a file of native code into the study's identity. One that cannot be read adds nothing.
+static void identify_code(study *subject, const char *path) {
+  FILE *file = fopen(path, "rb");
+  char block[1 << 14];
+  packet link = {0};
+  for (size_t size; file && (size = fread(block, 1, sizeof block, file)) > 0;) {
+    packet_reset(&link, 0);
+    packet_put_count(&link, subject->code_identity);
+    packet_put(&link, block, size);
+    subject->code_identity = packet_hash(&link);
+  }
+  packet_free(&link);
+  if (file) {
+    fclose(file);
+  }
+}
+
+static void identify_plugin(study *subject, const char *scenario_file, const char *plugin) {
+  int folder_length = plugin[0] == '/' ? 0 : (int)(path_base(scenario_file) - scenario_file);
+  char *path = format_text("%.*s%s", folder_length, scenario_file, plugin);
+  identify_code(subject, path);
+  free(path);
+}
+
+static void identify_plugins(study *subject, const char *scenario_file, const scenario *model) {
+  if (model->controller.plugin[0]) {
+    identify_plugin(subject, scenario_file, model->controller.plugin);
+  }
+  for (size_t k = 0; k < subject->axis_count; k++) {
+    const axis *varied = &subject->axes[k];
+    bool names_plugins = varied->words && strcmp(varied->path, "controller.plugin") == 0;
+    for (size_t word = 0; names_plugins && word < varied->count; word++) {
+      identify_plugin(subject, scenario_file, varied->words[word]);
+    }
+  }
+}
+
+static bool note_unit(void *unit, const field_place *place, fault *error) {
+  (void)error;
+  if (place->entry->unit && place->entry->unit[0]) {
+    *(const char **)unit = place->entry->unit;
+  }
+  return true;
+}
+
+static void note_units(study *subject, const scenario *model) {
+  for (size_t k = 0; k < subject->axis_count; k++) {
+    path_text storage;
+    path_names pattern;
+    fault ignored; // a path into `params` has no unit
+    if (path_split(subject->axes[k].path, &storage, &pattern, &ignored)) {
+      scenario_match(model, &pattern, note_unit, &subject->units[k], &ignored);
+    }
+  }
+}
+
+static loaded_scenario *load_setting(study *subject, size_t index, setting chosen, fault *error) {
+  assignment_list storage;
+  run_request request =
+      plan_request(subject, &(run_plan){.chosen = chosen, .scenario = index}, &storage);
+  loaded_scenario *loaded = scenario_load(&request, error);
+  assignments_free(&storage);
+  return loaded;
+}
+
+// The scenario need not load as written, as long as some setting makes it valid.
+static void read_own_values(study *subject, size_t index, fault *problem) {
+  study_scenario *target = &subject->scenarios[index];
+  loaded_scenario *loaded = load_setting(subject, index, (setting){.own = true}, problem);
+  for (size_t k = 0; k < subject->axis_count; k++) {
+    fault ignored;
+    if (!loaded || !loaded_number(loaded, subject->axes[k].path, &target->own[k], &ignored)) {
+      target->own[k] = NAN;
+    }
+  }
+  if (loaded) {
+    loaded_free(loaded);
+  }
+}
+
+// A small grid is probed whole, and a large one at random.
+static setting probe_setting(const study *subject, size_t probe, random_stream *chance) {
+  if (sweep_setting_count(subject) <= MOST_PROBES) {
+    return sweep_setting(subject, probe);
+  }
+  setting chosen = {0};
+  for (size_t k = 0; k < subject->axis_count; k++) {
+    chosen.values[k] = axis_value(&subject->axes[k], random_bits(chance) % subject->axes[k].count);
+  }
+  return chosen;
+}
+
+static loaded_scenario *load_any_setting(study *subject, size_t index, const fault *own_problem,
+                                         fault *error) {
+  size_t probes = (size_t)fmin(sweep_setting_count(subject), MOST_PROBES);
+  random_stream chance = random_open(0, "probes");
+  loaded_scenario *loaded = NULL;
+  for (size_t probe = 0; probe < probes && !loaded; probe++) {
+    fault later;
+    loaded = load_setting(subject, index, probe_setting(subject, probe, &chance),
+                          probe ? &later : error);
+    // A problem that the setting leaves unchanged is the scenario's, and may be slow to find again.
+    if (!loaded && !fault_is_conflict(error) && strcmp(error->message, own_problem->message) == 0) {
+      break;
+    }
+  }
+  return loaded;
+}
+
+static bool inspect_scenario(study *subject, size_t index, fault *error) {
+  study_scenario *target = &subject->scenarios[index];
+  fault own_problem = {0};
+  read_own_values(subject, index, &own_problem);
+  loaded_scenario *loaded = load_any_setting(subject, index, &own_problem, error);
+  if (!loaded) {
+    return false;
+  }
+  copy_sources(loaded, &target->sources);
+  target->solver = loaded_states(loaded, "solver") ? USE_STATED_SOLVER : USE_FAST;
+  note_units(subject, &loaded_run(loaded)->nominal);
+  if (subject->allow_plugin) {
+    identify_plugins(subject, target->file, &loaded_run(loaded)->nominal);
+  }
+  loaded_free(loaded);
+  return true;
+}
+
+bool study_inspect_scenarios(study *subject, fault *error) {
+  identify_code(subject, "/proc/self/exe");
+  for (size_t k = 0; k < subject->scenario_count; k++) {
+    if (!inspect_scenario(subject, k, error)) {
+      return false;
+    }
+  }
+  return true;
+}

@@ -1,0 +1,209 @@
+#include "sim/cli/tune_summary.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "sim/cli/study_session.h"
+
+enum { CELL_WIDTH = 14, LEAST_LABEL_WIDTH = 30 };
+
+// The last winner's validation, and the own setting's beside it; NULL where there was none.
+static const validation *winner_check(const tune_result *result) {
+  return result->winner_count ? &result->checks[result->winner_count - 1] : NULL;
+}
+
+static const validation *own_check(const tune_result *result) {
+  return result->check_count > result->winner_count ? &result->checks[result->winner_count] : NULL;
+}
+
+static bool within_noise(const tune_result *result) {
+  return fabs(result->gain.mean) <= result->gain.noise;
+}
+
+// A table of two settings side by side. A cell of NAN is shown as a dash.
+typedef struct {
+  int label_width;
+} comparison;
+
+static void print_cells(comparison table, const char *label, const char *left, const char *right) {
+  printf("  %-*s %*s %*s\n", table.label_width, label, CELL_WIDTH, left, CELL_WIDTH, right);
+}
+
+static number_text figure_text(double value, int digits, const char *unit) {
+  number_text out = {"-"};
+  if (!isnan(value)) {
+    snprintf(out.text, sizeof out.text, "%.*g%s", digits, value, unit);
+  }
+  return out;
+}
+
+static number_text share_text(size_t part, size_t whole) {
+  number_text out;
+  snprintf(out.text, sizeof out.text, "%u of %u", (unsigned)part, (unsigned)whole);
+  return out;
+}
+
+static number_text own_text(const study *subject, size_t axis_index) {
+  double value = subject->scenarios[0].own[axis_index];
+  for (size_t k = 1; k < subject->scenario_count && !isnan(value); k++) {
+    if (subject->scenarios[k].own[axis_index] != value) {
+      return (number_text){"varies"};
+    }
+  }
+  return figure_text(value, 6, "");
+}
+
+static comparison print_values(const study *subject, const char *title, const setting *chosen) {
+  comparison table = {LEAST_LABEL_WIDTH};
+  for (size_t k = 0; k < subject->axis_count; k++) {
+    int width = (int)strlen(subject->axes[k].path);
+    table.label_width = width > table.label_width ? width : table.label_width;
+  }
+  print_cells(table, "", title, "own setting");
+  for (size_t k = 0; k < subject->axis_count; k++) {
+    print_cells(table, subject->axes[k].path, number_format(chosen->values[k]).text,
+                own_text(subject, k).text);
+  }
+  return table;
+}
+
+static void print_runs(comparison table, const tally *left, const tally *right) {
+  print_cells(table, "least margin", margin_text(left->margin).text,
+              margin_text(right->margin).text);
+  print_cells(table, "runs that tripped", share_text(left->tripped, left->runs).text,
+              share_text(right->tripped, right->runs).text);
+  if (left->unmet || right->unmet) {
+    print_cells(table, "runs that missed an expectation", share_text(left->unmet, left->runs).text,
+                share_text(right->unmet, right->runs).text);
+  }
+  if (left->done < left->runs || right->done < right->runs) {
+    print_cells(table, "runs that did not finish",
+                share_text(left->runs - left->done, left->runs).text,
+                share_text(right->runs - right->done, right->runs).text);
+  }
+}
+
+static void print_advice(const tune_result *result, const validation *own) {
+  double size = fabs(result->gain.mean);
+  if (within_noise(result)) {
+    printf("The difference in score, %.3g +- %.2g, is within the noise.\n", result->gain.mean,
+           result->gain.noise);
+  } else {
+    printf("The winner scores %.4g +- %.2g (%.2g %%) %s than the scenario's own setting.\n", size,
+           result->gain.noise, 100 * size / fabs(tally_score(&own->runs)),
+           result->gain.mean > 0 ? "more" : "less");
+  }
+  if (own->tripped_draws || result->own.runs.tripped) {
+    puts("The scenario's own setting is not safe: it trips a fuse.");
+  } else if (!tally_is_safe(&own->runs, -INFINITY) ||
+             !tally_is_safe(&result->own.runs, -INFINITY)) {
+    puts("The scenario's own setting is not safe: a run failed or missed an expectation.");
+  } else if (!result->own.safe) {
+    printf("The scenario's own setting did not trip, but fell short of the %g K margin.\n",
+           result->margin);
+  } else if (within_noise(result) || result->gain.mean < 0) {
+    puts("The scenario's own setting is safe too, so there is no reason to change it.");
+  }
+}
+
+static void print_winner(const study *subject, const tune_result *result) {
+  const validation *winner = winner_check(result);
+  const validation absent = {.runs = tally_start(), .bound = NAN};
+  const validation *own = own_check(result) ? own_check(result) : &absent;
+  char *text = setting_text(subject, &winner->chosen);
+  printf("Best safe setting: %s\n\nOn %zu fresh draws, with CVODE:\n", text, winner->draws);
+  free(text);
+  comparison table = print_values(subject, "winner", &winner->chosen);
+  print_cells(table, "mean score", figure_text(tally_score(&winner->runs), 6, "").text,
+              figure_text(tally_score(&own->runs), 6, "").text);
+  print_runs(table, &winner->runs, &own->runs);
+  print_cells(table, "trip probability, 95 % bound", figure_text(100 * winner->bound, 3, " %").text,
+              figure_text(100 * own->bound, 3, " %").text);
+  putchar('\n');
+  if (own == &absent) {
+    puts("The scenario does not run as written, so there is nothing to compare.");
+  } else {
+    print_advice(result, own);
+  }
+  if (!winner->draws_differ) {
+    puts("Every draw gave the same result. Without tolerances the bound says nothing of real "
+         "parts.");
+  }
+}
+
+static void print_nearest(const study *subject, const tune_result *result) {
+  if (result->best.safe) {
+    puts("No safe setting: every winner failed when it was checked on more draws.");
+    puts("\nThe next in line, not checked:");
+  } else {
+    printf("No safe setting: none of those tried keeps every fuse %g K below its trip in every "
+           "run.\n\nThe nearest, on the draws that it met:\n",
+           result->margin);
+  }
+  comparison table = print_values(subject, "nearest", &result->best.chosen);
+  print_cells(table, "mean score", figure_text(result->best.score, 6, "").text,
+              figure_text(result->own.score, 6, "").text);
+  print_runs(table, &result->best.runs, &result->own.runs);
+  puts("\nTry wider ranges, other paths or a smaller --margin, or lighten the robot's load.");
+}
+
+static void print_edges(const study *subject, const setting *chosen) {
+  for (size_t k = 0; k < subject->axis_count; k++) {
+    const axis *varied = &subject->axes[k];
+    if (chosen->values[k] == varied->from ||
+        chosen->values[k] == axis_value(varied, varied->count - 1)) {
+      printf("%s is at the end of its range; a wider range might do better.\n", varied->path);
+    }
+  }
+}
+
+void tune_print(const study *subject, const tune_options *options, const tune_result *result) {
+  if (result->found) {
+    print_winner(subject, result);
+    print_edges(subject, &result->best.chosen);
+  } else {
+    print_nearest(subject, result);
+  }
+  for (size_t k = 0; k + result->found < result->winner_count; k++) {
+    const validation *check = &result->checks[k];
+    char *text = setting_text(subject, &check->chosen);
+    printf("Rejected in validation: %s, with %zu of %zu runs tripped", text, check->runs.tripped,
+           check->runs.runs);
+    print_mishaps(&check->runs, ", ");
+    puts(".");
+    free(text);
+  }
+  if (result->first_failure.status) {
+    printf("The first run that failed: %s\n", result->first_failure.message);
+  }
+  printf("\nTried %zu settings in %zu runs, requiring a margin of %.3g K%s.\n",
+         result->settings_tried, result->runs, result->margin,
+         result->margin > options->margin ? " after the failed validation" : "");
+}
+
+static json_t *validation_json(const validation *check) {
+  if (!check) {
+    return json_null();
+  }
+  return json_pack("{sI sI sI sI sf so so}", "runs", (json_int_t)check->runs.runs, "tripped_runs",
+                   (json_int_t)check->runs.tripped, "draws", (json_int_t)check->draws,
+                   "tripped_draws", (json_int_t)check->tripped_draws, "trip_probability_bound",
+                   check->bound, "score", json_finite(tally_score(&check->runs)), "margin",
+                   json_finite(check->runs.margin));
+}
+
+json_t *tune_json(const study *subject, const tune_result *result) {
+  json_t *gain = own_check(result) ? json_pack("{so so sb}", "mean", json_finite(result->gain.mean),
+                                               "noise", json_finite(result->gain.noise),
+                                               "within_noise", within_noise(result))
+                                   : json_null();
+  return json_pack("{so so so so so sf sI sI}", "best",
+                   result->found ? setting_json(subject, &result->best.chosen) : json_null(),
+                   "validation", validation_json(winner_check(result)), "own",
+                   setting_json(subject, &result->own.chosen), "own_validation",
+                   validation_json(own_check(result)), "gain", gain, "required_margin",
+                   result->margin, "settings", (json_int_t)result->settings_tried, "runs",
+                   (json_int_t)result->runs);
+}
