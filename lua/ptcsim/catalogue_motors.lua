@@ -5,7 +5,7 @@ local rpm = require("ptcsim.units").rpm
 local LIBRARY = "Smart Motor Library (github.com/jpearman/smartMotorLib)"
 
 -- kt / ke of the 393, for the motors whose torque has no source.
-local GEAR_EFFICIENCY = 0.594
+local GEAR_EFFICIENCY = 0.551
 local MECHANICAL_TIME_CONSTANT = 0.04 -- s
 
 --- The groups of constants that follow from a datasheet.
@@ -22,15 +22,16 @@ local function constants(source, sheet, fuse_resistance)
 end
 
 local INDUCTANCE = { source = LIBRARY .. "; doubtful", inductance = 0.65e-3 }
-local RESISTANCE_SPREAD = { source = "assumption", tolerances = { resistance = { relative = 0.1 } } }
+local LOSS_SPREAD = {
+  source = "assumption",
+  tolerances = { resistance = { relative = 0.1 }, friction = { relative = 0.3 } },
+}
 
 ---@param source string
 local function vex_spread(source)
   return {
     source = source,
-    tolerances = {
-      ke = { relative = 0.06 }, kt = { relative = { -0.25, 0 } }, friction = { relative = { -0.45, 0 } },
-    },
+    tolerances = { ke = { relative = 0.06 }, kt = { relative = { -0.25, 0 } } },
   }
 end
 
@@ -41,17 +42,17 @@ end
 ---@param ticks number
 local function vex393(name, gearing, free_rpm, stall_torque, ticks)
   local electrical, inertia = constants(
-    ("VEX datasheet at 7.2 V: 4.8 A and %g N m stalled, 0.37 A and %g rpm free; less the fuse's 0.14 ohm")
+    ("VEX datasheet at 7.2 V: 4.8 A and %g N m stalled (with the fuse's 0.14 ohm), %g rpm free; with the "
+      .. "Smart Motor Library's free current of 0.2 A, not the datasheet's 0.37")
       :format(stall_torque, free_rpm),
-    { voltage = 7.2, stall_current = 4.8, free_current = 0.37, free_speed = rpm(free_rpm),
+    { voltage = 7.2, stall_current = 4.8, free_current = 0.2, free_speed = rpm(free_rpm),
       stall_torque = stall_torque },
     0.14)
   return {
     name = name, summary = ("VEX 2-wire motor 393, %s gearing: %g rpm"):format(gearing, free_rpm),
     uses = { ptc = "hr30_090", bridge = "cortex_port" },
-    electrical, INDUCTANCE, inertia, { source = LIBRARY, encoder = { ticks = ticks } }, RESISTANCE_SPREAD,
-    vex_spread("the gap from the datasheet to measured speed and torque (vexforum.com threads 21868, 21602) "
-      .. "and to the Smart Motor Library's free current"),
+    electrical, INDUCTANCE, inertia, { source = LIBRARY, encoder = { ticks = ticks } }, LOSS_SPREAD,
+    vex_spread("the gap from the datasheet to measured speed and torque, vexforum.com threads 21868, 21602"),
   }
 end
 
@@ -70,7 +71,7 @@ local function small_vex_motor(entry, source, figures)
       stall_torque = GEAR_EFFICIENCY * ke * (stall_current - figures.free_current) },
     figures.fuse_resistance)
   local torque = { source = "assumption: the 393's gear efficiency", kt = electrical.kt }
-  local groups = { electrical, torque, inertia, RESISTANCE_SPREAD, vex_spread("assumption: as the 393") }
+  local groups = { electrical, torque, inertia, LOSS_SPREAD, vex_spread("assumption: as the 393") }
   return table.move(groups, 1, #groups, #entry + 1, entry)
 end
 
