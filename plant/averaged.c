@@ -187,3 +187,18 @@ bool averaged_solve(const plant_model *model, const plant_mode *mode, const doub
   }
   return found;
 }
+
+void averaged_count_jumps(const plant_model *model, plant_work *work, double *y) {
+  for (size_t k = 0; k < model->bank_count; k++) {
+    const plant_bank *bank = &model->banks[k];
+    double capacitance = bank->part.capacitance;
+    if (capacitance > 0 && bank->voltage_state == PLANT_NONE) {
+      // The charge moves through two lags in series: the windings' and the capacitor's own.
+      double loop = bank->part.esr + work_ohms(work, bank->fuse) +
+                    model->batteries[bank->part.battery].part.resistance;
+      y[bank_sum(model, k, SUM_CAPACITOR_SQUARE)] +=
+          square(capacitance * work->banks[k].jump) / (2 * (bank->step_time + loop * capacitance));
+    }
+    work->banks[k].jump = 0;
+  }
+}

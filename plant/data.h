@@ -48,6 +48,7 @@ typedef struct {
   double square;            // A^2
   double capacitor_current; // A out of the capacitor
   double capacitor_square;  // A^2
+  double jump;              // V by which the bus has jumped since the last segment
 } bank_flow;
 
 // Everything that follows from a state vector. It is kept, so that asking twice costs once.

@@ -47,10 +47,13 @@ static void condition_motor(plant_model *model, size_t index) {
 
   plant_bank *bank = &model->banks[part->bank];
   bank->floor = larger(bank->floor, -part->bridge.diode_drop);
+  double winding_time = part->inductance / (part->resistance + 2 * part->bridge.switch_resistance);
+  bank->step_time = larger(bank->step_time, winding_time);
 }
 
 static void condition_bank(plant_bank *bank) {
   bank->floor = -INFINITY;
+  bank->step_time = 0;
   if (bank->part.capacitance < LEAST_CAPACITANCE) {
     bank->part.capacitance = 0;
   } else {

@@ -30,6 +30,7 @@ typedef struct {
   size_t fuse;          // or PLANT_NONE
   size_t voltage_state; // the capacitor's, or PLANT_NONE
   double floor;         // V below which the bridges' diodes hold the bus up
+  double step_time;     // s over which its current follows a step of command
 } plant_bank;
 
 typedef struct {

@@ -2,6 +2,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "plant/averaged.h"
 #include "plant/mechanics.h"
 #include "plant/plant.h"
 #include "plant/ripple.h"
@@ -124,7 +125,15 @@ static void settle_batteries(const plant_model *model, const plant_work *work, p
   }
 }
 
+static void add_to_jumps(const plant_model *model, int sign, plant_work *work) {
+  for (size_t k = 0; k < model->bank_count; k++) {
+    work->banks[k].jump += sign * work->banks[k].voltage;
+  }
+}
+
 void plant_settle(const plant_model *model, plant_mode *mode, plant_work *work, double *y) {
+  bool follows_another = work->evaluations > 0;
+  add_to_jumps(model, -follows_another, work);
   mode->revision++;
   settle_fuses(model, y, mode);
   mechanics_arrest(model, mode, y);
@@ -138,6 +147,13 @@ void plant_settle(const plant_model *model, plant_mode *mode, plant_work *work, 
   plant_evaluate(model, mode, work, y);
   mechanics_choose(model, work, y, mode);
   settle_batteries(model, work, mode);
+  add_to_jumps(model, follows_another, work);
+}
+
+void plant_begin_segment(const plant_model *model, plant_work *work, double *y) {
+  if (model->pwm == PWM_AVERAGED) {
+    averaged_count_jumps(model, work, y);
+  }
 }
 
 void plant_guards(const plant_model *model, const plant_mode *mode, plant_work *work,

@@ -32,6 +32,10 @@ void plant_set_pulses(size_t motor, bridge_pulses pulses, plant_mode *mode);
 // Afterwards `work` is that of `y`.
 void plant_settle(const plant_model *model, plant_mode *mode, plant_work *work, double *y);
 
+// Once after all the settling at an instant: adds to the integrals what happens too fast for a
+// state.
+void plant_begin_segment(const plant_model *model, plant_work *work, double *y);
+
 // Makes `work` that of `y`. Returns false if `y` is too wild to have a solution.
 bool plant_evaluate(const plant_model *model, const plant_mode *mode, plant_work *work,
                     const double *y);

@@ -255,6 +255,7 @@ static bool advance(engine *e, sim_time stop, fault *error) {
   world *w = &e->world;
   sim_time start = w->now;
   if (e->must_restart || (double)(stop - start) < SLIVER * (double)(start - e->origin)) {
+    plant_begin_segment(&w->model, &w->work, w->y);
     world_bank_integrals(w);
     e->solver->restart(e->solver, w->y);
     e->origin = start;
