@@ -15,7 +15,8 @@ typedef struct {
   const simulation *job;
   trace_writer *trace;
   progress_bar bar;
-  double duration;     // s
+  double duration; // s
+  bool interrupted;
   bool stopped_as_due; // at the end of the stored trace
 } watcher;
 
@@ -33,28 +34,26 @@ static bool on_begin(void *context, const signal_info *signals, size_t count, fa
   return true;
 }
 
-static bool keep_going(watcher *watch, double time, fault *error) {
-  if (watch->job->stop_with_check && check_reached_end(watch->job->check)) {
-    watch->stopped_as_due = true;
+static bool keep_going(watcher *watch, fault *error) {
+  watch->stopped_as_due = watch->job->stop_with_check && check_reached_end(watch->job->check);
+  if (watch->stopped_as_due) {
     return failure(error, "the replayed trace ends here");
   }
-  return !interrupt_requested() ||
-         failure(error, "interrupted at %.6g s of %g s", time, watch->duration);
+  watch->interrupted = interrupt_requested();
+  return !watch->interrupted || failure(error, "interrupted");
 }
 
 static bool on_sample(void *context, double time, const double *values, fault *error) {
   watcher *watch = context;
-  if (watch->job->check) {
-    check_sample(watch->job->check, time, values);
-  }
-  return (!watch->trace || trace_sample(watch->trace, time, values, error)) &&
-         keep_going(watch, time, error);
+  return (!watch->job->check || check_sample(watch->job->check, time, values, error)) &&
+         (!watch->trace || trace_sample(watch->trace, time, values, error)) &&
+         keep_going(watch, error);
 }
 
 static bool on_progress(void *context, double time, fault *error) {
   watcher *watch = context;
   progress_update(&watch->bar, time / watch->duration);
-  return keep_going(watch, time, error);
+  return keep_going(watch, error);
 }
 
 static bool spares_plugin(const simulation *job, fault *error) {
@@ -122,6 +121,9 @@ bool simulate(simulation *job, fault *error) {
   interrupt_catch();
   if (engine_run(run, &observer, &job->result, &stop)) {
     stop = (fault){0}; // a script may have caught one
+  } else if (watch.interrupted) {
+    fault_set(&stop, STATUS_FAILED, "interrupted at %.6g s of %g s", job->result.end_time,
+              watch.duration);
   }
   progress_finish(&watch.bar);
   return conclude(job, &watch, &stop, error);

@@ -41,12 +41,9 @@ void check_begin(trace_check *check, const signal_info *signals, size_t count) {
   check->cursor = cursor_open(check->file, &check->datasets);
 }
 
-void check_sample(trace_check *check, double time, const double *values) {
+bool check_sample(trace_check *check, double time, const double *values, fault *error) {
   size_t sample = check->samples++;
-  if (check->differs || sample >= check->cursor.length) {
-    return;
-  }
-  for (size_t k = 0; k < check->datasets.count; k++) {
+  for (size_t k = 0; k < check->datasets.count && sample < check->cursor.length; k++) {
     double now = k ? values[check->signal_of[k]] : time;
     double stored = cursor_value(&check->cursor, sample, k);
     if (!same_number(now, stored)) {
@@ -54,6 +51,7 @@ void check_sample(trace_check *check, double time, const double *values) {
                       time, number_format(now).text, number_format(stored).text);
     }
   }
+  return store_ok(check->file, error);
 }
 
 bool check_reached_end(const trace_check *check) {

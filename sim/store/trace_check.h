@@ -16,9 +16,10 @@ typedef struct {
   fault difference; // the first
 } trace_check;
 
-// The two halves of a run_observer. They only take note: check_verdict tells.
+// The two halves of a run_observer. Only an unreadable trace fails: differences wait for the
+// verdict.
 void check_begin(trace_check *check, const signal_info *signals, size_t count);
-void check_sample(trace_check *check, double time, const double *values);
+bool check_sample(trace_check *check, double time, const double *values, fault *error);
 
 // True once the run has made every sample that the trace holds.
 bool check_reached_end(const trace_check *check);
