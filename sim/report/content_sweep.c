@@ -1,0 +1,37 @@
+#include <stdint.h>
+#include <stdlib.h>
+
+#include "sim/base/memory.h"
+#include "sim/report/content.h"
+
+enum { MOST_FAILURES = 20 }; // whose reasons are shown
+
+static json_t *parameter_units(store *file) {
+  json_t *units = json_object();
+  store_texts names = store_list(file, "settings/parameters");
+  for (size_t k = 0; k < names.count; k++) {
+    char *path = format_text("settings/parameters/%s", names.items[k]);
+    json_object_set_new(units, names.items[k],
+                        content_take_text(store_text_label(file, path, "units")));
+    free(path);
+  }
+  store_texts_free(&names);
+  return units;
+}
+
+// The settings are already aggregated over scenarios and draws, so /runs is only counted.
+json_t *content_of_sweep(store *file) {
+  content_require(file, "settings",
+                  (const char *[]){"runs", "finished_runs", "tripped_runs", "invalid", "score",
+                                   "margin", "safe", "own", NULL});
+  json_t *sweep = json_object();
+  static const char *const groups[] = {"inputs", "settings", "own", "tune", NULL};
+  for (const char *const *group = groups; *group; group++) {
+    json_object_set_new(sweep, *group, content_group(file, *group, SIZE_MAX));
+  }
+  json_object_set_new(sweep, "failures", content_group(file, "failures", MOST_FAILURES));
+  json_object_set_new(sweep, "units", parameter_units(file));
+  json_object_set_new(sweep, "best", content_dataset(file, "best", 1));
+  json_object_set_new(sweep, "runs", json_integer((json_int_t)store_length(file, "runs/score")));
+  return sweep;
+}

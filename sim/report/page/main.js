@@ -1,0 +1,21 @@
+function showTraces(page, traces) {
+  const runs = traces.map((trace, index) => new Run(trace, index));
+  const names = [...new Set(runs.map((run) => run.inputs.files[0]))].join(", ");
+  const plots = new RunPlots(runs);
+  const facts = runs.length > 1 ? [count(runs.length, "run") + " overlaid"] : runs[0].settings();
+  page.append(heading(names, facts));
+  page.append(...runSummary(runs, plots));
+  plots.show(page);
+  page.append(...runDetails(runs));
+}
+
+const content = JSON.parse(document.getElementById("content").textContent);
+const main = document.querySelector("main");
+if (content.sweeps.length) {
+  showSweep(main, content.sweeps[0]);
+} else {
+  showTraces(main, content.traces);
+}
+const sources = [...content.sweeps, ...content.traces];
+const origin = sources.map((file) => `${file.label} (ptcsim ${file.version})`).join(", ");
+main.append(html("footer", {}, `From ${origin}. These are simulated figures, not measurements.`));

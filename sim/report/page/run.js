@@ -1,0 +1,93 @@
+// One trace, as sim/report/content_trace.c describes it.
+
+// The inverse of series_encode.
+function decodePoints(text) {
+  const bytes = atob(text);
+  const words = new Uint32Array(bytes.length / 3).map((_, k) => (bytes.charCodeAt(3 * k) << 24) |
+    (bytes.charCodeAt(3 * k + 1) << 16) | (bytes.charCodeAt(3 * k + 2) << 8));
+  return new Float32Array(words.buffer);
+}
+
+// {time, values} for a plot's line; `values` is null if the signal was not recorded.
+function signalOf(recording, name) {
+  const signal = recording.signals[name];
+  return { time: recording.time, values: signal ? decodePoints(signal.points) : null };
+}
+
+class Run {
+  constructor(trace, index) {
+    Object.assign(this, trace);
+    this.colour = PALETTE[index];
+    this.fuses = rowsOf(this.summary, "fuses/");
+    this.banks = rowsOf(this.summary, "banks/");
+    this.expectations = rowsOf(this.summary, "expectations/");
+    this.tripped = this.fuses.filter((fuse) => fuse.trips)
+      .sort((a, b) => a.first_trip_time - b.first_trip_time);
+  }
+
+  figure(name) {
+    return this.summary[name][0];
+  }
+
+  signal(name) {
+    return signalOf(this.recording, name);
+  }
+
+  // "motors.NAME" and "banks.NAME".
+  parts() {
+    const names = Object.keys(this.recording.signals);
+    return names.flatMap((name) => name.match(/^((?:motors|banks)\.[^.]+)\.current$/)?.[1] ?? []);
+  }
+
+  fuse(part) {
+    return this.fuses.find((fuse) => fuse.source === part);
+  }
+
+  // The fuse that tripped first, or else came closest, among those of `parts`.
+  worstOf(parts) {
+    const fuses = this.fuses.filter((fuse) => parts.includes(fuse.source));
+    const first = this.tripped.find((fuse) => fuses.includes(fuse));
+    return (first ?? minimumBy(fuses, (fuse) => fuse.margin))?.source ?? parts[0];
+  }
+
+  bankOf(part) {
+    return part.startsWith("banks.") ? part : `banks.${this.parameters[`${part}.bank`]}`;
+  }
+
+  batteryOf(part) {
+    return `batteries.${this.parameters[`${this.bankOf(part)}.battery`]}`;
+  }
+
+  limitedSpans(part) {
+    const { time, values } = this.signal(`controller.${part}.limiting`);
+    const spans = [];
+    values?.forEach((value, k) => {
+      if (value > 0 && !(values[k - 1] > 0)) spans.push([time[k], time[k]]);
+      if (values[k - 1] > 0) spans.at(-1)[1] = time[k];
+    });
+    return spans;
+  }
+
+  trippedSpans(part) {
+    const spans = [];
+    for (const event of this.events.filter(({ source }) => source === part)) {
+      if (event.kind === "trip") spans.push([event.time, this.figure("end_time")]);
+      if (event.kind === "reset") (spans.at(-1) ?? (spans[0] = [0, 0]))[1] = event.time;
+    }
+    return spans;
+  }
+
+  limiter() {
+    const [kind, engage, release] = ["kind", "engage", "release"].map(
+      (name) => this.parameters[`controller.${name}`]);
+    if (kind === "hysteresis") return `hysteresis limiter, ${brief(engage)} s / ${brief(release)} s`;
+    return kind === "none" ? "no limiter" : `${kind} limiter`;
+  }
+
+  settings() {
+    const { duration, ambient, pwm, solver } = this.parameters;
+    const parts = this.inputs.draw ? [`tolerances drawn, seed ${this.inputs.seed}`] : [];
+    return [`${brief(duration)} s`, `${brief(ambient, 3)} °C`, this.limiter(), `${pwm} PWM`,
+      `${solver} solver`, ...parts];
+  }
+}

@@ -1,0 +1,13 @@
+// A trace, several traces or a sweep as one HTML file that needs nothing else.
+#ifndef SIM_REPORT_REPORT_H
+#define SIM_REPORT_REPORT_H
+
+#include <stddef.h>
+
+#include "sim/base/fault.h"
+
+enum { REPORT_MOST_TRACES = 8 }; // as many as colours can tell apart
+
+bool report_write(const char *const *inputs, size_t count, const char *output, fault *error);
+
+#endif
