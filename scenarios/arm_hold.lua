@@ -1,46 +1,43 @@
--- An arm raises a load and holds it there with a PID loop. After 10 s a second load doubles the
--- holding current, to more than the fuses can carry. The score is the seconds spent near the target.
+-- A PID loop raises a loaded arm and holds it. The target lies just past the arm's top stop, as after
+-- a careless calibration, so the integral slowly winds up to a stall. A tripped fuse drops the arm,
+-- while a limited current still holds it. The score is the seconds for which the arm is up.
 local parts = require "ptcsim.parts"
 local pid = require "ptcsim.pid"
 local routine = require "ptcsim.routine"
 local units = require "ptcsim.units"
 
-local MOTORS = { "left", "right" }
-local TARGET, NEAR = units.degrees(20), units.degrees(5)
+local BOTTOM, UP, TOP = units.degrees(-40), units.degrees(45), units.degrees(50)
 
-local time_near, first_near = 0, math.huge
-
-local function hold(sim)
-  local loop = pid.new { kp = 3, ki = 2, bias = 0.2, min = 0 }
-  while true do
-    local error = TARGET - sim:get("loads.arm.position")
-    if math.abs(error) < NEAR then
-      time_near, first_near = time_near + routine.PERIOD, math.min(first_near, sim:time())
-    end
-    routine.command(sim, MOTORS, loop:update(error, sim:time()))
-    sim:wait(routine.PERIOD)
-  end
-end
-
-local function add_load(sim)
-  sim:wait(10)
-  sim:set("loads.arm.mass", sim.params.loaded_mass)
-end
+local time_up, first_up = 0, math.huge
 
 return {
   duration = 60,
-  params = { loaded_mass = 3 }, -- kg
-  controller = { kind = "hysteresis" },
+  params = { target = units.degrees(52) },
+  controller = { kind = "hysteresis", slew = 1.5 },
   batteries = { main = parts.vex_nimh_3000 {} },
-  banks = { a = parts.cortex_bank {} },
-  motors = { left = parts.vex393 { gear = 7 }, right = parts.vex393 { gear = 7 } }, -- ports 1 and 10
+  banks = { a = parts.cortex_bank {}, b = parts.cortex_bank {} },
+  motors = { -- on ports 1 and 10
+    left = parts.vex393 { bank = "a", gear = 7 },
+    right = parts.vex393 { bank = "b", gear = 7 },
+  },
   loads = {
     arm = {
       kind = "arm", mass = 1, length = units.inches(16), friction = 0.3,
-      position = units.degrees(-40), min_position = units.degrees(-40), max_position = units.degrees(70),
+      position = BOTTOM, min_position = BOTTOM, max_position = TOP,
     },
   },
-  script = function(sim) routine.parallel(sim, hold, add_load) end,
-  score = function() return time_near end,
-  expect = { ["the arm is up by 3 s"] = function() return first_near <= 3 end },
+
+  script = function(sim)
+    local loop = pid.new { kp = 2, ki = 1, bias = 0.2, min = 0 }
+    while true do
+      local position = sim:get("loads.arm.position")
+      if position > UP then
+        time_up, first_up = time_up + routine.PERIOD, math.min(first_up, sim:time())
+      end
+      routine.command(sim, { "left", "right" }, loop:update(sim.params.target - position, sim:time()))
+      sim:wait(routine.PERIOD)
+    end
+  end,
+  score = function() return time_up end,
+  expect = { ["the arm is up by 3 s"] = function() return first_up <= 3 end },
 }

@@ -11,7 +11,7 @@ end
 return {
   duration = 60,
   params = { driver = 1 }, -- the seed of the driving
-  controller = { kind = "hysteresis" },
+  controller = { kind = "hysteresis", slew = 1.5 },
   batteries = { spare = parts.vex_nimh_3000 {} },
   banks = { expander = parts.power_expander {} },
   motors = {
@@ -21,7 +21,7 @@ return {
   loads = {
     base = {
       kind = "drivetrain", mass = units.pounds(16), radius = units.inches(2), track = units.inches(14),
-      friction = 6, scrub = 3,
+      friction = 4, scrub = 1.5,
     },
   },
   script = function(sim)

@@ -17,7 +17,7 @@ end
 local WHEELS = { left = { "left_front", "left_rear" }, right = { "right_front", "right_rear" } }
 local ARM = { "arm1", "arm2", "arm3", "arm4" }
 local INTAKE = { "intake1", "intake2" }
-local ROLLING = 5 -- N of friction in the drivetrain
+local ROLLING = 3 -- N of friction in the drivetrain
 
 local function drive(sim, forward, turn, seconds)
   driver.arcade(sim, WHEELS, forward, turn)
@@ -27,20 +27,20 @@ end
 -- Sprint to a game piece, take it in, carry it to the goal and drop it.
 local function score(sim)
   routine.command(sim, INTAKE, 1)
-  drive(sim, 1, 0, 2)
-  drive(sim, -1, 0, 0.8) -- straight into reverse
+  drive(sim, 1, 0, 1.7)
+  drive(sim, -1, 0, 0.6) -- straight into reverse
   routine.command(sim, INTAKE, 0)
   routine.command(sim, ARM, 1)
-  drive(sim, 0, 0.5, 1.2)
-  routine.command(sim, ARM, 0.16) -- just enough to hold it up
-  drive(sim, 0.5, 0, 1.2)
+  drive(sim, 0, 0.5, 1)
+  routine.command(sim, ARM, 0.12) -- just enough to hold it up
+  drive(sim, 0.5, 0, 1)
   routine.command(sim, INTAKE, -1)
-  drive(sim, 0, 0, 1)
+  drive(sim, 0, 0, 1.2)
   routine.command(sim, INTAKE, 0)
-  routine.command(sim, ARM, -0.2)
-  drive(sim, -0.5, 0, 1)
+  routine.command(sim, ARM, -0.3)
+  drive(sim, -0.5, 0, 0.8)
   routine.command(sim, ARM, 0)
-  drive(sim, 0, 0, 0.3)
+  drive(sim, 0, 0, 1.2)
 end
 
 -- Shove an opponent whose wheels drag on the floor.
@@ -48,13 +48,14 @@ local function push(sim, seconds)
   sim:set("loads.base.friction", ROLLING + sim.params.opponent)
   drive(sim, 1, 0, seconds)
   sim:set("loads.base.friction", ROLLING)
-  drive(sim, -1, 0, 0.5)
+  drive(sim, 0, 0, 0.5)
 end
 
 return {
   duration = 120,
-  params = { opponent = 40 }, -- N
-  controller = { kind = "hysteresis", engage = 4, release = 10 },
+  params = { opponent = 50 }, -- N
+  -- Without `slew`, the inrush of every start would engage the limiter.
+  controller = { kind = "hysteresis", engage = 4, release = 10, slew = 1.5 },
   tolerances = { ambient = { between = { 18, 32 } } },
 
   batteries = { main = parts.vex_nimh_3000 {}, spare = parts.vex_nimh_3000 {} },
@@ -78,13 +79,13 @@ return {
   loads = {
     base = {
       kind = "drivetrain", mass = units.pounds(14), radius = units.inches(2), track = units.inches(14),
-      friction = ROLLING, scrub = 2,
+      friction = ROLLING, scrub = 0.8,
     },
     arm = {
-      kind = "arm", mass = 2, length = units.inches(16), friction = 0.5,
+      kind = "arm", mass = 1.5, length = units.inches(16), friction = 1, torque = -3, -- rubber bands
       position = units.degrees(-35), min_position = units.degrees(-35), max_position = units.degrees(60),
     },
-    roller = { kind = "inertia", inertia = 0.002, viscous = 0.01, friction = 0.1 },
+    roller = { kind = "inertia", inertia = 0.001, viscous = 0.005, friction = 0.03 },
   },
 
   script = function(sim)

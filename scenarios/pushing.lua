@@ -3,19 +3,25 @@
 local driver = require "ptcsim.driver"
 local robot = require "lib.robot"
 
-local ROUNDS = 3
+local RUN_UP = 1 -- s
+
+local gained = 0 -- m
 
 return robot.scenario {
   duration = 45,
-  params = { opponent = 25, shove = 10, breather = 5 }, -- N, s, s
+  params = { opponent = 35, shove = 10, breather = 4 }, -- N, s, s
   script = function(sim)
-    sim:set("loads.base.friction", robot.rolling_friction + sim.params.opponent)
-    for _ = 1, ROUNDS do
+    while true do
       driver.arcade(sim, robot.wheels, 1, 0)
+      sim:wait(RUN_UP)
+      local contact = sim:get("loads.base.position")
+      sim:set("loads.base.friction", robot.rolling_friction + sim.params.opponent)
       sim:wait(sim.params.shove)
+      gained = gained + sim:get("loads.base.position") - contact
       driver.arcade(sim, robot.wheels, 0, 0)
       sim:wait(sim.params.breather)
+      sim:set("loads.base.friction", robot.rolling_friction)
     end
   end,
-  score = function(sim) return sim:get("loads.base.position") end,
+  score = function() return gained end,
 }

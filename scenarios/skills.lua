@@ -24,18 +24,18 @@ end
 local function raise_arm(sim)
   routine.ramp(sim, robot.arm, 0, 1, 0.2)
   routine.wait_until(sim, function() return sim:get("loads.arm.position") > units.degrees(40) end, 3)
-  routine.command(sim, robot.arm, 0.16)
+  routine.command(sim, robot.arm, 0.12)
 end
 
 local function lower_arm(sim)
-  routine.command(sim, robot.arm, -0.2)
+  routine.command(sim, robot.arm, -0.3)
   routine.wait_until(sim, function() return sim:get("loads.arm.position") < units.degrees(-25) end, 3)
   routine.command(sim, robot.arm, 0)
 end
 
 local function run_intake(sim, command)
   routine.command(sim, robot.intake, command)
-  sim:wait(0.6)
+  sim:wait(0.4)
   routine.command(sim, robot.intake, 0)
 end
 
@@ -50,7 +50,7 @@ end
 
 return robot.scenario {
   duration = 60,
-  params = { distance = units.feet(6) },
+  params = { distance = units.feet(5) },
   script = function(sim)
     while true do deliver(sim) end
   end,
