@@ -7,7 +7,10 @@ function roundTicks([low, high], wanted) {
   const step = power * [1, 2, 5, 10].find((multiple) => multiple * power >= 0.8 * rough);
   const first = Math.ceil(low / step - 1e-9);
   const length = Math.floor(high / step + 1e-9) - first + 1;
-  return Array.from({ length }, (_, k) => ({ at: (first + k) * step, text: brief((first + k) * step, 10) }));
+  return Array.from({ length }, (_, k) => ({
+    at: (first + k) * step,
+    text: brief((first + k) * step, 10),
+  }));
 }
 
 class Chart {
@@ -15,22 +18,40 @@ class Chart {
   constructor({ x, y, height, width = 520 }) {
     const yTicks = y.ticks ?? roundTicks(y.range, height / 60);
     const longest = Math.max(3, ...yTicks.map(({ text }) => text.length));
-    this.box = { left: 34 + 6.5 * Math.min(longest, 16), right: width - 14, top: 12, bottom: height - 44 };
+    this.box = {
+      left: 34 + 6.5 * Math.min(longest, 16),
+      right: width - 14,
+      top: 12,
+      bottom: height - 44,
+    };
     const { left, right, top, bottom } = this.box;
-    const scale = ([low, high], from, to) => (value) => from + ((value - low) / (high - low)) * (to - from);
+    const scale =
+      ([low, high], from, to) =>
+      (value) =>
+        from + ((value - low) / (high - low)) * (to - from);
     this.x = scale(x.range, left, right);
     this.y = scale(y.range, bottom, top);
     this.element = svg("svg", { class: "chart", viewBox: `0 0 ${width} ${height}` });
     for (const { at, text } of x.ticks ?? roundTicks(x.range, width / 80)) {
-      this.add(svg("line", { class: "grid", x1: this.x(at), x2: this.x(at), y1: top, y2: bottom + 4 }),
-        svg("text", { x: this.x(at), y: bottom + 17, "text-anchor": "middle" }, text));
+      this.add(
+        svg("line", { class: "grid", x1: this.x(at), x2: this.x(at), y1: top, y2: bottom + 4 }),
+        svg("text", { x: this.x(at), y: bottom + 17, "text-anchor": "middle" }, text),
+      );
     }
     for (const { at, text } of yTicks) {
-      this.add(svg("line", { class: "grid", x1: left - 4, x2: right, y1: this.y(at), y2: this.y(at) }),
-        svg("text", { x: left - 7, y: this.y(at) + 4, "text-anchor": "end" }, text));
+      this.add(
+        svg("line", { class: "grid", x1: left - 4, x2: right, y1: this.y(at), y2: this.y(at) }),
+        svg("text", { x: left - 7, y: this.y(at) + 4, "text-anchor": "end" }, text),
+      );
     }
-    this.add(svg("text", { class: "axis", x: (left + right) / 2, y: height - 8 }, x.title),
-      svg("text", { class: "axis", transform: `translate(13 ${(top + bottom) / 2}) rotate(-90)` }, y.title));
+    this.add(
+      svg("text", { class: "axis", x: (left + right) / 2, y: height - 8 }, x.title),
+      svg(
+        "text",
+        { class: "axis", transform: `translate(13 ${(top + bottom) / 2}) rotate(-90)` },
+        y.title,
+      ),
+    );
   }
 
   add(...elements) {

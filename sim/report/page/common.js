@@ -1,7 +1,16 @@
 // Elements and numbers. Text from a file only ever becomes a text node, never markup.
 
 // After Okabe and Ito, whose colours stay apart under colour blindness.
-const PALETTE = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#b58900", "#56b4e9", "#332288", "#444"];
+const PALETTE = [
+  "#0072b2",
+  "#d55e00",
+  "#009e73",
+  "#cc79a7",
+  "#b58900",
+  "#56b4e9",
+  "#332288",
+  "#444",
+];
 const COLOUR = { grey: "#8b95a1", trip: "#c62828", limit: "#e69f00", safe: "#1b7f4b" };
 
 function fill(element, attributes, children) {
@@ -31,7 +40,10 @@ function isNumber(value) {
 
 function fixed(value, decimals, unit = "") {
   if (!isNumber(value)) return "–";
-  const text = value.toFixed(decimals).replace(/^-(?=[0.]*$)/, "").replace("-", "−");
+  const text = value
+    .toFixed(decimals)
+    .replace(/^-(?=[0.]*$)/, "")
+    .replace("-", "−");
   return unit ? `${text} ${unit}` : text;
 }
 
@@ -41,7 +53,8 @@ function brief(value, digits = 4) {
   if (!isNumber(value)) return "–";
   if (!Number.isFinite(value)) return value > 0 ? "∞" : "−∞";
   const size = Math.abs(value);
-  const rounded = size >= 10 ** digits && size < 1e9 ? Math.round(value) : +value.toPrecision(digits);
+  const rounded =
+    size >= 10 ** digits && size < 1e9 ? Math.round(value) : +value.toPrecision(digits);
   return (size >= 1e9 ? rounded.toExponential() : String(rounded)).replace("-", "−");
 }
 
@@ -50,7 +63,13 @@ function count(number, noun) {
 }
 
 function prettyUnit(unit) {
-  return new Map([["degC", "°C"], ["ohm", "Ω"], ["1", ""]]).get(unit) ?? unit;
+  return (
+    new Map([
+      ["degC", "°C"],
+      ["ohm", "Ω"],
+      ["1", ""],
+    ]).get(unit) ?? unit
+  );
 }
 
 function minimumBy(items, key) {
@@ -72,7 +91,8 @@ function extent(values) {
 // An extent with room at both ends, which is never empty.
 function padded([low, high], fraction) {
   if (low > high) return [0, 1];
-  const room = fraction * Math.max(high - low, 0.01 * Math.abs(high)) || 0.5;
+  const room =
+    fraction * (high > low ? Math.max(high - low, 0.01 * Math.abs(high)) : Math.abs(high)) || 0.5;
   return [low - room, high + room];
 }
 
@@ -80,40 +100,83 @@ function padded([low, high], fraction) {
 function rowsOf(group, prefix) {
   const columns = Object.entries(group).filter(([name]) => name.startsWith(prefix));
   return (columns[0]?.[1] ?? []).map((_, row) =>
-    Object.fromEntries(columns.map(([name, values]) => [name.slice(prefix.length), values[row]])));
+    Object.fromEntries(columns.map(([name, values]) => [name.slice(prefix.length), values[row]])),
+  );
 }
 
 function heading(title, facts) {
   document.title = `${title} – ptcsim`;
-  return html("header", {}, html("h1", {}, title),
-    html("ul", { class: "facts" }, facts.map((fact) => html("li", {}, fact))));
+  return html(
+    "header",
+    {},
+    html("h1", {}, title),
+    html(
+      "ul",
+      { class: "facts" },
+      facts.map((fact) => html("li", {}, fact)),
+    ),
+  );
 }
 
 // `mood` is "good", "warning" or "bad".
 function verdict(mood, headline, ...details) {
-  return html("section", { class: `verdict ${mood}` }, html("h2", {}, headline),
-    details.filter(Boolean).map((line) => html("p", {}, line)));
+  return html(
+    "section",
+    { class: `verdict ${mood}` },
+    html("h2", {}, headline),
+    details.filter(Boolean).map((line) => html("p", {}, line)),
+  );
 }
 
 function tiles(figures) {
-  return html("dl", { class: "tiles" }, figures.map(([name, value]) =>
-    html("div", {}, html("dt", {}, name), html("dd", {}, value))));
+  return html(
+    "dl",
+    { class: "tiles" },
+    figures.map(([name, value]) => html("div", {}, html("dt", {}, name), html("dd", {}, value))),
+  );
 }
 
 function card(title, note, ...children) {
-  return html("section", { class: "card" },
-    html("h2", {}, title, note ? html("small", {}, note) : null), children);
+  return html(
+    "section",
+    { class: "card" },
+    html("h2", {}, title, note ? html("small", {}, note) : null),
+    children,
+  );
 }
 
 function tableRow(cells, attributes = {}) {
-  return html("tr", attributes, cells.map((cell) => html("td", {}, cell)));
+  return html(
+    "tr",
+    attributes,
+    cells.map((cell) => html("td", {}, cell)),
+  );
 }
 
 // The first column is text and the others are figures. A row is a list of cells, or a <tr>.
 function table(headings, rows, style = "") {
-  return html("div", { class: "scroll" }, html("table", { class: style },
-    html("thead", {}, html("tr", {}, headings.map((name) => html("th", {}, name)))),
-    html("tbody", {}, rows.map((row) => (Array.isArray(row) ? tableRow(row) : row)))));
+  return html(
+    "div",
+    { class: "scroll" },
+    html(
+      "table",
+      { class: style },
+      html(
+        "thead",
+        {},
+        html(
+          "tr",
+          {},
+          headings.map((name) => html("th", {}, name)),
+        ),
+      ),
+      html(
+        "tbody",
+        {},
+        rows.map((row) => (Array.isArray(row) ? tableRow(row) : row)),
+      ),
+    ),
+  );
 }
 
 function folded(title, ...children) {
@@ -125,8 +188,11 @@ function swatch(colour, style = "") {
 }
 
 function chooser(label, options, chosen, onChoice) {
-  const select = html("select", { change: () => onChoice(select.value) },
-    options.map((option) => html("option", { value: option }, option)));
+  const select = html(
+    "select",
+    { change: () => onChoice(select.value) },
+    options.map((option) => html("option", { value: option }, option)),
+  );
   select.value = chosen;
   return html("label", {}, label, " ", select);
 }

@@ -20,11 +20,15 @@ function indexAt(time, at) {
 // The rows that dygraphs takes. Runs may have different times, so a line has null where it has none.
 function mergedRows(lines, ceiling) {
   const times = [...new Set([...new Set(lines.map((line) => line.time))].flat())];
-  const rows = new Map(times.sort((a, b) => a - b).map((at) => [at, [at, ...lines.map(() => null)]]));
-  lines.forEach((line, column) => line.time.forEach((at, k) => {
-    const value = Math.min(line.values[k], ceiling);
-    rows.get(at)[column + 1] = Number.isFinite(value) ? value : NaN;
-  }));
+  const rows = new Map(
+    times.sort((a, b) => a - b).map((at) => [at, [at, ...lines.map(() => null)]]),
+  );
+  lines.forEach((line, column) =>
+    line.time.forEach((at, k) => {
+      const value = Math.min(line.values[k], ceiling);
+      rows.get(at)[column + 1] = Number.isFinite(value) ? value : NaN;
+    }),
+  );
   return [...rows.values()];
 }
 
@@ -40,9 +44,17 @@ class Plot {
       mouseleave: () => group.point(null),
     });
     const title = html("h3", {}, this.title, this.unit ? html("small", {}, this.unit) : null);
-    this.element = html("figure", { class: "plot" },
-      html("figcaption", {}, title, this.lines.map((line, k) => this.key(line, k))),
-      html("div", { class: "frame" }, canvas, this.labels, this.cursor));
+    this.element = html(
+      "figure",
+      { class: "plot" },
+      html(
+        "figcaption",
+        {},
+        title,
+        this.lines.map((line, k) => this.key(line, k)),
+      ),
+      html("div", { class: "frame" }, canvas, this.labels, this.cursor),
+    );
     parent.append(this.element);
     this.chart = new Dygraph(canvas, mergedRows(this.lines, this.ceiling), this.options());
   }
@@ -54,8 +66,13 @@ class Plot {
       this.chart.setVisibility(index, !line.hidden);
       this.follow();
     };
-    const button = html("button", { class: "key", "aria-pressed": true, click: toggle },
-      swatch(line.colour, line.dashed ? "dashed" : "line"), line.label, this.readouts[index]);
+    const button = html(
+      "button",
+      { class: "key", "aria-pressed": true, click: toggle },
+      swatch(line.colour, line.dashed ? "dashed" : "line"),
+      line.label,
+      this.readouts[index],
+    );
     return button;
   }
 
@@ -91,8 +108,11 @@ class Plot {
   valueRange() {
     if (this.ceiling < Infinity) return [0, 1.04 * this.ceiling];
     const [from, to] = this.group.window;
-    const inView = this.lines.filter((line) => !line.hidden).flatMap(({ time, values }) =>
-      extent(values.subarray(Math.max(indexAt(time, from) - 1, 0), indexAt(time, to) + 1)));
+    const inView = this.lines
+      .filter((line) => !line.hidden)
+      .flatMap(({ time, values }) =>
+        extent(values.subarray(Math.max(indexAt(time, from) - 1, 0), indexAt(time, to) + 1)),
+      );
     return padded(extent([...inView, ...this.rules.map((rule) => rule.value)]), 0.08);
   }
 
@@ -117,7 +137,14 @@ class Plot {
     for (const rule of [...this.rules].sort((a, b) => b.value - a.value)) {
       const y = Math.round(chart.toDomYCoord(rule.value)) + 0.5;
       lastTop = Math.max(y - 8, lastTop + 13);
-      draw(rule, area.x, y, area.x + area.w, y, `left: ${area.x + area.w + 2}px; top: ${lastTop}px`);
+      draw(
+        rule,
+        area.x,
+        y,
+        area.x + area.w,
+        y,
+        `left: ${area.x + area.w + 2}px; top: ${lastTop}px`,
+      );
     }
     let lastEnd = -Infinity;
     for (const mark of this.marks) {
@@ -125,7 +152,14 @@ class Plot {
       if (x < area.x || x > area.x + area.w) continue;
       const hasRoom = x > lastEnd;
       lastEnd = hasRoom ? x + 8 + 6.5 * mark.label.length : lastEnd;
-      draw(mark, x, area.y, x, area.y + area.h, hasRoom && `left: ${x + 1}px; top: ${area.h - 17}px`);
+      draw(
+        mark,
+        x,
+        area.y,
+        x,
+        area.y + area.h,
+        hasRoom && `left: ${x + 1}px; top: ${area.h - 17}px`,
+      );
     }
     context.restore();
     this.labels.replaceChildren(...labels);
@@ -135,7 +169,7 @@ class Plot {
     for (const { colour, ranges, lane } of this.spans) {
       const [top, height] = lane === undefined ? [area.y, area.h] : [area.y + 4 * lane, 3];
       context.fillStyle = colour;
-      context.globalAlpha = lane === undefined ? 0.17 : 0.7;
+      context.globalAlpha = lane === undefined ? 0.14 : 0.7;
       for (const [from, to] of ranges) {
         const left = chart.toDomXCoord(from);
         context.fillRect(left, top, Math.max(chart.toDomXCoord(to) - left, 1), height);
@@ -145,7 +179,9 @@ class Plot {
   }
 
   timeAt(event) {
-    return this.chart.toDataXCoord(event.clientX - event.currentTarget.getBoundingClientRect().left);
+    return this.chart.toDataXCoord(
+      event.clientX - event.currentTarget.getBoundingClientRect().left,
+    );
   }
 
   point(at) {
@@ -213,9 +249,13 @@ class PlotGroup {
   }
 
   controls() {
-    return html("span", { class: "zoom" }, this.clock,
+    return html(
+      "span",
+      { class: "zoom" },
+      this.clock,
       html("button", { click: () => this.scale(0.5), "aria-label": "Zoom in" }, "+"),
       html("button", { click: () => this.scale(2), "aria-label": "Zoom out" }, "−"),
-      html("button", { click: () => this.reset() }, "Show all"));
+      html("button", { click: () => this.reset() }, "Show all"),
+    );
   }
 }

@@ -3,8 +3,12 @@
 // The inverse of series_encode.
 function decodePoints(text) {
   const bytes = atob(text);
-  const words = new Uint32Array(bytes.length / 3).map((_, k) => (bytes.charCodeAt(3 * k) << 24) |
-    (bytes.charCodeAt(3 * k + 1) << 16) | (bytes.charCodeAt(3 * k + 2) << 8));
+  const words = new Uint32Array(bytes.length / 3).map(
+    (_, k) =>
+      (bytes.charCodeAt(3 * k) << 24) |
+      (bytes.charCodeAt(3 * k + 1) << 16) |
+      (bytes.charCodeAt(3 * k + 2) << 8),
+  );
   return new Float32Array(words.buffer);
 }
 
@@ -21,7 +25,8 @@ class Run {
     this.fuses = rowsOf(this.summary, "fuses/");
     this.banks = rowsOf(this.summary, "banks/");
     this.expectations = rowsOf(this.summary, "expectations/");
-    this.tripped = this.fuses.filter((fuse) => fuse.trips)
+    this.tripped = this.fuses
+      .filter((fuse) => fuse.trips)
       .sort((a, b) => a.first_trip_time - b.first_trip_time);
   }
 
@@ -54,6 +59,12 @@ class Run {
     return part.startsWith("banks.") ? part : `banks.${this.parameters[`${part}.bank`]}`;
   }
 
+  // A motor itself, or the one on a bank that came closest to a trip.
+  motorOf(part) {
+    if (part.startsWith("motors.")) return part;
+    return this.worstOf(this.parts().filter((each) => each !== part && this.bankOf(each) === part));
+  }
+
   batteryOf(part) {
     return `batteries.${this.parameters[`${this.bankOf(part)}.battery`]}`;
   }
@@ -79,15 +90,23 @@ class Run {
 
   limiter() {
     const [kind, engage, release] = ["kind", "engage", "release"].map(
-      (name) => this.parameters[`controller.${name}`]);
-    if (kind === "hysteresis") return `hysteresis limiter, ${brief(engage)} s / ${brief(release)} s`;
+      (name) => this.parameters[`controller.${name}`],
+    );
+    if (kind === "hysteresis")
+      return `hysteresis limiter, ${brief(engage)} s / ${brief(release)} s`;
     return kind === "none" ? "no limiter" : `${kind} limiter`;
   }
 
   settings() {
     const { duration, ambient, pwm, solver } = this.parameters;
     const parts = this.inputs.draw ? [`tolerances drawn, seed ${this.inputs.seed}`] : [];
-    return [`${brief(duration)} s`, `${brief(ambient, 3)} °C`, this.limiter(), `${pwm} PWM`,
-      `${solver} solver`, ...parts];
+    return [
+      `${brief(duration)} s`,
+      `${brief(ambient, 3)} °C`,
+      this.limiter(),
+      `${pwm} PWM`,
+      `${solver} solver`,
+      ...parts,
+    ];
   }
 }

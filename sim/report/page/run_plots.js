@@ -20,25 +20,43 @@ class RunPlots {
     if (!this.parts.length || !this.runs.some((run) => run.recording.time.length)) return;
     const lead = this.runs.find((run) => run.tripped.length) ?? this.runs[0];
     const first = lead.worstOf(this.parts);
-    const partChooser = chooser("Plot", this.parts, first, (part) => this.choose(part));
-    this.watch((part) => (partChooser.control.value = part));
     const signals = [...new Set(this.runs.flatMap((run) => Object.keys(run.recording.signals)))];
     this.other = signals.find((name) => /^loads\..*\.position$/.test(name)) ?? signals[0];
-    this.element = html("section", { class: "card", id: "plots" },
-      html("div", { class: "toolbar" }, partChooser,
-        html("small", {}, "Drag to zoom, shift-drag to pan, double-click to show all"), this.group.controls()),
+    this.element = html(
+      "section",
+      { class: "card", id: "plots" },
+      html(
+        "div",
+        { class: "toolbar" },
+        this.partChooser(),
+        html("small", {}, "Drag to zoom, shift-drag to pan, double-click to show all"),
+        this.group.controls(),
+      ),
       this.body,
-      html("div", { class: "other" }, chooser("Any signal", signals, this.other, (name) => this.chooseOther(name))),
-      this.otherBody, html("p", { class: "note" }, this.note()));
+      html(
+        "div",
+        { class: "other" },
+        chooser("Any signal", signals, this.other, (name) => this.chooseOther(name)),
+      ),
+      this.otherBody,
+      html("p", { class: "note" }, this.note()),
+    );
+    showWaveforms(page, this);
     page.append(this.element);
-    this.watch(showWaveforms(page, this.runs));
     this.choose(first);
   }
 
+  partChooser() {
+    const element = chooser("Plot", this.parts, this.parts[0], (part) => this.choose(part));
+    this.watch((part) => (element.control.value = part));
+    return element;
+  }
+
   note() {
-    const limited = this.runs.length > 1
-      ? "Strips along the top show when each run's limiter held this part back."
-      : "Amber spans: the limiter held this part back. Red spans: its fuse was tripped.";
+    const limited =
+      this.runs.length > 1
+        ? "Strips along the top show when each run's limiter held this part back."
+        : "Amber spans: the limiter held this part back. Red spans: its fuse was tripped.";
     const run = minimumBy(this.runs, ({ recording }) => -recording.bucket);
     const span = brief(run.recording.bucket * run.parameters["record.period"], 3);
     return run.recording.bucket > 1
@@ -51,11 +69,14 @@ class RunPlots {
     this.part = part;
     this.keepingHeight(() => {
       this.group.remove(this.shown);
-      this.shown = this.specs(part).map((spec) => this.group.add(this.body, { ...spec, ...this.annotations() }));
+      this.shown = this.specs(part).map((spec) =>
+        this.group.add(this.body, { ...spec, ...this.annotations() }),
+      );
       this.chooseOther(this.other);
     });
     this.watchers.forEach((watcher) => watcher(part));
-    if (scroll) this.element.scrollIntoView({ behavior: "smooth" });
+    if (scroll)
+      document.querySelector(".toolbar").parentNode.scrollIntoView({ behavior: "smooth" });
   }
 
   chooseOther(name) {
@@ -64,7 +85,10 @@ class RunPlots {
     this.keepingHeight(() => {
       this.group.remove([this.otherPlot]);
       this.otherPlot = this.group.add(this.otherBody, {
-        title: name, unit: prettyUnit(units), ...this.annotations(), lines: this.lines([{ label: meaning, name }]),
+        title: name,
+        unit: prettyUnit(units),
+        ...this.annotations(),
+        lines: this.lines([{ label: meaning, name }]),
       });
     });
   }
@@ -80,79 +104,151 @@ class RunPlots {
   // Alone, a run's lines differ by colour. Overlaid, colour means the run, and extras are left out.
   lines(wanted) {
     if (this.runs.length === 1) {
-      return wanted.map((line) => ({ colour: PALETTE[0], ...line, ...this.runs[0].signal(line.name) }));
+      return wanted.map((line) => ({
+        colour: PALETTE[0],
+        ...line,
+        ...this.runs[0].signal(line.name),
+      }));
     }
     const kept = wanted.filter((line) => !line.extra);
-    return this.runs.flatMap((run) => kept.map((line) => ({
-      ...run.signal(line.name),
-      label: kept.length > 1 ? `${run.label} ${line.label}` : run.label,
-      colour: run.colour,
-      dashed: line.dashed || line.faint,
-      faint: line.faint,
-    })));
+    return this.runs.flatMap((run) =>
+      kept.map((line) => ({
+        ...run.signal(line.name),
+        label: kept.length > 1 ? `${run.label} ${line.label}` : run.label,
+        colour: run.colour,
+        dashed: line.dashed || line.faint,
+        faint: line.faint,
+      })),
+    );
   }
 
   annotations() {
     const { runs, part } = this;
-    const spans = runs.length > 1
-      ? runs.map((run, lane) => ({ colour: run.colour, ranges: run.limitedSpans(part), lane }))
-      : [{ colour: COLOUR.limit, ranges: runs[0].limitedSpans(part) },
-        { colour: COLOUR.trip, ranges: runs[0].trippedSpans(part) }];
-    const marks = runs.flatMap((run) => run.events
-      .filter(({ source }) => [part, run.bankOf(part), run.batteryOf(part)].includes(source))
-      .map(({ time, kind, source }) => ({
-        time,
-        label: source === part ? kind : `${source} ${kind}`,
-        colour: runs.length > 1 ? run.colour : /trip|brownout/.test(kind) ? COLOUR.trip : COLOUR.safe,
-      })));
+    const spans =
+      runs.length > 1
+        ? runs.map((run, lane) => ({ colour: run.colour, ranges: run.limitedSpans(part), lane }))
+        : [
+            { colour: COLOUR.limit, ranges: runs[0].limitedSpans(part) },
+            { colour: COLOUR.trip, ranges: runs[0].trippedSpans(part) },
+          ];
+    const marks = runs.flatMap((run) =>
+      run.events
+        .filter(({ source }) => [part, run.bankOf(part), run.batteryOf(part)].includes(source))
+        .map(({ time, kind, source }) => ({
+          time,
+          label: source === part ? kind : `${source} ${kind}`,
+          colour:
+            runs.length > 1 ? run.colour : /trip|brownout/.test(kind) ? COLOUR.trip : COLOUR.safe,
+        })),
+    );
     return { spans, marks: marks.sort((a, b) => a.time - b.time) };
   }
 
   // One rule for each distinct value among the runs; `valueOf` gives no number where there is none.
   rules(name, unit, colour, valueOf) {
     const values = new Set(this.runs.map(valueOf).filter(isNumber));
-    return [...values].map((value) => ({ value, colour, label: `${name} ${brief(value)} ${unit}` }));
+    return [...values].map((value) => ({
+      value,
+      colour,
+      label: `${name} ${brief(value)} ${unit}`,
+    }));
   }
 
   timeToTrip(part) {
-    const threshold = (kind, name, colour) => this.rules(name, "s", colour, ({ parameters }) =>
-      parameters["controller.kind"] === kind && parameters[`controller.${name}`]);
-    const rules = [...threshold("hysteresis", "engage", COLOUR.trip),
-      ...threshold("hysteresis", "release", COLOUR.safe), ...threshold("predictive", "horizon", COLOUR.grey)];
+    const threshold = (kind, name, colour) =>
+      this.rules(
+        name,
+        "s",
+        colour,
+        ({ parameters }) =>
+          parameters["controller.kind"] === kind && parameters[`controller.${name}`],
+      );
+    const rules = [
+      ...threshold("hysteresis", "engage", COLOUR.trip),
+      ...threshold("hysteresis", "release", COLOUR.safe),
+      ...threshold("predictive", "horizon", COLOUR.grey),
+    ];
     const ceiling = Math.max(20, ...rules.map((rule) => 2 * rule.value));
     return {
-      title: "Time to trip", unit: `s, cut off at ${brief(ceiling)}`, rules, ceiling,
-      lines: this.lines([{ label: "forecast for the requested command", name: `controller.${part}.time_to_trip`, colour: PALETTE[1] }]),
+      title: "Time to trip",
+      unit: `s, cut off at ${brief(ceiling)}`,
+      rules,
+      ceiling,
+      lines: this.lines([
+        {
+          label: "forecast for the requested command",
+          name: `controller.${part}.time_to_trip`,
+          colour: PALETTE[1],
+        },
+      ]),
     };
   }
 
   specs(part) {
     const run = this.runs.find((each) => each.parts().includes(part));
     const bank = run.bankOf(part);
-    const motors = run.parts().filter((each) => each !== bank && run.bankOf(each) === bank);
-    const motor = part === bank ? run.worstOf(motors) : part;
+    const motor = run.motorOf(part);
     const ofMotor = part === bank ? ` of ${motor}` : "";
     const estimate = { label: "firmware's estimate", colour: PALETTE[1], dashed: true };
     const temperature = {
-      title: "Fuse temperature", unit: "°C", tall: true,
-      rules: this.rules("trip", "°C", COLOUR.trip,
-        (each) => each.fuse(part) && each.parameters[`${part}.ptc.trip_temperature`]),
-      lines: this.lines([{ label: "true", name: `${part}.ptc_temperature` },
-        { ...estimate, name: `controller.${part}.temperature` }]),
+      title: "Fuse temperature",
+      unit: "°C",
+      tall: true,
+      rules: this.rules(
+        "trip",
+        "°C",
+        COLOUR.trip,
+        (each) => each.fuse(part) && each.parameters[`${part}.ptc.trip_temperature`],
+      ),
+      lines: this.lines([
+        { label: "true", name: `${part}.ptc_temperature` },
+        { ...estimate, name: `controller.${part}.temperature` },
+      ]),
     };
     return [
-      { title: `Command${ofMotor}`, lines: this.lines([
-        { label: "requested", name: `${motor}.command`, colour: COLOUR.grey, faint: true },
-        { label: "applied", name: `${motor}.applied` }]) },
-      { title: "Current", unit: "A", lines: this.lines([
-        { label: "mean", name: `${part}.current_mean`, colour: COLOUR.grey, faint: true, extra: true },
-        { label: "RMS", name: `${part}.current_rms` },
-        { ...estimate, name: `controller.${part}.current`, extra: true }]) },
+      {
+        title: `Command${ofMotor}`,
+        unit: "−1 to 1",
+        lines: this.lines([
+          { label: "requested", name: `${motor}.command`, colour: COLOUR.grey, faint: true },
+          { label: "applied", name: `${motor}.applied` },
+        ]),
+      },
+      {
+        title: "Current",
+        unit: "A",
+        lines: this.lines([
+          {
+            label: "mean",
+            name: `${part}.current_mean`,
+            colour: COLOUR.grey,
+            faint: true,
+            extra: true,
+          },
+          { label: "RMS", name: `${part}.current_rms` },
+          { ...estimate, name: `controller.${part}.current`, extra: true },
+        ]),
+      },
       ...(this.runs.some((each) => each.fuse(part)) ? [temperature, this.timeToTrip(part)] : []),
-      { title: "Bus voltage", unit: "V", lines: this.lines([
-        { label: run.batteryOf(part), name: `${run.batteryOf(part)}.voltage`, colour: COLOUR.grey, faint: true, extra: true },
-        { label: bank, name: `${bank}.voltage` }]) },
-      { title: `Speed${ofMotor}`, unit: "rad/s", lines: this.lines([{ label: "output shaft", name: `${motor}.speed` }]) },
+      {
+        title: "Bus voltage",
+        unit: "V",
+        lines: this.lines([
+          {
+            label: run.batteryOf(part),
+            name: `${run.batteryOf(part)}.voltage`,
+            colour: COLOUR.grey,
+            faint: true,
+            extra: true,
+          },
+          { label: bank, name: `${bank}.voltage` },
+        ]),
+      },
+      {
+        title: `Speed${ofMotor}`,
+        unit: "rad/s",
+        lines: this.lines([{ label: "output shaft", name: `${motor}.speed` }]),
+      },
     ];
   }
 }

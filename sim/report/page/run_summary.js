@@ -12,20 +12,27 @@ function outcome(run) {
 }
 
 function closestCall(run) {
-  const closest = minimumBy(run.fuses.filter((fuse) => !fuse.trips), (fuse) => fuse.margin);
+  const closest = minimumBy(
+    run.fuses.filter((fuse) => !fuse.trips),
+    (fuse) => fuse.margin,
+  );
   if (!closest) return null;
   if (closest.margin < 0) return `${closest.source} began above its trip temperature.`;
-  return `${run.tripped.length ? "Of the rest, the" : "The"} closest was ${closest.source}, which ` +
+  return (
+    `${run.tripped.length ? "Of the rest, the" : "The"} closest was ${closest.source}, which ` +
     `peaked at ${fixed(closest.peak_temperature, 1, "°C")}, ${fixed(closest.margin, 1, "K")} ` +
-    "below its trip.";
+    "below its trip."
+  );
 }
 
 function warnings(run) {
   const brownouts = run.events.filter((event) => event.kind === "brownout");
   return [
-    !run.figure("complete") && `Incomplete: the figures cover only the first ` +
-      `${brief(run.figure("end_time"))} s (${run.figure("stop_reason")}).`,
-    brownouts.length > 0 && `${brownouts[0].source} browned out at ${fixed(brownouts[0].time, 2, "s")}.`,
+    !run.figure("complete") &&
+      `Incomplete: the figures cover only the first ` +
+        `${brief(run.figure("end_time"))} s (${run.figure("stop_reason")}).`,
+    brownouts.length > 0 &&
+      `${brownouts[0].source} browned out at ${fixed(brownouts[0].time, 2, "s")}.`,
     ...run.expectations.map(({ text, met }) => !met && `Expectation not met: ${text}.`),
   ].filter(Boolean);
 }
@@ -48,15 +55,28 @@ function figures(run, withScore) {
 }
 
 function comparison(runs, withScore) {
-  const lines = runs.map((run) =>
-    [swatch(run.colour), `${run.label}: `, outcome(run), ". ", warnings(run).join(" ")]);
+  const lines = runs.map((run) => [
+    swatch(run.colour),
+    `${run.label}: `,
+    outcome(run),
+    ". ",
+    warnings(run).join(" "),
+  ]);
   const failing = runs.filter((run) => run.tripped.length).length;
   const worst = ["bad", "warning", "good"].find((each) => runs.some((run) => mood(run) === each));
-  const headline = failing ? `Fuses tripped in ${failing} of ${runs.length} runs` : "No fuse tripped in any run";
-  const rows = runs.map((run) => [[swatch(run.colour), run.label], run.limiter(),
-    ...figures(run, withScore).map(([, value]) => value)]);
+  const headline = failing
+    ? `Fuses tripped in ${failing} of ${runs.length} runs`
+    : "No fuse tripped in any run";
+  const rows = runs.map((run) => [
+    [swatch(run.colour), run.label],
+    run.limiter(),
+    ...figures(run, withScore).map(([, value]) => value),
+  ]);
   const names = figures(runs[0], withScore).map(([name]) => name);
-  return [verdict(worst, headline, ...lines), card("Runs", "", table(["Run", "Limiter", ...names], rows))];
+  return [
+    verdict(worst, headline, ...lines),
+    card("Runs", "", table(["Run", "Limiter", ...names], rows)),
+  ];
 }
 
 // From ambient at the left to the trip temperature at the line.
@@ -65,84 +85,166 @@ function thermometer(run, fuse) {
   const rise = (fuse.peak_temperature - run.parameters.ambient) / (trip - run.parameters.ambient);
   const colour = fuse.trips ? COLOUR.trip : fuse.margin < CLOSE_MARGIN ? COLOUR.limit : "#6ba3c9";
   const width = Math.min(Math.max(85 * rise, 0), 100);
-  return html("div", { class: "thermometer" }, html("i", { style: `width: ${width}%; background: ${colour}` }));
+  return html(
+    "div",
+    { class: "thermometer" },
+    html("i", { style: `width: ${width}%; background: ${colour}` }),
+  );
 }
 
 function timeline(run, part, duration) {
-  const bars = (spans, colour) => svg("path", {
-    fill: colour,
-    d: spans.map(([from, to]) =>
-      `M${(1000 * from) / duration} 0h${Math.max((1000 * (to - from)) / duration, 2)}v1H${(1000 * from) / duration}z`).join(""),
-  });
-  return svg("svg", { class: "timeline", viewBox: "0 0 1000 1", preserveAspectRatio: "none" },
-    bars(run.limitedSpans(part), COLOUR.limit), bars(run.trippedSpans(part), COLOUR.trip));
+  const bars = (spans, colour) =>
+    svg("path", {
+      fill: colour,
+      d: spans
+        .map(
+          ([from, to]) =>
+            `M${(1000 * from) / duration} 0h${Math.max((1000 * (to - from)) / duration, 2)}v1H${(1000 * from) / duration}z`,
+        )
+        .join(""),
+    });
+  return svg(
+    "svg",
+    { class: "timeline", viewBox: "0 0 1000 1", preserveAspectRatio: "none" },
+    bars(run.limitedSpans(part), COLOUR.limit),
+    bars(run.trippedSpans(part), COLOUR.trip),
+  );
 }
 
 function fuseRow(run, fuse, name, duration, plots) {
   const trips = fuse.trips > 1 ? `${fuse.trips}×, first ` : "";
-  const row = tableRow([name, thermometer(run, fuse), fixed(fuse.peak_temperature, 1, "°C"),
-    fixed(fuse.margin, 1, "K"), timeline(run, fuse.source, duration), fixed(fuse.time_limited, 1, "s"),
-    fuse.trips ? html("strong", {}, trips + fixed(fuse.first_trip_time, 2, "s")) : "–",
-  ], { click: () => plots.choose(fuse.source, true) });
+  const row = tableRow(
+    [
+      name,
+      thermometer(run, fuse),
+      fixed(fuse.peak_temperature, 1, "°C"),
+      fixed(fuse.margin, 1, "K"),
+      timeline(run, fuse.source, duration),
+      fixed(fuse.time_limited, 1, "s"),
+      fuse.trips ? html("strong", {}, trips + fixed(fuse.first_trip_time, 2, "s")) : "–",
+    ],
+    { click: () => plots.choose(fuse.source, true) },
+  );
   plots.watch((part) => row.classList.toggle("chosen", part === fuse.source));
   return row;
 }
 
 // In order of tripping, and then of margin; each fuse has a row for each run.
 function fuseTable(runs, plots) {
-  const all = [...runs.flatMap((run) => run.tripped),
-    ...runs.flatMap((run) => run.fuses).sort((a, b) => a.margin - b.margin)];
+  const all = [
+    ...runs.flatMap((run) => run.tripped),
+    ...runs.flatMap((run) => run.fuses).sort((a, b) => a.margin - b.margin),
+  ];
   const duration = Math.max(...runs.map((run) => run.parameters.duration));
   const rows = [...new Set(all.map((fuse) => fuse.source))].flatMap((part) =>
-    runs.filter((run) => run.fuse(part)).map((run, k) => {
-      const name = [runs.length > 1 && swatch(run.colour), k === 0 && html("button", {}, part)];
-      const row = fuseRow(run, run.fuse(part), name, duration, plots);
-      row.classList.toggle("continued", k > 0);
-      return row;
-    }));
-  const key = [`0 to ${brief(duration)} s: `, swatch(COLOUR.limit), "limited ", swatch(COLOUR.trip), "tripped"];
-  return card("Fuses", "closest to a trip first; choose one to plot it", table(
-    ["Fuse", "From ambient to the trip", "Peak", "Margin", key, "Limited", "Tripped at"], rows, "fuses"));
+    runs
+      .filter((run) => run.fuse(part))
+      .map((run, k) => {
+        const name = [runs.length > 1 && swatch(run.colour), k === 0 && html("button", {}, part)];
+        const row = fuseRow(run, run.fuse(part), name, duration, plots);
+        row.classList.toggle("continued", k > 0);
+        return row;
+      }),
+  );
+  const key = [
+    `0 to ${brief(duration)} s: `,
+    swatch(COLOUR.limit),
+    "limited ",
+    swatch(COLOUR.trip),
+    "tripped",
+  ];
+  return card(
+    "Fuses",
+    "closest to a trip first; choose one to plot it",
+    table(
+      ["Fuse", "From ambient to the trip", "Peak", "Margin", key, "Limited", "Tripped at"],
+      rows,
+      "fuses",
+    ),
+  );
 }
 
 function runSummary(runs, plots) {
-  const withScore = runs.some((run) => run.figure("complete") && run.figure("score") !== run.figure("work"));
+  const withScore = runs.some(
+    (run) => run.figure("complete") && run.figure("score") !== run.figure("work"),
+  );
   const run = runs[0];
-  const top = runs.length > 1 ? comparison(runs, withScore) : [
-    verdict(mood(run), outcome(run), closestCall(run), ...warnings(run)), tiles(figures(run, withScore))];
+  const top =
+    runs.length > 1
+      ? comparison(runs, withScore)
+      : [
+          verdict(mood(run), outcome(run), closestCall(run), ...warnings(run)),
+          tiles(figures(run, withScore)),
+        ];
   return runs.some(({ fuses }) => fuses.length) ? [...top, fuseTable(runs, plots)] : top;
 }
 
 function parameterTable(runs, paths) {
-  return table(["Parameter", ...runs.map((run) => run.label)],
-    paths.map((path) => [path, ...runs.map((run) => brief(run.parameters[path], 6))]));
+  return table(
+    ["Parameter", ...runs.map((run) => run.label)],
+    paths.map((path) => [path, ...runs.map((run) => brief(run.parameters[path], 6))]),
+  );
 }
 
 function detailsOf(run, suffix) {
-  const energy = ["battery", "work", "heat", "stored"].map((term) => `${brief(run.figure(`energy/${term}`), 5)} J`);
+  const energy = ["battery", "work", "heat", "stored"].map(
+    (term) => `${brief(run.figure(`energy/${term}`), 5)} J`,
+  );
   const { files, assignments, seed, source } = run.inputs;
   return [
-    folded(`Banks, energy and expectations${suffix}`,
-      table(["Bank", "Lowest voltage", "Capacitor RMS current"], run.banks.map((bank) =>
-        [bank.name, fixed(bank.lowest_voltage, 2, "V"), fixed(bank.capacitor_current_rms, 3, "A")])),
-      table(["Energy from the batteries", "Work", "Heat", "Stored", "Unaccounted"],
-        [[...energy, fixed(100 * run.figure("energy/error"), 3, "%")]]),
-      run.expectations.length > 0 && table(["Expectation", "Met"],
-        run.expectations.map(({ text, met }) => [text, met ? "yes" : html("strong", {}, "no")]))),
-    run.events.length > 0 && folded(`Events${suffix}`, table(["Source", "Event", "Time"],
-      run.events.map((event) => [event.source, event.kind, fixed(event.time, 3, "s")]))),
-    folded(`Scenario${suffix}`,
-      html("p", {}, html("code", {},
-        [files[0], ...assignments.map((each) => `--set ${each}`), `--seed ${seed}`].join(" "))),
-      html("pre", {}, source)),
+    folded(
+      `Banks, energy and expectations${suffix}`,
+      table(
+        ["Bank", "Lowest voltage", "Capacitor RMS current"],
+        run.banks.map((bank) => [
+          bank.name,
+          fixed(bank.lowest_voltage, 2, "V"),
+          fixed(bank.capacitor_current_rms, 3, "A"),
+        ]),
+      ),
+      table(
+        ["Energy from the batteries", "Work", "Heat", "Stored", "Unaccounted"],
+        [[...energy, fixed(100 * run.figure("energy/error"), 3, "%")]],
+      ),
+      run.expectations.length > 0 &&
+        table(
+          ["Expectation", "Met"],
+          run.expectations.map(({ text, met }) => [text, met ? "yes" : html("strong", {}, "no")]),
+        ),
+    ),
+    run.events.length > 0 &&
+      folded(
+        `Events${suffix}`,
+        table(
+          ["Source", "Event", "Time"],
+          run.events.map((event) => [event.source, event.kind, fixed(event.time, 3, "s")]),
+        ),
+      ),
+    folded(
+      `Scenario${suffix}`,
+      html(
+        "p",
+        {},
+        html(
+          "code",
+          {},
+          [files[0], ...assignments.map((each) => `--set ${each}`), `--seed ${seed}`].join(" "),
+        ),
+      ),
+      html("pre", {}, source),
+    ),
   ].filter(Boolean);
 }
 
 function runDetails(runs) {
   const paths = [...new Set(runs.flatMap((run) => Object.keys(run.parameters)))];
-  const differing = paths.filter((path) => runs.some((run) => run.parameters[path] !== runs[0].parameters[path]));
+  const differing = paths.filter((path) =>
+    runs.some((run) => run.parameters[path] !== runs[0].parameters[path]),
+  );
   return [
-    ...(differing.length ? [folded("Parameters that differ", parameterTable(runs, differing))] : []),
+    ...(differing.length
+      ? [folded("Parameters that differ", parameterTable(runs, differing))]
+      : []),
     ...runs.flatMap((run) => detailsOf(run, runs.length > 1 ? `: ${run.label}` : "")),
     folded("All parameters", parameterTable(runs, paths)),
   ];

@@ -8,15 +8,28 @@ class Sweep {
     this.paths = data.inputs.varied ?? [];
     this.isTuning = "required_margin" in data.tune;
     this.requiredMargin = data.tune.required_margin?.[0] ?? 0;
-    const valuesOf = (lookUp) => new Map(this.paths.map((path) => [path, lookUp(path.replaceAll(".", "/"))]));
-    this.settings = rowsOf(data.settings, "").map((row) =>
-      ({ ...row, values: valuesOf((name) => row[`parameters/${name}`]) }));
+    const valuesOf = (lookUp) =>
+      new Map(this.paths.map((path) => [path, lookUp(path.replaceAll(".", "/"))]));
+    this.settings = rowsOf(data.settings, "").map((row) => ({
+      ...row,
+      values: valuesOf((name) => row[`parameters/${name}`]),
+    }));
     this.best = this.settings[data.best[0]];
-    // A grid may miss the scenario's own values: then they have a place, but no score.
-    const own = valuesOf((name) => data.own[name]?.[0]);
-    const hasPlace = this.paths.length > 0 && [...own.values()].every(isNumber);
-    this.own = this.settings.find((setting) => setting.own) ?? (hasPlace ? { values: own } : null);
+    this.own =
+      this.settings.find((setting) => setting.own) ??
+      this.placeOwn(valuesOf((name) => data.own[name] ?? []));
     this.validations = rowsOf(data.tune, "validation/");
+  }
+
+  // `own` gives each path's value in each scenario. Between the lines of a grid, the scenarios' own
+  // setting has a place but no figures; if they disagree, it has neither.
+  placeOwn(own) {
+    const agreed = (each) => isNumber(each[0]) && each.every((value) => value === each[0]);
+    if (!own.size || ![...own.values()].every(agreed)) return null;
+    const values = new Map([...own].map(([path, each]) => [path, each[0]]));
+    const isOwn = (setting) =>
+      this.paths.every((path) => setting.values.get(path) === values.get(path));
+    return this.settings.find(isOwn) ?? { values };
   }
 
   titleOf(path) {
@@ -25,14 +38,19 @@ class Sweep {
   }
 
   nameOf(setting) {
-    return [...setting.values].map(([path, value]) => `${path} = ${brief(value, 6)}`).join(", ") || "as written";
+    return (
+      [...setting.values].map(([path, value]) => `${path} = ${brief(value, 6)}`).join(", ") ||
+      "as written"
+    );
   }
 
   resultOf(setting) {
-    if (setting.invalid) return "not a valid combination";
-    if (!isNumber(setting.score)) return "no run finished";
-    return `score ${brief(setting.score)}, least margin ${fixed(setting.margin, 1, "K")}, ` +
-      `a trip in ${setting.tripped_runs} of ${count(setting.runs, "run")}`;
+    if (setting.invalid) return "It is not a valid combination.";
+    if (!isNumber(setting.score)) return "None of its runs finished.";
+    return (
+      `It scored ${brief(setting.score)}, with a least margin of ${fixed(setting.margin, 1, "K")} and ` +
+      `a trip in ${setting.tripped_runs} of ${count(setting.runs, "run")}.`
+    );
   }
 
   describe(setting) {
@@ -45,94 +63,172 @@ class Sweep {
 }
 
 function validationText(row) {
-  return `On ${count(row.draws, "fresh draw")} it scored ${brief(row.score)} and tripped in ` +
-    `${row.tripped_draws}: with 95 % confidence, its chance of a trip is below ` +
-    `${brief(100 * row.trip_probability_bound, 2)} %.`;
+  return (
+    `On ${count(row.draws, "fresh draw")} it scored ${brief(row.score)} and tripped in ` +
+    `${row.tripped_draws || "none"}: with 95 % confidence, its chance of a trip is below ` +
+    `${brief(100 * row.trip_probability_bound, 3)} %.`
+  );
 }
 
 function sweepVerdict(sweep) {
   const { best, own } = sweep;
   const judged = (setting) => {
     const validation = sweep.validationOf(setting);
-    return validation ? validationText(validation) : `It has ${sweep.resultOf(setting)}.`;
+    return validation ? validationText(validation) : sweep.resultOf(setting);
   };
-  const ownLine = own?.runs && sweep.paths.length > 0 && (own === best
-    ? "This is the scenario's own setting."
-    : `The scenario's own setting is ${sweep.nameOf(own)}. ${judged(own)}`);
+  const ownLine =
+    own?.runs &&
+    sweep.paths.length > 0 &&
+    (own === best
+      ? "This is the scenario's own setting."
+      : `The scenario's own setting is ${sweep.nameOf(own)}. ${judged(own)}`);
   if (best) {
-    const headline = sweep.paths.length ? `Best safe setting: ${sweep.nameOf(best)}` : "Safe as written";
+    const headline = sweep.paths.length
+      ? `Best safe setting: ${sweep.nameOf(best)}`
+      : "Safe as written";
     return verdict("good", headline, judged(best), ownLine);
   }
-  const nearest = minimumBy(sweep.settings.filter(({ margin }) => isNumber(margin)), ({ margin }) => -margin);
-  return verdict("bad", sweep.paths.length ? "No setting is safe" : "Not safe as written",
-    nearest && `The most margin came from ${sweep.nameOf(nearest)}. ${judged(nearest)}`, ownLine);
+  const nearest = minimumBy(
+    sweep.settings.filter(({ margin }) => isNumber(margin)),
+    ({ margin }) => -margin,
+  );
+  return verdict(
+    "bad",
+    sweep.paths.length ? "No setting is safe" : "Not safe as written",
+    nearest && `The most margin came from ${sweep.nameOf(nearest)}. ${judged(nearest)}`,
+    ownLine,
+  );
 }
 
 function heatMapCard(sweep) {
   const chosen = sweep.paths.slice(0, 2);
   const body = html("div", { id: "heat-map" });
   const draw = () => body.replaceChildren(...heatMap(sweep, ...chosen));
-  const axisChooser = (label, k) => chooser(label, sweep.paths, chosen[k], (path) => {
-    chosen[k] = path;
-    draw();
-  });
+  const axisChooser = (label, k) =>
+    chooser(label, sweep.paths, chosen[k], (path) => {
+      chosen[k] = path;
+      draw();
+    });
   draw();
   const many = sweep.paths.length > 2;
-  return card("Score", many ? "the best over the other paths" : "point at a cell for its figures",
-    many && html("p", { class: "other" }, axisChooser("Across", 0), " ", axisChooser("Up", 1)), body);
+  return card(
+    "Score",
+    many ? "the best over the other paths" : "point at a cell for its figures",
+    many && html("p", { class: "other" }, axisChooser("Across", 0), " ", axisChooser("Up", 1)),
+    body,
+  );
 }
 
 function scoreCard(sweep) {
   if (sweep.paths.length > 1) return heatMapCard(sweep);
   const [path] = sweep.paths;
   const axis = parameterAxis(sweep, path);
-  return card("Score", "", scatter(sweep, axis, ({ values }) => axis.place(values.get(path))));
+  return card(
+    "Score",
+    "",
+    scatter(sweep, axis, ({ values }) => axis.place(values.get(path))),
+  );
 }
 
 function marginCard(sweep) {
   const at = sweep.requiredMargin;
   const range = padded(extent([at, ...sweep.settings.map((setting) => setting.margin)]), 0.06);
   const limit = { at, label: at ? `required ${brief(at)} K` : "trip" };
-  return card("Score against safety margin", "",
-    scatter(sweep, { title: "Least margin of any fuse (K)", range }, (setting) => setting.margin, limit));
+  return card(
+    "Score against safety margin",
+    "",
+    scatter(
+      sweep,
+      { title: "Least margin of any fuse (K)", range },
+      (setting) => setting.margin,
+      limit,
+    ),
+  );
 }
 
 function settingName(sweep, setting) {
-  const roles = [setting === sweep.best && "winner", setting === sweep.own && "own"].filter(Boolean);
+  const roles = [setting === sweep.best && "winner", setting === sweep.own && "own"].filter(
+    Boolean,
+  );
   const values = [...setting.values.values()].map((value) => brief(value, 6)).join(", ");
   return [values || "as written", ...roles.map((role) => html("span", { class: "tag" }, role))];
 }
 
 function settingsCard(sweep) {
-  const ranked = sweep.settings.filter(({ score }) => isNumber(score))
-    .sort((a, b) => b.safe - a.safe || b.score - a.score).slice(0, LISTED_SETTINGS);
+  const ranked = sweep.settings
+    .filter(({ score }) => isNumber(score))
+    .sort((a, b) => b.safe - a.safe || b.score - a.score || b.margin - a.margin)
+    .slice(0, LISTED_SETTINGS);
   const listed = new Set([sweep.best, ...ranked, sweep.own].filter((setting) => setting?.runs));
-  return card("Leading settings", sweep.isTuning ? "on the draws of the search" : "safe ones first",
-    table([sweep.paths.join(", ") || "Setting", "Mean score", "Least margin", "Runs with a trip", "Safe"],
-      [...listed].map((setting) => [settingName(sweep, setting), brief(setting.score, 5), fixed(setting.margin, 1, "K"),
-        `${setting.tripped_runs} of ${setting.runs}`, setting.safe ? "yes" : html("strong", {}, "no")])));
+  return card(
+    "Leading settings",
+    sweep.isTuning ? "on the draws of the search" : "safe ones first",
+    table(
+      [
+        sweep.paths.join(", ") || "Setting",
+        "Mean score",
+        "Least margin",
+        "Runs with a trip",
+        "Safe",
+      ],
+      [...listed].map((setting) => [
+        settingName(sweep, setting),
+        brief(setting.score, 5),
+        fixed(setting.margin, 1, "K"),
+        `${setting.tripped_runs} of ${setting.runs}`,
+        setting.safe ? "yes" : html("strong", {}, "no"),
+      ]),
+    ),
+  );
 }
 
 function validationCard(sweep) {
-  return card("Validation", "on fresh draws", table(
-    [sweep.paths.join(", "), "Mean score", "Least margin", "Draws with a trip", "Chance of a trip, 95 % bound"],
-    sweep.validations.map((row) => [settingName(sweep, sweep.settings[row.setting]), brief(row.score, 5),
-      fixed(row.margin, 1, "K"), `${row.tripped_draws} of ${row.draws}`, fixed(100 * row.trip_probability_bound, 2, "%")])));
+  return card(
+    "Validation",
+    "on fresh draws",
+    table(
+      [
+        sweep.paths.join(", "),
+        "Mean score",
+        "Least margin",
+        "Draws with a trip",
+        "Chance of a trip, 95 % bound",
+      ],
+      sweep.validations.map((row) => [
+        settingName(sweep, sweep.settings[row.setting]),
+        brief(row.score, 5),
+        fixed(row.margin, 1, "K"),
+        `${row.tripped_draws} of ${row.draws}`,
+        `${brief(100 * row.trip_probability_bound, 3)} %`,
+      ]),
+    ),
+  );
 }
 
 function showSweep(page, data) {
   const sweep = new Sweep(data);
   const failures = rowsOf(data.failures, "");
-  const facts = [sweep.isTuning ? "tuning run" : "sweep", count(sweep.settings.length, "setting"),
-    `${sweep.settings.filter((setting) => setting.safe).length} safe`, count(data.runs, "run"),
-    ...(data.inputs.assignments ?? [])];
+  const facts = [
+    sweep.isTuning ? "tuning run" : "sweep",
+    count(sweep.settings.length, "setting"),
+    `${sweep.settings.filter((setting) => setting.safe).length} safe`,
+    count(data.runs, "run"),
+    ...(data.inputs.assignments ?? []),
+  ];
   fill(page, {}, [
     heading((data.inputs.scenarios ?? [data.label]).join(", "), facts),
     sweepVerdict(sweep),
     sweep.paths.length > 0 && html("div", { class: "pair" }, scoreCard(sweep), marginCard(sweep)),
     sweep.validations.length > 0 && validationCard(sweep),
     settingsCard(sweep),
-    failures.length > 0 && folded("The first runs that were invalid or failed",
-      table(["Reason", "Row"], failures.map(({ reason, row }) => [reason, brief(row)]), "wrapped")),
+    failures.length > 0 &&
+      folded(
+        "The first runs that were invalid or failed",
+        table(
+          ["Reason", "Row"],
+          failures.map(({ reason, row }) => [reason, brief(row)]),
+          "wrapped",
+        ),
+      ),
   ]);
 }

@@ -1,6 +1,12 @@
 // The heat map and the scatter plots of a sweep.
 
-const SCORE_COLOURS = [[240, 247, 224], [160, 214, 180], [66, 170, 190], [36, 108, 172], [26, 48, 112]];
+const SCORE_COLOURS = [
+  [240, 247, 224],
+  [160, 214, 180],
+  [66, 170, 190],
+  [36, 108, 172],
+  [26, 48, 112],
+];
 const MOST_GRID_TICKS = 11;
 
 function scoreColour(fraction) {
@@ -26,27 +32,40 @@ function parameterAxis(sweep, path) {
     return above > 0 ? above - (values[above] - value) / (values[above] - values[above - 1]) : NaN;
   };
   const every = Math.ceil(values.length / MOST_GRID_TICKS);
-  const ticks = values.map((value, at) => ({ at, text: brief(value) })).filter(({ at }) => at % every === 0);
+  const ticks = values
+    .map((value, at) => ({ at, text: brief(value) }))
+    .filter(({ at }) => at % every === 0);
   return { title, range: [-0.5, values.length - 0.5], ticks, place };
 }
 
 // The part of `polygon` that is nearer to `point` than to `other`.
 function nearerPart(polygon, point, other) {
-  const excess = ([x, y]) => (x - point.x) ** 2 + (y - point.y) ** 2 - (x - other.x) ** 2 - (y - other.y) ** 2;
+  const excess = ([x, y]) =>
+    (other.x - point.x) * (2 * x - other.x - point.x) +
+    (other.y - point.y) * (2 * y - other.y - point.y);
   return polygon.flatMap((from, k) => {
     const to = polygon[(k + 1) % polygon.length];
     const [a, b] = [excess(from), excess(to)];
-    const crossing = a * b < 0 ? [from.map((start, axis) => start + ((to[axis] - start) * a) / (a - b))] : [];
+    const crossing =
+      a * b < 0 ? [from.map((start, axis) => start + ((to[axis] - start) * a) / (a - b))] : [];
     return a <= 0 ? [from, ...crossing] : crossing;
   });
 }
 
 // A tuning run's settings are scattered, so each owns the area that is nearest to it.
 function cellOf(sweep, chart, point, points) {
-  const corners = (left, top, right, bottom) => [[left, top], [right, top], [right, bottom], [left, bottom]];
+  const corners = (left, top, right, bottom) => [
+    [left, top],
+    [right, top],
+    [right, bottom],
+    [left, bottom],
+  ];
   if (sweep.isTuning) {
     const { left, top, right, bottom } = chart.box;
-    return points.reduce((cell, other) => nearerPart(cell, point, other), corners(left, top, right, bottom));
+    return points.reduce(
+      (cell, other) => nearerPart(cell, point, other),
+      corners(left, top, right, bottom),
+    );
   }
   const [across, up] = [(chart.x(1) - chart.x(0)) / 2, (chart.y(0) - chart.y(1)) / 2];
   return corners(point.x - across, point.y - up, point.x + across, point.y + up);
@@ -66,17 +85,27 @@ function ownMark(x, y) {
 
 // `locate` gives a setting's [x, y] in the chart.
 function markSettings(sweep, chart, locate) {
-  for (const [setting, mark] of [[sweep.own, ownMark], [sweep.best, winnerMark]]) {
+  for (const [setting, mark] of [
+    [sweep.own, ownMark],
+    [sweep.best, winnerMark],
+  ]) {
     if (setting && chart.contains(...locate(setting))) chart.add(mark(...locate(setting)));
   }
 }
 
 function chartKey(chart, ...entries) {
   const icon = (mark) => svg("svg", { viewBox: "-12 -12 24 24" }, mark(0, 0));
-  const marks = [[".winner", winnerMark, "winner"], [".own", ownMark, "the scenario's own"]]
-    .filter(([selector]) => chart.element.querySelector(selector)).map(([, mark, text]) => [icon(mark), text]);
-  return html("ul", { class: "chart-key" },
-    [...marks, ...entries].filter(Boolean).map((entry) => html("li", {}, entry)));
+  const marks = [
+    [".winner", winnerMark, "winner"],
+    [".own", ownMark, "the scenario's own"],
+  ]
+    .filter(([selector]) => chart.element.querySelector(selector))
+    .map(([, mark, text]) => [icon(mark), text]);
+  return html(
+    "ul",
+    { class: "chart-key" },
+    [...marks, ...entries].filter(Boolean).map((entry) => html("li", {}, entry)),
+  );
 }
 
 // Where more than two paths were varied, a place shows the best of the settings that share it.
@@ -96,46 +125,106 @@ function bestAtEachPlace(settings, locate) {
 function heatMap(sweep, xPath, yPath) {
   const [x, y] = [parameterAxis(sweep, xPath), parameterAxis(sweep, yPath)];
   const chart = new Chart({ x, y, height: 420 });
-  const locate = ({ values }) => [chart.x(x.place(values.get(xPath))), chart.y(y.place(values.get(yPath)))];
+  const locate = ({ values }) => [
+    chart.x(x.place(values.get(xPath))),
+    chart.y(y.place(values.get(yPath))),
+  ];
   const points = bestAtEachPlace(sweep.settings, locate);
   const [low, high] = extent(points.map(({ setting }) => setting.score));
-  chart.add(svg("pattern", { id: "hatch", width: 7, height: 7, patternUnits: "userSpaceOnUse", patternTransform: "rotate(45)" },
-    svg("rect", { width: 7, height: 7, fill: "#fff", opacity: 0.35 }),
-    svg("rect", { width: 2, height: 7, fill: COLOUR.trip })));
+  chart.add(
+    svg(
+      "pattern",
+      {
+        id: "hatch",
+        width: 7,
+        height: 7,
+        patternUnits: "userSpaceOnUse",
+        patternTransform: "rotate(45)",
+      },
+      svg("rect", { width: 7, height: 7, fill: "#fff", opacity: 0.55 }),
+      svg("rect", { width: 1.2, height: 7, fill: COLOUR.trip }),
+    ),
+  );
   for (const point of points) {
     const { score, safe } = point.setting;
     const corners = cellOf(sweep, chart, point, points).join(" ");
-    const colour = isNumber(score) ? scoreColour(high > low ? (score - low) / (high - low) : 0.5) : "#e4e7eb";
-    chart.add(svg("g", { class: "cell" }, svg("title", {}, sweep.describe(point.setting)),
-      svg("polygon", { points: corners, fill: colour }),
-      isNumber(score) && !safe && svg("polygon", { class: "unsafe", points: corners, fill: "url(#hatch)" }),
-      sweep.isTuning && svg("circle", { cx: point.x, cy: point.y, r: 1.3 })));
+    const colour = isNumber(score)
+      ? scoreColour(high > low ? (score - low) / (high - low) : 0.5)
+      : "#e4e7eb";
+    chart.add(
+      svg(
+        "g",
+        { class: "cell" },
+        svg("title", {}, sweep.describe(point.setting)),
+        svg("polygon", { points: corners, fill: colour }),
+        isNumber(score) &&
+          !safe &&
+          svg("polygon", { class: "unsafe", points: corners, fill: "url(#hatch)" }),
+        sweep.isTuning && svg("circle", { cx: point.x, cy: point.y, r: 1.3 }),
+      ),
+    );
   }
   markSettings(sweep, chart, locate);
   const ramp = `background: linear-gradient(to right, ${SCORE_COLOURS.map((colour) => `rgb(${colour})`)})`;
-  return [chart.element, chartKey(chart,
-    low <= high && [`score ${brief(low)}`, html("i", { class: "ramp", style: ramp }), brief(high)],
-    [html("i", { class: "hatched" }), "unsafe"],
-    points.some(({ setting }) => !isNumber(setting.score)) && [swatch("#e4e7eb"), "invalid or failed"])];
+  return [
+    chart.element,
+    chartKey(
+      chart,
+      low <= high && [
+        `score ${brief(low)}`,
+        html("i", { class: "ramp", style: ramp }),
+        brief(high),
+      ],
+      points.some(({ setting }) => isNumber(setting.score) && !setting.safe) && [
+        html("i", { class: "hatched" }),
+        "unsafe",
+      ],
+      points.some(({ setting }) => !isNumber(setting.score)) && [
+        swatch("#e4e7eb"),
+        "invalid or failed",
+      ],
+    ),
+  ];
 }
 
 // Score against whatever `along` gives for a setting, on the axis `x`. `limit` is marked by a line.
 function scatter(sweep, x, along, limit) {
-  const scored = sweep.settings.filter((setting) => isNumber(setting.score) && isNumber(along(setting)));
+  const scored = sweep.settings.filter(
+    (setting) => isNumber(setting.score) && isNumber(along(setting)),
+  );
   const range = padded(extent(scored.map((setting) => setting.score)), 0.06);
   const chart = new Chart({ x, y: { title: "Score", range }, height: 420 });
   const locate = (setting) => [chart.x(along(setting)), chart.y(setting.score ?? NaN)];
   if (limit) {
     const { left, top, bottom } = chart.box;
     const at = chart.x(limit.at);
-    chart.add(svg("rect", { x: left, y: top, width: at - left, height: bottom - top, fill: COLOUR.trip, opacity: 0.06 }),
+    chart.add(
+      svg("rect", {
+        x: left,
+        y: top,
+        width: at - left,
+        height: bottom - top,
+        fill: COLOUR.trip,
+        opacity: 0.06,
+      }),
       svg("line", { x1: at, x2: at, y1: top, y2: bottom, stroke: COLOUR.trip }),
-      svg("text", { x: at + 5, y: bottom - 6, style: `fill: ${COLOUR.trip}` }, limit.label));
+      svg("text", { x: at + 5, y: bottom - 6, style: `fill: ${COLOUR.trip}` }, limit.label),
+    );
   }
   for (const point of bestAtEachPlace(scored, (setting) => locate(setting).map(Math.round))) {
-    chart.add(svg("circle", { class: point.setting.safe ? "dot" : "dot unsafe", cx: point.x, cy: point.y, r: 3.5 },
-      svg("title", {}, sweep.describe(point.setting))));
+    chart.add(
+      svg(
+        "circle",
+        { class: point.setting.safe ? "dot" : "dot unsafe", cx: point.x, cy: point.y, r: 3.5 },
+        svg("title", {}, sweep.describe(point.setting)),
+      ),
+    );
   }
-  markSettings(sweep, chart, (setting) => (isNumber(along(setting)) ? locate(setting) : [NaN, NaN]));
-  return [chart.element, chartKey(chart, [swatch(PALETTE[0], "round"), "safe"], [swatch(COLOUR.trip, "ring"), "unsafe"])];
+  markSettings(sweep, chart, (setting) =>
+    isNumber(along(setting)) ? locate(setting) : [NaN, NaN],
+  );
+  return [
+    chart.element,
+    chartKey(chart, [swatch(PALETTE[0], "round"), "safe"], [swatch(COLOUR.trip, "ring"), "unsafe"]),
+  ];
 }
