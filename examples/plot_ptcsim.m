@@ -40,6 +40,6 @@ ylabel('Score');
 end
 
 function texts = read_texts(file, dataset)
-% Fixed-length strings come padded with NUL, which deblank removes.
+% Fixed-length strings come padded; deblank removes that.
 texts = deblank(cellstr(h5read(file, dataset)));
 end

@@ -1,0 +1,78 @@
+"""Traces and sweeps in Octave and xarray. These are slow to install, so ./dev interop runs them."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+import xarray
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "e2e"))
+from harness import DATA, ROOT, SCENARIOS, ptcsim, run, sets  # noqa: E402
+
+STALL = DATA / "examples/stall.lua"
+
+
+@pytest.fixture(scope="module")
+def results(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("results")
+    run(SCENARIOS / "match.lua", "duration=20", "controller.kind=predictive", trace=folder / "trace.h5")
+    run(DATA / "reference/edge.lua", trace=folder / "eventless.h5")
+    short = [STALL, *sets("duration=10")]
+    ptcsim("sweep", *short, "--vary", "ambient=20,30", "--vary", "controller.kind=none,hysteresis",
+           "-o", folder / "sweep.h5")
+    ptcsim("tune", *short, "--vary", "controller.engage=2:5", "--samples", 2, "-o", folder / "tune.h5")
+    return folder
+
+
+def octave(code, folder):
+    command = ["octave-cli", "--norc", "--no-history", "--path", Path(__file__).parent,
+               "--path", ROOT / "examples", "--eval", code]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+def datasets(file):
+    found = {}
+    file.visititems(lambda name, item: found.update({name: item}) if isinstance(item, h5py.Dataset) else None)
+    return found
+
+
+@pytest.mark.parametrize("name", ["trace.h5", "eventless.h5", "sweep.h5", "tune.h5"])
+def test_octave_loads_every_dataset(results, name):
+    done = octave(f"list_contents(load('{name}'), '')", results)
+    assert "warning" not in done.stderr
+    loaded = {path: float(total) for path, total in map(str.split, done.stdout.splitlines())}
+    with h5py.File(results / name) as file:
+        for path, dataset in datasets(file).items():
+            values = np.atleast_1d(dataset[()])
+            if values.dtype.kind == "S":
+                values = np.frombuffer(b"".join(values).replace(b" ", b""), np.uint8)
+            finite = values[np.isfinite(values)].astype(float)
+            assert loaded[path] == pytest.approx(np.abs(finite).sum()), path
+
+
+def test_xarray_opens_each_group_with_time_as_its_coordinate(results):
+    with h5py.File(results / "trace.h5") as file:
+        time = file["time"][:]
+        signals = {path: item[:] for path, item in datasets(file).items()
+                   if path.split("/")[0] in ("motors", "banks", "batteries", "loads", "controller")}
+    groups = {path.rpartition("/")[0] for path in signals}
+    assert "controller/motors/arm1" in groups
+    for group in groups:
+        with xarray.open_dataset(results / "trace.h5", group=group) as data:
+            np.testing.assert_array_equal(data.coords["time"], time)
+            assert len(data.data_vars) == sum(path.startswith(group + "/") for path in signals)
+            for name, variable in data.data_vars.items():
+                assert variable.dims == ("time",) and variable.attrs["units"]
+                np.testing.assert_array_equal(variable, signals[f"{group}/{name}"])
+
+
+@pytest.mark.parametrize("arguments, points", [("'trace.h5'", 2 * 2001), ("'sweep.h5', 'sweep'", 4)])
+def test_the_matlab_example_plots_in_octave(results, arguments, points):
+    code = (f"figure('visible', 'off'); plot_ptcsim({arguments});"
+            "disp(sum(cellfun(@numel, get(findobj('type', 'line'), 'ydata'))))")
+    assert int(octave(code, results).stdout) == points
