@@ -114,6 +114,7 @@ static void read_own_values(study *subject, size_t index, fault *problem) {
     }
   }
   if (loaded) {
+    copy_sources(loaded, &target->sources);
     loaded_free(loaded);
   }
 }

@@ -8,6 +8,9 @@
 #include "sim/cli/study_scenarios.h"
 #include "sim/study/workers.h"
 
+// Without a terminal, as in a batch job, a line this often takes the place of the bar.
+static const double LOG_SECONDS = 60;
+
 static void show_progress(void *context, const char *task, double fraction) {
   study_session *session = context;
   if (task != session->bar.label || fraction < session->fraction) {
@@ -16,6 +19,10 @@ static void show_progress(void *context, const char *task, double fraction) {
   }
   session->fraction = fraction;
   progress_update(&session->bar, fraction);
+  if (!session->bar.on_terminal && difftime(time(NULL), session->logged) >= LOG_SECONDS) {
+    session->logged = time(NULL);
+    fprintf(stderr, "%s: %.0f %%\n", task, floor(100 * fraction));
+  }
 }
 
 static void show_note(void *context, const char *text) {
@@ -69,6 +76,7 @@ bool study_session_run(const cli_arguments *arguments, axis_use use, study_actio
   }
   bool ok = true;
   if (crew_leads(session.team)) {
+    session.logged = time(NULL);
     session.watcher = (study_watcher){&session, show_progress, show_note};
     ok = read_study(arguments, use, &session.subject, error);
     interrupt_catch();

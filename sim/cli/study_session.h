@@ -3,6 +3,8 @@
 #ifndef SIM_CLI_STUDY_SESSION_H
 #define SIM_CLI_STUDY_SESSION_H
 
+#include <time.h>
+
 #include "sim/base/number.h"
 #include "sim/cli/command.h"
 #include "sim/cli/json.h"
@@ -24,6 +26,7 @@ typedef struct {
   study_watcher watcher;
   progress_bar bar;
   double fraction; // last shown
+  time_t logged;   // when progress was last written to a log
 } study_session;
 
 typedef bool study_action(const cli_arguments *arguments, study_session *session, fault *error);

@@ -22,7 +22,7 @@ static bool within_noise(const tune_result *result) {
   return fabs(result->gain.mean) <= result->gain.noise;
 }
 
-// A table of two settings side by side. A cell of NAN is shown as a dash.
+// A table of two settings side by side.
 typedef struct {
   int label_width;
 } comparison;
@@ -31,6 +31,7 @@ static void print_cells(comparison table, const char *label, const char *left, c
   printf("  %-*s %*s %*s\n", table.label_width, label, CELL_WIDTH, left, CELL_WIDTH, right);
 }
 
+// NAN is shown as a dash.
 static number_text figure_text(double value, int digits, const char *unit) {
   number_text out = {"-"};
   if (!isnan(value)) {
@@ -85,15 +86,28 @@ static void print_runs(comparison table, const tally *left, const tally *right) 
   }
 }
 
-static void print_advice(const tune_result *result, const validation *own) {
-  double size = fabs(result->gain.mean);
+// Shows two digits of the noise, or four of the difference if the noise is smaller than that.
+static void print_gain(const tune_result *result, const validation *own) {
+  estimate gain = result->gain;
+  double last_digits = fmax(gain.noise, fabs(gain.mean) / 100);
+  int decimals = last_digits > 0 ? (int)fmin(fmax(1 - floor(log10(last_digits)), 0), 12) : 0;
   if (within_noise(result)) {
-    printf("The difference in score, %.3g +- %.2g, is within the noise.\n", result->gain.mean,
-           result->gain.noise);
-  } else {
-    printf("The winner scores %.4g +- %.2g (%.2g %%) %s than the scenario's own setting.\n", size,
-           result->gain.noise, 100 * size / fabs(tally_score(&own->runs)),
-           result->gain.mean > 0 ? "more" : "less");
+    printf("The difference in score, %.*f +- %.*f, is within the noise.\n", decimals, gain.mean,
+           decimals, gain.noise);
+    return;
+  }
+  printf("The winner scores %.*f +- %.*f %s than the scenario's own setting", decimals,
+         fabs(gain.mean), decimals, gain.noise, gain.mean > 0 ? "more" : "less");
+  double own_score = tally_score(&own->runs);
+  if (own_score > 0) {
+    printf(" (%+.1f %%)", 100 * gain.mean / own_score);
+  }
+  puts(".");
+}
+
+static void print_advice(const tune_result *result, const validation *own) {
+  if (!isnan(result->gain.mean)) {
+    print_gain(result, own);
   }
   if (own->tripped_draws || result->own.runs.tripped) {
     puts("The scenario's own setting is not safe: it trips a fuse.");
@@ -138,8 +152,8 @@ static void print_nearest(const study *subject, const tune_result *result) {
     puts("No safe setting: every winner failed when it was checked on more draws.");
     puts("\nThe next in line, not checked:");
   } else {
-    printf("No safe setting: none of those tried keeps every fuse %g K below its trip in every "
-           "run.\n\nThe nearest, on the draws that it met:\n",
+    printf("No safe setting: each one tried comes within %g K of a trip, misses an expectation\n"
+           "or fails to run.\n\nThe nearest, on the draws that it met:\n",
            result->margin);
   }
   comparison table = print_values(subject, "nearest", &result->best.chosen);

@@ -144,7 +144,7 @@ bool sweep_run(study *subject, size_t samples, const char *output, crew *team,
     return false;
   }
   run_batch all = {
-      result->setting_count * grid.runs_per_setting, &grid, plan_run, take_run, "sweep", 0, 1};
+      result->setting_count * grid.runs_per_setting, &grid, plan_run, take_run, "Sweeping", 0, 1};
   bool ok = runner_perform(grid.work, &all, error) && write_file(&grid, output, error);
   runner_close(grid.work, ok, error);
   return ok;

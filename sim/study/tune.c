@@ -56,7 +56,7 @@ static bool meet_own_setting(tuning *job, fault *error) {
   candidates *pool = &job->pool;
   size_t draws = job->options->validations;
   size_t index = 0;
-  begin_task(pool, "finding hard draws", fmin((double)pool->common_draws / (double)draws, 1));
+  begin_task(pool, "Finding hard draws", fmin((double)pool->common_draws / (double)draws, 1));
   if (!candidates_try(pool, &(setting){.own = true}, &index, error)) {
     return false;
   }
@@ -65,7 +65,7 @@ static bool meet_own_setting(tuning *job, fault *error) {
       !candidates_screen(pool, OWN_CANDIDATE, draws, true, error)) {
     return false;
   }
-  begin_task(pool, "searching", 0);
+  begin_task(pool, "Searching", 0);
   return try_own_values(pool, error);
 }
 
@@ -108,11 +108,11 @@ static bool validate_winner(tuning *job, size_t winner, fault *error) {
   size_t first_sample = job->options->samples + ++result->winner_count * draws;
   double *scores = NULL;
   double *own_scores = NULL;
-  begin_task(&job->pool, "validating the winner", 1);
+  begin_task(&job->pool, "Validating the winner", 1);
   bool ok = validate(job, winner, first_sample, &scores, error);
   result->found = ok && job->pool.items[winner].summary.safe;
   if (result->found && job->pool.items[OWN_CANDIDATE].summary.runs.done) {
-    begin_task(&job->pool, "checking the own setting", 1);
+    begin_task(&job->pool, "Checking the own setting", 1);
     ok = validate(job, OWN_CANDIDATE, first_sample, &own_scores, error);
     result->gain = paired_difference(scores, own_scores, draws);
   }
@@ -127,7 +127,7 @@ static bool validate_winner(tuning *job, size_t winner, fault *error) {
 static bool check_winner(tuning *job, size_t winner, fault *error) {
   candidates *pool = &job->pool;
   const candidate *checked = &pool->items[winner];
-  begin_task(pool, "screening the winner", 1);
+  begin_task(pool, "Screening the winner", 1);
   bool ok = candidates_screen(pool, winner, job->options->validations, false, error) &&
             (!checked->summary.safe || validate_winner(job, winner, error));
   if (ok && !checked->summary.safe) {
@@ -143,7 +143,7 @@ static bool find_winner(tuning *job, size_t *winner, fault *error) {
   candidates *pool = &job->pool;
   const tune_result *result = job->result;
   for (unsigned round = 0; !result->found; round++) {
-    begin_task(pool, round ? "searching again" : "searching", 0);
+    begin_task(pool, round ? "Searching again" : "Searching", 0);
     size_t budget = round < SEARCH_ROUNDS ? job->options->tries >> round : 0;
     if ((budget && !search_run(pool, budget, error)) || !candidates_best(pool, winner, error)) {
       return false;

@@ -1,0 +1,85 @@
+"""ptcsim tune, as a user runs it."""
+
+import math
+
+import h5py
+import pytest
+from harness import DATA, ptcsim, ptcsim_json, sets
+
+SCENARIO = DATA / "study/warm_stall.lua"
+QUICK = ["--samples", 2, "--tries", 16, "--validate", 20]
+UNLIMITED = sets("controller.kind=none")
+
+
+@pytest.fixture(scope="module")
+def tuned(tmp_path_factory):
+    path = tmp_path_factory.mktemp("tune") / "tune.h5"
+    result = ptcsim_json("tune", SCENARIO, *UNLIMITED, "--vary", "params.command=0.1:1", *QUICK,
+                         "--margin", 10, "-o", path)
+    return result, path
+
+
+def test_the_winner_is_the_largest_command_that_keeps_the_margin(tuned):
+    # A constant resistance warms by I^2 R / K (1 - exp(-t K / C)), which may reach 100 - 10 - 35 K
+    # on the hottest day.
+    current = math.sqrt(55 * 0.004 / 0.2 / (1 - math.exp(-4 * 0.004 / 0.06)))
+    # While the bridge conducts, the battery carries the winding's current.
+    command = (0.6 + 1.7 * current) / (7.2 - 0.1 * current)
+    assert tuned[0]["best"]["params.command"] == pytest.approx(command, rel=0.015)
+
+
+def test_the_winner_is_validated_beside_the_own_setting(tuned):
+    result = tuned[0]
+    assert result["validation"]["runs"] == 20 and result["validation"]["tripped_runs"] == 0
+    assert result["validation"]["trip_probability_bound"] == pytest.approx(1 - 0.05 ** (1 / 20))
+    assert result["own"] == {"params.command": 1}
+    assert result["own_validation"]["tripped_runs"] == 20
+    assert result["own_validation"]["trip_probability_bound"] == 1
+    assert result["gain"]["mean"] < 0 and not result["gain"]["within_noise"]
+
+
+def test_validation_uses_cvode_on_draws_that_the_search_never_saw(tuned):
+    result, path = tuned
+    with h5py.File(path) as file:
+        runs = {name: column[:] for name, column in file["runs"].items()}
+        best = int(file["best"][0])
+        assert file["settings/parameters/params/command"][best] == result["best"]["params.command"]
+        assert list(file["tune/validation/setting"]) == [best, 0]
+    fresh = runs["stage"] == 3
+    assert (runs["solver"] == 1 + fresh).all()
+    assert not set(runs["seed"][fresh]) & set(runs["seed"][~fresh])
+    winner, own = runs["seed"][fresh].reshape(2, 20)
+    assert list(winner) == list(own) and len(set(winner)) == 20
+    for row in 0, len(fresh) - 21:  # the own setting in the search, and the winner in validation
+        assert ptcsim_json("replay", path, "--row", row)["confirmed"]
+
+
+def test_an_unsafe_own_setting_is_called_so():
+    text = ptcsim("tune", SCENARIO, *UNLIMITED, "--vary", "params.command=0.1:0.3", *QUICK).stdout
+    assert "Best safe setting: params.command=0.3\n" in text
+    assert "own setting is not safe" in text and "at the end of its range" in text
+
+
+def test_a_path_that_changes_nothing_is_within_the_noise():
+    text = ptcsim("tune", SCENARIO, *sets("params.command=0.2"), "--vary", "controller.release=2:5",
+                  *QUICK).stdout
+    assert "within the noise" in text and "no reason to change" in text
+
+
+def test_no_safe_setting_is_said_plainly():
+    arguments = ["tune", SCENARIO, *UNLIMITED, "--vary", "params.command=0.9:1", *QUICK]
+    assert ptcsim(*arguments, status=1).stdout.startswith("No safe setting")
+    assert ptcsim_json(*arguments, status=1)["best"] is None
+
+
+@pytest.mark.parametrize("arguments, complaint", [
+    ([], "needs --vary"),
+    (["--vary", "controller.engage=1,2"], "LOW:HIGH"),
+    (["--vary", "controller.engag=1:2"], "did you mean"),
+    (["--vary", "controller.kind=1:2"], "controller.kind"),
+    (["--vary", "ambient=1:2", "--margin", -1], "--margin must be"),
+    (["--vary", "ambient=1:2", "--tries", 10000, "--samples", 10000], "the limit is"),
+    (["--vary", "params.command=-2:-1", *sets("params.command=-1"), *QUICK], "no reverse"),
+])
+def test_a_mistake_is_bad_input(arguments, complaint):
+    assert complaint in ptcsim("tune", SCENARIO, *arguments, status=2).stderr
