@@ -87,10 +87,11 @@ static bool read_spread(lua_State *L, spread *range, fault *error) {
     while (name && key < COUNT_OF(spread_keys) && strcmp(spread_keys[key], name) != 0) {
       key++;
     }
+    bool nested = lua_rawget(L, table) == LUA_TTABLE && lua_rawlen(L, -1) == 0;
     if (!name || key == COUNT_OF(spread_keys)) {
-      return reject_spread(name, error);
+      return nested ? bad_input(error, "write the whole path as one key, as in [\"motors.*.ke\"]")
+                    : reject_spread(name, error);
     }
-    lua_rawget(L, table);
     if (key != DISTRIBUTION) {
       range->kind = (spread_kind)key;
       kinds++;
