@@ -195,17 +195,24 @@ static int guarded_wrap(lua_State *L) {
   return 1;
 }
 
+// Repeating nothing takes no memory, so no limit would end it.
+static int guarded_rep(lua_State *L) {
+  size_t length = 0;
+  size_t separator = 0;
+  luaL_checklstring(L, 1, &length);
+  luaL_checkinteger(L, 2);
+  luaL_optlstring(L, 3, "", &separator);
+  if (length + separator == 0) {
+    lua_pushliteral(L, "");
+    return 1;
+  }
+  return original(L);
+}
+
 // Each of these loops in C for as long as an argument says, so it pays in advance.
 
 static double length_of_table(lua_State *L) {
   return lua_istable(L, 1) ? (double)luaL_len(L, 1) : 0;
-}
-
-static int metered_rep(lua_State *L) {
-  if (lua_type(L, 1) == LUA_TSTRING && lua_rawlen(L, 1) == 0) {
-    sandbox_charge(L, lua_tonumber(L, 2)); // any other string pays by its memory
-  }
-  return original(L);
 }
 
 static int metered_move(lua_State *L) {
@@ -276,7 +283,7 @@ static const struct {
     {"string", "gmatch", metered_gmatch},
     {"string", "gsub", metered_gsub},
     {"string", "match", metered_match},
-    {"string", "rep", metered_rep},
+    {"string", "rep", guarded_rep},
     {"table", "concat", metered_concat},
     {"table", "insert", metered_insert},
     {"table", "move", metered_move},

@@ -3,14 +3,12 @@
 #include <string.h>
 
 #include "lua/sandbox.h"
+#include "lua/shipped.h"
 #include "sim/base/csv.h"
-#include "sim/base/embedded.h"
 #include "sim/base/memory.h"
 #include "sim/base/suggest.h"
 
 #define LIBRARY "ptcsim."
-
-extern const embedded_file lua_library[];
 
 static const char *check_name(lua_State *L, int index) {
   luaL_checktype(L, index, LUA_TSTRING);

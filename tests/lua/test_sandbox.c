@@ -42,6 +42,7 @@ static const char *const truths[] = {
     "local f = coroutine.wrap(function() local _ <close> = setmetatable({}, { __close = "
     "  function() closed = true end }) error('x', 0) end) "
     "assert(select(2, pcall(f)) == 'x' and closed and not pcall(f))",
+    "assert(string.rep('', 1e18) == '' and string.rep('', 3, '-') == '--')",
     // Long texts and ordinary patterns are not mistaken for slow ones.
     "local text = ('alpha,12.5,(a(b)c),\"q\"\\n'):rep(20000) local n = 0 "
     "assert(text:match '(.-),(.-),(.*)' == 'alpha' and text:find('\"q\"', 1, true))"
@@ -68,7 +69,7 @@ START_TEST(random_numbers_follow_the_seed) {
 #define RUNAWAY "stopped after computing for too long"
 #define MEMORY "stopped at the memory limit"
 // Uses up nearly all of the allowance at once, so that the test need not spin through it.
-#define NEARLY_SPENT "string.rep('', 99e6) "
+#define NEARLY_SPENT "pcall(table.concat, {}, '', 1, 99e6) "
 
 static const char *const refusals[][2] = {
     {"os.execute('true')", "robot.lua:2: attempt to index a nil value (global 'os'); a scenario "
@@ -93,7 +94,6 @@ static const char *const refusals[][2] = {
     {NEARLY_SPENT "local text = ('a'):rep(99) text:gmatch '(.-)(.-)(.-)(.-)(.-)(.-)%1b'", RUNAWAY},
     {NEARLY_SPENT "local text = ('a'):rep(1e5); (text .. text):find(text .. 'b', 1, true)",
      RUNAWAY},
-    {"string.rep('', 1e18)", RUNAWAY},
     {"table.move({}, 1, 1e18, 2)", RUNAWAY},
     {"table.insert(setmetatable({}, { __len = function() return 1e18 end }), 1, 0)", RUNAWAY},
     {"local text = 'x' while true do text = text .. text end", "team/robot.lua:2: " MEMORY},
