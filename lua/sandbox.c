@@ -174,7 +174,7 @@ static bool name_the_place(const sandbox *box, fault *error) {
   return false;
 }
 
-static const char *sandbox_hint(const char *message) {
+static const char *advice_on(const char *message) {
   static const char *const withheld[] = {
       "global 'os'",     "global 'io'",       "global 'debug'",          "global 'package'",
       "global 'dofile'", "global 'loadfile'", "global 'collectgarbage'", "field 'dump'"};
@@ -183,6 +183,10 @@ static const char *sandbox_hint(const char *message) {
       return "; a scenario runs in a sandbox that lacks it, and reads files with require and "
              "ptcsim.files";
     }
+  }
+  // Lua shows the first byte of the character: that of curly quotes, dashes or a no-break space.
+  if (strstr(message, "near '<\\226>'") || strstr(message, "near '<\\194>'")) {
+    return "; outside a string Lua takes only ASCII, so use plain quotes, hyphens and spaces";
   }
   return "";
 }
@@ -200,7 +204,7 @@ static bool describe_failure(sandbox *box, lua_State *thread, int outcome, fault
               SANDBOX_MOST_BYTES >> 20);
   } else if (lua_type(thread, -1) == LUA_TSTRING) {
     const char *message = lua_tostring(thread, -1);
-    fault_set(error, STATUS_BAD_INPUT, "%s%s", message, sandbox_hint(message));
+    fault_set(error, STATUS_BAD_INPUT, "%s%s", message, advice_on(message));
   } else {
     fault_set(error, STATUS_BAD_INPUT, "error raised with a %s instead of a message",
               luaL_typename(thread, -1));

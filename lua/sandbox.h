@@ -8,7 +8,11 @@
 #include "lua/sources.h"
 #include "sim/base/random.h"
 
-#define SANDBOX_MOST_WORK 1e8 // Lua instructions, or their worth in library calls, between waits
+// Lua instructions, or their worth in library calls, between waits. The fuzzer allows fewer.
+#ifndef SANDBOX_MOST_WORK
+#define SANDBOX_MOST_WORK 1e8
+#endif
+
 enum { SANDBOX_MOST_BYTES = 256 << 20 };
 
 typedef enum { STOP_NONE, STOP_RUNAWAY, STOP_MEMORY, STOP_INTERRUPT } stop_reason;

@@ -1,0 +1,334 @@
+---@meta
+-- LuaLS types of a scenario's tables: the output of `ptcsim fields --types`.
+-- luacheck: no max line length
+
+--- The table that a scenario file returns.
+---@class (exact) ptcsim.scenario
+--- The batteries, by name.
+---@field batteries table<string, ptcsim.battery>
+--- The banks of motor ports, by name.
+---@field banks table<string, ptcsim.bank>
+--- What the motors drive, by name.
+---@field loads table<string, ptcsim.load>
+--- The motors, by name.
+---@field motors table<string, ptcsim.motor>
+--- (s) Simulated time, whether the script ends sooner or never.
+---@field duration number
+--- (°C) Temperature of the air around the fuses.
+---@field ambient? number
+--- Average over each PWM period, ripple heating included, or follow every edge.
+---@field pwm? "averaged"|"switched"
+--- The reference integrator, or the one that `sweep` and `tune` start from.
+---@field solver? "cvode"|"fast"
+--- Divides the solver's tolerances.
+---@field accuracy? number
+--- The firmware between the script's commands and the bridges.
+---@field controller? ptcsim.controller|false
+--- Which instants the trace holds.
+---@field record? ptcsim.record|false
+--- Drives the robot, as a coroutine in simulated time.
+---@field script? fun(sim: ptcsim.sim)
+--- Rates a finished run; higher is better.
+---@field score? fun(sim: ptcsim.sim, result: ptcsim.result): number
+--- What must be true of a finished run.
+---@field expect? ptcsim.expect
+--- Your own values, seen as `sim.params`.
+---@field params? table
+--- Spreads by path, which override those of the parts.
+---@field tolerances? table<string, ptcsim.spread|false>
+
+--- `batteries.NAME`: a source and its wiring.
+---@class (exact) ptcsim.battery
+--- (V) Open circuit and full.
+---@field voltage number
+--- (Ω) Internal, with the wiring.
+---@field resistance? number
+--- (H) Of the wiring.
+---@field inductance? number
+--- (C) In coulombs (1 Ah is 3600); 0 for a constant voltage.
+---@field capacity? number
+--- Fraction of the capacity at the start.
+---@field charge? number
+--- Fraction of `voltage` against charge, as `{ { charge, fraction }, ... }`.
+---@field curve? number[][]
+--- (V) Terminal voltage below which its bridges turn off; 0 for never.
+---@field brownout_voltage? number
+--- (V) Terminal voltage above which they turn on again.
+---@field recovery_voltage? number
+--- (s) Time between looks at the voltage while they are off.
+---@field recovery_time? number
+--- Spreads by path, counted from this table.
+---@field tolerances? table<string, ptcsim.spread|false>
+
+--- `banks.NAME`: motor ports that share a bus.
+---@class (exact) ptcsim.bank
+--- Its supply.
+---@field battery? string
+--- (F) Of the DC link, which starts at the battery's voltage.
+---@field capacitance? number
+--- (Ω) In series with the capacitor.
+---@field esr? number
+--- The fuse between the battery and the bus.
+---@field ptc? ptcsim.ptc|false
+--- Spreads by path, counted from this table.
+---@field tolerances? table<string, ptcsim.spread|false>
+
+--- `ptc` of a bank or a motor: its resettable fuse.
+---@class (exact) ptcsim.ptc
+--- The law of resistance against temperature.
+---@field model? "constant"|"linear"|"exponential"|"steinhart_hart"|"polymer"
+--- (Ω) Resistance at 25 °C. A Steinhart–Hart fuse may give it too, to scale its curve. For `constant`, `linear`, `exponential`, `polymer`.
+---@field r0? number
+--- (1/K) Relative rise of resistance with temperature. For `linear`, `exponential`, `polymer`.
+---@field slope? number
+--- (1/K) In 1/T = a + b ln R + c (ln R)³, with T in kelvin. For `steinhart_hart`.
+---@field a? number
+--- (1/K) See `a`. For `steinhart_hart`.
+---@field b? number
+--- (1/K) See `a`. For `steinhart_hart`.
+---@field c? number
+--- (J/K) Of the whole fuse, or of a polymer fuse's core.
+---@field heat_capacity number
+--- (W/K) Conductance to the air.
+---@field dissipation number
+--- (°C) It trips on rising through this.
+---@field trip_temperature? number
+--- (°C) At the start.
+---@field temperature? number
+--- This sample's hold current over the typical part's.
+---@field hold_factor? number
+--- This sample's trip time at high current over the typical part's.
+---@field time_factor? number
+--- (J/K) Heat capacity of the coating; 0 for one thermal node. For `polymer`.
+---@field coating_capacity? number
+--- (W/K) Conductance from core to coating; needed with a coating. For `polymer`.
+---@field coupling? number
+--- Powers of ten that the resistance climbs above the trip. For `polymer`.
+---@field knee_decades? number
+--- (K) Rise in temperature over which it climbs. For `polymer`.
+---@field knee_width? number
+--- Factor on the resistance from the first trip on. For `polymer`.
+---@field post_trip? number
+--- Spreads by path, counted from this table.
+---@field tolerances? table<string, ptcsim.spread|false>
+--- What the firmware believes about this fuse.
+---@field firmware? ptcsim.ptc_firmware|false
+
+--- `ptc.firmware`: what the firmware believes of a fuse.
+---@class (exact) ptcsim.ptc_firmware
+--- (A) At 25 °C.
+---@field hold_current? number
+--- (s) Thermal time constant.
+---@field time_constant? number
+--- (A) The current at which the datasheet gives `trip_time`.
+---@field trip_current? number
+--- (s) The datasheet's longest time to trip. The time constant is `controller.tau_factor` × (`trip_current` / `hold_current`)² × this.
+---@field trip_time? number
+
+--- `loads.NAME`: a mechanism.
+---@class (exact) ptcsim.load
+--- A `speed` load is a dynamometer. A lift and a drivetrain move in metres.
+---@field kind "speed"|"inertia"|"flywheel"|"arm"|"lift"|"drivetrain"
+--- (rad) At the start. An arm is level at 0 and rises with it. For `speed`, `inertia`, `flywheel`, `arm`.
+--- (m) At the start. For `lift`, `drivetrain`.
+---@field position? number
+--- (rad/s) At the start. A `speed` load holds it, and 0 is a stall. For `speed`, `inertia`, `flywheel`, `arm`.
+--- (m/s) At the start. For `lift`, `drivetrain`.
+---@field speed? number
+--- (kg·m²) Of the shaft, the drum, or one side's wheels. For `inertia`, `flywheel`, `arm`, `lift`, `drivetrain`.
+---@field inertia? number
+--- (N·m·s/rad) Torque per unit of speed. For `inertia`, `flywheel`, `arm`.
+--- (N·s/m) Force per unit of speed. For `lift`, `drivetrain`.
+---@field viscous? number
+--- (N·m) Coulomb friction, with true sticking. For `inertia`, `flywheel`, `arm`.
+--- (N) Coulomb friction, with true sticking. For `lift`, `drivetrain`.
+---@field friction? number
+--- (N·m) Constant, against positive speed. For `inertia`, `flywheel`, `arm`.
+---@field torque? number
+--- (N) Constant, against positive speed. For `lift`, `drivetrain`.
+---@field force? number
+--- (N·m·s²/rad²) Torque per speed squared. For `flywheel`.
+---@field drag? number
+--- (kg) Lumped at `length` from the pivot. For `arm`.
+--- (kg) Of all that moves. For `lift`, `drivetrain`.
+---@field mass? number
+--- (m) From the pivot to the mass. For `arm`.
+---@field length? number
+--- (m) Of the drum or the wheels. For `lift`, `drivetrain`.
+---@field radius? number
+--- (rad) The lower end stop. For `inertia`, `arm`.
+--- (m) The lower end stop, or the wall behind. For `lift`, `drivetrain`.
+---@field min_position? number
+--- (rad) The upper end stop. For `inertia`, `arm`.
+--- (m) The upper end stop, or the wall ahead. For `lift`, `drivetrain`.
+---@field max_position? number
+--- (m) Distance between the two sides. For `drivetrain`.
+---@field track? number
+--- Friction coefficient between the wheels and the floor. For `drivetrain`.
+---@field traction? number
+--- (m/s) Slip that gives 71 % of the traction. For `drivetrain`.
+---@field slip_speed? number
+--- (N·m) Coulomb friction against turning. For `drivetrain`.
+---@field scrub? number
+--- Spreads by path, counted from this table.
+---@field tolerances? table<string, ptcsim.spread|false>
+
+--- `motors.NAME`: a brushed DC motor. Its constants refer to the output shaft.
+---@class (exact) ptcsim.motor
+--- Its supply.
+---@field bank? string
+--- What it drives; motors may share one.
+---@field load? string
+--- Which wheels it turns; needed on a drivetrain, and only there.
+---@field side? "none"|"left"|"right"
+--- Motor speed over the speed of the load's shaft; negative if reversed, never 0.
+---@field gear? number
+--- (Ω) Of the winding.
+---@field resistance? number
+--- (H) Of the winding.
+---@field inductance? number
+--- (V·s/rad) Back-EMF constant.
+---@field ke number
+--- (N·m/A) Torque constant; below `ke` by the gearbox's loss.
+---@field kt? number
+--- (kg·m²) Of the rotor and gearbox.
+---@field inertia? number
+--- (N·m) Coulomb friction.
+---@field friction? number
+--- The fuse in series with the winding.
+---@field ptc? ptcsim.ptc|false
+--- Its H-bridge.
+---@field bridge? ptcsim.bridge|false
+--- Its encoder.
+---@field encoder? ptcsim.encoder|false
+--- What the firmware believes about this motor.
+---@field firmware? ptcsim.motor_firmware|false
+--- Spreads by path, counted from this table.
+---@field tolerances? table<string, ptcsim.spread|false>
+
+--- `motors.NAME.bridge`: the H-bridge that drives it.
+---@class (exact) ptcsim.bridge
+--- Both legs switch, or one high switch is chopped and diodes carry the rest.
+---@field mode? "synchronous"|"diode"
+--- (Hz) Of the PWM.
+---@field frequency? number
+--- A leg is high from the period's start, or around its middle.
+---@field align? "edge"|"center"
+--- Mean of the two legs' duties. For `synchronous`.
+---@field common_mode? number
+--- Delay, as a fraction of the period.
+---@field phase? number
+--- Has its own oscillator, and so drifts against every other bridge.
+---@field free_running? boolean
+--- At zero duty. By nature a synchronous bridge brakes and a diode bridge coasts.
+---@field idle? "natural"|"brake"|"coast"
+--- (Ω) Of each conducting switch.
+---@field switch_resistance? number
+--- (V) Of each conducting diode.
+---@field diode_drop? number
+--- (s) Delay of each switch's turn-on; under a quarter of the period. For `synchronous`.
+---@field dead_time? number
+--- Smaller commands give no duty.
+---@field deadband? number
+--- The command that gives full duty.
+---@field full_command? number
+--- (s) Time between readings of the command; 0 for at once.
+---@field frame? number
+--- (s) Time from reading a command to applying it.
+---@field latency? number
+--- Spreads by path, counted from this table.
+---@field tolerances? table<string, ptcsim.spread|false>
+
+--- `motors.NAME.encoder`: the sensor on its output shaft.
+---@class (exact) ptcsim.encoder
+--- Counts per turn of the output shaft; 0 for no encoder.
+---@field ticks? number
+--- Width of the signed counter, which wraps.
+---@field bits? number
+--- The count restarts from 0 on becoming `zeroed`, stands still while `unplugged`, and runs backward while `reversed`.
+---@field fault? "none"|"zeroed"|"unplugged"|"reversed"
+
+--- `motors.NAME.firmware`: what the firmware believes of a motor.
+---@class (exact) ptcsim.motor_firmware
+--- (Ω) Of the winding.
+---@field resistance? number
+--- (V·s/rad) Back-EMF constant.
+---@field ke? number
+--- A higher one keeps more of its current when the bank is limited.
+---@field priority? number
+--- (s) Time constant with which it is taken to slow down when no encoder sees it.
+---@field coast_time? number
+
+--- `controller`: the firmware.
+---@class (exact) ptcsim.controller
+--- The strategy.
+---@field kind? "none"|"hysteresis"|"threshold"|"predictive"|"plugin"|"lua"
+--- (s) Time between ticks.
+---@field period? number
+--- (s) Time to trip below which the limit is applied. For `hysteresis`.
+---@field engage? number
+--- (s) Time to trip, at the requested command, above which it is lifted. For `hysteresis`.
+---@field release? number
+--- (s) The allowed current is the one with this time to trip. For `predictive`.
+---@field horizon? number
+--- (K) The limit is lifted this far below the trip temperature. For `threshold`.
+---@field threshold_drop? number
+--- (K) Time to trip is counted to this far below the trip temperature. For `hysteresis`, `predictive`.
+---@field margin? number
+--- The limited current, over the hold current at the assumed ambient. For `hysteresis`, `threshold`.
+---@field safe_fraction? number
+--- (1/s) How fast a request may grow; 0 for no limit. For `hysteresis`, `threshold`, `predictive`.
+---@field slew? number
+--- A fuse heats through a constant resistance, or one linear in temperature. For `hysteresis`, `threshold`, `predictive`.
+---@field observer? "constant"|"linear"
+--- Time to trip comes from a formula, or from integrating ahead. For `hysteresis`, `threshold`, `predictive`.
+---@field forecast? "closed_form"|"look_ahead"
+--- The factor in a time constant that comes from `trip_current` and `trip_time`. For `hysteresis`, `threshold`, `predictive`.
+---@field tau_factor? number
+--- (°C) The air temperature that the firmware assumes. For `hysteresis`, `threshold`, `predictive`.
+---@field ambient? number
+--- (°C) What it assumes of every fuse at power-on, whatever the truth. For `hysteresis`, `threshold`, `predictive`.
+---@field start_temperature? number
+--- (s) Faster ticks average the speed over this time. For `hysteresis`, `threshold`, `predictive`.
+---@field speed_window? number
+--- How well the robot measures.
+---@field sensors? ptcsim.sensors|false
+--- Your controller's shared object, from the scenario's folder. For `plugin`.
+---@field plugin? string
+--- Numbers for it. For `plugin`.
+---@field options? ptcsim.plugin_options|false
+--- Called at each tick, to change `tick.command`. For `lua`.
+---@field step? fun(tick: ptcsim.tick)
+
+--- `controller.sensors`: how well the robot measures.
+---@class (exact) ptcsim.sensors
+--- (V) Resolution of the battery reading.
+---@field voltage_step? number
+--- (V) Standard deviation of the battery reading.
+---@field voltage_noise? number
+--- Standard deviation of an encoder reading, in counts.
+---@field count_noise? number
+--- (s) Age of every reading.
+---@field latency? number
+--- (s) Each period runs over by a random time up to this.
+---@field jitter? number
+
+--- `controller.options`: numbers for a plugin, which `sweep` and `tune` can vary.
+---@class (exact) ptcsim.plugin_options
+--- The plugin's `options[0]`.
+---@field a? number
+--- The plugin's `options[1]`.
+---@field b? number
+--- The plugin's `options[2]`.
+---@field c? number
+--- The plugin's `options[3]`.
+---@field d? number
+
+--- `record`: which instants the trace holds.
+---@class (exact) ptcsim.record
+--- (s) Time between samples.
+---@field period? number
+--- (s) Time of the first sample.
+---@field from? number
+--- (s) Time of the last sample; a later one is brought back to `duration`.
+---@field to? number
