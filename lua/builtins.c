@@ -104,7 +104,8 @@ static int steady_random(lua_State *L) {
   while (span && bits < -span % span) { // these would favour the low end
     bits = random_bits(stream);
   }
-  lua_pushinteger(L, (lua_Integer)((uint64_t)low + (span ? bits % span : bits)));
+  uint64_t value = (uint64_t)low + (span ? bits % span : bits);
+  lua_pushinteger(L, (lua_Integer)value);
   return 1;
 }
 

@@ -43,8 +43,8 @@ static int compare_keys(const void *left, const void *right) {
   if (a->number != b->number) {
     return a->number < b->number ? -1 : 1;
   }
-  int bytes =
-      a->text ? memcmp(a->text, b->text, (size_t)(a->whole < b->whole ? a->whole : b->whole)) : 0;
+  size_t shared = (size_t)(a->whole < b->whole ? a->whole : b->whole);
+  int bytes = a->text && b->text ? memcmp(a->text, b->text, shared) : 0;
   return bytes ? bytes : (a->whole > b->whole) - (a->whole < b->whole);
 }
 

@@ -109,8 +109,10 @@ static bool convert(const char *encoding, const char *bytes, size_t count, char 
   iconv_close(converter);
   *size = (size_t)(to - out);
   return outcome != (size_t)-1 ||
-         bad_input(error, "not a text file, or a damaged one: byte %td is not valid %s",
-                   from - bytes + 1, encoding);
+         bad_input(
+             error,
+             "not a text file in a known encoding: byte %td is not valid %s; save it as UTF-8",
+             from - bytes + 1, encoding);
 }
 
 // Drops the marks at either end and unifies line ends, in place. Returns the new size.
