@@ -6,8 +6,6 @@
 #include <string.h>
 
 #include "lua/load.h"
-#include "sim/base/memory.h"
-#include "sim/base/outfile.h"
 #include "sim/base/random.h"
 #include "sim/engine/engine.h"
 #include "sim/model/schema.h"
@@ -55,41 +53,64 @@ static void identify_code(study *subject, const char *path) {
   }
 }
 
-static void identify_plugin(study *subject, const char *scenario_file, const char *plugin) {
-  int folder_length = plugin[0] == '/' ? 0 : (int)(path_base(scenario_file) - scenario_file);
-  char *path = format_text("%.*s%s", folder_length, scenario_file, plugin);
+static void identify_plugin(study *subject, const study_scenario *target, const char *plugin) {
+  char *path = study_file_path(target, plugin);
   identify_code(subject, path);
   free(path);
 }
 
-static void identify_plugins(study *subject, const char *scenario_file, const scenario *model) {
+static void identify_plugins(study *subject, const study_scenario *target, const scenario *model) {
   if (model->controller.plugin[0]) {
-    identify_plugin(subject, scenario_file, model->controller.plugin);
+    identify_plugin(subject, target, model->controller.plugin);
   }
   for (size_t k = 0; k < subject->axis_count; k++) {
     const axis *varied = &subject->axes[k];
     bool names_plugins = varied->words && strcmp(varied->path, "controller.plugin") == 0;
     for (size_t word = 0; names_plugins && word < varied->count; word++) {
-      identify_plugin(subject, scenario_file, varied->words[word]);
+      identify_plugin(subject, target, varied->words[word]);
     }
   }
 }
 
-static bool note_unit(void *unit, const field_place *place, fault *error) {
+// What the fields that one varied path matches have in common.
+typedef struct {
+  const char *unit;
+  bool used;              // by the kind of at least one of their tables
+  const char *other_kind; // a kind that does not use the field, or NULL
+} field_facts;
+
+static bool note_field(void *context, const field_place *place, fault *error) {
   (void)error;
+  field_facts *facts = context;
   if (place->entry->unit && place->entry->unit[0]) {
-    *(const char **)unit = place->entry->unit;
+    facts->unit = place->entry->unit;
+  }
+  if (field_applies(place->table, place->entry, place->record)) {
+    facts->used = true;
+  } else {
+    facts->other_kind = schema_kind(place->table, place->record);
   }
   return true;
 }
 
-static void note_units(study *subject, const scenario *model) {
+// Takes the units, and warns of a path that has no effect, unless a list of words may change that.
+static void inspect_paths(study *subject, const char *file, const scenario *model) {
+  bool kinds_fixed = true;
+  for (size_t k = 0; k < subject->axis_count; k++) {
+    kinds_fixed &= !subject->axes[k].words;
+  }
   for (size_t k = 0; k < subject->axis_count; k++) {
     path_text storage;
     path_names pattern;
-    fault ignored; // a path into `params` has no unit
+    field_facts facts = {.unit = subject->units[k]};
+    fault ignored; // a path into `params` matches no field
     if (path_split(subject->axes[k].path, &storage, &pattern, &ignored)) {
-      scenario_match(model, &pattern, note_unit, &subject->units[k], &ignored);
+      scenario_match(model, &pattern, note_field, &facts, &ignored);
+    }
+    subject->units[k] = facts.unit;
+    if (kinds_fixed && facts.other_kind && !facts.used) {
+      fprintf(stderr, "%s: varying %s changes nothing, as the kind \"%s\" does not use it.\n", file,
+              subject->axes[k].path, facts.other_kind);
     }
   }
 }
@@ -158,9 +179,9 @@ static bool inspect_scenario(study *subject, size_t index, fault *error) {
   }
   copy_sources(loaded, &target->sources);
   target->solver = loaded_states(loaded, "solver") ? USE_STATED_SOLVER : USE_FAST;
-  note_units(subject, &loaded_run(loaded)->nominal);
+  inspect_paths(subject, target->file, &loaded_run(loaded)->nominal);
   if (subject->allow_plugin) {
-    identify_plugins(subject, target->file, &loaded_run(loaded)->nominal);
+    identify_plugins(subject, target, &loaded_run(loaded)->nominal);
   }
   loaded_free(loaded);
   return true;

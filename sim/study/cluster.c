@@ -81,8 +81,10 @@ bool cluster_join(cluster **joined, fault *error) {
   return true;
 }
 
+// MPI is finished only as the program exits, after its last message: under a launcher that is
+// aborting the job, finishing never returns.
 void cluster_leave(cluster *group) {
-  group->mpi->finish();
+  atexit(group->mpi->finish);
   free(group);
 }
 

@@ -99,10 +99,9 @@ static void pack_identity(const study *subject, const char *purpose, packet *ide
 
 // Files that a script reads only while it runs are not part of the identity.
 static bool still_on_disk(const study_scenario *target, const source_list *files) {
-  int folder_length = (int)(path_base(target->file) - target->file);
   bool same = true;
   for (size_t k = 0; same && k < files->count; k++) {
-    char *path = format_text("%.*s%s", folder_length, target->file, files->files[k].name);
+    char *path = study_file_path(target, files->files[k].name);
     fault ignored;
     char *text = text_read(path, NULL, &ignored);
     same = text && strcmp(text, files->files[k].text) == 0;

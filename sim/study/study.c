@@ -3,9 +3,15 @@
 #include <stdlib.h>
 
 #include "sim/base/memory.h"
+#include "sim/base/outfile.h"
 #include "sim/base/random.h"
 #include "sim/store/inputs.h"
 #include "sim/study/job.h"
+
+char *study_file_path(const study_scenario *target, const char *name) {
+  int folder_length = name[0] == '/' ? 0 : (int)(path_base(target->file) - target->file);
+  return format_text("%.*s%s", folder_length, target->file, name);
+}
 
 void study_free(study *subject) {
   for (size_t k = 0; k < subject->scenario_count; k++) {

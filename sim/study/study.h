@@ -19,6 +19,9 @@ typedef struct {
   double own[MOST_AXES]; // the scenario's own value on each axis, or NAN
 } study_scenario;
 
+// A new string: where the file that the scenario calls `name` lies.
+char *study_file_path(const study_scenario *target, const char *name);
+
 typedef struct {
   study_scenario *scenarios;
   size_t scenario_count;

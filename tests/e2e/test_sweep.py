@@ -10,7 +10,7 @@ import time
 import h5py
 import numpy as np
 import pytest
-from harness import DATA, PTCSIM, ptcsim, ptcsim_json, run, sets
+from harness import DATA, PTCSIM, ROOT, ptcsim, ptcsim_json, run, sets
 
 SCENARIO = DATA / "study/warm_stall.lua"
 GRID = ["--vary", "controller.engage=0.5:2:0.5", "--vary", "controller.release=1,3", "--samples", 3]
@@ -137,6 +137,12 @@ def test_a_mistake_is_refused_before_any_run(tmp_path, arguments, complaint):
     assert not list(tmp_path.iterdir())
 
 
+def test_a_path_that_the_strategy_ignores_is_pointed_out(tmp_path):
+    sweep = ["sweep", SCENARIO, "--vary", "controller.horizon=1,2", "-o", tmp_path / "s.h5"]
+    assert "varying controller.horizon changes nothing" in ptcsim(*sweep).stderr
+    assert ptcsim(*sweep, *sets("controller.kind=predictive")).stderr == ""
+
+
 def test_the_scenario_is_not_overwritten(tmp_path):
     copy = shutil.copy(SCENARIO, tmp_path)
     assert "overwrite" in ptcsim("sweep", copy, "-o", copy, status=2).stderr
@@ -198,3 +204,19 @@ def test_a_full_disk_loses_nothing(grid, tmp_path, room):
     assert [path.name for path in tmp_path.iterdir()] == ["s.h5.journal"]
     assert "Resuming" in ptcsim(*sweep).stderr
     assert (tmp_path / "s.h5").read_bytes() == grid.read_bytes()
+
+
+def test_a_plugin_that_crashes_fails_only_its_own_runs(tmp_path):
+    example = ROOT / "examples/plugin"
+    scenario = shutil.copy(example / "wall.lua", tmp_path)
+    (tmp_path / "crash.c").write_text("__attribute__((constructor)) void f(void) { __builtin_abort(); }")
+    for source in example / "stall_guard.c", tmp_path / "crash.c":
+        subprocess.run(["cc", "-shared", "-fPIC", f"-I{ROOT}/sim/control", source,
+                        "-o", tmp_path / f"{source.stem}.so"], check=True)
+    sweep = ["sweep", scenario, "--vary", "controller.plugin=crash.so,stall_guard.so",
+             *sets("duration=1"), "-o", tmp_path / "s.h5"]
+    assert "--allow-plugin" in ptcsim(*sweep, status=2).stderr
+    ptcsim(*sweep, "--allow-plugin", cwd=tmp_path)
+    with h5py.File(tmp_path / "s.h5") as file:
+        assert list(file["runs/status"]) == [2, 0]
+        assert file["failures/reason"][0] == b"the run crashed: Aborted"
