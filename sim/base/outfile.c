@@ -1,6 +1,8 @@
+#define _GNU_SOURCE // for sync_file_range
 #include "sim/base/outfile.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <limits.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -121,6 +123,14 @@ bool outfile_open(outfile *file, const char *path, fault *error) {
     fchmod(descriptor, exists ? old.st_mode & 0777 : new_file_mode());
   }
   return true;
+}
+
+void outfile_hasten(const outfile *file) {
+#ifdef SYNC_FILE_RANGE_WRITE
+  sync_file_range(fileno(file->stream), 0, 0, SYNC_FILE_RANGE_WRITE);
+#else
+  (void)file;
+#endif
 }
 
 static bool send_bytes(const outfile *file) {
