@@ -75,6 +75,25 @@ def test_ctrl_c_leaves_a_valid_trace_marked_incomplete(output, request_to_stop):
     assert not list(output.parent.glob("*.partial-*"))
 
 
+def test_a_solver_failure_leaves_a_valid_trace_marked_incomplete(output):
+    """Once it is driven, this motor rings at 16 GHz with no damping."""
+    scenario = output.with_name("ringing.lua")
+    scenario.write_text("""return {
+      duration = 1, pwm = "switched", record = { period = 1e-5, to = 1e-3 },
+      batteries = { b = { voltage = 7 } }, banks = { a = {} },
+      loads = { shaft = { kind = "inertia", inertia = 1e-12 } },
+      motors = { m = { resistance = 0, inductance = 1e-6, ke = 100, bridge = { mode = "synchronous" } } },
+      script = function(sim) sim:wait(2e-5); sim:command("m", 1) end }""")
+    message = one_line(ptcsim("run", scenario, "-o", output, status=3))
+    with h5py.File(output) as partial:
+        assert partial.attrs["complete"] == 0
+        assert 3 <= len(partial["time"]) == len(partial["motors/m/speed"]) < 101
+        reason = partial["summary/stop_reason"].asstr()[()]
+        assert f"at {partial['summary/end_time'][()]:.9g} s; the likely cause is" in reason
+    assert reason in message
+    assert str(output.parent).encode() not in output.read_bytes()
+
+
 def test_a_second_ctrl_c_ends_a_program_that_is_stuck(tmp_path):
     os.mkfifo(tmp_path / "unread")
     command = [PTCSIM, "run", STALL, *SHORT, "-o", tmp_path / "unread"]
