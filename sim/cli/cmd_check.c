@@ -4,6 +4,7 @@
 #include "lua/load.h"
 #include "sim/cli/command.h"
 #include "sim/cli/json.h"
+#include "sim/model/schema.h"
 
 static const char *plural(size_t count, const char *one, const char *many) {
   return count == 1 ? one : many;
@@ -24,6 +25,10 @@ static json_t *describe_scenario(const char *file, const scenario *model) {
                    (json_int_t)model->load_count);
 }
 
+static void warn(void *file, const char *path, const char *hint) {
+  fprintf(stderr, "ptcsim: %s: warning: %s is unusual; %s\n", (const char *)file, path, hint);
+}
+
 static bool check(const cli_arguments *arguments, fault *error) {
   const cli_list assignments = cli_all(arguments, "set");
   run_request request = {.assignments = assignments.items,
@@ -38,6 +43,7 @@ static bool check(const cli_arguments *arguments, fault *error) {
       return false;
     }
     const scenario *model = &loaded_run(loaded)->nominal;
+    scenario_doubt(model, (doubter){(void *)request.file, warn});
     if (descriptions) {
       json_array_append_new(descriptions, describe_scenario(request.file, model));
     } else {
@@ -65,8 +71,8 @@ const cli_command cmd_check = {
                              {0}},
     .details =
         "Loads each scenario and checks every field, reference and tolerance. It stops at the\n"
-        "first mistake. The script is compiled but not run, so a mistake inside it shows only\n"
-        "in a run.",
+        "first mistake, and warns of legal values that look like the wrong unit. The script is\n"
+        "compiled but not run, so a mistake inside it shows only in a run.",
     .examples = "ptcsim check robot.lua\n"
                 "ptcsim check scenarios/*.lua --set controller.kind=predictive",
     .run = check};

@@ -30,12 +30,13 @@ struct field {
   size_t offset;
   const char *help;
   const char *unit;
-  double initial;        // the default: a number, 0 or 1, or the index of a choice
-  const char *otherwise; // the default in words, where `initial` is a marker such as NAN
-  double low, high;      // a number's range, ends included
-  bool or_zero;          // 0 is legal too
-  bool or_initial;       // so is the default, which is infinite
-  bool or_code;          // open: a function is legal too
+  double initial;                 // the default: a number, 0 or 1, or the index of a choice
+  const char *otherwise;          // the default in words, where `initial` is a marker such as NAN
+  double low, high;               // a number's range, ends included
+  double least_usual, most_usual; // `ptcsim check` gives the hint beyond these; 0 for no bound
+  bool or_zero;                   // 0 is legal too
+  bool or_initial;                // so is the default, which is infinite
+  bool or_code;                   // open: a function is legal too
   bool whole;
   bool required;
   bool live;                  // sim:set may change it

@@ -47,7 +47,7 @@ const field scenario_fields[] = {
     [PARTS_MOTORS] = {PARTS(motors, motor), .help = "The motors, by name"},
     {NUMBER(scenario, duration, "s", 0, 1e-9, 1e6), .required = true, .exact = true,
      .help = "Simulated time, whether the script ends sooner or never"},
-    {NUMBER(scenario, ambient, "°C", 25, -100, 200), .live = true,
+    {NUMBER(scenario, ambient, "°C", 25, -100, 200), .live = true, .most_usual = 60,
      .hint = "the unit is °C, not kelvin or °F", .help = "Temperature of the air around the fuses"},
     {CHOICE(scenario, pwm, pwm_names, PWM_AVERAGED),
      .help = "Average over each PWM period, ripple heating included, or follow every edge"},
@@ -91,6 +91,29 @@ static bool check_table(void *context, const field_place *place, fault *error) {
 
 bool scenario_resolve(scenario *model, fault *error) {
   return scenario_each_table(model, check_table, NULL, error);
+}
+
+static bool doubt_table(void *context, const field_place *table, fault *error) {
+  (void)error;
+  const doubter *listener = context;
+  const field *entry = NULL;
+  for (size_t k = 0; (entry = schema_field(table->table, k)); k++) {
+    if (entry->type != FIELD_NUMBER || !field_applies(table->table, entry, table->record)) {
+      continue;
+    }
+    double size = fabs(field_read(entry, table->record, table->model).number);
+    bool unusual = size < entry->least_usual || (entry->most_usual && size > entry->most_usual);
+    if (unusual && size > 0 && isfinite(size)) {
+      path_names path = table->path;
+      path.names[path.count++] = entry->name;
+      listener->report(listener->context, path_join(&path).text, entry->hint);
+    }
+  }
+  return true;
+}
+
+void scenario_doubt(const scenario *model, doubter listener) {
+  scenario_each_table(model, doubt_table, &listener, NULL);
 }
 
 bool fault_is_conflict(const fault *error) {

@@ -26,6 +26,14 @@ extern const field scenario_fields[];
 // Fills in derived defaults, and runs every table's check.
 bool scenario_resolve(scenario *model, fault *error);
 
+typedef struct {
+  void *context;
+  void (*report)(void *context, const char *path, const char *hint);
+} doubter;
+
+// Reports each value that is legal, but far likelier to be in the wrong unit than to be meant.
+void scenario_doubt(const scenario *model, doubter listener);
+
 // As bad_input, for values that are each legal but make no sense together, such as a release below
 // the engage time. A study marks such a combination and goes on.
 #define CONFLICT_MARK " (these settings conflict)"

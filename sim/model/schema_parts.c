@@ -95,9 +95,12 @@ const schema motor_fuse_schema = FUSE_SCHEMA(motor_spec);
 static const field battery_fields[] = {
     {BATTERY(voltage, "V", 0, 0, 1000), .required = true, .live = true, .hint = VOLTS,
      .help = "Open circuit and full"},
-    {BATTERY(resistance, "Ω", 0, 0, 1e6), .live = true, .help = "Internal, with the wiring"},
-    {BATTERY(inductance, "H", 0, 0, 1), .hint = HENRIES, .help = "Of the wiring"},
-    {BATTERY(capacity, "C", 0, 1e-6, 1e9), .or_zero = true,
+    {BATTERY(resistance, "Ω", 0, 0, 1e6), .live = true, .most_usual = 5,
+     .hint = "the unit is ohms, so 80 mΩ is 0.08", .help = "Internal, with the wiring"},
+    {BATTERY(inductance, "H", 0, 0, 1), .most_usual = 0.01, .hint = HENRIES,
+     .help = "Of the wiring"},
+    {BATTERY(capacity, "C", 0, 1e-6, 1e9), .or_zero = true, .least_usual = 100,
+     .hint = "the unit is coulombs, so 3 Ah is 10800",
      .help = "In coulombs (1 Ah is 3600); 0 for a constant voltage"},
     {BATTERY(charge, "", 1, 0, 1), .live = true, .hint = FRACTION,
      .help = "Fraction of the capacity at the start"},
@@ -133,7 +136,7 @@ const schema battery_schema = {.name = "battery",
 
 static const field bank_fields[] = {
     {REFERENCE(bank_spec, battery, PARTS_BATTERIES), .help = "Its supply"},
-    {PART_NUMBER(bank_spec, capacitance, "F", 0, 0, 100),
+    {PART_NUMBER(bank_spec, capacitance, "F", 0, 0, 100), .most_usual = 1,
      .hint = "the unit is farads, so 470 µF is 470e-6",
      .help = "Of the DC link, which starts at the battery's voltage"},
     {PART_NUMBER(bank_spec, esr, "Ω", 0, 0, 1e6), .help = "In series with the capacitor"},
@@ -157,8 +160,8 @@ static const char *const bridge_idles[] = {"natural", "brake", "coast", NULL};
 static const field bridge_fields[] = {
     {CHOICE(bridge_part, mode, bridge_modes, BRIDGE_SYNCHRONOUS),
      .help = "Both legs switch, or one high switch is chopped and diodes carry the rest"},
-    {BRIDGE(frequency, "Hz", 1150, 10, 1e6), .hint = "the unit is hertz, so 1.15 kHz is 1150",
-     .help = "Of the PWM"},
+    {BRIDGE(frequency, "Hz", 1150, 10, 1e6), .least_usual = 50,
+     .hint = "the unit is hertz, so 1.15 kHz is 1150", .help = "Of the PWM"},
     {CHOICE(bridge_part, align, bridge_aligns, ALIGN_EDGE),
      .help = "A leg is high from the period's start, or around its middle"},
     {BRIDGE(common_mode, "", 0.5, 0, 1), .kinds = KIND(BRIDGE_SYNCHRONOUS), .hint = FRACTION,
@@ -214,7 +217,8 @@ static const field motor_fields[] = {
     {MOTOR(gear, "", 1, -1e6, 1e6),
      .help = "Motor speed over the speed of the load's shaft; negative if reversed, never 0"},
     {MOTOR(resistance, "Ω", 0, 0, 1e6), .live = true, .help = "Of the winding"},
-    {MOTOR(inductance, "H", 0, 0, 10), .hint = HENRIES, .help = "Of the winding"},
+    {MOTOR(inductance, "H", 0, 0, 10), .most_usual = 0.05, .hint = HENRIES,
+     .help = "Of the winding"},
     {MOTOR(ke, "V·s/rad", 0, 0, 1e3), .required = true, .live = true,
      .hint = "the unit is V·s/rad, which is 9.549 over a Kv in rpm/V", .help = "Back-EMF constant"},
     {MOTOR(kt, "N·m/A", NAN, 0, 1e3), .otherwise = "`ke`", .live = true,
@@ -260,6 +264,7 @@ const schema motor_schema = {
 #define STOPPED (KIND(LOAD_INERTIA) | KIND(LOAD_ARM))
 #define TURNING (STOPPED | KIND(LOAD_FLYWHEEL))
 #define LINEAR (KIND(LOAD_LIFT) | KIND(LOAD_DRIVETRAIN))
+#define LIKE_DEGREES .most_usual = 20, .hint = "the unit is radians, so 90° is 1.571"
 #define FARTHEST 1e9
 #define LEAST_INERTIA 1e-12 // kg m^2
 
@@ -296,20 +301,20 @@ static const field load_fields[] = {
      .help = "Lumped at `length` from the pivot"},
     {LOAD(mass, "kg", 0, 1e-6, 1e5), .kinds = LINEAR, .required = true, .live = true,
      .help = "Of all that moves"},
-    {LOAD(length, "m", 0, 0, 20), .kinds = KIND(LOAD_ARM), .live = true, .hint = METRES,
-     .help = "From the pivot to the mass"},
-    {LOAD(radius, "m", 0, 1e-5, 10), .kinds = LINEAR, .required = true, .hint = METRES,
-     .help = "Of the drum or the wheels"},
-    {LOAD(min_position, "rad", -INFINITY, -FARTHEST, FARTHEST), .kinds = STOPPED,
+    {LOAD(length, "m", 0, 0, 20), .kinds = KIND(LOAD_ARM), .most_usual = 3, .live = true,
+     .hint = METRES, .help = "From the pivot to the mass"},
+    {LOAD(radius, "m", 0, 1e-5, 10), .kinds = LINEAR, .most_usual = 0.5, .required = true,
+     .hint = METRES, .help = "Of the drum or the wheels"},
+    {LOAD(min_position, "rad", -INFINITY, -FARTHEST, FARTHEST), .kinds = STOPPED, LIKE_DEGREES,
      .or_initial = true, .live = true, .help = "The lower end stop"},
     {LOAD(min_position, "m", -INFINITY, -FARTHEST, FARTHEST), .kinds = LINEAR, .or_initial = true,
      .live = true, .help = "The lower end stop, or the wall behind"},
-    {LOAD(max_position, "rad", INFINITY, -FARTHEST, FARTHEST), .kinds = STOPPED, .or_initial = true,
-     .live = true, .help = "The upper end stop"},
+    {LOAD(max_position, "rad", INFINITY, -FARTHEST, FARTHEST), .kinds = STOPPED, LIKE_DEGREES,
+     .or_initial = true, .live = true, .help = "The upper end stop"},
     {LOAD(max_position, "m", INFINITY, -FARTHEST, FARTHEST), .kinds = LINEAR, .or_initial = true,
      .live = true, .help = "The upper end stop, or the wall ahead"},
-    {LOAD(track, "m", 0, 1e-4, 10), .kinds = KIND(LOAD_DRIVETRAIN), .required = true,
-     .hint = METRES, .help = "Distance between the two sides"},
+    {LOAD(track, "m", 0, 1e-4, 10), .kinds = KIND(LOAD_DRIVETRAIN), .most_usual = 3,
+     .required = true, .hint = METRES, .help = "Distance between the two sides"},
     {LOAD(traction, "", 1, 0, 10), .kinds = KIND(LOAD_DRIVETRAIN), .live = true,
      .help = "Friction coefficient between the wheels and the floor"},
     {LOAD(slip_speed, "m/s", 0.1, 1e-4, 100), .kinds = KIND(LOAD_DRIVETRAIN),

@@ -6,7 +6,7 @@ import re
 
 import pytest
 
-from harness import DATA, ROOT, SCENARIOS, ptcsim, ptcsim_json
+from harness import DATA, ROOT, SCENARIOS, ptcsim, ptcsim_json, sets
 
 STALL = DATA / "examples/stall.lua"
 
@@ -29,8 +29,16 @@ def test_check_gives_one_line_that_names_the_file_and_the_field():
     assert str(STALL) in done.stderr and "motors.m.inductance" in done.stderr
 
 
+def test_check_warns_of_legal_values_in_a_likely_wrong_unit():
+    assert ptcsim("check", *SCENARIOS.glob("*.lua")).stderr == ""
+    slips = sets("ambient=77", "motors.m.inductance=0.65", "batteries.main.capacity=3")
+    capacity, inductance, ambient = ptcsim("check", STALL, *slips).stderr.splitlines()
+    assert "batteries.main.capacity" in capacity and "coulombs" in capacity
+    assert "henries" in inductance and "°F" in ambient
+
+
 def test_a_plugin_needs_permission():
-    plugin = ["--set", "controller.kind=plugin", "--set", "controller.plugin=own.so"]
+    plugin = sets("controller.kind=plugin", "controller.plugin=own.so")
     assert "--allow-plugin" in ptcsim("check", STALL, *plugin, status=2).stderr
     ptcsim("check", STALL, *plugin, "--allow-plugin")
 
