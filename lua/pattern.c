@@ -9,7 +9,7 @@
 enum {
   HARMLESS_STEPS = 10000, // a search that cannot take more needs no rehearsal
   STEPS_PER_CHARGE = 4096,
-  MOST_DEPTH = 300, // of recursion; Lua raises an error sooner
+  MOST_DEPTH = 300, // of recursion; Lua's own limit is 200
 };
 
 // What following a pattern gives, other than the position at which the match ends.
@@ -31,6 +31,7 @@ typedef struct mark {
   const struct mark *earlier;
   position at;
   bool opens;
+  bool bare; // opens "()", which captures a position and so equals no text
 } mark;
 
 static void take_steps(rehearsal *run, position steps) {
@@ -117,7 +118,7 @@ static position skip_capture(rehearsal *run, position at, int number, const mark
     } else if (pending) {
       position length = ends[pending - 1] - m->at;
       take_steps(run, length / 32);
-      bool same = length <= run->text_end - at &&
+      bool same = !m->bare && length <= run->text_end - at &&
                   memcmp(run->text + m->at, run->text + at, (size_t)length) == 0;
       return same ? at + length : NO_MATCH;
     }
@@ -128,8 +129,10 @@ static position skip_capture(rehearsal *run, position at, int number, const mark
 static position follow(rehearsal *run, position at, position from, const mark *marks);
 
 static position descend(rehearsal *run, position at, position from, const mark *marks) {
-  run->depth++;
-  position result = run->depth > MOST_DEPTH ? MALFORMED : follow(run, at, from, marks);
+  if (++run->depth > MOST_DEPTH) {
+    sandbox_raise(run->L, "pattern too complex");
+  }
+  position result = follow(run, at, from, marks);
   run->depth--;
   return result;
 }
@@ -182,7 +185,7 @@ static position follow(rehearsal *run, position at, position from, const mark *m
     const unsigned char *item = run->pattern + from;
     take_steps(run, 1);
     if (item[0] == '(' || item[0] == ')') {
-      return descend(run, at, from + 1, &(mark){marks, at, item[0] == '('});
+      return descend(run, at, from + 1, &(mark){marks, at, item[0] == '(', item[1] == ')'});
     }
     if (item[0] == '$' && from + 1 == run->pattern_end) {
       return at == run->text_end ? at : NO_MATCH;

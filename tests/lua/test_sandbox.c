@@ -74,7 +74,7 @@ START_TEST(random_numbers_follow_the_seed) {
 static const char *const refusals[][2] = {
     {"os.execute('true')", "robot.lua:2: attempt to index a nil value (global 'os'); a scenario "
                            "runs in a sandbox"},
-    {"('%p'):format('x')", "%p is not available"},
+    {"string.format('%p', 'x')", "%p is not available"},
     {"setmetatable({}, { __gc = print })", "__gc is not available"},
     {"setmetatable({}, { __mode = 'v' })", "__mode is not available"},
     {"next({ [math.sin] = 1, [math.cos] = 2 })", "no repeatable order"},
@@ -94,6 +94,8 @@ static const char *const refusals[][2] = {
     {NEARLY_SPENT "local text = ('a'):rep(99) text:gmatch '(.-)(.-)(.-)(.-)(.-)(.-)%1b'", RUNAWAY},
     {NEARLY_SPENT "local text = ('a'):rep(1e5); (text .. text):find(text .. 'b', 1, true)",
      RUNAWAY},
+    {NEARLY_SPENT "string.find(('a'):rep(40), '()' .. ('a*'):rep(20) .. '%1')", RUNAWAY},
+    {"string.find(('a'):rep(400), ('a?%f[a]'):rep(400))", "pattern too complex"},
     {"table.move({}, 1, 1e18, 2)", RUNAWAY},
     {"table.insert(setmetatable({}, { __len = function() return 1e18 end }), 1, 0)", RUNAWAY},
     {"local text = 'x' while true do text = text .. text end", "team/robot.lua:2: " MEMORY},
@@ -103,9 +105,7 @@ static const char *const refusals[][2] = {
 };
 
 START_TEST(what_could_harm_or_hang_is_stopped) {
-  char body[512];
-  snprintf(body, sizeof body, "; %s", refusals[_i][0]);
-  must_stop(body, refusals[_i][1]);
+  must_stop(refusals[_i][0], refusals[_i][1]);
 }
 
 START_TEST(a_wait_renews_the_allowance) {
