@@ -104,6 +104,13 @@ bridge_path bridge_path_of(const bridge_part *bridge, bridge_legs legs, int dire
                        (2 - diodes) * bridge->switch_resistance};
 }
 
+static void add_dead_times(leg_plan leg, double origin, bridge_pulses *pulses) {
+  if (pulses->dead > 0 && switches(leg)) {
+    pulses->dead_at[pulses->dead_count++] = wrap(leg.start - origin);
+    pulses->dead_at[pulses->dead_count++] = wrap(leg.start + leg.width - origin);
+  }
+}
+
 bridge_pulses bridge_pulses_of(const bridge_part *bridge, double duty) {
   bridge_plan plan = plan_bridge(bridge, duty);
   if (plan.a.rest == LEG_OPEN && plan.b.rest == LEG_OPEN) {
@@ -115,7 +122,7 @@ bridge_pulses bridge_pulses_of(const bridge_part *bridge, double duty) {
                           .polarity = duty < 0 ? -1 : 1,
                           .count = 1,
                           .width = wide.width - narrow.width,
-                          .dead = plan.dead * (switches(wide) + switches(narrow))};
+                          .dead = plan.dead};
   if (bridge->align == ALIGN_CENTER && narrow.width > 0) {
     double offset = (wide.width + narrow.width) / 4;
     pulses.count = 2;
@@ -127,5 +134,8 @@ bridge_pulses bridge_pulses_of(const bridge_part *bridge, double duty) {
     pulses.centre[0] = bridge->phase + wide.start + narrow.width + pulses.width / 2;
     pulses.gap[0] = 1 - pulses.width;
   }
+  double start = pulses.count == 2 ? wide.start : wide.start + narrow.width;
+  add_dead_times(wide, start, &pulses);
+  add_dead_times(narrow, start, &pulses);
   return pulses;
 }

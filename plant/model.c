@@ -32,6 +32,10 @@ plant_model plant_model_allocate(size_t batteries, size_t banks, size_t motors, 
                        .axes = allocate(DRIVETRAIN_AXES * loads, sizeof(plant_axis))};
 }
 
+static double cold_resistance(const fuse_part *fuse) {
+  return fuse->present ? fuse_resistance(fuse, 25, false).value : 0;
+}
+
 static void condition_motor(plant_model *model, size_t index) {
   plant_motor *motor = &model->motors[index];
   motor_part *part = &motor->part;
@@ -44,11 +48,12 @@ static void condition_motor(plant_model *model, size_t index) {
   double drift = part->bridge.free_running ? DRIFT_SPREAD * (place - nearest(place)) : 0;
   motor->frequency = part->bridge.frequency * (1 + drift);
   motor->period_per_henry = 1 / (motor->frequency * part->inductance);
+  motor->cold_time = part->inductance / (part->resistance + cold_resistance(&part->ptc) +
+                                         2 * part->bridge.switch_resistance);
 
   plant_bank *bank = &model->banks[part->bank];
   bank->floor = larger(bank->floor, -part->bridge.diode_drop);
-  double winding_time = part->inductance / (part->resistance + 2 * part->bridge.switch_resistance);
-  bank->step_time = larger(bank->step_time, winding_time);
+  bank->step_time = larger(bank->step_time, motor->cold_time);
 }
 
 static void condition_bank(plant_bank *bank) {
@@ -112,10 +117,6 @@ static size_t add_fuse(plant_model *model, const fuse_part *part) {
   return model->fuse_count++;
 }
 
-static double cold_resistance(const fuse_part *fuse) {
-  return fuse->present ? fuse_resistance(fuse, 25, false).value : 0;
-}
-
 static void choose_electrical_states(plant_model *model) {
   bool switched = model->pwm == PWM_SWITCHED;
   for (size_t k = 0; k < model->battery_count; k++) {
@@ -138,10 +139,8 @@ static void choose_electrical_states(plant_model *model) {
   }
   for (size_t k = 0; k < model->motor_count; k++) {
     plant_motor *motor = &model->motors[k];
-    const motor_part *part = &motor->part;
-    double loop = part->resistance + cold_resistance(&part->ptc) + part->bridge.switch_resistance;
-    motor->current_state = state_if(model, switched || part->inductance > SETTLED_TIME * loop);
-    motor->fuse = add_fuse(model, &part->ptc);
+    motor->current_state = state_if(model, switched || motor->cold_time > SETTLED_TIME);
+    motor->fuse = add_fuse(model, &motor->part.ptc);
   }
 }
 
@@ -193,6 +192,9 @@ static void scale_bank(plant_model *model, const plant_bank *bank) {
   bool alone = bank->part.capacitance == capacitance_on(model, bank->part.battery);
   double loop =
       bank->part.esr + cold_resistance(&bank->part.ptc) + (alone ? battery->resistance : 0);
+  if (model->pwm == PWM_AVERAGED && bank->voltage_state != PLANT_NONE) {
+    loop = larger(loop, SETTLED_TIME / bank->part.capacitance); // anything quicker is not followed
+  }
   set_scale(model, bank->voltage_state, (state_scale){smaller(loop, 1), 1, battery->voltage});
 }
 

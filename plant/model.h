@@ -41,6 +41,7 @@ typedef struct {
   double ratio;     // output shaft speed over axis speed
   double frequency; // Hz; a free-running bridge's is a little off its rating
   double period_per_henry;
+  double cold_time; // s: L/R with the bridge closed and the fuse at 25 C
 } plant_motor;
 
 // One degree of freedom, in radians or metres.

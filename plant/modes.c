@@ -101,9 +101,10 @@ void plant_start(const plant_model *model, plant_mode *mode, double *y) {
   settle_fuses(model, y, mode);
 }
 
-void plant_set_pulses(size_t motor, bridge_pulses pulses, plant_mode *mode) {
+void plant_set_pulses(const plant_model *model, size_t motor, bridge_pulses pulses,
+                      plant_mode *mode) {
   mode->motors[motor].pulses = pulses;
-  ripple_reshape(motor, mode);
+  ripple_reshape(model, motor, mode);
 }
 
 static bool may_brown_out(const plant_model *model, const plant_mode *mode, size_t battery) {

@@ -133,6 +133,10 @@ bool plant_rates(const plant_model *model, const plant_mode *mode, plant_work *w
   return solved && isfinite(totals[SUM_HEAT]);
 }
 
+double plant_energy_moved(const double *totals) {
+  return larger(fabs(totals[SUM_TURNOVER]), fabs(totals[SUM_HEAT]));
+}
+
 static double half_square(const double *y, size_t state, double size) {
   return state == PLANT_NONE ? 0 : size * square(y[state]) / 2;
 }

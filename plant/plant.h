@@ -25,7 +25,8 @@ void plant_charge_battery(const plant_model *model, size_t battery, double charg
 
 // A bridge's input with averaged PWM; with switched PWM, write its `legs`. plant_settle must
 // follow.
-void plant_set_pulses(size_t motor, bridge_pulses pulses, plant_mode *mode);
+void plant_set_pulses(const plant_model *model, size_t motor, bridge_pulses pulses,
+                      plant_mode *mode);
 
 // Derives every mode afresh, and zeroes any speed or current that a mode pins. It sets
 // `browned_out`, but leaves to the caller both turning the bridges off and clearing it.
@@ -51,6 +52,9 @@ void plant_guards(const plant_model *model, const plant_mode *mode, plant_work *
 // V that a bridge puts across its motor and fuse. `work` must be that of `y`.
 double plant_motor_voltage(const plant_model *model, const plant_mode *mode, const plant_work *work,
                            const double *y, size_t index);
+
+// A measure of how much energy has changed hands, from the totals among the integrals.
+double plant_energy_moved(const double *totals);
 
 // J in the capacitors and inductances that are states.
 double plant_electrical_energy(const plant_model *model, const double *y);

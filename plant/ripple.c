@@ -1,20 +1,20 @@
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "plant/ripple_parts.h"
 
+#define TAIL_SEED 1e-4F // A; gives the tail a phase where interleaving empties the band below it
+
 // A tap's impedance, with its bank fuse as it is now.
 typedef struct {
-  spectrum divider;       // bus volts per terminal volt, and fuse amps per bridge amp
-  float fuse;             // ohm
-  double tail_fuse;       // the share of the higher harmonics' square that passes the fuse
-  double tail_capacitor;  // the share that passes the capacitor
-  double tail_resistance; // ohm that they see
+  spectrum divider; // bus volts per terminal volt, and fuse amps per bridge amp
+  float fuse;       // ohm
 } tap_work;
 
 typedef struct {
   spectrum current; // drawn by the bridges
-  double mean;      // A
+  double mean;      // A, but for a constant
   double tail;      // A^2 in the higher harmonics
 } cell_work;
 
@@ -46,14 +46,6 @@ void ripple_work_free(ripple_work *ripple) {
   free(ripple);
 }
 
-// The higher harmonics divide between the bank's own capacitor and the way to the battery.
-static void prepare_tail(const ripple_tap *tap, phasor way, double esr, tap_work *out) {
-  phasor ratio = phasor_times(tap->tail, way); // capacitor amps per fuse amp
-  out->tail_fuse = 1 / (square(1 + ratio.re) + square(ratio.im));
-  out->tail_capacitor = out->tail_fuse * (square(ratio.re) + square(ratio.im));
-  out->tail_resistance = out->tail_fuse * way.re + out->tail_capacitor * esr;
-}
-
 void ripple_prepare(const plant_model *model, const plant_work *work, ripple_work *ripple) {
   const ripple_layout *layout = model->ripple;
   for (size_t c = 0; c < layout->carrier_count; c++) {
@@ -63,12 +55,8 @@ void ripple_prepare(const plant_model *model, const plant_work *work, ripple_wor
     spectrum shunt = {0};
     for (size_t t = carrier->taps.first; t < carrier->taps.end; t++) {
       const ripple_tap *tap = &layout->taps[t];
-      const plant_bank *bank = &model->banks[tap->bank];
       tap_work *out = &ripple->taps[t];
-      double fuse = work_ohms(work, bank->fuse);
-      out->fuse = (float)fuse;
-      prepare_tail(tap, (phasor){fuse + battery->resistance, TAIL_ORDER * reactance},
-                   bank->part.esr, out);
+      out->fuse = (float)work_ohms(work, model->banks[tap->bank].fuse);
       for (size_t k = 0; k < BANDS; k++) {
         out->divider.at[k] = band_divider(band_scaled(tap->capacitor.at[k], out->fuse));
         shunt.at[k] = band_plus(shunt.at[k], band_times(tap->capacitor.at[k], out->divider.at[k]));
@@ -81,7 +69,8 @@ void ripple_prepare(const plant_model *model, const plant_work *work, ripple_wor
   }
 }
 
-// A cell's current at some point of the period, and its integrals up to there.
+// A cell's current at some point of the period, and its integrals up to there. It may be off by a
+// constant, which is no part of the ripple.
 typedef struct {
   double current, slope; // A, and A per period
   double charge, square;
@@ -95,48 +84,66 @@ static inline void sweep_on(sweep *now, double span) {
   now->current += change;
 }
 
-// Sums a cell's pulses into its spectrum, and returns their state at the period's start.
-static sweep sum_pulses(const ripple_layout *layout, const ripple_cell *cell,
-                        const pulse_shape *shapes, const supply_pulse *supply, double *charge,
-                        spectrum *current) {
-  spectrum sum = {0};
-  sweep start = {0};
+// Sums a cell's pulses into its first harmonics, and returns their slope at the period's start.
+static double sum_pulses(const ripple_layout *layout, const ripple_cell *cell,
+                         const pulse_shape *shapes, const supply_pulse *supply, double *charge,
+                         spectrum *current) {
+  band sum[TAIL] = {0};
+  double slope = 0;
   for (size_t m = cell->members.first; m < cell->members.end; m++) {
     size_t first = MOST_PULSES * layout->members[m];
-    for (size_t p = first; p < first + MOST_PULSES && shapes[p].width > 0; p++) {
-      const pulse_shape *shape = &shapes[p];
-      for (size_t k = 0; k < BANDS; k++) {
-        band own = band_plus(band_scaled(shape->level.at[k], (float)supply[p].level),
-                             band_scaled(shape->rise.at[k], (float)supply[p].rise));
-        sum.at[k] = band_plus(sum.at[k], own);
+    for (size_t p = first; p < first + MOST_PULSES && shapes[p].edge_count; p++) {
+      for (size_t k = 0; k < TAIL; k++) {
+        sum[k] =
+            band_plus(sum[k], band_plus(band_scaled(shapes[p].level[k], (float)supply[p].level),
+                                        band_scaled(shapes[p].spread[k], (float)supply[p].spread)));
       }
+      slope += shapes[p].wrapped_slope * supply[p].spread;
       charge[p] = 0;
-      if (shape->start + shape->width > 1) {
-        double slope = supply[p].rise * shape->per_width;
-        start.current += supply[p].level - supply[p].rise / 2 + slope * (1 - shape->start);
-        start.slope += slope;
-      }
     }
   }
-  *current = sum;
-  return start;
+  memcpy(current->at, sum, sizeof sum);
+  return slope;
 }
 
 // Follows a cell's current through one period. For a pulse that wraps round the period's end,
 // `charge` comes out short by the whole period's.
-static sweep sweep_cell(sweep now, const pulse_edge *edges, size_t count, const pulse_shape *shapes,
+static sweep sweep_cell(double slope, const pulse_edge *edges, size_t count,
                         const supply_pulse *supply, double *charge) {
+  sweep now = {.slope = slope};
   double at = 0;
   for (const pulse_edge *edge = edges; edge < edges + count; edge++) {
     const supply_pulse *pulse = &supply[edge->pulse];
     sweep_on(&now, edge->at - at);
     at = edge->at;
-    now.current += edge->sign * pulse->level - pulse->rise / 2;
-    now.slope += edge->sign * pulse->rise * shapes[edge->pulse].per_width;
-    charge[edge->pulse] -= edge->sign * now.charge;
+    now.current += edge->level_jump * pulse->level + edge->spread_jump * pulse->spread;
+    now.slope += edge->spread_slope * pulse->spread;
+    charge[edge->pulse] -= edge->level_jump * now.charge;
   }
   sweep_on(&now, 1 - at);
   return now;
+}
+
+// Shares each odd and even pair of harmonics between two lanes, since center-aligned PWM may have
+// no odd ones. It changes no angle between two spectra.
+static lanes mixed(lanes a) {
+  return (lanes){a[0], a[2], -a[2], -a[0]} + (lanes){a[1], a[3], a[3], a[1]};
+}
+
+// Gives the tail its power, and the phases of the band below it: where two banks' edges coincide,
+// their tails then add as they should.
+static void fill_tail(double variance, cell_work *own) {
+  lanes power = {0};
+  for (size_t k = 0; k < TAIL; k++) {
+    power += band_dot(own->current.at[k], own->current.at[k]);
+  }
+  own->tail = larger(variance - lanes_mean(power), 0);
+  band below = own->current.at[TAIL - 1];
+  band pattern = {mixed(below.re), mixed(below.im)};
+  pattern.re += TAIL_SEED;
+  pattern.im += TAIL_SEED;
+  double pattern_power = larger(lanes_mean(band_dot(pattern, pattern)), 1e-30);
+  own->current.at[TAIL] = band_scaled(pattern, (float)sqrt(own->tail / pattern_power));
 }
 
 // Volts on a tap's bus, given the terminals' and the bridges' current.
@@ -152,15 +159,18 @@ static double shift_cell(const ripple_layout *layout, size_t index, const spectr
   const tap_work *tap = &ripple->taps[cell->tap];
   const cell_work *own = &ripple->cells[index];
 
-  // The bus is -tail_resistance times the current, plus `rest` for the first harmonics.
-  spectrum rest;
+  // The bus is -tail_ohms times the current, plus `rest` in the first harmonics.
+  band tail = own->current.at[TAIL];
+  double tail_lost = -lanes_mean(band_dot(bus_band(tap, TAIL, terminals->at[TAIL], tail), tail));
+  double tail_ohms = larger(tail_lost, 0) / larger(own->tail, 1e-20);
+  band rest[TAIL];
   lanes lost = {0};
-  for (size_t k = 0; k < BANDS; k++) {
+  for (size_t k = 0; k < TAIL; k++) {
     band bus = bus_band(tap, k, terminals->at[k], own->current.at[k]);
     lost -= band_dot(bus, own->current.at[k]);
-    rest.at[k] = band_plus(bus, band_scaled(own->current.at[k], (float)tap->tail_resistance));
+    rest[k] = band_plus(bus, band_scaled(own->current.at[k], (float)tail_ohms));
   }
-  double unpaid = lanes_mean(lost) + tap->tail_resistance * own->tail;
+  double unpaid = lanes_mean(lost) + tail_lost;
 
   for (size_t m = cell->members.first; m < cell->members.end; m++) {
     size_t motor = layout->members[m];
@@ -169,16 +179,14 @@ static double shift_cell(const ripple_layout *layout, size_t index, const spectr
     lanes overlap = {0};
     double excess = 0; // of the cell's charge within the pulses over its mean's
     double level = 0;
-    for (; p < first + MOST_PULSES && shapes[p].width > 0; p++) {
-      for (size_t k = 0; k < BANDS; k++) {
-        overlap += band_dot(rest.at[k], shapes[p].level.at[k]);
+    for (; p < first + MOST_PULSES && shapes[p].edge_count; p++) {
+      for (size_t k = 0; k < TAIL; k++) {
+        overlap += band_dot(rest[k], shapes[p].level[k]);
       }
-      bool wraps = shapes[p].start + shapes[p].width > 1;
-      excess += ripple->charge[p] + own->mean * (wraps - shapes[p].width);
+      excess += ripple->charge[p] + own->mean * shapes[p].mean_weight;
       level += supply[p].level;
     }
-    double per_pulse =
-        (lanes_mean(overlap) - tap->tail_resistance * excess) * (p - first == 2 ? 0.5 : 1);
+    double per_pulse = (lanes_mean(overlap) - tail_ohms * excess) * (p - first == 2 ? 0.5 : 1);
     shift[motor] = p > first ? per_pulse * shapes[first].per_width : 0;
     unpaid += per_pulse * level;
   }
@@ -193,18 +201,15 @@ static spectrum solve_group(const ripple_layout *layout, const ripple_shapes *sh
   for (size_t c = cells.first; c < cells.end; c++) {
     const ripple_cell *cell = &layout->cells[c];
     cell_work *own = &ripple->cells[c];
-    sweep start = sum_pulses(layout, cell, shapes->pulses, supply, ripple->charge, &own->current);
-    sweep whole = sweep_cell(start, shapes->edges + MOTOR_EDGES * cell->members.first,
-                             shapes->edge_counts[c], shapes->pulses, supply, ripple->charge);
-    lanes power = {0};
-    for (size_t k = 0; k < BANDS; k++) {
-      band current = own->current.at[k];
-      power += band_dot(current, current);
-      drawn.at[k] =
-          band_plus(drawn.at[k], band_times(ripple->taps[cell->tap].divider.at[k], current));
-    }
+    double slope = sum_pulses(layout, cell, shapes->pulses, supply, ripple->charge, &own->current);
+    sweep whole = sweep_cell(slope, shapes->edges + MOTOR_EDGES * cell->members.first,
+                             shapes->edge_counts[c], supply, ripple->charge);
     own->mean = whole.charge;
-    own->tail = larger(whole.square - square(whole.charge) - lanes_mean(power), 0);
+    fill_tail(whole.square - square(whole.charge), own);
+    for (size_t k = 0; k < BANDS; k++) {
+      drawn.at[k] = band_plus(
+          drawn.at[k], band_times(ripple->taps[cell->tap].divider.at[k], own->current.at[k]));
+    }
   }
   for (size_t k = 0; k < BANDS; k++) {
     drawn.at[k] = band_scaled(band_times(source->at[k], drawn.at[k]), -1);
@@ -252,9 +257,8 @@ static void add_group_squares(const ripple_layout *layout, const ripple_carrier 
       total.at[k] = band_plus(total.at[k], fuse);
     }
     bank_flow *bank = &work->banks[layout->taps[t].bank];
-    bank->square += lanes_mean(in_fuse) + tap->tail_fuse * own->tail;
-    bank->capacitor_square += lanes_mean(in_capacitor) + tap->tail_capacitor * own->tail;
-    battery->square += tap->tail_fuse * own->tail;
+    bank->square += lanes_mean(in_fuse);
+    bank->capacitor_square += lanes_mean(in_capacitor);
   }
   for (size_t k = 0; k < BANDS; k++) {
     battery->square += lanes_mean(band_dot(total.at[k], total.at[k]));

@@ -1,8 +1,8 @@
 // Averaged PWM: what the bridges' pulses do to the supply. They make each bus sag while they last,
 // and heat the battery, the bank fuses and the capacitors beyond what their means would.
 //
-// The first HARMONICS of each bridge's supply current go through the supply's true impedance. The
-// rest of the waveform is summed exactly in time and sees the impedance of one higher frequency.
+// The first harmonics of each bridge's supply current go through the supply's true impedance. The
+// power in the rest is found exactly, in time, and sees the impedance at four higher frequencies.
 // Bridges that share a battery and an oscillator add in amplitude; all others add in power.
 #ifndef PLANT_RIPPLE_H
 #define PLANT_RIPPLE_H
@@ -20,7 +20,7 @@ ripple_shapes *ripple_shapes_create(const plant_model *model, plant_allocator *a
 void ripple_shapes_free(ripple_shapes *shapes);
 
 // After a motor's pulses change.
-void ripple_reshape(size_t motor, plant_mode *mode);
+void ripple_reshape(const plant_model *model, size_t motor, plant_mode *mode);
 
 // After all such changes, before the next solution.
 void ripple_sort_edges(const plant_model *model, plant_mode *mode);

@@ -13,7 +13,6 @@ typedef struct {
 typedef struct {
   size_t bank;
   spectrum capacitor; // S
-  phasor tail;        // S of the capacitor at the frequency that stands for all higher harmonics
 } ripple_tap;
 
 // One battery at one rated frequency.
@@ -38,23 +37,24 @@ struct ripple_layout {
   size_t *members; // motors
 };
 
-// Harmonics above HARMONICS carry their power, on average, at about this multiple.
-#define TAIL_ORDER (2.0 * HARMONICS + 1)
-
+// What happens to a pulse's current at one moment, for each ampere of its level or its spread.
 typedef struct {
-  spectrum level, rise; // of a unit supply_pulse
-  double start;         // fraction of the period, from 0 to 1
-  double width;         // 0 if there is no such pulse
-  double per_width;
-} pulse_shape;
-
-typedef struct {
-  double at;    // fraction of the period, from 0 to 1
-  double sign;  // 1 where the pulse starts, -1 where it ends
+  double at; // fraction of the period, from 0 to 1
+  double level_jump, spread_jump, spread_slope;
   size_t pulse; // MOST_PULSES * motor + which
 } pulse_edge;
 
-enum { MOTOR_EDGES = 2 * MOST_PULSES };
+enum { PULSE_EDGES = 3, MOTOR_EDGES = PULSE_EDGES * MOST_PULSES };
+
+// A pulse's exponential is drawn as one straight line or, if it bends much, as two.
+typedef struct {
+  band level[TAIL], spread[TAIL]; // of a unit supply_pulse
+  size_t edge_count;              // 0 if there is no such pulse
+  pulse_edge edges[PULSE_EDGES];
+  double per_width;
+  double wrapped_slope; // at the period's start, for each ampere of spread
+  double mean_weight;   // -width, plus 1 if the pulse wraps round the period's end
+} pulse_shape;
 
 struct ripple_shapes {
   pulse_shape *pulses; // MOST_PULSES for each motor

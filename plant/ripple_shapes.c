@@ -1,21 +1,17 @@
 // The parts of the ripple solution that change only with the model or with a command.
+#include <math.h>
 #include <stdlib.h>
 
 #include "plant/ripple_parts.h"
 
-static phasor capacitor_admittance(const bank_part *bank, double omega) {
-  double susceptance = omega * bank->capacitance;
-  double loss = susceptance * bank->esr;
-  return (phasor){susceptance * loss / (1 + square(loss)), susceptance / (1 + square(loss))};
-}
+#define LEAST_BEND 0.7 // time constants in a pulse, from which it is drawn as two lines
 
 static ripple_tap tap_of(const plant_model *model, size_t bank, double omega) {
   const bank_part *part = &model->banks[bank].part;
-  ripple_tap tap = {.bank = bank, .tail = capacitor_admittance(part, TAIL_ORDER * omega)};
-  for (size_t k = 0; k < HARMONICS; k++) {
-    phasor admittance = capacitor_admittance(part, (double)(k + 1) * omega);
-    tap.capacitor.at[k / LANES].re[k % LANES] = (float)admittance.re;
-    tap.capacitor.at[k / LANES].im[k % LANES] = (float)admittance.im;
+  ripple_tap tap = {.bank = bank};
+  for (size_t k = 0; k < BANDS; k++) {
+    band ideal = {{0}, band_orders(k) * (float)(omega * part->capacitance)};
+    tap.capacitor.at[k] = band_times(ideal, band_divider(band_scaled(ideal, (float)part->esr)));
   }
   return tap;
 }
@@ -127,46 +123,84 @@ void ripple_shapes_free(ripple_shapes *shapes) {
   }
 }
 
-// Each harmonic's rotation over `turns` of the fundamental.
-static spectrum rotations(double turns) {
-  phasor one = quick_turn(turns);
+// Each harmonic's rotation, from the fundamental's.
+static inline void rotations(phasor one, band *all) {
   phasor two = phasor_times(one, one);
   phasor three = phasor_times(two, one);
   phasor four = phasor_times(two, two);
-  spectrum all = {{{{(float)one.re, (float)two.re, (float)three.re, (float)four.re},
-                    {(float)one.im, (float)two.im, (float)three.im, (float)four.im}}}};
+  all[0] = (band){{(float)one.re, (float)two.re, (float)three.re, (float)four.re},
+                  {(float)one.im, (float)two.im, (float)three.im, (float)four.im}};
   band step = {(lanes){0} + (float)four.re, (lanes){0} + (float)four.im};
-  for (size_t k = 1; k < BANDS; k++) {
-    all.at[k] = band_times(all.at[k - 1], step);
+  for (size_t k = 1; k < TAIL; k++) {
+    all[k] = band_times(all[k - 1], step);
   }
-  return all;
 }
 
-static void shape_pulse(double centre, double width, pulse_shape *shape) {
+// Adds a straight piece of a pulse, along which the spread's shape runs from `from` to `to`.
+static void add_piece(double start, double width, double from, double to, pulse_shape *shape) {
+  band delay[TAIL];
+  band half[TAIL];
+  rotations(quick_turn(-start - width / 2), delay);
+  rotations(quick_turn(width / 2), half);
+  float per_width = (float)(1 / width);
+  for (size_t k = 0; k < TAIL; k++) {
+    lanes per_order = (float)(1 / MATHS_PI) / band_orders(k);
+    lanes flat = half[k].im * per_order;
+    lanes ramp = (half[k].re - flat * per_width) * per_order;
+    band spread = {flat * (float)((from + to) / 2), ramp * (float)((to - from) / 2)};
+    shape->level[k] = band_plus(shape->level[k], (band){delay[k].re * flat, delay[k].im * flat});
+    shape->spread[k] = band_plus(shape->spread[k], band_times(delay[k], spread));
+  }
+}
+
+static void add_edge(pulse_edge edge, pulse_shape *shape) {
+  if (edge.at > 1) {
+    edge.at -= 1;
+    shape->wrapped_slope -= edge.spread_slope;
+    shape->mean_weight -= edge.level_jump;
+  }
+  shape->edges[shape->edge_count++] = edge;
+}
+
+static void shape_pulse(size_t pulse, double centre, double width, double time_constants,
+                        pulse_shape *shape) {
   double start = centre - width / 2;
   start -= nearest(start);
-  shape->start = start < 0 ? start + 1 : start;
-  shape->width = width;
-  shape->per_width = 1 / width;
+  start += start < 0;
+  *shape = (pulse_shape){.per_width = 1 / width, .mean_weight = -width};
 
-  spectrum delay = rotations(-centre);
-  spectrum half = rotations(width / 2);
-  for (size_t k = 0; k < BANDS; k++) {
-    lanes per_order = (float)(1 / MATHS_PI) / band_orders(k);
-    lanes level = half.at[k].im * per_order;
-    lanes rise = (level * (float)shape->per_width - half.at[k].re) * per_order / 2;
-    shape->level.at[k] = (band){delay.at[k].re * level, delay.at[k].im * level};
-    shape->rise.at[k] = (band){delay.at[k].im * rise, -delay.at[k].re * rise};
+  // From 0 through a knee to 1, with the exponential's mean. A straight line has its knee at 1.
+  bool bends = time_constants > LEAST_BEND;
+  double mean = bends ? winding_span_of(time_constants).mean : 0.5;
+  double knee_at = bends ? 2 * mean * (1 - mean) : 1;
+  double knee = bends ? 1 - 2 * square(1 - mean) : 1;
+  double mean_square = (knee_at * square(knee) + (1 - knee_at) * (square(knee) + knee + 1)) / 3;
+  double unit = 1 / sqrt(mean_square - square(mean));
+  const double height[] = {-mean * unit, (knee - mean) * unit, (1 - mean) * unit};
+
+  double first = width * knee_at;
+  double slope = (height[1] - height[0]) / first;
+  add_piece(start, first, height[0], height[1], shape);
+  add_edge((pulse_edge){start, 1, height[0], slope, pulse}, shape);
+  if (bends) {
+    double later_slope = (height[2] - height[1]) / (width - first);
+    add_piece(start + first, width - first, height[1], height[2], shape);
+    add_edge((pulse_edge){start + first, 0, 0, later_slope - slope, pulse}, shape);
+    slope = later_slope;
   }
+  add_edge((pulse_edge){start + width, -1, -height[2], -slope, pulse}, shape);
 }
 
-void ripple_reshape(size_t motor, plant_mode *mode) {
+void ripple_reshape(const plant_model *model, size_t motor, plant_mode *mode) {
   const bridge_pulses *pulses = &mode->motors[motor].pulses;
+  double cold_periods = model->motors[motor].cold_time * model->motors[motor].frequency;
   for (size_t k = 0; k < MOST_PULSES; k++) {
-    pulse_shape *shape = &mode->ripple->pulses[MOST_PULSES * motor + k];
-    shape->width = 0;
+    size_t pulse = MOST_PULSES * motor + k;
+    mode->ripple->pulses[pulse].edge_count = 0;
     if (k < pulses->count && pulses->width > 0) {
-      shape_pulse(pulses->centre[k], pulses->width / (double)pulses->count, shape);
+      double width = pulses->width / (double)pulses->count;
+      shape_pulse(pulse, pulses->centre[k], width, width / cold_periods,
+                  &mode->ripple->pulses[pulse]);
     }
   }
 }
@@ -187,13 +221,12 @@ void ripple_sort_edges(const plant_model *model, plant_mode *mode) {
     pulse_edge *edges = mode->ripple->edges + MOTOR_EDGES * members.first;
     size_t count = 0;
     // Starts go in first: they often coincide, and are then already in order.
-    for (int sign = 1; sign >= -1; sign -= 2) {
+    for (size_t e = 0; e < PULSE_EDGES; e++) {
       for (size_t k = MOST_PULSES * members.first; k < MOST_PULSES * members.end; k++) {
         size_t pulse = MOST_PULSES * layout->members[k / MOST_PULSES] + k % MOST_PULSES;
         const pulse_shape *shape = &mode->ripple->pulses[pulse];
-        if (shape->width > 0) {
-          double at = sign > 0 ? shape->start : shape->start + shape->width;
-          count = insert_edge((pulse_edge){at > 1 ? at - 1 : at, sign, pulse}, edges, count);
+        if (e < shape->edge_count) {
+          count = insert_edge(shape->edges[e], edges, count);
         }
       }
     }

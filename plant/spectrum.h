@@ -5,7 +5,8 @@
 
 #include <stddef.h>
 
-enum { LANES = 4, BANDS = 2, HARMONICS = LANES * BANDS };
+// The last band, TAIL, stands for all the harmonics above the others.
+enum { LANES = 4, TAIL = 2, BANDS = TAIL + 1, HARMONICS = LANES * TAIL };
 
 typedef float lanes __attribute__((vector_size(LANES * sizeof(float))));
 
@@ -18,9 +19,11 @@ typedef struct {
   band at[BANDS];
 } spectrum;
 
-// The harmonic numbers in a band.
+// The harmonic numbers in a band. The tail's are the middles of the four quarters of its power,
+// which falls as one over the square of the frequency.
 static inline lanes band_orders(size_t index) {
-  return (lanes){1, 2, 3, 4} + (float)(LANES * index);
+  return index == TAIL ? (lanes){8.F / 7, 8.F / 5, 8.F / 3, 8} * (HARMONICS + 0.5F)
+                       : (lanes){1, 2, 3, 4} + (float)(LANES * index);
 }
 
 static inline band band_plus(band a, band b) {

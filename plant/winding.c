@@ -4,7 +4,7 @@
 
 #include "plant/maths.h"
 
-// A span of `x` time constants. Stated between its end points, it stays accurate as x goes to 0.
+// Stated between its end points, a span stays accurate as x goes to 0.
 static inline winding_span span_of(double x) {
   if (x > 4) {
     double reach = 1 - quick_exp(-x);
@@ -18,6 +18,10 @@ static inline winding_span span_of(double x) {
   return (winding_span){x / (1 + x * mean), mean, variance};
 }
 
+winding_span winding_span_of(double x) {
+  return span_of(x);
+}
+
 static void prepare_chopped(const bridge_part *bridge, double width, double resistance,
                             double period_per_henry, winding *w) {
   double off_resistance = resistance + bridge->switch_resistance;
@@ -29,7 +33,7 @@ static void prepare_chopped(const bridge_part *bridge, double width, double resi
   w->chopped.off_time = w->chopped.off_conductance / period_per_henry;
   w->chopped.on = on;
   w->chopped.off = off;
-  w->chopped.on_rise = sqrt(12 * on.variance);
+  w->chopped.on_spread = sqrt(on.variance);
   w->chopped.from_on = on.reach * (1 - off.reach) * per_cycle;
   w->chopped.from_off = off.reach * per_cycle;
 }
@@ -38,7 +42,7 @@ static void prepare_chopped(const bridge_part *bridge, double width, double resi
 static void prepare_solid(const bridge_pulses *pulses, double periods_per_tau, winding *w) {
   enum { SPANS = 2 * MOST_PULSES };
   size_t count = 2 * pulses->count;
-  double length[SPANS];
+  double length[SPANS] = {0};
   winding_span span[SPANS];
   const double target[] = {1 - pulses->width, -pulses->width}; // above the mean
   double end = 0;
@@ -51,21 +55,32 @@ static void prepare_solid(const bridge_pulses *pulses, double periods_per_tau, w
   }
 
   double current = end / reach;
-  double low = current;
-  double high = current;
+  double starts[SPANS] = {0};
   w->solid.variance = 0;
   for (size_t k = 0; k < count; k++) {
     double change = (target[k % 2] - current) * span[k].reach;
     double mean = current + change * span[k].mean;
     w->solid.variance += length[k] * (square(mean) + square(change) * span[k].variance);
     if (k % 2 == 0) {
-      w->solid.pulses[k / 2] = (supply_pulse){mean, change * sqrt(12 * span[k].variance)};
+      w->solid.pulses[k / 2] = (supply_pulse){mean, change * sqrt(span[k].variance)};
     }
+    starts[k] = current;
     current += change;
-    low = smaller(low, current);
-    high = larger(high, current);
   }
-  w->solid.swing = (high - low) / 2;
+
+  for (size_t d = 0; d < pulses->dead_count; d++) {
+    double into = pulses->dead_at[d];
+    size_t k = 0;
+    for (; k + 1 < count && into > length[k]; k++) {
+      into -= length[k];
+    }
+    current = starts[k] + (target[k % 2] - starts[k]) * span_of(into * periods_per_tau).reach;
+    size_t place = d;
+    for (; place > 0 && w->solid.at_dead[place - 1] < current; place--) {
+      w->solid.at_dead[place] = w->solid.at_dead[place - 1];
+    }
+    w->solid.at_dead[place] = current;
+  }
 }
 
 void winding_prepare(const bridge_part *bridge, const bridge_pulses *pulses, double resistance,
@@ -114,7 +129,7 @@ static inline share share_of(double length, winding_span span, double start, dou
 
 // Between pulses the current falls from `peak` towards `target`, and stops at zero.
 static inline share dying_share(const winding *w, double peak, double target) {
-  if (peak * target >= 0) {
+  if (peak == 0) {
     return (share){0};
   }
   double x = quick_log(1 - peak / target);
@@ -141,7 +156,7 @@ static motor_flow solve_chopped(const bridge_part *bridge, double width, const w
 
   winding_span on_span = w->chopped.on;
   double start = w->chopped.from_on * on_target + w->chopped.from_off * off_target;
-  bool continuous = direction * start > 0;
+  bool continuous = direction * start > 0 || direction * off_target >= 0;
   start = continuous ? start : 0;
   double peak = start + (on_target - start) * on_span.reach;
   share on = share_of(width, on_span, start, peak);
@@ -166,7 +181,7 @@ static motor_flow solve_chopped(const bridge_part *bridge, double width, const w
   double supply_off = (on.by_off + returned * off.by_off) * w->chopped.off_conductance;
   double level = start + (peak - start) * on_span.mean;
   *pulse = (supply_pulse){backwards ? level - off.mean / rest : level,
-                          (peak - start) * w->chopped.on_rise};
+                          (peak - start) * w->chopped.on_spread};
   motor_flow flow = {.current = on.mean + off.mean,
                      .square = on.square + off.square,
                      .supply = on.mean + returned * off.mean,
@@ -185,26 +200,32 @@ static motor_flow solve_solid(const bridge_part *bridge, const bridge_pulses *pu
   double drive = (volts.bus + volts.shift) * w->on_conductance;
   double ideal = pulses->width * drive - volts.emf * w->on_conductance;
 
-  // Dead time opposes the current, but only once the ripple no longer carries it through zero.
+  // Each dead time pushes the mean by `push` against the current of that moment. Where that would
+  // turn the current of that moment round, it holds it at zero instead.
   double most = larger(volts.bus + 2 * bridge->diode_drop, 1e-9) * w->on_conductance;
-  double excess = fabs(ideal) - fabs(drive) * w->solid.swing;
-  double lost = pulses->dead > 0 ? clamp(excess / most, 0, pulses->dead) : 0; // of a period
-  double current = ideal - sign_of(ideal) * lost * most;
-  double slope = lost > 0 && lost < pulses->dead ? 0 : w->on_conductance;
+  double push = most * pulses->dead / 2;
+  double current = ideal + push * (double)pulses->dead_count;
+  double slope = w->on_conductance;
+  for (size_t k = 0; k < pulses->dead_count; k++) {
+    double turning = -larger(drive, 0) * w->solid.at_dead[k];
+    slope = current > turning && current - 2 * push < turning ? 0 : slope;
+    current = clamp(turning, current - 2 * push, current);
+  }
+  double lost = (ideal - current) / most; // of the duty
 
   double above = 0; // mean over the pulses of the current above its own mean, per unit drive
   for (size_t k = 0; k < pulses->count; k++) {
-    supply[k] =
-        (supply_pulse){current + drive * w->solid.pulses[k].level, drive * w->solid.pulses[k].rise};
+    supply[k] = (supply_pulse){current + drive * w->solid.pulses[k].level,
+                               drive * w->solid.pulses[k].spread};
     above += w->solid.pulses[k].level / (double)pulses->count;
   }
   double mean_square = square(current) + square(drive) * w->solid.variance;
-  double coupling = pulses->width - sign_of(ideal) * lost;
+  double coupling = pulses->width - lost;
   return (motor_flow){.current = current,
                       .square = mean_square,
                       .supply = coupling * current + pulses->width * drive * above,
                       .heat = 2 * bridge->switch_resistance * mean_square +
-                              2 * bridge->diode_drop * lost * fabs(current),
+                              2 * bridge->diode_drop * lost * current,
                       .per_volt = coupling * slope,
                       .per_emf = -slope,
                       .coupling = coupling,

@@ -18,10 +18,10 @@ typedef struct {
   double square_slope; // of `square` against `current`
 } motor_flow;
 
-// The supply current within one pulse, as a straight line of the same mean and variance.
+// The supply current within one pulse.
 typedef struct {
-  double level; // A at the middle, above the supply current between pulses
-  double rise;  // A from start to end
+  double level;  // A: its mean, above the supply current between pulses
+  double spread; // A: its standard deviation, negative if it falls
 } supply_pulse;
 
 // An exponential approach over some span of time.
@@ -31,6 +31,9 @@ typedef struct {
   double variance; // its variance over (end - start)^2
 } winding_span;
 
+// A span of `x` time constants.
+winding_span winding_span_of(double x);
+
 // What the solution needs that does not depend on the voltages.
 typedef struct {
   double on_conductance; // S while the bus is across the winding
@@ -39,13 +42,13 @@ typedef struct {
       double off_conductance; // S between pulses
       double off_time;        // the time constant between pulses, in periods
       winding_span on, off;
-      double on_rise;           // supply_pulse.rise over the current's change
+      double on_spread;         // supply_pulse.spread over the current's change
       double from_on, from_off; // weights of the two targets in the current at a pulse's start
     } chopped;
     struct {                            // per ampere of bus voltage over resistance
       supply_pulse pulses[MOST_PULSES]; // `level` above the mean current
       double variance;
-      double swing; // half of peak-to-peak
+      double at_dead[MOST_DEAD]; // the current above its mean in each dead time, falling
     } solid;
   };
 } winding;

@@ -110,8 +110,9 @@ bool drive_update(drive *bridges, sim_time now, plant_mode *mode) {
       pass_edges(motor, now, own, legs);
       changed |= legs->a != before.a || legs->b != before.b;
     } else if (retuned) {
-      plant_set_pulses(
-          k, own->enabled ? bridge_pulses_of(&motor->part.bridge, own->duty) : BRIDGE_OFF, mode);
+      plant_set_pulses(model, k,
+                       own->enabled ? bridge_pulses_of(&motor->part.bridge, own->duty) : BRIDGE_OFF,
+                       mode);
       changed = true;
     }
     sim_time due = own->head < own->tail ? own->queue[own->head].due : SIM_NEVER;

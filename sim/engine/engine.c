@@ -201,11 +201,13 @@ static sim_time next_instant(const engine *e, sim_time end) {
 static part_name restless_part(engine *e) {
   world *w = &e->world;
   double *rate = e->since_wake.rate;
+  double *weights = e->since_tick.rate;
   plant_rates(&w->model, &w->mode, &w->work, w->y, rate);
+  solver_weigh(&e->problem, w->y, weights);
   size_t worst = 0;
   double most = 0;
   for (size_t k = 0; k < w->model.state_count; k++) {
-    double speed = smaller(fabs(rate[k]) / solver_allowance(&e->problem, k, w->y[k]), INFINITY);
+    double speed = smaller(fabs(rate[k]) * weights[k], INFINITY);
     worst = speed > most ? k : worst;
     most = larger(most, speed);
   }
@@ -310,7 +312,7 @@ static void open_engine(engine *e) {
   world *w = &e->world;
   double tolerance = tolerances[spec->solver][spec->pwm] / spec->accuracy;
   world_open(w, spec, VOLTAGE_SHARE * tolerance);
-  e->problem = (solver_problem){&w->model, &w->mode, &w->work, tolerance};
+  e->problem = (solver_problem){&w->model, &w->mode, &w->work, tolerance, &w->recent_energy};
   e->solver = (spec->solver == SOLVER_FAST ? fast_solver_create : cvode_solver_create)(e->problem);
   e->signals = signals_create(spec);
   e->recorder = recorder_create(w, &e->signals, e->observer);

@@ -7,9 +7,6 @@
 #include "plant/mechanics.h"
 #include "sim/base/memory.h"
 
-// The balance's error is judged against at least this, so that an idle run's rounding is no error.
-#define LEAST_ENERGY 1e-6 // J
-
 // Banks and motors are counted together, as the owners of fuses and of limits.
 static size_t owner_count(const world *w) {
   return w->model.bank_count + w->model.motor_count;
@@ -131,17 +128,19 @@ void ledger_note_limits(ledger *book, const world *w, const control *computer) {
 }
 
 static energy_balance balance(const ledger *book, const world *w) {
-  size_t totals = w->model.state_count;
+  double totals[TOTAL_SUMS];
+  for (size_t k = 0; k < TOTAL_SUMS; k++) {
+    totals[k] = world_integral(w, w->y, w->model.state_count + k);
+  }
   // The motors' torque also winds up their own rotors, which is not work on the loads.
   double rotors = mechanics_rotor_energy(&w->model, w->y) - book->rotor_energy;
-  energy_balance energy = {.battery = world_integral(w, w->y, totals + SUM_BATTERY_ENERGY),
-                           .work = world_integral(w, w->y, totals + SUM_WORK) - rotors,
-                           .heat = world_integral(w, w->y, totals + SUM_HEAT),
+  energy_balance energy = {.battery = totals[SUM_BATTERY_ENERGY],
+                           .work = totals[SUM_WORK] - rotors,
+                           .heat = totals[SUM_HEAT],
                            .stored = plant_electrical_energy(&w->model, w->y) -
                                      book->electrical_energy + rotors};
-  double moved = larger(world_integral(w, w->y, totals + SUM_TURNOVER), fabs(energy.heat));
-  energy.error =
-      (energy.battery - energy.work - energy.heat - energy.stored) / larger(moved, LEAST_ENERGY);
+  energy.error = (energy.battery - energy.work - energy.heat - energy.stored) /
+                 larger(plant_energy_moved(totals), w->least_energy);
   return energy;
 }
 

@@ -5,6 +5,10 @@
 
 #include "sim/base/memory.h"
 
+#define LEAST_ENERGY 1e-6 // J
+#define LEAST_SHARE 1e-4  // of what the capacitors start with
+#define MEMORY 0.9        // how much of `recent_energy` outlasts a segment
+
 static void copy_parts(const scenario *spec, plant_model *model) {
   model->pwm = spec->pwm;
   model->ambient = spec->ambient;
@@ -75,6 +79,8 @@ void world_open(world *w, const scenario *spec, double voltage_tolerance) {
   w->banked = allocate(w->model.vector_size, sizeof(double));
   take_states(w);
   plant_start(&w->model, &w->mode, w->y);
+  w->recent_energy = w->least_energy =
+      LEAST_ENERGY + LEAST_SHARE * plant_electrical_energy(&w->model, w->y);
 }
 
 void world_close(world *w) {
@@ -107,6 +113,8 @@ void world_apply(world *w, size_t motor, double command) {
 }
 
 void world_bank_integrals(world *w) {
+  w->recent_energy = larger(
+      MEMORY * w->recent_energy + plant_energy_moved(w->y + w->model.state_count), w->least_energy);
   double *restrict banked = w->banked;
   double *restrict y = w->y;
   for (size_t k = w->model.state_count, end = w->model.vector_size; k < end; k++) {

@@ -12,12 +12,14 @@ typedef struct {
   plant_work work;
   drive bridges;
   sim_time now;
-  double *y;       // its integrals run from the last restart
-  double *banked;  // indexed like `y`: the integrals up to that restart
-  double *request; // per motor, from the script
-  double *applied; // per motor, after the controller
-  double *turned;  // per motor: its shaft's angle, less what its axis's position gives
-  bool unsettled;  // something has changed that plant_settle has not seen
+  double *y;            // its integrals run from the last restart
+  double *banked;       // indexed like `y`: the integrals up to that restart
+  double *request;      // per motor, from the script
+  double *applied;      // per motor, after the controller
+  double *turned;       // per motor: its shaft's angle, less what its axis's position gives
+  double least_energy;  // J: an energy below this is lost in the error of what is stored
+  double recent_energy; // J moved in the last few segments, and at least `least_energy`
+  bool unsettled;       // something has changed that plant_settle has not seen
 } world;
 
 // The world holds pointers into itself, so it must not move.

@@ -41,13 +41,9 @@ static int guards(double time, N_Vector y, double *values, void *context) {
 
 static int weigh(N_Vector y, N_Vector weights, void *context) {
   const solver_problem *p = &((cvode_solver *)context)->problem;
-  const double *values = NV_DATA_S(y);
-  double *out = NV_DATA_S(weights);
-  size_t states = p->model->state_count;
-  for (size_t k = 0; k < states; k++) {
-    out[k] = 1 / solver_allowance(p, k, values[k]);
-  }
-  memset(out + states, 0, (p->model->vector_size - states) * sizeof *out);
+  size_t controlled = solver_controlled(p->model);
+  solver_weigh(p, NV_DATA_S(y), NV_DATA_S(weights));
+  memset(NV_DATA_S(weights) + controlled, 0, (p->model->vector_size - controlled) * sizeof(double));
   return 0;
 }
 

@@ -33,7 +33,7 @@ typedef struct {
   double *before, *after;        // the vector at each end of the last step
   double *rate;                  // at `before`
   double *stages[MOST_STAGES];
-  double *scratch;
+  double *scratch, *weights;
   double *guards[3]; // at the near and far ends of a bracket, and on trial
 } fast_solver;
 
@@ -105,15 +105,15 @@ static double attempt(fast_solver *self) {
   memcpy(self->after, self->before, bytes_of(self));
   add_stages(self, method->b, method->stages, model->vector_size, self->after);
 
-  memset(self->scratch, 0, model->state_count * sizeof(double));
+  size_t controlled = solver_controlled(model);
+  memset(self->scratch, 0, controlled * sizeof(double));
   for (size_t j = 0; j < method->stages; j++) {
-    add_scaled(self->scratch, method->b[j] - method->embedded[j], self->stages[j],
-               model->state_count);
+    add_scaled(self->scratch, method->b[j] - method->embedded[j], self->stages[j], controlled);
   }
   double error = 0;
-  for (size_t k = 0; k < model->state_count; k++) {
-    double ratio = fabs(self->scratch[k]) / solver_allowance(&self->problem, k, self->before[k]);
-    error = larger(error, smaller(ratio, INFINITY)); // a NaN counts as infinite
+  for (size_t k = 0; k < controlled; k++) {
+    // A NaN counts as infinite.
+    error = larger(error, smaller(fabs(self->scratch[k]) * self->weights[k], INFINITY));
   }
   return error;
 }
@@ -129,6 +129,7 @@ static bool advance(fast_solver *self, double room) {
   plant_rates(p->model, p->mode, p->work, self->before, self->rate);
   double stiffness = plant_stiffness(p->model, p->mode, p->work, self->before);
   bool linearised = false;
+  solver_weigh(p, self->before, self->weights);
   while (self->wanted > SHORTEST_STEP) {
     bool reaches = room <= STRETCH * self->wanted;
     self->length = reaches ? room : smaller(self->wanted, room / 2);
@@ -257,7 +258,7 @@ solver *fast_solver_create(solver_problem problem) {
                         .opening = FIRST_STEP};
   double **arrays[] = {&self->before,    &self->after,     &self->rate,      &self->scratch,
                        &self->stages[0], &self->stages[1], &self->stages[2], &self->stages[3],
-                       &self->guards[0], &self->guards[1], &self->guards[2]};
+                       &self->guards[0], &self->guards[1], &self->guards[2], &self->weights};
   size_t count = sizeof arrays / sizeof(double **);
   size_t size = problem.model->vector_size + problem.model->guard_count; // enough for either
   self->storage = allocate(count * size, sizeof(double));

@@ -2,16 +2,19 @@
 #ifndef SIM_SOLVER_SOLVER_H
 #define SIM_SOLVER_SOLVER_H
 
+#include <math.h>
+
 #include "plant/plant.h"
 
-// The integrals are not under error control, and the engine sees peaks only at the ends of steps.
+// The engine sees peaks only at the ends of steps.
 #define LONGEST_STEP 0.25 // s
 
 typedef struct {
   const plant_model *model;
   const plant_mode *mode;
   plant_work *work;
-  double tolerance; // of each state's error in one step, against its scale
+  double tolerance;            // of each state's error in one step, against its scale
+  const double *recent_energy; // J moved in the last few segments: the scale of the energy totals
 } solver_problem;
 
 typedef enum {
@@ -39,11 +42,23 @@ solver *cvode_solver_create(solver_problem problem);
 // One-step methods, which pay nothing for a restart.
 solver *fast_solver_create(solver_problem problem);
 
-// The error allowed in state `index` when it has the value `value`.
-static inline double solver_allowance(const solver_problem *problem, size_t index, double value) {
-  const state_scale *scale = &problem->model->scales[index];
-  double distance = value - scale->origin;
-  return problem->tolerance * (scale->scale + scale->relative * larger(distance, -distance));
+// The states and the energy totals are under error control; the other integrals follow from them.
+static inline size_t solver_controlled(const plant_model *model) {
+  return model->state_count + SUM_TURNOVER;
+}
+
+// Writes one over the error allowed in each controlled element of `y`.
+static inline void solver_weigh(const solver_problem *problem, const double *y, double *weights) {
+  const plant_model *model = problem->model;
+  for (size_t k = 0; k < model->state_count; k++) {
+    const state_scale *scale = &model->scales[k];
+    weights[k] =
+        1 / (problem->tolerance * (scale->scale + scale->relative * fabs(y[k] - scale->origin)));
+  }
+  double energy = *problem->recent_energy + plant_energy_moved(y + model->state_count);
+  for (size_t k = model->state_count; k < solver_controlled(model); k++) {
+    weights[k] = 1 / (problem->tolerance * energy);
+  }
 }
 
 #endif

@@ -41,7 +41,7 @@ static double weighted_norm(N_Vector x, N_Vector weights) {
   const double *xs = NV_DATA_S(x);
   const double *ws = NV_DATA_S(weights);
   double norm = 0;
-  // The weights end with the integrals', which are 0.
+  // The weights end with zeros, for what is not under error control.
   for (size_t k = 0, size = size_of(x); k < size && ws[k] > 0; k++) {
     norm = larger(norm, fabs(xs[k]) * ws[k]);
   }

@@ -107,8 +107,16 @@ START_TEST(slopes_match_differences) {
 }
 END_TEST
 
+// The current then never quite stops, but what is left of it underflows.
+START_TEST(freewheels_through_an_ideal_diode) {
+  bridge_part bridge = {.mode = BRIDGE_DIODE, .frequency = 10};
+  assert_close(solve(&bridge, 0.01, BUS, 0).current, 0.01 * BUS / OHMS, 1e-6);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
   tcase_add_loop_test(tests, matches_integration_in_every_quadrant, 0, CASES);
   tcase_add_loop_test(tests, conserves_energy_with_dead_time_too, 0, CASES);
   tcase_add_loop_test(tests, slopes_match_differences, 0, CASES);
+  tcase_add_test(tests, freewheels_through_an_ideal_diode);
 }

@@ -77,7 +77,7 @@ static void drive_fully(const plant_model *model, plant_mode *mode, double *y) {
     mode->motors[k].legs = (bridge_legs){LEG_HIGH, LEG_LOW};
     mode->motors[k].conducts = true;
     if (model->pwm == PWM_AVERAGED) {
-      plant_set_pulses(k, bridge_pulses_of(&motor->part.bridge, 1), mode);
+      plant_set_pulses(model, k, bridge_pulses_of(&motor->part.bridge, 1), mode);
     }
     if (motor->current_state != PLANT_NONE) {
       y[motor->current_state] = 1.2;
@@ -104,7 +104,7 @@ START_TEST(solves_the_linearised_plant) {
     x[k] = b[k] = sin(1 + 3 * (double)k);
   }
   linear_system *system = linear_create(&model);
-  linear_update(system, &(solver_problem){&model, &mode, &work, 0}, y);
+  linear_update(system, &(solver_problem){.model = &model, .mode = &mode, .work = &work}, y);
   ck_assert(linear_factor(system, gamma));
   linear_solve(system, x);
 
