@@ -7,6 +7,8 @@
 // A guard starts this far above zero, as a fraction of its scale, so that it is seen to cross.
 #define GUARD_MARGIN 1e-7
 
+#define FAR 1e9 // a guard that cannot reach zero
+
 #define LEAST_INERTIA 1e-15
 #define LEAST_WHEEL_SHARE 1e-3 // of the robot's mass, felt at one side's wheels when they spin
 
@@ -94,31 +96,32 @@ wheel_grip mechanics_grip(const plant_model *model, const plant_load *load, size
 }
 
 static void add_grip(const plant_model *model, const plant_load *load, const double *y,
-                     plant_work *work) {
+                     double *force) {
   for (size_t side = AXIS_LEFT; side <= AXIS_RIGHT; side++) {
     wheel_grip grip = mechanics_grip(model, load, side, y);
     for (size_t k = 0; k < 3; k++) {
-      work->force[grip.axis[k]] -= grip.lever[k] * grip.force;
+      force[grip.axis[k]] -= grip.lever[k] * grip.force;
     }
   }
 }
 
-void mechanics_forces(const plant_model *model, const double *y, plant_work *work) {
+void mechanics_forces(const plant_model *model, const motor_flow *motors, const double *y,
+                      double *force) {
   for (size_t k = 0; k < model->axis_count; k++) {
     const plant_axis *axis = &model->axes[k];
     double speed = y[axis->state + 1];
-    work->force[k] = -axis->constant - (axis->viscous + axis->drag * fabs(speed)) * speed;
+    force[k] = -axis->constant - (axis->viscous + axis->drag * fabs(speed)) * speed;
     if (axis->gravity > 0) {
-      work->force[k] -= axis->gravity * quick_turn(y[axis->state] / (2 * MATHS_PI)).re;
+      force[k] -= axis->gravity * quick_turn(y[axis->state] / (2 * MATHS_PI)).re;
     }
   }
   for (size_t k = 0; k < model->motor_count; k++) {
     const plant_motor *motor = &model->motors[k];
-    work->force[motor->axis] += motor->part.kt * motor->ratio * work->motors[k].current;
+    force[motor->axis] += motor->part.kt * motor->ratio * motors[k].current;
   }
   for (size_t k = 0; k < model->load_count; k++) {
     if (model->loads[k].part.kind == LOAD_DRIVETRAIN) {
-      add_grip(model, &model->loads[k], y, work);
+      add_grip(model, &model->loads[k], y, force);
     }
   }
 }
@@ -155,7 +158,7 @@ void mechanics_arrest(const plant_model *model, const plant_mode *mode, double *
 // By how much the force on a resting axis exceeds its friction, in one direction.
 static double breakaway(const plant_axis *axis, double position, double force, int direction) {
   bool blocked = direction > 0 ? position >= axis->high : position <= axis->low;
-  return blocked ? -1 : direction * force - axis->friction;
+  return blocked ? -FAR : direction * force - axis->friction;
 }
 
 static double force_margin(const plant_model *model, const plant_axis *axis) {
@@ -175,16 +178,7 @@ void mechanics_choose(const plant_model *model, const plant_work *work, const do
   }
 }
 
-bool mechanics_any_stuck(const plant_model *model, const plant_mode *mode) {
-  for (size_t k = 0; k < model->axis_count; k++) {
-    if (model->axes[k].can_stop && mode->motion[k] == 0) {
-      return true;
-    }
-  }
-  return false;
-}
-
-void mechanics_guards(const plant_model *model, const plant_mode *mode, const plant_work *work,
+void mechanics_guards(const plant_model *model, const plant_mode *mode, const double *force,
                       const double *y, double *guards) {
   for (size_t k = 0; k < model->axis_count; k++, guards += 2) {
     const plant_axis *axis = &model->axes[k];
@@ -193,8 +187,8 @@ void mechanics_guards(const plant_model *model, const plant_mode *mode, const pl
     if (!axis->can_stop) {
       guards[0] = guards[1] = 1;
     } else if (motion == 0) {
-      guards[0] = force_margin(model, axis) - breakaway(axis, position, work->force[k], 1);
-      guards[1] = force_margin(model, axis) - breakaway(axis, position, work->force[k], -1);
+      guards[0] = force_margin(model, axis) - breakaway(axis, position, force[k], 1);
+      guards[1] = force_margin(model, axis) - breakaway(axis, position, force[k], -1);
     } else {
       guards[0] = motion * y[axis->state + 1] + GUARD_MARGIN * model->scales[axis->state + 1].scale;
       guards[1] = smaller(motion > 0 ? axis->high - position : position - axis->low, 1);

@@ -25,8 +25,9 @@ typedef struct {
 wheel_grip mechanics_grip(const plant_model *model, const plant_load *load, size_t side,
                           const double *y);
 
-// From the motors' currents, finds the force on each axis.
-void mechanics_forces(const plant_model *model, const double *y, plant_work *work);
+// From the motors' currents, finds everything but Coulomb friction that acts on each axis.
+void mechanics_forces(const plant_model *model, const motor_flow *motors, const double *y,
+                      double *force);
 
 // Writes the rates of the axes' states, and adds to the totals' rates.
 void mechanics_rates(const plant_model *model, const plant_mode *mode, const plant_work *work,
@@ -39,11 +40,8 @@ void mechanics_arrest(const plant_model *model, const plant_mode *mode, double *
 void mechanics_choose(const plant_model *model, const plant_work *work, const double *y,
                       plant_mode *mode);
 
-// Whether mechanics_guards will read `work`.
-bool mechanics_any_stuck(const plant_model *model, const plant_mode *mode);
-
 // Two for each axis.
-void mechanics_guards(const plant_model *model, const plant_mode *mode, const plant_work *work,
+void mechanics_guards(const plant_model *model, const plant_mode *mode, const double *force,
                       const double *y, double *guards);
 
 // J in the motors' rotors.

@@ -15,6 +15,10 @@
 // Averaged PWM takes a winding, capacitor or wire as settled unless its time constant is longer.
 #define SETTLED_TIME 1e-3 // s
 
+#define CAPACITOR_AMPS 4.0 // the scale of its current, whose errors soon fade
+#define FADING_PERIODS 0.5 // see fading_share
+#define MOST_FADING 300.0
+
 #define WIRING_Q 50.0     // the most that wiring and capacitors may ring
 #define DRIFT_SPREAD 0.04 // of a free-running bridge's frequency, from end to end
 
@@ -173,12 +177,24 @@ static void set_scale(plant_model *model, size_t state, state_scale scale) {
   }
 }
 
+// With switched PWM a solver errs alike after each edge, and a state sums those errors over its
+// time constant. One that outlasts many periods gets this share of the usual allowance.
+static double fading_share(const plant_model *model, double time_constant) {
+  double periods = 0;
+  for (size_t k = 0; k < model->motor_count && model->pwm == PWM_SWITCHED; k++) {
+    periods = larger(periods, time_constant * model->motors[k].frequency);
+  }
+  return 1 / clamp(periods / FADING_PERIODS, 1, MOST_FADING);
+}
+
 // Speeds and currents are judged against a tenth of what full voltage would give.
 static void scale_motor(plant_model *model, const plant_motor *motor) {
   const battery_part *battery = &model->batteries[model->banks[motor->part.bank].part.battery].part;
   double volts = larger(battery->voltage, 1) / 10;
   double amps = volts / (motor->part.resistance + battery->resistance);
-  set_scale(model, motor->current_state, (state_scale){smaller(amps, 1), 1, 0});
+  double share = fading_share(model, motor->cold_time);
+  set_scale(model, motor->current_state,
+            (state_scale){share * smaller(amps, 1), share, 0, motor->part.inductance});
 
   state_scale *position = &model->scales[model->axes[motor->axis].state];
   state_scale *speed = position + 1;
@@ -186,7 +202,7 @@ static void scale_motor(plant_model *model, const plant_motor *motor) {
   position->scale = smaller(position->scale, 10 * speed->scale);
 }
 
-// A capacitor's voltage matters through the current that it drives: one ampere is the scale.
+// A capacitor's voltage matters through the current that it drives.
 static void scale_bank(plant_model *model, const plant_bank *bank) {
   const battery_part *battery = &model->batteries[bank->part.battery].part;
   bool alone = bank->part.capacitance == capacitance_on(model, bank->part.battery);
@@ -195,18 +211,26 @@ static void scale_bank(plant_model *model, const plant_bank *bank) {
   if (model->pwm == PWM_AVERAGED && bank->voltage_state != PLANT_NONE) {
     loop = larger(loop, SETTLED_TIME / bank->part.capacitance); // anything quicker is not followed
   }
-  set_scale(model, bank->voltage_state, (state_scale){smaller(loop, 1), 1, battery->voltage});
+  double share =
+      fading_share(model, bank->part.capacitance * (loop + (alone ? 0 : battery->resistance)));
+  set_scale(model, bank->voltage_state,
+            (state_scale){CAPACITOR_AMPS * share * smaller(loop, 1), share, battery->voltage,
+                          bank->part.capacitance});
 }
 
 static void scale_states(plant_model *model) {
   for (size_t k = 0; k < model->axis_count; k++) {
     set_scale(model, model->axes[k].state,
-              (state_scale){model->axes[k].gravity > 0 ? 1 : 10, 0, 0});
-    set_scale(model, model->axes[k].state + 1, (state_scale){1, 1, 0});
+              (state_scale){.scale = model->axes[k].gravity > 0 ? 1 : 10});
+    set_scale(model, model->axes[k].state + 1, (state_scale){.scale = 1, .relative = 1});
   }
   for (size_t k = 0; k < model->battery_count; k++) {
-    set_scale(model, model->batteries[k].charge_state, (state_scale){0.01, 0, 0});
-    set_scale(model, model->batteries[k].current_state, (state_scale){1, 1, 0});
+    set_scale(model, model->batteries[k].charge_state, (state_scale){.scale = 0.01});
+    const battery_part *battery = &model->batteries[k].part;
+    double share =
+        fading_share(model, battery->inductance / larger(battery->resistance, LEAST_RESISTANCE));
+    set_scale(model, model->batteries[k].current_state,
+              (state_scale){share, share, 0, battery->inductance});
   }
   for (size_t k = 0; k < model->bank_count; k++) {
     scale_bank(model, &model->banks[k]);
@@ -217,7 +241,7 @@ static void scale_states(plant_model *model) {
   for (size_t k = 0; k < model->fuse_count; k++) {
     const plant_fuse *fuse = &model->fuses[k];
     for (size_t node = 0; node < fuse->thermal.nodes; node++) {
-      set_scale(model, fuse->state + node, (state_scale){5, 0.05, model->ambient});
+      set_scale(model, fuse->state + node, (state_scale){5, 0.05, model->ambient, 0});
     }
   }
 }

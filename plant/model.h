@@ -72,9 +72,10 @@ enum { SUM_BATTERY_ENERGY, SUM_WORK, SUM_HEAT, SUM_TURNOVER, TOTAL_SUMS };
 enum { SUM_CURRENT, SUM_SQUARE, SUM_CAPACITOR_SQUARE, SUM_VOLTAGE = SUM_SQUARE };
 enum { BATTERY_SUMS = 2, BANK_SUMS = 3, MOTOR_SUMS = 2 };
 
-// A state's error is judged against scale + relative * |value - origin|.
+// A state's error is judged against scale + relative * |value - origin|, and by its energy.
 typedef struct {
   double scale, relative, origin;
+  double storage; // H or F
 } state_scale;
 
 typedef struct {

@@ -1,6 +1,7 @@
 // The plant's discrete side: its start, its inputs, and when and how its modes change.
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "plant/averaged.h"
 #include "plant/mechanics.h"
@@ -8,6 +9,11 @@
 #include "plant/ripple.h"
 #include "plant/supply.h"
 #include "plant/switched.h"
+
+// A guard that is far from zero may use values from earlier in the same step, which saves an
+// evaluation. These are the fractions by which such values are taken to be in doubt.
+#define CURRENT_DOUBT 0.1 // the current of a motor at rest
+#define VOLTAGE_DOUBT 0.1 // a battery's voltage
 
 plant_mode plant_mode_create(const plant_model *model, plant_allocator *allocate) {
   plant_mode mode = {.revision = 1,
@@ -157,12 +163,35 @@ void plant_begin_segment(const plant_model *model, plant_work *work, double *y) 
   }
 }
 
+// Finds the axes' guards with the currents last evaluated, which come from the same step. Returns
+// false if that will not do. A settled winding at rest changes its current only slowly, with its
+// bus and its fuse, so this saves an evaluation whenever nothing is about to break loose.
+static bool guard_axes_cheaply(const plant_model *model, const plant_mode *mode, plant_work *work,
+                               const double *y, double *guards) {
+  double *doubt = work->scratch;
+  mechanics_forces(model, work->motors, y, work->scratch);
+  mechanics_guards(model, mode, work->scratch, y, guards);
+  memset(doubt, 0, model->axis_count * sizeof *doubt);
+  for (size_t k = 0; k < model->motor_count; k++) {
+    const plant_motor *motor = &model->motors[k];
+    size_t axis = motor->axis;
+    if (mode->motion[axis] == 0 && model->axes[axis].can_stop) {
+      doubt[axis] += CURRENT_DOUBT * fabs(motor->part.kt * motor->ratio * work->motors[k].current);
+      if (motor->current_state != PLANT_NONE ||
+          smaller(guards[2 * axis], guards[2 * axis + 1]) <= doubt[axis]) {
+        return false;
+      }
+    }
+  }
+  return true;
+}
+
 void plant_guards(const plant_model *model, const plant_mode *mode, plant_work *work,
                   const double *y, double *guards) {
-  if (model->pwm == PWM_SWITCHED || mechanics_any_stuck(model, mode)) {
+  if (model->pwm == PWM_SWITCHED || !guard_axes_cheaply(model, mode, work, y, guards)) {
     plant_evaluate(model, mode, work, y);
+    mechanics_guards(model, mode, work->force, y, guards);
   }
-  mechanics_guards(model, mode, work, y, guards);
   if (model->pwm == PWM_SWITCHED) {
     switched_guards(model, mode, work, y, guards + model->motor_guards);
   }
@@ -173,7 +202,9 @@ void plant_guards(const plant_model *model, const plant_mode *mode, plant_work *
   for (size_t k = 0; k < model->battery_count; k++) {
     guards[model->battery_guards + k] = 1;
     if (may_brown_out(model, mode, k)) {
-      plant_evaluate(model, mode, work, y);
+      if (brownout_guard(model, work, k) < VOLTAGE_DOUBT * work->batteries[k].open_voltage) {
+        plant_evaluate(model, mode, work, y);
+      }
       guards[model->battery_guards + k] = brownout_guard(model, work, k);
     }
   }

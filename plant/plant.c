@@ -55,7 +55,7 @@ bool plant_evaluate(const plant_model *model, const plant_mode *mode, plant_work
   } else {
     work->solved = averaged_solve(model, mode, y, work);
   }
-  mechanics_forces(model, y, work);
+  mechanics_forces(model, work->motors, y, work->force);
   return work->solved;
 }
 

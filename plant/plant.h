@@ -45,7 +45,7 @@ bool plant_evaluate(const plant_model *model, const plant_mode *mode, plant_work
 bool plant_rates(const plant_model *model, const plant_mode *mode, plant_work *work,
                  const double *y, double *rate);
 
-// Evaluates the plant only if a guard needs it.
+// Evaluates the plant only if a guard is near zero; `work` must be from the step that holds `y`.
 void plant_guards(const plant_model *model, const plant_mode *mode, plant_work *work,
                   const double *y, double *guards);
 

@@ -13,8 +13,8 @@
 // Each state's error in a step, against its scale. The fast solver's estimate is that of a method
 // one order lower than the one it uses, so it can be looser for the same accuracy.
 static const double tolerances[][2] = {
-    [SOLVER_CVODE] = {[PWM_AVERAGED] = 3e-5, [PWM_SWITCHED] = 2e-5},
-    [SOLVER_FAST] = {[PWM_AVERAGED] = 1e-3, [PWM_SWITCHED] = 3e-4},
+    [SOLVER_CVODE] = {[PWM_AVERAGED] = 3e-5, [PWM_SWITCHED] = 1e-4},
+    [SOLVER_FAST] = {[PWM_AVERAGED] = 1e-3, [PWM_SWITCHED] = 1e-3},
 };
 #define VOLTAGE_SHARE 1.0 // of that tolerance, for the bus voltages within a right-hand side
 
@@ -258,7 +258,7 @@ static bool advance(engine *e, sim_time stop, fault *error) {
   sim_time start = w->now;
   if (e->must_restart || (double)(stop - start) < SLIVER * (double)(start - e->origin)) {
     plant_begin_segment(&w->model, &w->work, w->y);
-    world_bank_integrals(w);
+    world_bank_integrals(w, time_in_seconds(start - e->origin));
     e->solver->restart(e->solver, w->y);
     e->origin = start;
     e->must_restart = false;
@@ -312,7 +312,7 @@ static void open_engine(engine *e) {
   world *w = &e->world;
   double tolerance = tolerances[spec->solver][spec->pwm] / spec->accuracy;
   world_open(w, spec, VOLTAGE_SHARE * tolerance);
-  e->problem = (solver_problem){&w->model, &w->mode, &w->work, tolerance, &w->recent_energy};
+  e->problem = (solver_problem){&w->model, &w->mode, &w->work, tolerance, w->recent};
   e->solver = (spec->solver == SOLVER_FAST ? fast_solver_create : cvode_solver_create)(e->problem);
   e->signals = signals_create(spec);
   e->recorder = recorder_create(w, &e->signals, e->observer);

@@ -5,9 +5,11 @@
 
 #include "sim/base/memory.h"
 
-#define LEAST_ENERGY 1e-6 // J
-#define LEAST_SHARE 1e-4  // of what the capacitors start with
-#define MEMORY 0.9        // how much of `recent_energy` outlasts a segment
+#define LEAST_ENERGY 1e-6  // J
+#define LEAST_SHARE 1e-4   // of what the capacitors start with
+#define LEAST_MEAN 1e-3    // A or A^2: a mean below this need not be accurate
+#define LEAST_SEGMENT 1e-5 // s
+#define MEMORY 0.9         // how much of `recent` outlasts a segment
 
 static void copy_parts(const scenario *spec, plant_model *model) {
   model->pwm = spec->pwm;
@@ -77,10 +79,10 @@ void world_open(world *w, const scenario *spec, double voltage_tolerance) {
   w->bridges = drive_create(&w->model);
   w->y = allocate(w->model.vector_size, sizeof(double));
   w->banked = allocate(w->model.vector_size, sizeof(double));
+  w->recent = allocate(w->model.vector_size, sizeof(double));
   take_states(w);
   plant_start(&w->model, &w->mode, w->y);
-  w->recent_energy = w->least_energy =
-      LEAST_ENERGY + LEAST_SHARE * plant_electrical_energy(&w->model, w->y);
+  w->least_energy = LEAST_ENERGY + LEAST_SHARE * plant_electrical_energy(&w->model, w->y);
 }
 
 void world_close(world *w) {
@@ -91,6 +93,7 @@ void world_close(world *w) {
   scenario_free(&w->spec);
   free(w->y);
   free(w->banked);
+  free(w->recent);
   free(w->request);
   free(w->applied);
   free(w->turned);
@@ -112,14 +115,21 @@ void world_apply(world *w, size_t motor, double command) {
   drive_command(&w->bridges, motor, command, w->now);
 }
 
-void world_bank_integrals(world *w) {
-  w->recent_energy = larger(
-      MEMORY * w->recent_energy + plant_energy_moved(w->y + w->model.state_count), w->least_energy);
+void world_bank_integrals(world *w, double segment_seconds) {
   double *restrict banked = w->banked;
+  double *restrict recent = w->recent;
   double *restrict y = w->y;
-  for (size_t k = w->model.state_count, end = w->model.vector_size; k < end; k++) {
+  size_t totals = w->model.state_count;
+  double energy =
+      larger(MEMORY * recent[totals] + plant_energy_moved(y + totals), w->least_energy / 100);
+  double least = LEAST_MEAN * larger(segment_seconds, LEAST_SEGMENT);
+  for (size_t k = totals, end = w->model.vector_size; k < end; k++) {
+    recent[k] = MEMORY * recent[k] + fabs(y[k]) + least;
     banked[k] += y[k];
     y[k] = 0;
+  }
+  for (size_t k = 0; k < TOTAL_SUMS; k++) {
+    recent[totals + k] = energy;
   }
 }
 

@@ -12,14 +12,14 @@ typedef struct {
   plant_work work;
   drive bridges;
   sim_time now;
-  double *y;            // its integrals run from the last restart
-  double *banked;       // indexed like `y`: the integrals up to that restart
-  double *request;      // per motor, from the script
-  double *applied;      // per motor, after the controller
-  double *turned;       // per motor: its shaft's angle, less what its axis's position gives
-  double least_energy;  // J: an energy below this is lost in the error of what is stored
-  double recent_energy; // J moved in the last few segments, and at least `least_energy`
-  bool unsettled;       // something has changed that plant_settle has not seen
+  double *y;           // its integrals run from the last restart
+  double *banked;      // indexed like `y`: the integrals up to that restart
+  double *request;     // per motor, from the script
+  double *applied;     // per motor, after the controller
+  double *turned;      // per motor: its shaft's angle, less what its axis's position gives
+  double least_energy; // J: an energy below this is lost in the error of what is stored
+  double *recent;      // indexed like `y`: the size of each integral over the last few segments
+  bool unsettled;      // something has changed that plant_settle has not seen
 } world;
 
 // The world holds pointers into itself, so it must not move.
@@ -32,7 +32,7 @@ bool world_set(world *w, const char *path, path_value value, fault *error);
 void world_apply(world *w, size_t motor, double command);
 
 // Moves the integrals out of `y`, so that a segment's own stay small and precise.
-void world_bank_integrals(world *w);
+void world_bank_integrals(world *w, double segment_seconds);
 
 // An integral from the start of the run to the moment of `y`, in this segment.
 static inline double world_integral(const world *w, const double *y, size_t index) {

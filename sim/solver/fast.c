@@ -43,7 +43,7 @@ static size_t bytes_of(const fast_solver *self) {
 
 static void add_scaled(double *restrict to, double factor, const double *restrict from,
                        size_t size) {
-  for (size_t k = 0; k < size && factor != 0; k++) {
+  for (size_t k = 0; k < size; k++) {
     to[k] += factor * from[k];
   }
 }

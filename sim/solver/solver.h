@@ -9,12 +9,15 @@
 // The engine sees peaks only at the ends of steps.
 #define LONGEST_STEP 0.25 // s
 
+// How much tighter energies are held with switched PWM, whose segments take many steps.
+#define ENERGY_STRICTNESS 8.0
+
 typedef struct {
   const plant_model *model;
   const plant_mode *mode;
   plant_work *work;
-  double tolerance;            // of each state's error in one step, against its scale
-  const double *recent_energy; // J moved in the last few segments: the scale of the energy totals
+  double tolerance;     // of each state's error in one step, against its scale
+  const double *recent; // indexed like the vector: the scale of each integral
 } solver_problem;
 
 typedef enum {
@@ -42,22 +45,30 @@ solver *cvode_solver_create(solver_problem problem);
 // One-step methods, which pay nothing for a restart.
 solver *fast_solver_create(solver_problem problem);
 
-// The states and the energy totals are under error control; the other integrals follow from them.
+// How many elements of the vector are under error control. With averaged PWM the parts' integrals
+// are not: they change no faster than the energy totals, which are.
 static inline size_t solver_controlled(const plant_model *model) {
-  return model->state_count + SUM_TURNOVER;
+  return model->pwm == PWM_SWITCHED ? model->vector_size : model->state_count + TOTAL_SUMS;
 }
 
 // Writes one over the error allowed in each controlled element of `y`.
 static inline void solver_weigh(const solver_problem *problem, const double *y, double *weights) {
   const plant_model *model = problem->model;
-  for (size_t k = 0; k < model->state_count; k++) {
+  double per_tolerance = 1 / problem->tolerance;
+  size_t totals = model->state_count;
+  double energy = problem->recent[totals] + plant_energy_moved(y + totals);
+  double per_joule = per_tolerance / energy * (model->pwm == PWM_SWITCHED ? ENERGY_STRICTNESS : 1);
+  for (size_t k = 0; k < totals; k++) {
     const state_scale *scale = &model->scales[k];
-    weights[k] =
-        1 / (problem->tolerance * (scale->scale + scale->relative * fabs(y[k] - scale->origin)));
+    double size = fabs(y[k] - scale->origin);
+    weights[k] = larger(per_tolerance / (scale->scale + scale->relative * size),
+                        per_joule * scale->storage * size);
   }
-  double energy = *problem->recent_energy + plant_energy_moved(y + model->state_count);
-  for (size_t k = model->state_count; k < solver_controlled(model); k++) {
-    weights[k] = 1 / (problem->tolerance * energy);
+  for (size_t k = totals; k < model->battery_sums; k++) {
+    weights[k] = per_joule;
+  }
+  for (size_t k = model->battery_sums, end = solver_controlled(model); k < end; k++) {
+    weights[k] = per_tolerance / (problem->recent[k] + fabs(y[k]));
   }
 }
 

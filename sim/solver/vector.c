@@ -40,12 +40,18 @@ static void constant(double a, N_Vector z) {
 static double weighted_norm(N_Vector x, N_Vector weights) {
   const double *xs = NV_DATA_S(x);
   const double *ws = NV_DATA_S(weights);
-  double norm = 0;
-  // The weights end with zeros, for what is not under error control.
-  for (size_t k = 0, size = size_of(x); k < size && ws[k] > 0; k++) {
-    norm = larger(norm, fabs(xs[k]) * ws[k]);
+  size_t size = size_of(x);
+  double norms[4] = {0}; // several, so that none waits for another
+  size_t k = 0;
+  for (; k + 4 <= size; k += 4) {
+    for (size_t j = 0; j < 4; j++) {
+      norms[j] = larger(norms[j], fabs(xs[k + j]) * ws[k + j]);
+    }
   }
-  return norm;
+  for (; k < size; k++) {
+    norms[0] = larger(norms[0], fabs(xs[k]) * ws[k]);
+  }
+  return larger(larger(norms[0], norms[1]), larger(norms[2], norms[3]));
 }
 
 // z = sum of a[k] x[k]; z may be x[0].
