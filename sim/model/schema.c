@@ -102,7 +102,7 @@ static bool doubt_table(void *context, const field_place *table, fault *error) {
       continue;
     }
     double size = fabs(field_read(entry, table->record, table->model).number);
-    bool unusual = size < entry->least_usual || (entry->most_usual && size > entry->most_usual);
+    bool unusual = size < entry->least_usual || (entry->most_usual > 0 && size > entry->most_usual);
     if (unusual && size > 0 && isfinite(size)) {
       path_names path = table->path;
       path.names[path.count++] = entry->name;

@@ -9,7 +9,7 @@ static void assert_sound_number(const field *entry) {
                (entry->or_initial && isinf(x));
   ck_assert_msg(entry->unit && entry->low < entry->high, "%s lacks a unit or a range", entry->name);
   ck_assert_msg(legal || entry->required || entry->otherwise, "%s has no default", entry->name);
-  ck_assert_msg(entry->hint || !(entry->least_usual || entry->most_usual), "%s lacks its hint",
+  ck_assert_msg(entry->hint || entry->least_usual + entry->most_usual == 0, "%s lacks its hint",
                 entry->name);
 }
 
