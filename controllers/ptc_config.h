@@ -17,7 +17,7 @@
 #define PTC_MOST_DELAY 3
 
 typedef enum {
-  PTC_HYSTERESIS, // the safe current, from `engage` seconds before a trip until `release`
+  PTC_HYSTERESIS, // a safe current, from `engage` seconds before a trip until `release`
   PTC_THRESHOLD,  // the safe current, from the trip temperature until `threshold_drop` below it
   PTC_PREDICTIVE, // always the largest current that the fuse would bear for `horizon`
 } ptc_strategy;
@@ -74,6 +74,7 @@ typedef struct {
   ptc_fixed start_temperature; // C of every fuse at power-on, -100 to 300
   ptc_fixed slew;              // full commands a second by which a request may grow; 0 for any
   ptc_fixed speed_window;      // s over which faster ticks average the speed, 0 to 1
+  bool taper; // hysteresis comes down to the safe current over `release` seconds, not at once
   uint16_t motor_count;
   uint16_t bank_count;
   const ptc_motor_config *motors;

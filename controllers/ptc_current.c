@@ -1,37 +1,39 @@
+// Inside this file a current is held as the voltage that it drops across ptc_circuit.resistance.
+// That bounds every value by the voltages, so only the results need to saturate.
 #include "ptc_current.h"
 
-#define PROBES 2     // evaluations of the circuit in a search, which bound a tick's cost
-#define TOLERANCE 64 // a search may stop within one part in this many below its target
+#define RIPPLE_BOUND PTC_FIXED(1 / 6.9) // the most duty that ripple is worth, over the period
+#define MOST_DROP (300 * PTC_ONE)       // V: more than the supply and the back-EMF together
 
 // The current during one part of the period.
 typedef struct {
-  ptc_fixed share; // of the period
-  ptc_fixed mean;  // A, within that share
-  ptc_wide spread; // A^2: its variance about that mean, times the share
-} segment;
+  ptc_fixed share;    // of the period
+  ptc_fixed mean;     // within that share
+  ptc_fixed variance; // about that mean, over the square of the swing
+} arc;
+
+typedef struct {
+  arc on, off;
+  ptc_fixed swing; // from the lowest current to the highest
+} waveform;
 
 // The voltages that drive the two arcs, signed so that a diode conducts positive current.
 typedef struct {
   ptc_fixed on, off;
-  bool overrun; // the back-EMF exceeds the supply, and both arcs charge it through a diode bridge
+  bool overrun; // the back-EMF exceeds the supply, and both arcs charge it
 } drive;
-
-static void path_init(ptc_path *path, ptc_fixed resistance) {
-  path->resistance = resistance;
-  path->conductance = ptc_divide(PTC_ONE, resistance);
-}
 
 void ptc_circuit_init(ptc_circuit *circuit, const ptc_motor_config *motor,
                       ptc_fixed fuse_resistance) {
-  ptc_fixed one_switch = motor->resistance + fuse_resistance + motor->switch_resistance;
-  ptc_fixed two_switches = one_switch + motor->switch_resistance;
   circuit->motor = motor;
-  path_init(&circuit->on, two_switches);
-  path_init(&circuit->off, motor->synchronous ? two_switches : one_switch);
-  ptc_fixed rate =
-      ptc_min(motor->ripple_rate, ptc_multiply(PTC_MOST_PERIOD, circuit->on.conductance));
-  circuit->on.period = PTC_SCALE(circuit->on.resistance, rate);
-  circuit->off.period = PTC_SCALE(circuit->off.resistance, rate);
+  circuit->resistance = motor->resistance + fuse_resistance + 2 * motor->switch_resistance;
+  circuit->conductance = ptc_inverse(circuit->resistance);
+  circuit->freewheel = PTC_ONE;
+  if (!motor->synchronous) {
+    circuit->freewheel -= ptc_scale(motor->switch_resistance, circuit->conductance);
+  }
+  circuit->period =
+      ptc_min(ptc_multiply(circuit->resistance, motor->ripple_rate), PTC_MOST_PERIOD * PTC_ONE);
 }
 
 ptc_fixed ptc_duty_of(const ptc_motor_config *motor, int32_t command) {
@@ -48,15 +50,11 @@ ptc_fixed ptc_duty_of(const ptc_motor_config *motor, int32_t command) {
 }
 
 int32_t ptc_command_of(const ptc_motor_config *motor, ptc_fixed duty) {
-  int32_t command = PTC_SCALE(motor->full_command, duty + 1);
+  int32_t command = ptc_scale(motor->full_command, duty + 1);
   return command < motor->deadband ? 0 : command;
 }
 
-static ptc_fixed amperes(ptc_fixed volts, ptc_fixed conductance) {
-  return ptc_clamp(ptc_multiply(volts, conductance), -PTC_MOST_CURRENT, PTC_MOST_CURRENT);
-}
-
-static drive drive_of(const ptc_circuit *circuit) {
+PTC_INLINE drive drive_of(const ptc_circuit *circuit) {
   ptc_fixed on = circuit->supply - circuit->emf;
   if (circuit->motor->synchronous) {
     return (drive){on, -circuit->emf, false};
@@ -65,214 +63,206 @@ static drive drive_of(const ptc_circuit *circuit) {
   return on < 0 ? (drive){-on, -on - drop, true} : (drive){on, -circuit->emf - drop, false};
 }
 
-static void segment_init(segment *arc, ptc_fixed share, ptc_fixed mean, ptc_fixed swing,
-                         ptc_fixed variance) {
-  arc->share = share;
-  arc->mean = mean;
-  arc->spread = (ptc_wide)PTC_SCALE(PTC_SCALE(swing, share), variance) * swing;
+// A period that starts from no current, rises to `peak` and stops before its end.
+PTC_INLINE void solve_discontinuous(const ptc_circuit *circuit, const drive *volts, ptc_fixed peak,
+                                    ptc_fixed rising, waveform *wave) {
+  ptc_fixed y = ptc_log_growth(ptc_scale(peak, circuit->freewheel), -volts->off);
+  ptc_fixed share = ptc_fraction(y, ptc_scale(circuit->period, circuit->freewheel));
+  wave->swing = peak;
+  wave->on.mean = ptc_scale(peak, PTC_ONE / 2 + rising);
+  wave->off.share = ptc_min(share, wave->off.share);
+  wave->off.variance = ptc_arc_variance(y);
+  wave->off.mean = ptc_scale(peak, PTC_ONE / 2 - ptc_scale(y, wave->off.variance));
 }
 
-// What a segment adds to the period's mean square about `centre`.
-static ptc_wide square_about(const segment *arc, ptc_fixed centre) {
-  ptc_fixed offset = arc->mean - centre;
-  return (ptc_wide)PTC_SCALE(offset, arc->share) * offset + arc->spread;
+// `rest` is the freewheeling share of the period, weighted by its resistance. The terms are
+// arranged so that nothing large cancels, however short the period.
+PTC_INLINE void solve_continuous(const ptc_circuit *circuit, const drive *volts, ptc_fixed x,
+                                 ptc_fixed rest, ptc_fixed bulges, waveform *wave) {
+  ptc_fixed per_weight = ptc_inverse(wave->on.share + rest);
+  ptc_fixed pull = ptc_scale(volts->on, circuit->freewheel) - volts->off;
+  ptc_fixed q = ptc_scale(ptc_scale(x, wave->off.share), per_weight);
+  ptc_fixed damping = PTC_ONE + ptc_scale(ptc_scale(q, circuit->freewheel), bulges);
+  wave->swing = ptc_scale(pull, ptc_scale(q, ptc_inverse(damping)));
+
+  // The arcs' means differ by `gap`, and their drops average to the mean voltage.
+  ptc_fixed gap = ptc_scale(wave->swing, bulges);
+  ptc_fixed mean_volts = ptc_blend(volts->off, volts->on, wave->on.share);
+  wave->on.mean = ptc_scale(mean_volts + ptc_scale(gap, rest), per_weight);
+  wave->off.mean = wave->on.mean - gap;
 }
 
-// Each period starts from no current, and the diode stops it again.
-static void solve_discontinuous(const ptc_circuit *circuit, ptc_fixed duty, ptc_fixed on_target,
-                                ptc_fixed off_target, segment arcs[2]) {
-  ptc_fixed x = PTC_SCALE(circuit->on.period, duty);
-  ptc_arc rising = ptc_arc_of(x);
-  ptc_fixed fullness = PTC_ONE / 2 + rising.bulge;
-  ptc_fixed peak = PTC_SCALE(on_target, ptc_divide(x, PTC_ONE + PTC_SCALE(x, fullness)));
-  segment_init(&arcs[0], duty, PTC_SCALE(peak, fullness), peak, rising.variance);
-
-  ptc_fixed y = ptc_log_growth(peak, -off_target);
-  ptc_arc falling = ptc_arc_of(y);
-  ptc_fixed share = ptc_min(ptc_divide(y, circuit->off.period), PTC_ONE - duty);
-  segment_init(&arcs[1], share, PTC_SCALE(peak, PTC_ONE / 2 - falling.bulge), peak,
-               falling.variance);
+// What an arc adds to the period's mean square about `centre`.
+PTC_INLINE ptc_wide square_about(const arc *part, ptc_fixed swing, ptc_fixed centre) {
+  ptc_fixed offset = part->mean - centre;
+  return (ptc_wide)ptc_scale(offset, part->share) * offset +
+         (ptc_wide)ptc_scale(ptc_scale(swing, part->share), part->variance) * swing;
 }
 
-// Returns false, with `arcs` unset, if a diode would stop the current. The terms are arranged so
-// that nothing large cancels, however short the period.
-static bool solve_continuous(const ptc_circuit *circuit, ptc_fixed duty, ptc_fixed volts,
-                             ptc_fixed span, segment arcs[2]) {
-  ptc_fixed rest = PTC_ONE - duty;
-  ptc_fixed x = PTC_SCALE(circuit->on.period, duty);
-  ptc_arc rising = ptc_arc_of(x);
-  ptc_arc falling = ptc_arc_of(PTC_SCALE(circuit->off.period, rest));
-  ptc_fixed bulges = rising.bulge + falling.bulge;
-
-  // The two arcs' means differ by `gap`, and their resistive drops average to `volts`.
-  ptc_fixed resistance = ptc_blend(circuit->off.resistance, circuit->on.resistance, duty);
-  ptc_fixed conductance = ptc_divide(PTC_ONE, resistance);
-  ptc_fixed off_weight = PTC_SCALE(PTC_SCALE(circuit->off.resistance, conductance), rest);
-  ptc_fixed q = PTC_SCALE(x, off_weight);
-  ptc_fixed swing = PTC_SCALE(span, ptc_divide(q, PTC_ONE + PTC_SCALE(q, bulges)));
-  ptc_fixed gap = PTC_SCALE(swing, bulges);
-  ptc_fixed on_mean = amperes(volts, conductance) + PTC_SCALE(gap, off_weight);
-
-  ptc_fixed lowest = on_mean - PTC_SCALE(swing, PTC_ONE / 2 + rising.bulge);
-  if (lowest < 0 && !circuit->motor->synchronous) {
-    return false;
-  }
-  segment_init(&arcs[0], duty, on_mean, swing, rising.variance);
-  segment_init(&arcs[1], rest, on_mean - gap, swing, falling.variance);
-  return true;
-}
-
-static void set_steady(ptc_draw *draw, ptc_fixed current, ptc_fixed supply) {
+PTC_INLINE void set_steady(ptc_draw *draw, ptc_fixed current, ptc_fixed supply) {
   draw->winding = ptc_abs(current);
   draw->supply = supply;
   draw->ripple = 0;
 }
 
 // The supply carries the first arc, or both in an overrun, and nothing for the rest of the period.
-static void set_rippling(const ptc_circuit *circuit, const segment arcs[2], bool overrun,
-                         ptc_draw *draw) {
-  ptc_fixed first = PTC_SCALE(arcs[0].mean, arcs[0].share);
-  ptc_fixed both = first + PTC_SCALE(arcs[1].mean, arcs[1].share);
-  set_steady(draw, both, overrun ? -both : first);
-  if (circuit->mean_only) {
-    return;
+PTC_INLINE void summarise(const waveform *wave, bool overrun, bool mean_only, ptc_draw *draw) {
+  ptc_fixed first = ptc_scale(wave->on.mean, wave->on.share);
+  ptc_wide on_square = square_about(&wave->on, wave->swing, 0);
+  ptc_wide square = on_square + square_about(&wave->off, wave->swing, 0);
+  draw->supply = first;
+  if (overrun || mean_only) {
+    ptc_fixed both = first + ptc_scale(wave->off.mean, wave->off.share);
+    set_steady(draw, both, overrun ? -both : first);
+    if (mean_only) {
+      return;
+    }
   }
-  draw->winding = ptc_root(square_about(&arcs[0], 0) + square_about(&arcs[1], 0));
-  ptc_fixed centre = overrun ? both : first;
-  ptc_fixed idle = PTC_ONE - arcs[0].share;
-  ptc_wide variance = square_about(&arcs[0], centre);
-  if (overrun) {
-    idle -= arcs[1].share;
-    variance += square_about(&arcs[1], centre);
-  }
-  draw->ripple = ptc_root(variance + (ptc_wide)PTC_SCALE(centre, idle) * centre);
+  draw->winding = ptc_root(square);
+  ptc_wide variance = (overrun ? square : on_square) - (ptc_wide)draw->supply * draw->supply;
+  draw->ripple = variance > 0 ? ptc_root(variance) : 0;
 }
 
-// As ptc_draw_at, but a duty of 0 is the limit of ever shorter pulses.
-static void solve(const ptc_circuit *circuit, ptc_fixed duty, ptc_draw *draw) {
+// For a duty between 0 and 1. The arcs last x and y time constants.
+static void solve_pulsed(const ptc_circuit *circuit, ptc_fixed duty, ptc_draw *draw) {
+  ptc_fixed rest = ptc_scale(PTC_ONE - duty, circuit->freewheel);
+  ptc_fixed x = ptc_scale(circuit->period, duty);
+  ptc_fixed y = ptc_scale(circuit->period, rest);
+  waveform wave = {{duty, 0, ptc_arc_variance(x)}, {PTC_ONE - duty, 0, ptc_arc_variance(y)}, 0};
+  ptc_fixed rising = ptc_scale(x, wave.on.variance);
+  ptc_fixed falling = ptc_scale(y, wave.off.variance);
+
+  // From no current it reaches on (1 - e^-x), and stops again if that is below -off (e^y - 1).
+  // The period divides out of that test, which keeps it accurate when x and y are tiny.
   drive volts = drive_of(circuit);
-  ptc_fixed on_target = amperes(volts.on, circuit->on.conductance);
-  ptc_fixed off_target = amperes(volts.off, circuit->off.conductance);
-  bool can_stop = !circuit->motor->synchronous && off_target < 0;
-  draw->duty = duty;
-  if (duty == PTC_ONE) {
-    set_steady(draw, on_target, volts.overrun ? -on_target : on_target);
-    return;
+  ptc_fixed x_over_rise = PTC_ONE + ptc_scale(x, PTC_ONE / 2 + rising);
+  ptc_fixed y_over_growth = PTC_ONE + ptc_scale(y, falling - PTC_ONE / 2);
+  if (!circuit->motor->synchronous && volts.off < 0 &&
+      (ptc_wide)ptc_scale(volts.on, duty) * y_over_growth <=
+          (ptc_wide)ptc_scale(-volts.off, wave.off.share) * x_over_rise) {
+    ptc_fixed peak = ptc_scale(volts.on, ptc_scale(x, ptc_inverse(x_over_rise)));
+    solve_discontinuous(circuit, &volts, peak, rising, &wave);
+  } else {
+    solve_continuous(circuit, &volts, x, rest, rising + falling, &wave);
   }
-  if (duty == 0) {
-    ptc_fixed current = can_stop ? 0 : off_target;
-    set_steady(draw, current, volts.overrun ? -current : 0);
-    return;
-  }
-
-  segment arcs[2];
-  ptc_fixed mean_volts = ptc_blend(volts.off, volts.on, duty);
-  ptc_fixed span = ptc_min(on_target - off_target, PTC_MOST_CURRENT);
-  if ((can_stop && mean_volts <= 0) || !solve_continuous(circuit, duty, mean_volts, span, arcs)) {
-    solve_discontinuous(circuit, duty, on_target, ptc_min(off_target, -1), arcs);
-  }
-  set_rippling(circuit, arcs, volts.overrun, draw);
+  summarise(&wave, volts.overrun, circuit->mean_only, draw);
 }
 
-static void solve_idle(const ptc_circuit *circuit, ptc_draw *draw) {
+// Returns the conductance that turns the draw into amperes.
+PTC_INLINE ptc_fixed solve_idle(const ptc_circuit *circuit, ptc_draw *draw) {
   const ptc_motor_config *motor = circuit->motor;
-  draw->duty = 0;
-  if (motor->brakes) {
-    set_steady(draw, amperes(circuit->emf, circuit->on.conductance), 0);
-    return;
-  }
   ptc_fixed excess = ptc_abs(circuit->emf) - circuit->supply - 2 * motor->diode_drop;
-  ptc_fixed current = 0;
-  if (excess > 0) {
-    ptc_fixed no_switch = circuit->on.resistance - 2 * motor->switch_resistance;
-    current = amperes(excess, ptc_divide(PTC_ONE, no_switch));
+  if (motor->brakes || excess <= 0) {
+    set_steady(draw, motor->brakes ? circuit->emf : 0, 0);
+    return circuit->conductance;
   }
-  set_steady(draw, current, -current);
+  // Two diodes conduct, and no switch.
+  set_steady(draw, excess, -excess);
+  return ptc_divide(PTC_ONE, circuit->resistance - 2 * motor->switch_resistance);
+}
+
+// The winding's RMS bounds the other two, so only a draw near saturation needs each one checked.
+PTC_INLINE void to_amperes(ptc_fixed conductance, ptc_draw *draw) {
+  if ((ptc_wide)draw->winding * conductance > (ptc_wide)PTC_MOST_CURRENT << PTC_FRACTION_BITS) {
+    conductance = ptc_divide(PTC_MOST_CURRENT, draw->winding);
+  }
+  draw->winding = ptc_scale(draw->winding, conductance);
+  draw->supply = ptc_scale(draw->supply, conductance);
+  draw->ripple = ptc_scale(draw->ripple, conductance);
 }
 
 void ptc_draw_at(const ptc_circuit *circuit, ptc_fixed duty, ptc_draw *draw) {
+  ptc_fixed conductance = circuit->conductance;
   if (duty == 0) {
-    solve_idle(circuit, draw);
+    conductance = solve_idle(circuit, draw);
+  } else if (duty == PTC_ONE) {
+    set_steady(draw, circuit->supply - circuit->emf, circuit->supply - circuit->emf);
   } else {
-    solve(circuit, duty, draw);
+    solve_pulsed(circuit, duty, draw);
   }
+  to_amperes(conductance, draw);
+  draw->duty = duty;
 }
 
-static ptc_fixed measured(const ptc_draw *draw, ptc_measure measure) {
-  return measure == PTC_WINDING ? draw->winding : draw->supply;
+// The duty at which the winding's mean would be `drop`, if no diode stopped it.
+PTC_INLINE ptc_fixed smooth_duty(const drive *volts, ptc_fixed drop) {
+  return ptc_fraction(ptc_max(drop - volts->off, 0), volts->on - volts->off);
 }
 
-// The duty that would draw `allowed` if the current had no ripple. Ripple and a diode can only add
-// to the current, so the answer lies at or below it.
-static ptc_fixed smooth_duty(const ptc_circuit *circuit, ptc_measure measure, ptc_fixed allowed) {
-  drive volts = drive_of(circuit);
-  ptc_fixed span = ptc_max(volts.on - volts.off, 1);
-  ptc_fixed drop = ptc_min(ptc_multiply(allowed, circuit->on.resistance), 300 * PTC_ONE);
-  if (measure == PTC_WINDING) {
-    return ptc_divide(ptc_max(drop - volts.off, 0), span);
+// Where the current is least: a synchronous bridge matches the back-EMF, and a diode bridge gives
+// ever shorter pulses. The ripple is left out.
+PTC_INLINE ptc_draw easiest(const ptc_circuit *circuit, const drive *volts) {
+  ptc_draw draw = {0, 0, 0, 0};
+  if (volts->off > 0) {
+    ptc_fixed drop = ptc_scale(volts->off, ptc_inverse(circuit->freewheel));
+    draw.winding = ptc_multiply(drop, circuit->conductance);
+  } else if (circuit->motor->synchronous) {
+    draw.duty = smooth_duty(volts, 0);
   }
-  // The supply carries the winding's current for the duty's share of the time: a quadratic.
-  ptc_fixed root = ptc_root((ptc_wide)volts.off * volts.off + (ptc_wide)(4 * span) * drop);
-  return ptc_divide(ptc_max(root - volts.off, 0), 2 * span);
+  return draw;
 }
 
-// The duty up to `most` at which the current starts to grow with it.
-static ptc_fixed easiest_duty(const ptc_circuit *circuit, ptc_fixed most) {
-  if (!circuit->motor->synchronous || circuit->emf <= 0) {
-    return 0;
+// One step of false position, between bounds that pin the answer down when the ripple is small.
+PTC_INLINE void interpolate(const ptc_circuit *circuit, const drive *volts, ptc_fixed allowed,
+                            const ptc_draw *low, const ptc_draw *high, ptc_draw *draw) {
+  ptc_fixed fraction = ptc_fraction(allowed - low->winding, high->winding - low->winding);
+  ptc_fixed duty = ptc_blend(low->duty, high->duty, fraction);
+  ptc_fixed drop = ptc_min(ptc_multiply(allowed, circuit->resistance), MOST_DROP);
+  ptc_fixed ripple = ptc_scale(circuit->period, RIPPLE_BOUND);
+  ptc_fixed most = smooth_duty(volts, drop);
+  if (ptc_scale(volts->on - volts->off, ptc_min(ripple, PTC_ONE)) < drop) {
+    duty = ptc_max(duty, most - ripple);
   }
-  return ptc_min(ptc_divide(circuit->emf, circuit->supply), most);
-}
-
-// Where the straight line from `low` to `high` meets `allowed`, which lies between them.
-static void interpolate(const ptc_draw *low, const ptc_draw *high, ptc_measure measure,
-                        ptc_fixed allowed, ptc_draw *draw) {
-  ptc_fixed base = measured(low, measure);
-  ptc_fixed fraction = ptc_divide(allowed - base, measured(high, measure) - base);
-  fraction = ptc_min(fraction, PTC_ONE);
-  draw->duty = ptc_blend(low->duty, high->duty, fraction);
-  draw->winding = ptc_blend(low->winding, high->winding, fraction);
+  draw->duty = ptc_min(ptc_min(duty, most), high->duty);
+  draw->winding = allowed;
   draw->supply = ptc_blend(low->supply, high->supply, fraction);
   draw->ripple = ptc_blend(low->ripple, high->ripple, fraction);
 }
 
-// False position between `low`, which is within the allowance, and `draw`, which is not.
-static void search(const ptc_circuit *circuit, ptc_measure measure, ptc_fixed allowed,
-                   ptc_draw *low, ptc_draw *draw) {
-  ptc_draw high = *draw;
-  ptc_fixed duty = smooth_duty(circuit, measure, allowed);
-  if (duty <= low->duty || duty >= high.duty) {
-    interpolate(low, &high, measure, allowed, draw);
-    duty = draw->duty;
+void ptc_draw_limit(const ptc_circuit *circuit, ptc_fixed allowed, const ptc_draw *known,
+                    ptc_draw *draw) {
+  drive volts = drive_of(circuit);
+  ptc_draw least = easiest(circuit, &volts);
+  bool braking = least.duty >= draw->duty;
+  if (draw->winding <= allowed || (braking && circuit->motor->brakes)) {
+    return;
   }
-  for (int k = 0; k < PROBES; k++) {
-    solve(circuit, duty, draw);
-    ptc_fixed spare = allowed - measured(draw, measure);
-    if (spare >= 0 && spare <= allowed / TOLERANCE) {
-      return;
+  if (braking || least.winding >= allowed) {
+    ptc_draw_at(circuit, 0, draw);
+    return;
+  }
+  bool guided = known->duty > least.duty && known->duty < draw->duty;
+  const ptc_draw *low = guided && known->winding <= allowed ? known : &least;
+  const ptc_draw *high = guided && known->winding > allowed ? known : draw;
+  interpolate(circuit, &volts, allowed, low, high, draw);
+
+  // An unguided step falls short, and inside the deadband no later tick would learn that.
+  const ptc_motor_config *motor = circuit->motor;
+  int32_t command = ptc_scale(motor->full_command, draw->duty + 1);
+  if (command < motor->deadband) {
+    bool close = known->duty == 0 && 4 * command > 3 * motor->deadband;
+    if (close) {
+      draw->duty = ptc_duty_of(motor, motor->deadband);
+    } else {
+      ptc_draw_at(circuit, 0, draw);
     }
-    *(spare < 0 ? &high : low) = *draw;
-    interpolate(low, &high, measure, allowed, draw);
-    duty = draw->duty;
   }
 }
 
-void ptc_draw_limit(const ptc_circuit *circuit, ptc_measure measure, ptc_fixed allowed,
-                    ptc_draw *draw) {
-  if (measured(draw, measure) <= allowed || draw->duty == 0) {
-    return;
+// With a continuous current the supply carries the winding's for the duty's share of the time, so
+// the knee is where the winding's mean is zero. Behind a diode, a long period wears it away.
+ptc_fixed ptc_supply_knee(const ptc_circuit *circuit, ptc_fixed duty) {
+  drive volts = drive_of(circuit);
+  if (volts.off > 0) {
+    return -8 * ptc_fraction(volts.off / 8, volts.on - volts.off);
   }
-  ptc_draw low;
-  solve(circuit, easiest_duty(circuit, draw->duty), &low);
-  if (measured(&low, measure) < allowed) {
-    search(circuit, measure, allowed, &low, draw);
-  } else {
-    solve_idle(circuit, draw);
-    if (measured(&low, measure) < measured(draw, measure)) {
-      *draw = low;
-    }
-  }
-  if (ptc_command_of(circuit->motor, draw->duty) == 0) {
-    solve_idle(circuit, draw);
-  }
+  ptc_fixed kept = circuit->motor->synchronous ? PTC_ONE : PTC_ONE - 2 * circuit->period;
+  ptc_fixed knee = kept > 0 ? ptc_scale(smooth_duty(&volts, 0), kept) : 0;
+  return knee < duty ? knee : 0;
+}
+
+ptc_fixed ptc_duty_for_share(ptc_fixed duty, ptc_fixed knee, ptc_fixed fraction) {
+  ptc_fixed half = knee / 2;
+  ptc_wide square = (ptc_wide)half * half + (ptc_wide)ptc_scale(duty, fraction) * (duty - knee);
+  return ptc_clamp(half + ptc_root(square), 0, duty);
 }

@@ -20,70 +20,103 @@ typedef int64_t ptc_wide;
 
 _Static_assert((-2 >> 1) == -1, "a right shift must keep the sign");
 
-static inline int32_t ptc_min(int32_t a, int32_t b) {
+// For functions of a few instructions, which a compiler that optimises for size would still call.
+#ifdef __GNUC__
+#define PTC_INLINE static inline __attribute__((always_inline))
+#else
+#define PTC_INLINE static inline
+#endif
+
+PTC_INLINE int32_t ptc_min(int32_t a, int32_t b) {
   return a < b ? a : b;
 }
 
-static inline int32_t ptc_max(int32_t a, int32_t b) {
+PTC_INLINE int32_t ptc_max(int32_t a, int32_t b) {
   return a > b ? a : b;
 }
 
-static inline int32_t ptc_clamp(int32_t value, int32_t low, int32_t high) {
+PTC_INLINE int32_t ptc_clamp(int32_t value, int32_t low, int32_t high) {
   return ptc_min(ptc_max(value, low), high);
 }
 
 // Saturation is symmetric, so INT32_MIN never arises and every value can be negated.
-static inline int32_t ptc_abs(int32_t value) {
+PTC_INLINE int32_t ptc_abs(int32_t value) {
   return value < 0 ? -value : value;
 }
 
-static inline ptc_fixed ptc_saturate(int64_t value) {
-  if (value > PTC_MAX) {
-    return PTC_MAX;
+// `value` must not be 0.
+PTC_INLINE int ptc_leading_zeros(uint32_t value) {
+#ifdef __GNUC__
+  return __builtin_clz(value);
+#else
+  int count = 0;
+  for (; value < 0x80000000U; value <<= 1) {
+    count++;
   }
-  return value < -PTC_MAX ? -PTC_MAX : (ptc_fixed)value;
+  return count;
+#endif
 }
 
-static inline ptc_fixed ptc_add(ptc_fixed a, ptc_fixed b) {
-  return ptc_saturate((int64_t)a + b);
+// a b, rounded down, where the caller knows that it fits: mostly because b is a fraction.
+PTC_INLINE ptc_fixed ptc_scale(ptc_fixed a, ptc_fixed b) {
+  return (ptc_fixed)((ptc_wide)a * b >> PTC_FRACTION_BITS);
 }
 
 // a b, rounded down and saturated.
 static inline ptc_fixed ptc_multiply(ptc_fixed a, ptc_fixed b) {
-  return ptc_saturate(((ptc_wide)a * b) >> PTC_FRACTION_BITS);
+  ptc_wide product = (ptc_wide)a * b;
+  int32_t high = (int32_t)(product >> 32);
+  if (ptc_abs(high) >= PTC_ONE / 2) {
+    return high < 0 ? -PTC_MAX : PTC_MAX;
+  }
+  return (ptc_fixed)(product >> PTC_FRACTION_BITS);
 }
-
-// a b, rounded down, where the caller knows that it fits: mostly because b is a fraction.
-// A macro, because a compiler that optimises for size would call these three instructions.
-#define PTC_SCALE(a, b) ((ptc_fixed)(((ptc_wide)(a) * (b)) >> PTC_FRACTION_BITS))
 
 // The point `fraction` of the way from `from` to `to`, which lie less than 2048 apart.
-static inline ptc_fixed ptc_blend(ptc_fixed from, ptc_fixed to, ptc_fixed fraction) {
-  return from + PTC_SCALE(to - from, fraction);
+PTC_INLINE ptc_fixed ptc_blend(ptc_fixed from, ptc_fixed to, ptc_fixed fraction) {
+  return from + ptc_scale(to - from, fraction);
 }
+
+// Each of the three divisions takes 32 significant bits over 16, which is one instruction.
 
 // numerator 2^bits / denominator, within 1 part in 20,000 or one count. It saturates at PTC_MAX,
 // which is also the answer to a division by zero. `bits` is at most 32.
 int32_t ptc_ratio(uint32_t numerator, uint32_t denominator, int bits);
 
 // a / b, where neither is negative.
-static inline ptc_fixed ptc_divide(ptc_fixed a, ptc_fixed b) {
+PTC_INLINE ptc_fixed ptc_divide(ptc_fixed a, ptc_fixed b) {
   return ptc_ratio((uint32_t)a, (uint32_t)b, PTC_FRACTION_BITS);
 }
 
-// The square root, within 1 part in 5,000 or two counts; 0 for a negative value.
+// 1 / value, as accurately, for a value of at least 0.001.
+PTC_INLINE ptc_fixed ptc_inverse(ptc_fixed value) {
+  int zeros = ptc_leading_zeros((uint32_t)value);
+  uint32_t quotient = UINT32_MAX / ((uint32_t)value << zeros >> 16);
+  return (ptc_fixed)(quotient << 14 >> (22 - zeros));
+}
+
+// part / whole, within 1/20,000 and at most 1, for a `part` that is not negative.
+PTC_INLINE ptc_fixed ptc_fraction(ptc_fixed part, ptc_fixed whole) {
+  if (part >= whole) {
+    return PTC_ONE;
+  }
+  int zeros = ptc_leading_zeros((uint32_t)whole);
+  return (ptc_fixed)(((uint32_t)part << zeros) / (((uint32_t)whole << zeros >> 16) + 1) << 4);
+}
+
+// The square root, within 1 part in 10,000 or two counts. `square` is from 0 to 2^61.
 ptc_fixed ptc_root(ptc_wide square);
 
-// ln(1 + a / b), for a >= 0 and b > 0.
+// ln(1 + a / b), within 1 part in 5,000 or 1/20,000, for a >= 0, b > 0 and a sum that fits.
 ptc_fixed ptc_log_growth(ptc_fixed a, ptc_fixed b);
 
-// The shape of an exponential arc that lasts x >= 0 time constants and moves by 1.
-typedef struct {
-  ptc_fixed bulge;    // its mean less that of its two ends: 1 / (1 - e^-x) - 1 / x - 1 / 2
-  ptc_fixed variance; // bulge / x
-} ptc_arc;
+// The shape of an exponential arc that lasts x >= 0 time constants and moves by 1. Its bulge is its
+// mean less that of its two ends, 1 / (1 - e^-x) - 1 / x - 1 / 2. Its variance is that over x.
+ptc_fixed ptc_arc_variance(ptc_fixed x);
 
-ptc_arc ptc_arc_of(ptc_fixed x);
+PTC_INLINE ptc_fixed ptc_arc_bulge(ptc_fixed x) {
+  return ptc_scale(x, ptc_arc_variance(x));
+}
 
 // 1 - e^-x, for x >= 0.
 ptc_fixed ptc_rise(ptc_fixed x);

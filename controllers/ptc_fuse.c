@@ -1,7 +1,10 @@
 #include "ptc_fuse.h"
 
-#define EXTRA_BITS 30 // of ptc_fuse.heat
-#define EXTRA_SCALE ((int64_t)1 << EXTRA_BITS)
+#define STEP_BITS 30 // of a tick's length in time constants
+#define RESIDUE_BITS 16
+#define PER_HOLD_BITS 24
+#define MOST_MULTIPLE PTC_FIXED(45) // of the hold current: its square leaves room to add heats
+#define MOST_LOAD (2025 * PTC_ONE)
 #define MOST_HEAT PTC_FIXED(4)          // a real fuse has long since opened
 #define LEAST_RESISTANCE (PTC_ONE / 16) // over that at 25 C: a line would reach zero in the cold
 #define LOOK_AHEAD_STEPS 200            // at most
@@ -11,26 +14,23 @@
 #define BISECTIONS 10                   // of the current that lasts just the horizon
 #define PREDICTIVE_RELEASE PTC_FIXED(0.875) // demand over allowance at which `limiting` clears
 
-static ptc_fixed heat_of(const ptc_fuse *fuse) {
-  return (ptc_fixed)(fuse->heat >> EXTRA_BITS);
-}
-
 // A second division refines the first, since a short time to trip is a small difference of heats.
 static ptc_fixed heat_at(const ptc_fuse_config *part, ptc_fixed temperature) {
   ptc_fixed span = part->trip_temperature - PTC_RATED_TEMPERATURE;
   ptc_fixed rise = temperature - PTC_RATED_TEMPERATURE;
   ptc_fixed heat = 0;
   for (int pass = 0; pass < 2; pass++) {
-    ptc_fixed rest = rise - PTC_SCALE(span, heat);
+    ptc_fixed rest = rise - ptc_scale(span, heat);
     ptc_fixed more = ptc_divide(ptc_abs(rest), span);
     heat += rest < 0 ? -more : more;
   }
   return ptc_min(heat, MOST_HEAT);
 }
 
-static ptc_fixed load_of(const ptc_fuse_config *part, ptc_fixed current) {
-  ptc_fixed multiple = ptc_divide(current, part->hold_current);
-  return ptc_multiply(multiple, multiple);
+PTC_INLINE ptc_fixed load_of(const ptc_fuse *fuse, ptc_fixed current) {
+  int64_t exact = (int64_t)current * fuse->per_hold >> PER_HOLD_BITS;
+  ptc_fixed multiple = exact < MOST_MULTIPLE ? (ptc_fixed)exact : MOST_MULTIPLE;
+  return ptc_scale(multiple, multiple);
 }
 
 static ptc_fixed current_of(const ptc_fuse_config *part, ptc_fixed load) {
@@ -38,8 +38,8 @@ static ptc_fixed current_of(const ptc_fuse_config *part, ptc_fixed load) {
 }
 
 // Resistance over that at 25 C.
-static ptc_fixed grown(const ptc_fuse_config *part, ptc_fixed heat) {
-  return ptc_max(PTC_ONE + PTC_SCALE(part->growth, heat), LEAST_RESISTANCE);
+PTC_INLINE ptc_fixed grown(const ptc_fuse_config *part, ptc_fixed heat) {
+  return ptc_max(PTC_ONE + ptc_scale(part->growth, heat), LEAST_RESISTANCE);
 }
 
 // r(heat) of the header's equation.
@@ -50,36 +50,53 @@ static ptc_fixed heating(const ptc_config *config, const ptc_fuse_config *part, 
   return ptc_divide(grown(part, heat), PTC_ONE + part->growth);
 }
 
+static ptc_fixed linear_load(const ptc_config *config, const ptc_fuse_config *part, ptc_fixed load,
+                             ptc_fixed heat) {
+  return ptc_min(ptc_multiply(load, heating(config, part, heat)), MOST_LOAD);
+}
+
 // Heat gained in one time constant, at the present rate.
-static ptc_fixed rate(const ptc_config *config, const ptc_fuse_config *part, const ptc_fuse *fuse,
-                      ptc_fixed load, ptc_fixed heat) {
+PTC_INLINE ptc_fixed rate(const ptc_config *config, const ptc_fuse_config *part,
+                          const ptc_fuse *fuse, ptc_fixed load, ptc_fixed heat) {
   if (config->observer == PTC_LINEAR_R) {
-    load = ptc_multiply(load, heating(config, part, heat));
+    load = linear_load(config, part, load, heat);
   }
-  return ptc_add(load, fuse->ambient - heat);
+  return load + (fuse->ambient - heat);
 }
 
 // How much the rate falls for each unit of heat gained: negative in a runaway.
 static ptc_fixed damping(const ptc_config *config, const ptc_fuse_config *part, ptc_fixed load) {
-  return PTC_ONE - PTC_SCALE(load, PTC_ONE - heating(config, part, 0));
+  return PTC_ONE - ptc_scale(load, PTC_ONE - heating(config, part, 0));
 }
 
 // The mean rate over `time` time constants, as a fraction of the first: (1 - e^-u) / u.
 static ptc_fixed fading(ptc_fixed damping, ptc_fixed time) {
   ptc_fixed u = ptc_max(ptc_multiply(damping, time), -MOST_RUNAWAY);
   ptc_fixed size = ptc_abs(u);
-  return ptc_divide(PTC_ONE, PTC_ONE + u / 2 + PTC_SCALE(size, ptc_arc_of(size).bulge));
+  return ptc_divide(PTC_ONE, PTC_ONE + u / 2 + ptc_scale(size, ptc_arc_bulge(size)));
+}
+
+// The time over which a strategy spends a fuse's spare heat, in ptc_fuse.reach's terms.
+static ptc_fixed reach_of(const ptc_config *config, const ptc_fuse_config *part) {
+  bool predictive = config->strategy == PTC_PREDICTIVE;
+  if (!predictive && (config->strategy == PTC_THRESHOLD || !config->taper)) {
+    return 0;
+  }
+  ptc_fixed time = ptc_divide(predictive ? config->horizon : config->release, part->time_constant);
+  return ptc_divide(PTC_ONE, ptc_rise(time)) - PTC_ONE;
 }
 
 void ptc_fuse_init(const ptc_config *config, const ptc_fuse_config *part, ptc_fuse *fuse) {
-  fuse->current = 0;
-  fuse->time_to_trip = PTC_LONG_TIME;
-  fuse->limiting = false;
   ptc_fixed margin = config->strategy == PTC_THRESHOLD ? 0 : config->margin;
+  fuse->heat = heat_at(part, config->start_temperature);
   fuse->ambient = heat_at(part, config->ambient);
   fuse->ceiling = heat_at(part, part->trip_temperature - margin);
-  fuse->heat = heat_at(part, config->start_temperature) * EXTRA_SCALE;
-  fuse->reach = ptc_divide(PTC_ONE, ptc_rise(ptc_divide(config->horizon, part->time_constant)));
+  fuse->reach = reach_of(config, part);
+  fuse->per_hold = ptc_ratio(PTC_ONE, (uint32_t)part->hold_current, PER_HOLD_BITS);
+  fuse->current = 0;
+  fuse->time_to_trip = PTC_LONG_TIME;
+  fuse->residue = 0;
+  fuse->limiting = false;
 }
 
 void ptc_fuse_heat(const ptc_config *config, const ptc_fuse_config *part, ptc_fuse *fuse,
@@ -88,33 +105,33 @@ void ptc_fuse_heat(const ptc_config *config, const ptc_fuse_config *part, ptc_fu
   if (part->hold_current == 0) {
     return;
   }
-  ptc_fixed load = load_of(part, current);
-  ptc_fixed slope = rate(config, part, fuse, load, heat_of(fuse));
-  uint32_t constant_us = (uint32_t)PTC_SCALE(part->time_constant, 1000000);
+  ptc_fixed load = load_of(fuse, current);
+  ptc_fixed slope = rate(config, part, fuse, load, fuse->heat);
+  uint32_t constant_us = (uint32_t)ptc_scale(part->time_constant, 1000000);
+  int32_t step;
   if (config->observer == PTC_CONSTANT_R && elapsed_us < constant_us / 16) {
     // The usual tick, for which one Pade term gives the exponential.
-    fuse->heat += (int64_t)slope * ptc_ratio(elapsed_us, constant_us + elapsed_us / 2, EXTRA_BITS);
+    step = ptc_ratio(elapsed_us, constant_us + elapsed_us / 2, STEP_BITS);
   } else {
     ptc_fixed time = ptc_min(ptc_ratio(elapsed_us, constant_us, PTC_FRACTION_BITS), LONGEST_PAUSE);
     slope = ptc_multiply(slope, fading(damping(config, part, load), time));
-    int64_t gain = time < PTC_ONE ? (int64_t)slope * ptc_ratio(elapsed_us, constant_us, EXTRA_BITS)
-                                  : ptc_multiply(slope, time) * EXTRA_SCALE;
-    // The line through R, followed far enough, would cool it below the air.
-    int64_t coldest = ptc_min(fuse->ambient, heat_of(fuse)) * EXTRA_SCALE;
-    fuse->heat = fuse->heat + gain > coldest ? fuse->heat + gain : coldest;
+    slope = ptc_clamp(ptc_multiply(slope, ptc_max(time, PTC_ONE)), -MOST_LOAD, MOST_LOAD);
+    step = ptc_min(ptc_ratio(elapsed_us, constant_us, STEP_BITS), 1 << STEP_BITS);
   }
-  if (fuse->heat > MOST_HEAT * EXTRA_SCALE) {
-    fuse->heat = MOST_HEAT * EXTRA_SCALE;
-  }
+  int64_t gain = ((int64_t)slope * step >> (STEP_BITS - RESIDUE_BITS)) + fuse->residue;
+  fuse->residue = (uint16_t)gain;
+  // The line through R, followed far enough, would cool it below the air.
+  fuse->heat = ptc_clamp(fuse->heat + (ptc_fixed)(gain >> RESIDUE_BITS),
+                         ptc_min(fuse->ambient, fuse->heat), MOST_HEAT);
 }
 
 ptc_fixed ptc_fuse_temperature(const ptc_fuse_config *part, const ptc_fuse *fuse) {
   return PTC_RATED_TEMPERATURE +
-         PTC_SCALE(part->trip_temperature - PTC_RATED_TEMPERATURE, heat_of(fuse));
+         ptc_scale(part->trip_temperature - PTC_RATED_TEMPERATURE, fuse->heat);
 }
 
 ptc_fixed ptc_fuse_resistance(const ptc_fuse_config *part, const ptc_fuse *fuse) {
-  return PTC_SCALE(part->resistance, grown(part, ptc_min(heat_of(fuse), PTC_ONE)));
+  return ptc_scale(part->resistance, grown(part, ptc_min(fuse->heat, PTC_ONE)));
 }
 
 // The rate is linear in heat, so the time is the distance over the logarithmic mean of the rates at
@@ -123,22 +140,22 @@ static ptc_fixed closed_form(ptc_fixed time_constant, ptc_fixed distance, ptc_fi
                              ptc_fixed last_rate) {
   ptc_fixed slower = ptc_min(first_rate, last_rate);
   ptc_fixed spread = ptc_abs(first_rate - last_rate);
-  ptc_fixed mean = slower + spread / 2;
-  if (spread > slower / 16) {
-    mean = ptc_divide(spread, ptc_log_growth(spread, slower));
+  if (spread <= slower / 8) {
+    return ptc_multiply(time_constant, ptc_divide(distance, slower + spread / 2));
   }
-  return ptc_multiply(time_constant, ptc_divide(distance, mean));
+  ptc_fixed growth = ptc_log_growth(spread, slower);
+  return ptc_multiply(time_constant, ptc_multiply(growth, ptc_divide(distance, spread)));
 }
 
 // Integrates forward by the midpoint rule, in steps that shrink in a runaway.
 static ptc_fixed look_ahead(const ptc_config *config, const ptc_fuse_config *part,
                             const ptc_fuse *fuse, ptc_fixed load) {
   ptc_fixed stride = ptc_divide(LOOK_AHEAD_STRIDE, ptc_max(-damping(config, part, load), PTC_ONE));
-  ptc_fixed heat = heat_of(fuse);
+  ptc_fixed heat = fuse->heat;
   for (int k = 0; k < LOOK_AHEAD_STEPS; k++) {
-    ptc_fixed middle = heat + PTC_SCALE(rate(config, part, fuse, load, heat), stride) / 2;
+    ptc_fixed middle = heat + ptc_scale(rate(config, part, fuse, load, heat), stride) / 2;
     ptc_fixed slope = rate(config, part, fuse, load, middle);
-    ptc_fixed gain = PTC_SCALE(slope, stride);
+    ptc_fixed gain = ptc_scale(slope, stride);
     if (heat + gain >= fuse->ceiling) {
       middle = (heat + fuse->ceiling) / 2;
       slope = ptc_max(rate(config, part, fuse, load, middle), 1);
@@ -155,12 +172,12 @@ ptc_fixed ptc_fuse_time_to_trip(const ptc_config *config, const ptc_fuse_config 
   if (part->hold_current == 0) {
     return PTC_LONG_TIME;
   }
-  ptc_fixed load = load_of(part, current);
+  ptc_fixed load = load_of(fuse, current);
   ptc_fixed last_rate = rate(config, part, fuse, load, fuse->ceiling);
   if (last_rate <= 0) {
     return PTC_LONG_TIME;
   }
-  ptc_fixed heat = heat_of(fuse);
+  ptc_fixed heat = fuse->heat;
   if (heat >= fuse->ceiling) {
     return 0;
   }
@@ -175,13 +192,18 @@ ptc_fixed ptc_fuse_time_to_trip(const ptc_config *config, const ptc_fuse_config 
   return ptc_min(time, PTC_LONG_TIME);
 }
 
+// With constant R, the load that brings the fuse to `target` in the time behind its reach.
+static ptc_fixed load_towards(const ptc_fuse *fuse, ptc_fixed target, ptc_fixed spare) {
+  ptc_fixed extra = ptc_clamp(ptc_multiply(spare, fuse->reach), -MOST_LOAD, MOST_LOAD);
+  return ptc_max(target - fuse->ambient + extra, 0);
+}
+
 // The largest current that the fuse bears for the horizon. Above the ceiling, it is the current
 // that lets it cool back there in that time.
 static ptc_fixed horizon_current(const ptc_config *config, const ptc_fuse_config *part,
                                  const ptc_fuse *fuse) {
-  ptc_fixed heat = heat_of(fuse);
-  ptc_fixed load = ptc_add(ptc_multiply(fuse->ceiling - heat, fuse->reach), heat - fuse->ambient);
-  load = ptc_max(load, 0);
+  ptc_fixed heat = fuse->heat;
+  ptc_fixed load = load_towards(fuse, fuse->ceiling, fuse->ceiling - heat);
   if (config->observer == PTC_CONSTANT_R) {
     return current_of(part, load);
   }
@@ -200,13 +222,17 @@ static ptc_fixed horizon_current(const ptc_config *config, const ptc_fuse_config
   return low;
 }
 
-// A current that can flow for ever: it settles below the trip, and no higher than the ceiling.
+// A current that settles below the trip, and no higher than the ceiling. With a taper, a fuse that
+// is cooler than that gets more.
 static ptc_fixed safe_current(const ptc_config *config, const ptc_fuse_config *part,
                               const ptc_fuse *fuse) {
-  ptc_fixed share = PTC_SCALE(config->safe_fraction, config->safe_fraction);
+  ptc_fixed share = ptc_scale(config->safe_fraction, config->safe_fraction);
   ptc_fixed settled = ptc_min(ptc_blend(fuse->ambient, PTC_ONE, share), fuse->ceiling);
-  ptc_fixed rise = ptc_max(settled - fuse->ambient, 0);
-  return current_of(part, ptc_divide(rise, heating(config, part, settled)));
+  ptc_fixed load = load_towards(fuse, settled, ptc_max(settled - fuse->heat, 0));
+  if (config->observer == PTC_LINEAR_R) {
+    load = ptc_divide(load, heating(config, part, settled));
+  }
+  return current_of(part, load);
 }
 
 static void latch(ptc_fuse *fuse, bool engage, bool release) {
@@ -217,12 +243,7 @@ static ptc_fixed judge_hysteresis(const ptc_config *config, const ptc_fuse_confi
                                   ptc_fuse *fuse, bool may_release) {
   latch(fuse, fuse->time_to_trip < config->engage,
         may_release && fuse->time_to_trip >= config->release);
-  if (!fuse->limiting) {
-    return PTC_MAX;
-  }
-  return heat_of(fuse) < fuse->ceiling
-             ? safe_current(config, part, fuse)
-             : ptc_min(safe_current(config, part, fuse), horizon_current(config, part, fuse));
+  return fuse->limiting ? safe_current(config, part, fuse) : PTC_MAX;
 }
 
 static ptc_fixed judge_threshold(const ptc_config *config, const ptc_fuse_config *part,
@@ -239,7 +260,7 @@ static ptc_fixed judge_predictive(const ptc_config *config, const ptc_fuse_confi
     return PTC_MAX;
   }
   ptc_fixed allowed = horizon_current(config, part, fuse);
-  latch(fuse, demand > allowed, may_release && demand <= PTC_SCALE(allowed, PREDICTIVE_RELEASE));
+  latch(fuse, demand > allowed, may_release && demand <= ptc_scale(allowed, PREDICTIVE_RELEASE));
   return allowed;
 }
 

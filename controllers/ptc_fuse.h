@@ -5,19 +5,21 @@
 //
 //     time_constant d(heat)/dt = load r(heat) - (heat - ambient)
 //
-// where the constant-R observer takes r as 1. Load saturates at 2047, 45 times the hold current.
+// where the constant-R observer takes r as 1. Load saturates at 45 times the hold current.
 #ifndef PTC_FUSE_H
 #define PTC_FUSE_H
 
 #include "ptc_config.h"
 
 typedef struct {
-  int64_t heat;           // with 30 more fraction bits, since a tick is a tiny part of the way
-  ptc_fixed ambient;      // as a heat
-  ptc_fixed ceiling;      // the heat that counts as a trip
-  ptc_fixed reach;        // 1 / (1 - e^(-horizon / time_constant))
-  ptc_fixed current;      // A that heated it during the last interval
+  ptc_fixed heat;
+  ptc_fixed ambient; // as a heat
+  ptc_fixed ceiling; // the heat that counts as a trip
+  ptc_fixed reach;   // spare load for each unit of spare heat: 1 / (e^(time / time_constant) - 1)
+  int32_t per_hold;  // 1 / hold current, with 24 fraction bits
+  ptc_fixed current; // A that heated it during the last interval
   ptc_fixed time_to_trip; // s at the current last asked for, at most PTC_LONG_TIME
+  uint16_t residue;       // 16 more fraction bits of heat, since a tick is a tiny part of the way
   bool limiting;          // its limit is in force
 } ptc_fuse;
 

@@ -15,9 +15,10 @@ typedef enum { PTC_UNBOUND, PTC_BOUND_BY_MOTOR, PTC_BOUND_BY_BANK } ptc_binding;
 typedef struct {
   ptc_fuse fuse;
   ptc_speed speed;
-  ptc_draw draw;                    // at the command being settled
-  int32_t ramp;                     // the request after slew limiting, in fractions of a command
-  int16_t sent[PTC_MOST_DELAY + 1]; // the latest commands, newest first
+  ptc_fixed duty; // within its own limit, and then its bank's
+  ptc_fixed knee; // of its supply current; `duty` if that is not the bank's to lower
+  int32_t ramp;   // the request after slew limiting, in fractions of a command
+  int16_t sent[PTC_MOST_DELAY + 1]; // the latest commands, as a ring
   uint8_t binding;                  // a ptc_binding: which fuse lowered the last command
 } ptc_motor;
 
@@ -31,13 +32,14 @@ typedef struct {
 // Read `fuse` for logging. Change nothing.
 typedef struct {
   ptc_fuse fuse;
-  ptc_total flow;    // during the last interval, and then under the new commands
+  ptc_total flow;    // during the last interval
   ptc_total demand;  // after each motor's own limit
   ptc_fixed voltage; // V behind the fuse
-  ptc_fixed wanted;  // A RMS of `demand`
-  ptc_fixed share;   // allowed over wanted; 1 when the bank lowers nothing
-  ptc_fixed trim;    // learnt from tick to tick, so that the motors' shares just fill the budget
-  bool ramping;      // slew limiting holds back one of its motors
+
+  ptc_fixed share; // the allowed current over the demand; 1 when the bank lowers nothing
+  ptc_fixed trim;  // learnt from tick to tick, so that the motors' shares just fill the budget
+  uint8_t sharing; // ticks for which `share` has been below 1, up to a few
+  bool ramping;    // slew limiting holds back one of its motors
 } ptc_bank;
 
 typedef struct {
@@ -45,6 +47,7 @@ typedef struct {
   ptc_motor *motors;
   ptc_bank *banks;
   uint32_t time_us;
+  uint8_t slot; // in each motor's `sent`, for this tick's command
   bool started;
 } ptc_limiter;
 

@@ -1,16 +1,16 @@
 #include "ptc_speed.h"
 
-#define SHORTEST_US 100     // between ticks that measure speed
-#define LONGEST_US 1000000  // likewise
-#define MOST_COUNTS 1048575 // in one tick
-#define MOST_EMF (200 * PTC_ONE)
+#define SHORTEST_US 100      // between ticks that measure speed
+#define LONGEST_US 1000000   // likewise
+#define MOST_COUNTS 1048576U // in one tick
+#define MOST_EMF PTC_FIXED(200)
 #define OVERSPEED 2    // back-EMF over supply beyond which a reading is a fault
 #define SILENCE_MS 150 // of drive each way without a count, after which the encoder seems unplugged
 
 void ptc_interval_init(const ptc_config *config, uint32_t microseconds, ptc_interval *interval) {
   interval->microseconds = microseconds;
   interval->seconds = ptc_ratio(microseconds, 1000000, PTC_FRACTION_BITS);
-  interval->smoothing = ptc_min(ptc_divide(interval->seconds, config->speed_window), PTC_ONE);
+  interval->smoothing = ptc_fraction(interval->seconds, config->speed_window);
   interval->rate = 0;
   if (microseconds >= SHORTEST_US && microseconds <= LONGEST_US) {
     // Long division in two steps: near the free speed, the current hangs on the last bits.
@@ -28,29 +28,33 @@ void ptc_speed_init(const ptc_motor_config *motor, ptc_speed *speed) {
   speed->blind = motor->flux_per_count == 0;
 }
 
-// The shorter way round from `from` to `to`, on a counter that wraps.
-static int32_t counts_between(const ptc_motor_config *motor, uint32_t from, uint32_t to) {
+// A difference of counts the shorter way round, on a counter that wraps.
+PTC_INLINE int32_t unwrapped(const ptc_motor_config *motor, uint32_t difference) {
   int unused = 32 - motor->encoder_bits;
-  return ptc_clamp((int32_t)((to - from) << unused) >> unused, -MOST_COUNTS, MOST_COUNTS);
+  return (int32_t)(difference << unused) >> unused;
 }
 
-static ptc_fixed emf_of(int64_t volts_per_count, int32_t counts) {
-  return ptc_clamp(ptc_saturate(volts_per_count * counts >> 8), -MOST_EMF, MOST_EMF);
+// The size of the back-EMF that gives `counts` in one tick.
+PTC_INLINE ptc_fixed emf_of(uint64_t volts_per_count, int32_t counts) {
+  uint32_t size = counts < 0 ? 0 - (uint32_t)counts : (uint32_t)counts;
+  uint64_t emf = volts_per_count * (size < MOST_COUNTS ? size : MOST_COUNTS) >> 8;
+  return emf < MOST_EMF ? (ptc_fixed)emf : MOST_EMF;
 }
 
 // Returns false for the second unbelievable reading in a row. The first keeps the previous speed.
 static bool read_encoder(const ptc_motor_config *motor, ptc_speed *speed,
                          const ptc_interval *interval, uint32_t count, ptc_fixed supply) {
-  int64_t per_count = (int64_t)((uint64_t)motor->flux_per_count * interval->rate >> 20); // Q28
-  ptc_fixed emf = emf_of(per_count, counts_between(motor, speed->count, count));
+  uint64_t per_count = (uint64_t)motor->flux_per_count * interval->rate >> 20; // V, times 2^28
+  int32_t counts = unwrapped(motor, count - speed->count);
+  ptc_fixed emf = emf_of(per_count, counts);
   ptc_fixed grain = emf_of(per_count, 2);
   ptc_fixed fastest = OVERSPEED * supply + grain;
-  bool too_fast = ptc_abs(emf) > fastest;
+  bool too_fast = emf > fastest;
+  emf = counts < 0 ? -emf : emf;
 
   // Zeroing a small count gives a possible speed, but a sudden one that ends close to zero.
-  bool zeroed = !speed->skipped && ptc_abs(emf - speed->emf) > supply / 4 + grain &&
-                speed->count != 0 &&
-                ptc_abs(emf_of(per_count, counts_between(motor, 0, count))) <= fastest;
+  bool zeroed = !speed->skipped && ptc_abs(emf - speed->emf) > (supply >> 2) + grain &&
+                speed->count != 0 && emf_of(per_count, unwrapped(motor, count)) <= fastest;
   bool broken = too_fast && speed->skipped;
   speed->skipped = too_fast || zeroed;
   if (!speed->skipped) {
@@ -66,9 +70,10 @@ static bool seems_unplugged(ptc_speed *speed, const ptc_interval *interval, uint
     speed->silent_ms[0] = speed->silent_ms[1] = 0;
     return false;
   }
-  uint16_t *silent = &speed->silent_ms[duty < 0];
-  if (duty != 0 && *silent < SILENCE_MS) {
-    *silent = (uint16_t)(*silent + (interval->microseconds + 999) / 1000);
+  uint8_t *silent = &speed->silent_ms[duty < 0];
+  if (duty != 0) {
+    *silent =
+        (uint8_t)ptc_min(*silent + (int32_t)((interval->microseconds + 999) / 1000), SILENCE_MS);
   }
   return speed->silent_ms[0] >= SILENCE_MS && speed->silent_ms[1] >= SILENCE_MS;
 }
@@ -78,12 +83,12 @@ static bool seems_unplugged(ptc_speed *speed, const ptc_interval *interval, uint
 static void follow_unseen(const ptc_motor_config *motor, ptc_speed *speed,
                           const ptc_interval *interval, ptc_fixed supply, ptc_fixed duty) {
   ptc_fixed reach = motor->synchronous ? duty : ptc_clamp(2 * duty, -PTC_ONE, PTC_ONE);
-  ptc_fixed free_emf = PTC_SCALE(supply, reach);
+  ptc_fixed free_emf = ptc_scale(supply, reach);
   ptc_fixed emf = speed->unseen_emf;
   if ((emf >= 0 && free_emf > emf) || (emf <= 0 && free_emf < emf)) {
     speed->unseen_emf = free_emf;
   } else {
-    ptc_fixed step = ptc_divide(interval->seconds, ptc_add(motor->coast_time, interval->seconds));
+    ptc_fixed step = ptc_fraction(interval->seconds, motor->coast_time + interval->seconds / 2);
     speed->unseen_emf = ptc_blend(emf, free_emf, step);
   }
 }
@@ -110,6 +115,6 @@ ptc_fixed ptc_speed_emf(const ptc_speed *speed, ptc_fixed supply, ptc_fixed duty
   if (!speed->blind) {
     return emf;
   }
-  ptc_fixed applied = PTC_SCALE(supply, ptc_abs(duty));
+  ptc_fixed applied = ptc_scale(supply, ptc_abs(duty));
   return ptc_abs(applied - emf) > applied ? emf : 0;
 }

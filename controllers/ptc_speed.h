@@ -13,12 +13,12 @@ typedef struct {
 } ptc_interval;
 
 typedef struct {
-  uint32_t count;        // the last reading
-  ptc_fixed emf;         // V, as the encoder has it
-  ptc_fixed unseen_emf;  // V that the motor may have if the encoder is wrong
-  uint16_t silent_ms[2]; // driven forward, and backward, since the count last changed
-  bool skipped;          // the last reading was not believed
-  bool blind;            // there is no encoder, or it seems broken
+  uint32_t count;       // the last reading
+  ptc_fixed emf;        // V, as the encoder has it
+  ptc_fixed unseen_emf; // V that the motor may have if the encoder is wrong
+  uint8_t silent_ms[2]; // driven forward, and backward, since the count last changed
+  bool skipped;         // the last reading was not believed
+  bool blind;           // there is no encoder, or it seems broken
 } ptc_speed;
 
 void ptc_interval_init(const ptc_config *config, uint32_t microseconds, ptc_interval *interval);

@@ -275,8 +275,10 @@
 ---@field threshold_drop? number
 --- (K) Time to trip is counted to this far below the trip temperature. For `hysteresis`, `predictive`.
 ---@field margin? number
---- The limited current, over the hold current at the assumed ambient. For `hysteresis`, `threshold`.
+--- The safe current, over the hold current at the assumed ambient. For `hysteresis`, `threshold`.
 ---@field safe_fraction? number
+--- While limited, a cool fuse gets more than the safe current, but never less than `release` to trip. For `hysteresis`.
+---@field taper? boolean
 --- (1/s) How fast a request may grow; 0 for no limit. For `hysteresis`, `threshold`, `predictive`.
 ---@field slew? number
 --- A fuse heats through a constant resistance, or one linear in temperature. For `hysteresis`, `threshold`, `predictive`.

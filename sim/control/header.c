@@ -94,6 +94,7 @@ static void write_config(FILE *out, const ptc_config *config) {
   FIXED(config, start_temperature, "C");
   FIXED(config, slew, "1/s");
   FIXED(config, speed_window, "s");
+  FLAG(config, taper);
   write_word(out, depth, "motor_count", "ROBOT_MOTORS");
   write_word(out, depth, "bank_count", "ROBOT_BANKS");
   write_word(out, depth, "motors", "robot_motors");

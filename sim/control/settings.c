@@ -187,6 +187,7 @@ static ptc_config controller_settings(const scenario *nominal) {
       .start_temperature = to_fixed(stated_or(controller->start_temperature, ambient)),
       .slew = to_fixed(controller->slew),
       .speed_window = to_fixed(controller->speed_window),
+      .taper = controller->taper,
       .motor_count = (uint16_t)nominal->motor_count,
       .bank_count = (uint16_t)nominal->bank_count};
 }

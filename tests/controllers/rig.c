@@ -76,6 +76,7 @@ ptc_config any_config(void) {
   config.start_temperature = fixed(any_size(1, 401) - 101);
   config.slew = zero_or_size(0.01, 2000);
   config.speed_window = zero_or_size(0.001, 1);
+  config.taper = one_in(2);
   return config;
 }
 

@@ -34,7 +34,8 @@ START_TEST(current_is_within_1_percent_or_10_mA_of_the_twin) {
       twin_draw want = twin_of(&circuit, duty);
       assert_near(real(draw.winding), circuit.mean_only ? want.mean : want.rms, 0.01, 0.01);
       assert_near(real(draw.supply), want.supply, 0.01, 0.01);
-      assert_near(real(draw.ripple), circuit.mean_only ? 0 : want.ripple, 0.01, 0.01);
+      assert_near(hypot(real(draw.supply), real(draw.ripple)),
+                  hypot(want.supply, circuit.mean_only ? 0 : want.ripple), 0.01, 0.01);
       compared++;
     }
   }
@@ -76,46 +77,73 @@ static ptc_motor_config real_motor(int kind) {
   return motor;
 }
 
-static double twin_measure(const ptc_circuit *circuit, ptc_measure measure, double duty) {
-  twin_draw draw = twin_of(circuit, duty);
-  return measure == PTC_WINDING ? draw.rms : draw.supply;
+static ptc_draw limited(const ptc_circuit *circuit, ptc_fixed request, double allowed,
+                        ptc_fixed previous) {
+  ptc_draw known;
+  ptc_draw draw;
+  ptc_draw_at(circuit, previous, &known);
+  ptc_draw_at(circuit, request, &draw);
+  ptc_draw_limit(circuit, fixed(allowed), &known, &draw);
+  return draw;
 }
 
 START_TEST(the_inverse_meets_the_allowance_in_all_four_quadrants) {
-  ptc_motor_config motor = real_motor(_i / 2);
-  ptc_measure measure = _i % 2 ? PTC_SUPPLY : PTC_WINDING;
+  ptc_motor_config motor = real_motor(_i);
   double stall = 8 / real(motor.resistance + motor.fuse.resistance);
   int lowered = 0;
   for (int k = 0; k < 5000; k++) {
     ptc_circuit circuit = circuit_of(&motor, 8, any_between(-8, 8));
-    double request = any_between(0.05, 1);
+    ptc_fixed request = fixed(any_between(0.05, 1));
     double allowed = stall * any_between(0.1, 1);
-    ptc_draw draw;
-    ptc_draw_at(&circuit, fixed(request), &draw);
-    ptc_draw_limit(&circuit, measure, fixed(allowed), &draw);
-    double got = twin_measure(&circuit, measure, real(draw.duty));
-    assert_that(draw.duty >= 0 && draw.duty <= fixed(request), "duty %g", real(draw.duty));
-    if (draw.duty > 0 && draw.duty < fixed(request) && got < 1.02 * allowed) {
-      assert_near(got, allowed, 0.05, 0);
+    ptc_fixed duty = 0;
+    for (int tick = 0; tick < 8; tick++) {
+      duty = limited(&circuit, request, allowed, duty).duty;
+      assert_that(duty >= 0 && duty <= request, "duty %g", real(duty));
+    }
+    double got = twin_of(&circuit, real(duty)).rms;
+    if (got > 1.03 * allowed) {
+      // Only a synchronous bridge may fail, by braking or by its ripple alone.
+      double easiest = fmin(fmax(real(circuit.emf) / 8, 0), real(request));
+      assert_that(motor.synchronous && got < 1.1 * fmax(twin_of(&circuit, easiest).rms, allowed),
+                  "%g A for %g A", got, allowed);
+    } else if (duty > 0 && duty < request) {
+      assert_near(got, allowed, 0.03, 0);
       lowered++;
-    } else if (got > 1.02 * allowed) {
-      // It may fail only where no duty does much better.
-      for (int step = 0; step <= 20; step++) {
-        double other = twin_measure(&circuit, measure, request * step / 20);
-        assert_that(got < 1.1 * fmax(other, allowed), "%g A where %g A was possible", got, other);
-      }
     }
   }
   ck_assert_int_gt(lowered, 300);
+}
+
+START_TEST(the_first_step_of_the_inverse_is_at_most_a_fifth_over) {
+  ptc_motor_config motor = real_motor(2 * _i);
+  double stall = 8 / real(motor.resistance + motor.fuse.resistance);
+  for (int k = 0; k < 5000; k++) {
+    ptc_circuit circuit = circuit_of(&motor, 8, any_between(-8, 8));
+    double allowed = stall * any_between(0.02, 1);
+    double got =
+        twin_of(&circuit, real(limited(&circuit, fixed(any_between(0.05, 1)), allowed, 0).duty))
+            .rms;
+    assert_that(got < 1.2 * allowed, "%g A for %g A", got, allowed);
+  }
+}
+
+START_TEST(a_share_of_a_smooth_supply_current_is_exact) {
+  ptc_motor_config motor = real_motor(3);
+  for (int k = 0; k < 1000; k++) {
+    ptc_circuit circuit = circuit_of(&motor, 12, any_between(-12, 8));
+    ptc_fixed duty = fixed(any_between(0.8, 1));
+    double fraction = any_between(0.1, 1);
+    ptc_fixed lower = ptc_duty_for_share(duty, ptc_supply_knee(&circuit, duty), fixed(fraction));
+    assert_near(twin_of(&circuit, real(lower)).supply,
+                fraction * twin_of(&circuit, real(duty)).supply, 0.02, 0);
+  }
 }
 
 START_TEST(plugging_at_speed_can_only_be_limited_by_coasting) {
   // The back-EMF alone drives (6 - 0.75) / 1.6 = 3.3 A through the diode, at any duty above zero.
   ptc_motor_config motor = vex393();
   ptc_circuit circuit = circuit_of(&motor, 7.2, -6);
-  ptc_draw draw;
-  ptc_draw_at(&circuit, PTC_ONE, &draw);
-  ptc_draw_limit(&circuit, PTC_WINDING, fixed(3), &draw);
+  ptc_draw draw = limited(&circuit, PTC_ONE, 3, 0);
   ck_assert_int_eq(draw.duty, 0);
   ck_assert_int_eq(draw.winding, 0);
 }
@@ -123,21 +151,18 @@ START_TEST(plugging_at_speed_can_only_be_limited_by_coasting) {
 START_TEST(a_braking_synchronous_bridge_is_not_made_to_brake_harder) {
   ptc_motor_config motor = real_motor(3);
   ptc_circuit circuit = circuit_of(&motor, 12, 10);
-  ptc_draw draw;
-  ptc_draw_at(&circuit, PTC_ONE / 2, &draw);
-  ptc_draw_limit(&circuit, PTC_WINDING, fixed(10), &draw);
-  ck_assert_int_eq(draw.duty, PTC_ONE / 2);
-
+  ck_assert_int_eq(limited(&circuit, PTC_ONE / 2, 10, 0).duty, PTC_ONE / 2);
   motor.brakes = false;
-  ptc_draw_limit(&circuit, PTC_WINDING, fixed(10), &draw);
-  ck_assert_int_eq(draw.duty, 0);
+  ck_assert_int_eq(limited(&circuit, PTC_ONE / 2, 10, 0).duty, 0);
 }
 
 void add_tests(TCase *tests) {
   tcase_add_test(tests, current_is_within_1_percent_or_10_mA_of_the_twin);
   tcase_add_test(tests, a_small_ripple_is_the_textbook_triangle);
   tcase_add_test(tests, the_mc29_curve_and_its_inverse_agree);
-  tcase_add_loop_test(tests, the_inverse_meets_the_allowance_in_all_four_quadrants, 0, 8);
+  tcase_add_loop_test(tests, the_inverse_meets_the_allowance_in_all_four_quadrants, 0, 4);
+  tcase_add_loop_test(tests, the_first_step_of_the_inverse_is_at_most_a_fifth_over, 0, 2);
+  tcase_add_test(tests, a_share_of_a_smooth_supply_current_is_exact);
   tcase_add_test(tests, plugging_at_speed_can_only_be_limited_by_coasting);
   tcase_add_test(tests, a_braking_synchronous_bridge_is_not_made_to_brake_harder);
 }

@@ -9,9 +9,7 @@ static uint32_t any_magnitude(void) {
   return bits >> (int)any_between(0, 32);
 }
 
-START_TEST(sums_and_products_saturate_both_ways) {
-  ck_assert_int_eq(ptc_add(PTC_MAX, 1), PTC_MAX);
-  ck_assert_int_eq(ptc_add(-PTC_MAX, -PTC_MAX), -PTC_MAX);
+START_TEST(products_and_quotients_saturate_both_ways) {
   ck_assert_int_eq(ptc_multiply(fixed(100), fixed(100)), PTC_MAX);
   ck_assert_int_eq(ptc_multiply(fixed(-100), fixed(100)), -PTC_MAX);
   ck_assert_int_eq(ptc_multiply(fixed(-1.5), fixed(2.5)), fixed(-3.75));
@@ -28,39 +26,49 @@ START_TEST(a_ratio_is_within_its_stated_error) {
   }
 }
 
+START_TEST(the_quick_divisions_are_within_their_stated_errors) {
+  for (int k = 0; k < DRAWS; k++) {
+    ptc_fixed value = fixed(any_size(0.001, 2047));
+    assert_near(real(ptc_inverse(value)), 1 / real(value), 1 / 20000.0, 1.1 * COUNT);
+    ptc_fixed part = (ptc_fixed)(any_magnitude() / 2);
+    ptc_fixed whole = (ptc_fixed)(any_magnitude() / 2);
+    assert_near(real(ptc_fraction(part, whole)), fmin((double)part / whole, 1), 0, 1 / 20000.0);
+  }
+}
+
 START_TEST(a_root_is_within_its_stated_error) {
   for (int k = 0; k < DRAWS; k++) {
     ptc_wide square = (ptc_wide)(any_magnitude() / 2);
-    square *= any_magnitude();
-    assert_near(ptc_root(square), fmin(sqrt((double)square), PTC_MAX), 1 / 5000.0, 2);
+    square *= any_magnitude() / 4;
+    assert_near(ptc_root(square), sqrt((double)square), 1e-4, 2);
   }
-  ck_assert_int_eq(ptc_root(-1), 0);
-  ck_assert_int_eq(ptc_root(INT64_MAX), PTC_MAX);
+  ck_assert_int_eq(ptc_root(0), 0);
 }
 
-START_TEST(the_logarithm_keeps_its_relative_accuracy_near_zero) {
+START_TEST(a_logarithm_is_within_its_stated_error) {
   for (int k = 0; k < DRAWS; k++) {
-    ptc_fixed a = (ptc_fixed)(any_magnitude() / 2);
-    ptc_fixed b = (ptc_fixed)(any_magnitude() / 2 | 1);
-    assert_near(real(ptc_log_growth(a, b)), log1p((double)a / b), 2e-4, 3 * COUNT);
+    ptc_fixed a = (ptc_fixed)(any_magnitude() / 4);
+    ptc_fixed b = (ptc_fixed)(any_magnitude() / 4 | 1);
+    assert_near(real(ptc_log_growth(a, b)), log1p((double)a / b), 2e-4, 1 / 20000.0);
   }
 }
 
 START_TEST(arcs_follow_the_exponential) {
   for (int k = 0; k < DRAWS; k++) {
-    ptc_fixed length = fixed(any_size(1e-4, 2047));
+    ptc_fixed length = fixed(any_size(1e-4, PTC_MOST_PERIOD));
     double x = real(length);
     double bulge = -1 / expm1(-x) - 1 / x - 0.5;
-    assert_near(real(ptc_arc_of(length).bulge), bulge, 1e-3, 2 * COUNT);
-    assert_near(real(ptc_arc_of(length).variance), bulge / x, 1.1e-3, 2 * COUNT);
-    assert_near(real(ptc_rise(length)), -expm1(-x), 4e-4, 2 * COUNT);
+    assert_near(real(ptc_arc_bulge(length)), bulge, 1.1e-3, 2 * COUNT);
+    assert_near(real(ptc_arc_variance(length)), bulge / x, 1.1e-3, 2 * COUNT);
+    assert_near(real(ptc_rise(length)), -expm1(-x), 1e-3, 2 * COUNT);
   }
 }
 
 void add_tests(TCase *tests) {
-  tcase_add_test(tests, sums_and_products_saturate_both_ways);
+  tcase_add_test(tests, products_and_quotients_saturate_both_ways);
   tcase_add_test(tests, a_ratio_is_within_its_stated_error);
+  tcase_add_test(tests, the_quick_divisions_are_within_their_stated_errors);
   tcase_add_test(tests, a_root_is_within_its_stated_error);
-  tcase_add_test(tests, the_logarithm_keeps_its_relative_accuracy_near_zero);
+  tcase_add_test(tests, a_logarithm_is_within_its_stated_error);
   tcase_add_test(tests, arcs_follow_the_exponential);
 }

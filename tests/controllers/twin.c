@@ -40,7 +40,7 @@ twin_draw twin_current(const ptc_motor_config *motor, double fuse_ohms, double s
   double off_ohms = diode ? ohms + real(motor->switch_resistance) : on_ohms;
   long double on_target = (supply - emf) / on_ohms;
   long double off_target = (overrun ? supply + drop - emf : -drop - emf) / off_ohms;
-  double per_ohm = fmin(real(motor->ripple_rate), 1000 / on_ohms);
+  double per_ohm = fmin(real(motor->ripple_rate), PTC_MOST_PERIOD / on_ohms);
   long double on_rate = on_ohms * per_ohm;
   long double off_rate = off_ohms * per_ohm;
 

@@ -18,14 +18,14 @@ return {
   banks = { a = weak_bank(), b = weak_bank(), c = weak_bank() },
   loads = loads,
   motors = motors,
-  controller = { kind = "hysteresis", start_temperature = 89.5 },
+  controller = { kind = "hysteresis", start_temperature = 85 },
   script = function(sim)
     while true do
-      local speed = 8 * math.random()
-      sim:set("loads.*.speed", speed)
-      for _ = 1, 5 do
+      sim:set("loads.*.speed", 12 * math.random() - 4)
+      for _ = 1, 4 do
+        local command = 0.5 + 0.49 * math.random()
         for k = 1, 10 do
-          sim:command("m" .. k, 0.9 + 0.09 * math.random())
+          sim:command("m" .. k, command)
         end
         sim:wait(0.02)
       end
