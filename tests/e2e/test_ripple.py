@@ -11,7 +11,7 @@ from rigs import run_rig
 
 VOLTS, HERTZ, HENRIES = 10, 1000, 0.01  # V / (f L) is 1 A, the article's unit
 DUTIES = [(0.8, 0.2), (0.1, 0.9), (0.7, 0.1), (0.55, 0.45), (0.3, 0.0), (0.6, 0.95)]
-SOLVERS = {"cvode": ["accuracy=100"], "fast": ["solver=fast"]}
+SOLVERS = ["cvode", "fast"]
 PRINTED = [(0.2, 0.8, 0.026833), (0.1, 0.9, 0.020656), (0.7, 0.1, 0.035496)]
 
 
@@ -102,7 +102,7 @@ def switched_plant(folder, solver, a, b, current, align):
     """The last period of a plant near the article's ideal: L/R and the supply's RC are 100 periods."""
     bridge = f'mode = "synchronous", frequency = {HERTZ}, align = "{align}", common_mode = {(a + b) / 2}'
     outcome = run_rig(
-        folder, f'sim:command("m", {a - b})', *SOLVERS[solver],
+        folder, f'sim:command("m", {a - b})', f"solver={solver}",
         duration=1, pwm='"switched"', record="{ from = 0.999, period = 2.5e-7 }",
         batteries=f"{{ main = {{ voltage = {VOLTS}, resistance = 0.02 }} }}",
         banks="{ a = { capacitance = 5 } }",
@@ -110,7 +110,7 @@ def switched_plant(folder, solver, a, b, current, align):
         loads=f'{{ shaft = {{ kind = "speed", speed = {(a - b) * VOLTS - 0.1 * current} }} }}')
     return {
         "current": outcome["motors.m.current_mean"][1:].mean(),
-        "capacitor_rms": sqrt(np.mean(outcome["banks.a.capacitor_current"][1:]**2)),
+        "capacitor_rms": sqrt(np.mean(outcome["banks.a.capacitor_current_rms"][1:]**2)),
         "capacitor_peak_to_peak": np.ptp(outcome["banks.a.capacitor_current"]),
         "harmonics": spectrum(outcome["banks.a.capacitor_current"][1:]),
     }
