@@ -28,6 +28,7 @@ static const double HIGHEST[UNKNOWNS] = {6.5, 1, 2.5, 3, HUGE_VAL};
 
 #define REFERENCE 25.0        // C at which r0 and the firmware's hold current are stated
 #define USUAL_HOLD_WATTS 0.35 // r0 times the hold current squared, as in the MF-R090
+#define MOST_OHMS 1e6         // the largest r0 that a part may have
 #define TIE_BREAK 1e-5        // weight of the distance from the origin, for a table with few points
 #define STEP 1e-6             // of the finite differences
 
@@ -225,7 +226,7 @@ static fuse_part finished_fuse(const fit_problem *problem, const double *x, doub
   fuse_part fuse = fuse_at(problem, x);
   double centring = 2 / (exp(x[WORST]) + exp(-x[WORST]));
   if (isnan(r0)) {
-    r0 = USUAL_HOLD_WATTS / square(fuse_hold_current(&fuse, REFERENCE));
+    r0 = smaller(USUAL_HOLD_WATTS / square(fuse_hold_current(&fuse, REFERENCE)), MOST_OHMS);
   }
   fuse.r0 = six_digits(r0);
   fuse.slope = six_digits(fuse.slope);

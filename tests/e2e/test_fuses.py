@@ -191,6 +191,11 @@ def test_a_fuse_of_any_size_fits_and_loads(tmp_path, amperes, seconds):
     assert times(tmp_path / "part.lua", currents) == approx(want, rel=0.09)
 
 
+def test_a_table_with_no_hint_of_a_hold_current_still_gives_a_legal_part(tmp_path):
+    ptcsim("fit", write_table(tmp_path, "0.002,50\n0.004,20\n0.008,8\n"), "-o", tmp_path / "part.lua")
+    assert times(tmp_path / "part.lua", [0.004]) == approx([20], rel=0.5)
+
+
 def test_a_poor_fit_is_reported(tmp_path):
     done = ptcsim("fit", write_table(tmp_path, "2,30\n3,0.75\n4,4.2\n6,1.5\n"), "--json")
     assert json.loads(done.stdout)["max_error"] > 0.25 and "warning" in done.stderr

@@ -16,21 +16,18 @@ static const char *const same_table[] = {
     "1.7,100\n2,30.5",
     "# current,time\n1.7,100\n# 1.8,60\n2,30.5\n",
     "# current time\n1.7 100\n2 30.5\n",
-    "\xEF\xBB\xBF"
-    "current,time\r\n1.7,100\r\n2,30.5\r\n",
+    "\uFEFFcurrent,time\r\n1.7,100\r\n2,30.5\r\n",
     "current;time\n1,7;100\n2;30,5\n",
     "sep=;\ncurrent;time\n1,700;100,000\n2,000;30,500\n",
     "current\ttime\n1,7\t100\n2\t30,5\n",
     "current | time\n1.7 | 100\n2 | 30.5\n",
     "current   time\n  1.7   100\n  2     30.5\n",
     "\"current\",\"time\"\n\"1,7\",\"100\"\n\"2\",\"30,5\"\n",
-    "Fuse test, on 4\" leads\nAmbient,23\n\ncurrent,time\n,\n1.7,100\n\n2,30.5\nSource: the "
-    "bench\n",
+    "Fuse test, on 4\" leads\nAmbient,23\n\ncurrent,time\n,\n1.7,100\n\n2,30.5\nA note\n",
     "A title\n# a comment, 1, 2\n1.7,100,\n2,30.5,,\n",
     "current,time,note\n1.7,100,\"two\nlines\"\ncurrent,time,note\n2,30.5\n",
     "current,time\n1.7 A,100s\n+2 A,3.05E1 s\n",
-    "current,time\n\xC2\xA0"
-    "1.7,100\xC2\xA0\n2,30.5\n",
+    "current,time\n\u00A01.7,100\u00A0\n2,30.5\n",
 };
 
 START_TEST(every_spelling_gives_the_same_numbers) {
@@ -58,8 +55,7 @@ START_TEST(units_are_found) {
 }
 
 START_TEST(grouped_and_negative_numbers_are_read) {
-  csv_table table = parsed("\"1,200.5\";1.200,5;\xE2\x88\x92"
-                           "3\n");
+  csv_table table = parsed("\"1,200.5\";1.200,5;\u22123\n");
   ck_assert_double_eq(table.values[0], 1200.5);
   ck_assert_double_eq(table.values[1], 1200.5);
   ck_assert_double_eq(table.values[2], -3);
