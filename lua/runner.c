@@ -125,6 +125,27 @@ static int sim_get(lua_State *L) {
   return 1;
 }
 
+// Stores sim:set's value.
+static bool set_param(lua_State *L, void *context, const path_names *path, fault *error) {
+  (void)context;
+  (void)path;
+  (void)error;
+  lua_pushvalue(L, 3);
+  params_store(L);
+  return true;
+}
+
+static bool set_path(lua_State *L, const runner *run, const char *path, path_value value,
+                     fault *error) {
+  path_text storage;
+  path_names names;
+  if (!path_split(path, &storage, &names, error)) {
+    return false;
+  }
+  return is_params_path(&names) ? params_match(L, &names, set_param, NULL, error)
+                                : run->host->set(run->host->context, path, value, error);
+}
+
 static int sim_set(lua_State *L) {
   const runner *run = begin_method(L, "set", true);
   const char *path = check_path(L, "set");
@@ -136,7 +157,7 @@ static int sim_set(lua_State *L) {
   }
   sandbox_charge(L, 100);
   fault error;
-  if (!run->host->set(run->host->context, path, value, &error)) {
+  if (!set_path(L, run, path, value, &error)) {
     sandbox_raise(L, "sim:set: %s", error.message);
   }
   return 0;

@@ -12,7 +12,6 @@
 
 enum {
   HOOK_PERIOD = 1000, // instructions
-  CLOCK_PERIOD = 8,   // hooks between looks at the clock
   // One instruction can be slow, as when it compares two huge strings. The clock stops such a loop,
   // and never anything that the count of work would have let finish in reasonable time.
   MOST_CPU_SECONDS = 10,
@@ -112,14 +111,22 @@ void sandbox_raise(lua_State *L, const char *format, ...) {
   abort(); // not reached
 }
 
+// Asking for the CPU time takes a system call, so that is done only once a second.
+static bool is_overdue(sandbox *box) {
+  time_t second = time(NULL);
+  if (second == box->second) {
+    return false;
+  }
+  box->second = second;
+  box->busy_since = box->timing ? box->busy_since : clock();
+  box->timing = true;
+  return clock() - box->busy_since > MOST_CPU_SECONDS * CLOCKS_PER_SEC;
+}
+
 static void on_count(lua_State *L, lua_Debug *event) {
   (void)event;
-  sandbox *box = sandbox_of(L);
-  if (++box->hooks == CLOCK_PERIOD) {
-    box->busy_since = clock();
-  } else if (box->hooks % CLOCK_PERIOD == 0 &&
-             clock() - box->busy_since > MOST_CPU_SECONDS * CLOCKS_PER_SEC) {
-    stop(box, STOP_RUNAWAY);
+  if (is_overdue(sandbox_of(L))) {
+    stop(sandbox_of(L), STOP_RUNAWAY);
   }
   sandbox_charge(L, HOOK_PERIOD);
 }
@@ -145,7 +152,7 @@ void sandbox_charge(lua_State *L, double work) {
 
 void sandbox_rest(sandbox *box) {
   box->work = 0;
-  box->hooks = 0;
+  box->timing = false;
 }
 
 // Whether Lua has already put "NAME:LINE:" of one of the user's files at the start.

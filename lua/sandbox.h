@@ -25,10 +25,11 @@ typedef struct {
   size_t bytes;         // in use
   uint64_t objects;     // tables, functions and coroutines made so far
   double work;          // since sandbox_rest
-  unsigned hooks;       // likewise
-  clock_t busy_since;
-  stop_reason stopped; // once set, no more of the user's code runs
-  char where[320];     // "FILE:LINE" of the user's code at the last error, or empty
+  time_t second;        // at the last look at the clock
+  clock_t busy_since;   // CPU time at the first look since sandbox_rest
+  bool timing;          // there has been one
+  stop_reason stopped;  // once set, no more of the user's code runs
+  char where[320];      // "FILE:LINE" of the user's code at the last error, or empty
 } sandbox;
 
 // `box` starts zeroed, but for its sources and seed, and must not move. Close it even on failure.

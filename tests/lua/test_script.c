@@ -27,6 +27,16 @@ START_TEST(a_wait_goes_to_whoever_resumed_it) {
             "assert(xpcall(sim.wait, error, sim, 1) and sim:time() == 4)");
 }
 
+START_TEST(paths_reach_the_params_too) {
+  stand_in engine = {0};
+  ck_assert(play(must_load("s.params = { x = 0 } s.script = function(sim)"
+                           "  sim:set('params.*', 0.5) sim:command('a', s.params.x) end",
+                           plain),
+                 &engine));
+  ck_assert(engine.commands[0] == 0.5);
+  stand_in_free(&engine);
+}
+
 static const char *const mistakes[][2] = {
     {"sim:command('a', 127)", "team/robot.lua:2: the command for a must be from -1 to 1, not 127; "
                               "divide a VEX command by 127"},
@@ -196,6 +206,7 @@ START_TEST(each_bad_module_is_named) {
 
 void add_tests(TCase *tests) {
   tcase_add_test(tests, a_script_commands_waits_reads_and_changes_the_world);
+  tcase_add_test(tests, paths_reach_the_params_too);
   tcase_add_test(tests, a_wait_goes_to_whoever_resumed_it);
   tcase_add_loop_test(tests, each_mistake_names_its_line, 0, COUNT_OF(mistakes));
   tcase_add_test(tests, a_refused_change_leaves_the_world_alone);
