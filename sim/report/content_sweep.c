@@ -33,5 +33,6 @@ json_t *content_of_sweep(store *file) {
   json_object_set_new(sweep, "units", parameter_units(file));
   json_object_set_new(sweep, "best", content_dataset(file, "best", 1));
   json_object_set_new(sweep, "runs", json_integer((json_int_t)store_length(file, "runs/score")));
+  json_object_set_new(sweep, "drawn", json_boolean(store_get_whole(file, "runs/draw")));
   return sweep;
 }

@@ -39,7 +39,7 @@ class Sweep {
 
   nameOf(setting) {
     return (
-      [...setting.values].map(([path, value]) => `${path} = ${brief(value, 6)}`).join(", ") ||
+      [...setting.values].map(([path, value]) => `${path}=${brief(value, 6)}`).join(", ") ||
       "as written"
     );
   }
@@ -76,17 +76,21 @@ function sweepVerdict(sweep) {
     const validation = sweep.validationOf(setting);
     return validation ? validationText(validation) : sweep.resultOf(setting);
   };
+  const ownResult = () => (own.runs ? judged(own) : "It is not on this grid.");
   const ownLine =
-    own?.runs &&
+    own &&
     sweep.paths.length > 0 &&
     (own === best
       ? "This is the scenario's own setting."
-      : `The scenario's own setting is ${sweep.nameOf(own)}. ${judged(own)}`);
+      : `The scenario's own setting is ${sweep.nameOf(own)}. ${ownResult()}`);
+  const caveat =
+    !sweep.data.drawn &&
+    "Every part was nominal. Real fuses vary widely: add --samples to draw them.";
   if (best) {
     const headline = sweep.paths.length
       ? `Best safe setting: ${sweep.nameOf(best)}`
       : "Safe as written";
-    return verdict("good", headline, judged(best), ownLine);
+    return verdict("good", headline, judged(best), ownLine, caveat);
   }
   const nearest = minimumBy(
     sweep.settings.filter(({ margin }) => isNumber(margin)),
@@ -211,7 +215,10 @@ function showSweep(page, data) {
   const facts = [
     sweep.isTuning ? "tuning run" : "sweep",
     count(sweep.settings.length, "setting"),
-    `${sweep.settings.filter((setting) => setting.safe).length} safe`,
+    ...["safe", "invalid"].map(
+      (flag) =>
+        `${sweep.settings.filter((setting) => setting[flag]).length.toLocaleString("en")} ${flag}`,
+    ),
     count(data.runs, "run"),
     ...(data.inputs.assignments ?? []),
   ];

@@ -22,11 +22,12 @@ function parameterAxis(sweep, path) {
   const title = sweep.titleOf(path);
   const values = [...new Set(sweep.settings.map((setting) => setting.values.get(path)))];
   if (sweep.isTuning) {
-    return { title, range: padded(extent(values), 0.03), place: (value) => value };
+    return { title, range: padded(extent(values), 0.03), place: (value) => value ?? NaN };
   }
   if (values.every(isNumber)) values.sort((a, b) => a - b);
   const indices = new Map(values.map((value, index) => [value, index]));
   const place = (value) => {
+    if (value === null) return NaN;
     if (indices.has(value)) return indices.get(value);
     const above = values.findIndex((each) => each > value);
     return above > 0 ? above - (values[above] - value) / (values[above] - values[above - 1]) : NaN;
