@@ -89,18 +89,28 @@ static void print_brownouts(const run_result *result) {
   }
 }
 
-// Of the first column, which both tables share.
+// UTF-8 continuation bytes take no column.
+static int columns_of(const char *text) {
+  int columns = 0;
+  for (; *text; text++) {
+    columns += (*text & 0xC0) != 0x80;
+  }
+  return columns;
+}
+
+static void print_name(const char *name, int width) {
+  printf("%s%*s", name, width - columns_of(name), "");
+}
+
+// Of the first column, which all the tables share.
 static int name_width(const run_result *result) {
-  size_t width = strlen("Time limited");
-  for (size_t k = 0; k < result->fuse_count; k++) {
-    size_t length = strlen(result->fuses[k].source);
-    width = length > width ? length : width;
+  int width = columns_of("Time limited");
+  for (size_t k = 0; k < result->fuse_count + result->bank_count; k++) {
+    int columns = columns_of(k < result->fuse_count ? result->fuses[k].source
+                                                    : result->banks[k - result->fuse_count].name);
+    width = columns > width ? columns : width;
   }
-  for (size_t k = 0; k < result->bank_count; k++) {
-    size_t length = strlen(result->banks[k].name);
-    width = length > width ? length : width;
-  }
-  return (int)width + 1;
+  return width + 1;
 }
 
 static void print_fuses(const run_result *result, int width) {
@@ -109,8 +119,9 @@ static void print_fuses(const run_result *result, int width) {
   }
   for (size_t k = 0; k < result->fuse_count; k++) {
     const fuse_result *fuse = &result->fuses[k];
-    printf("%-*s %9.1f %10.1f %11.1f %7zu", width, fuse->source, fuse->peak_temperature,
-           fuse->margin, fuse->time_limited, fuse->trips);
+    print_name(fuse->source, width);
+    printf(" %9.1f %10.1f %11.1f %7zu", fuse->peak_temperature, fuse->margin, fuse->time_limited,
+           fuse->trips);
     if (fuse->trips) {
       printf("  %sat %.2f s", fuse->trips > 1 ? "first " : "", fuse->first_trip_time);
     }
@@ -124,8 +135,8 @@ static void print_banks(const run_result *result, int width) {
   }
   for (size_t k = 0; k < result->bank_count; k++) {
     const bank_result *bank = &result->banks[k];
-    printf("%-*s %9.2f %17.3f\n", width, bank->name, bank->lowest_voltage,
-           bank->capacitor_current_rms);
+    print_name(bank->name, width);
+    printf(" %9.2f %17.3f\n", bank->lowest_voltage, bank->capacitor_current_rms);
   }
 }
 
