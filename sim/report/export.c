@@ -2,6 +2,7 @@
 
 #include <csv.h>
 #include <fnmatch.h>
+#include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -107,6 +108,7 @@ static void write_text(FILE *out, const char *text) {
 // Some rows of one column.
 typedef struct {
   store_texts texts; // if it is text
+  uint64_t *wholes;  // if it is whole numbers, such as seeds, which a double would round
   double numbers[BLOCK_ROWS];
 } column_block;
 
@@ -114,6 +116,8 @@ static void write_row(FILE *out, const column_block *blocks, size_t count, size_
   for (size_t k = 0; k < count; k++) {
     if (blocks[k].texts.count) {
       write_text(out, blocks[k].texts.items[row]);
+    } else if (blocks[k].wholes) {
+      fprintf(out, "%" PRIu64, blocks[k].wholes[row]);
     } else if (!isnan(blocks[k].numbers[row])) {
       fputs(number_format(blocks[k].numbers[row]).text, out);
     }
@@ -127,6 +131,9 @@ static void write_block(FILE *out, store *file, const export_request *request,
   for (size_t k = 0; k < datasets->count; k++) {
     if (store_is_text(file, datasets->items[k])) {
       blocks[k].texts = store_get_texts(file, datasets->items[k], first, rows);
+    } else if (store_is_whole(file, datasets->items[k])) {
+      blocks[k].wholes = allocate(rows, sizeof(uint64_t));
+      store_get_wholes(file, datasets->items[k], first, rows, blocks[k].wholes);
     } else {
       store_get_numbers(file, datasets->items[k], first, rows, blocks[k].numbers);
     }
@@ -140,6 +147,7 @@ static void write_block(FILE *out, store *file, const export_request *request,
   }
   for (size_t k = 0; k < datasets->count; k++) {
     store_texts_free(&blocks[k].texts);
+    free(blocks[k].wholes);
   }
   free(blocks);
 }

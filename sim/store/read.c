@@ -142,6 +142,13 @@ bool store_is_text(store *file, const char *path) {
   return set.text_size > 0;
 }
 
+bool store_is_whole(store *file, const char *path) {
+  open_dataset set = dataset_open(file, path);
+  bool whole = H5Tequal(set.type, H5T_NATIVE_UINT64) > 0;
+  dataset_close(&set);
+  return whole;
+}
+
 static void get(store *file, const char *path, hid_t type, size_t first, size_t count, void *out) {
   open_dataset set = dataset_open(file, path);
   if (file->failed || !dataset_read(&set, type, first, count, out)) {

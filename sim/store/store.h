@@ -52,6 +52,7 @@ void store_reject(store *file, const char *path);
 
 bool store_has(store *file, const char *path);
 bool store_is_text(store *file, const char *path);
+bool store_is_whole(store *file, const char *path);
 size_t store_length(store *file, const char *path); // 1 for a scalar
 
 double store_get_number(store *file, const char *path);

@@ -60,6 +60,13 @@ def test_a_sweep_gives_one_row_for_each_run(results):
                     ["30", "none", "1"], ["30", "hysteresis", "0"]]
 
 
+def test_a_large_seed_keeps_every_digit(results, tmp_path):
+    sweep = shutil.copy(results / "sweep.h5", tmp_path)
+    with h5py.File(sweep, "r+") as file:
+        file["runs/seed"][0] = np.uint64(2**64 - 1)
+    assert export(sweep, "seed")[1][0] == [str(2**64 - 1)]
+
+
 def test_awkward_names_stay_text(results, tmp_path):
     sweep = shutil.copy(results / "sweep.h5", tmp_path)
     with h5py.File(sweep, "r+") as file:
