@@ -134,7 +134,8 @@ def test_a_fine_switched_trace_shows_waveforms_and_their_spectrum(browser, tmp_p
 def test_names_stay_text(browser, tmp_path):
     name = "=<img src=x onerror=alert(1)>\"'&amp;<!--<script>"
     scenario = tmp_path / f"{name}.lua"
-    scenario.write_text("-- </script><h1>\n" + STALL.read_text())
+    text = STALL.read_text().replace("{ m =", f"{{ [ [[{name}]] ] =").replace('"m"', f"[[{name}]]")
+    scenario.write_text("-- </script><h1>\n" + text)
     run(scenario, "duration=1", trace=tmp_path / "t.h5")
     with h5py.File(tmp_path / "t.h5", "r+") as file:
         file[f"loads/</script>{name}"] = file["time"][:]
@@ -142,6 +143,7 @@ def test_names_stay_text(browser, tmp_path):
         file["loads/wall/position"].attrs["units"] = np.bytes_(b"<b>\xff")
     open_page(browser, report(tmp_path / "t.h5"))
     assert texts(browser, "h1") == [scenario.name]
+    assert texts(browser, ".fuses button")[0] == f"motors.{name}"
     assert texts(browser, "pre") == [scenario.read_text()]
     assert f"loads.<.script>{name}" in texts(browser, "option")
     assert f"</script>{name}" in texts(browser, ".key")
@@ -172,7 +174,7 @@ def test_a_sweep_shows_the_unsafe_region_the_winner_and_the_own_setting(browser,
     open_page(browser, report(sweep))
     assert len(texts(browser, "#heat-map .cell")) == 6
     unsafe = texts(browser, "#heat-map .cell:has(.unsafe)")
-    assert len(unsafe) >= 2 and all("kind = none" in cell for cell in unsafe)
+    assert len(unsafe) >= 2 and all("kind=none" in cell for cell in unsafe)
 
     vary = ["--vary", "controller.engage=0.5,1,12", "--vary", "params.command=0.2,1"]
     ptcsim("sweep", SMALL_FUSE, *vary, "-o", sweep)
@@ -180,7 +182,7 @@ def test_a_sweep_shows_the_unsafe_region_the_winner_and_the_own_setting(browser,
         best = int(file["best"][0])
     open_page(browser, report(sweep))
     cells = browser.find_elements(By.CSS_SELECTOR, "#heat-map .cell")  # in the order of /settings
-    assert texts(browser, "#heat-map .cell")[3].startswith("controller.engage = 1, params.command = 1")
+    assert texts(browser, "#heat-map .cell")[3].startswith("controller.engage=1, params.command=1")
     assert "not a valid combination" in texts(browser, "#heat-map .cell")[5]
     for mark, cell in (("own", cells[3]), ("winner", cells[best])):
         element = browser.find_element(By.CSS_SELECTOR, f"#heat-map .chart .{mark}")
@@ -212,3 +214,20 @@ def test_a_tuning_run_shows_its_validation(browser, tmp_path):
     assert len(cells) > 10
     assert sum(areas) == pytest.approx(np.ptp(np.concatenate(cells), axis=0).prod(), rel=1e-4), "gaps"
     assert len(texts(browser, ".chart .winner")) == 2
+
+
+def test_an_own_setting_with_no_value_is_left_off_the_map(browser, tmp_path):
+    vary = ["--vary", "controller.engage=0.1:2", "--vary", "controller.ambient=-5:40"]
+    ptcsim("tune", SMALL_FUSE, *vary, "--samples", 1, "--tries", 8, "-o", tmp_path / "tune.h5")
+    open_page(browser, report(tmp_path / "tune.h5"))
+    assert len(texts(browser, "#heat-map .chart .winner")) == 1
+    assert texts(browser, "#heat-map .chart .own") == []
+
+
+@pytest.mark.parametrize("stored, headline", [
+    ("trace/trace_v1.h5", "motors.m tripped at"), ("study/sweep_v1.h5", "safe"), ("study/tune_v1.h5", "safe"),
+])
+def test_files_of_format_version_1_still_have_a_report(browser, tmp_path, stored, headline):
+    ptcsim("report", DATA / stored, "-o", tmp_path / "v1.html")
+    open_page(browser, tmp_path / "v1.html")
+    assert headline in texts(browser, ".verdict h2")[0]

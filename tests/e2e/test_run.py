@@ -153,3 +153,14 @@ def test_a_terminal_shows_progress_and_is_left_clean():
     os.close(terminal)
     assert shown.startswith(b"\rSimulating [")
     assert b"\r\033[Kptcsim: " in shown
+
+
+def test_an_unmet_expectation_is_shown_and_still_leaves_the_trace(tmp_path):
+    scenario = tmp_path / "s.lua"
+    checks = 'sim:expect(true, "it starts"); sim:expect(false, "it flies")'
+    scenario.write_text(STALL.read_text().replace('sim:command("m", 1)', checks))
+    done = ptcsim("run", scenario, *sets("duration=1"), cwd=tmp_path, status=1)
+    assert ["NOT", "MET", "it", "flies"] in [line.split() for line in done.stdout.splitlines()]
+    assert "1 of 2 expectations not met: it flies" in done.stderr
+    with h5py.File(tmp_path / "s.h5") as trace:
+        assert (trace.attrs["complete"], list(trace["summary/expectations/met"])) == (1, [1, 0])
