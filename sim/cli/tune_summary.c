@@ -53,7 +53,7 @@ static number_text own_text(const study *subject, size_t axis_index) {
       return (number_text){"varies"};
     }
   }
-  return figure_text(value, 6, "");
+  return isnan(value) ? (number_text){"not set"} : figure_text(value, 6, "");
 }
 
 static comparison print_values(const study *subject, const char *title, const setting *chosen) {

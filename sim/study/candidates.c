@@ -8,7 +8,7 @@
 #include "sim/study/sweep.h"
 
 // Kelvin by which a run that goes wrong in any way counts as worse than its margin says.
-static const double MISHAP_KELVIN = 1000;
+static const double MISHAP_PENALTY = 1000;
 
 // One candidate on a list of draws.
 typedef struct {
@@ -56,7 +56,7 @@ static run_plan plan_run(void *context, size_t index) {
 static double badness_of(const run_outcome *outcome) {
   tally alone = tally_start();
   tally_add(&alone, outcome);
-  return (tally_is_safe(&alone, -INFINITY) ? 0 : MISHAP_KELVIN) -
+  return (tally_is_safe(&alone, -INFINITY) ? 0 : MISHAP_PENALTY) -
          (isnan(alone.margin) ? 0 : alone.margin);
 }
 

@@ -1,6 +1,7 @@
 """ptcsim tune, as a user runs it."""
 
 import math
+import resource
 
 import h5py
 import pytest
@@ -9,14 +10,13 @@ from harness import DATA, ptcsim, ptcsim_json, sets
 SCENARIO = DATA / "study/warm_stall.lua"
 QUICK = ["--samples", 2, "--tries", 16, "--validate", 20]
 UNLIMITED = sets("controller.kind=none")
+COMMAND = ["tune", SCENARIO, *UNLIMITED, "--vary", "params.command=0.1:1", *QUICK, "--margin", 10]
 
 
 @pytest.fixture(scope="module")
 def tuned(tmp_path_factory):
     path = tmp_path_factory.mktemp("tune") / "tune.h5"
-    result = ptcsim_json("tune", SCENARIO, *UNLIMITED, "--vary", "params.command=0.1:1", *QUICK,
-                         "--margin", 10, "-o", path)
-    return result, path
+    return ptcsim_json(*COMMAND, "-o", path), path
 
 
 def test_the_winner_is_the_largest_command_that_keeps_the_margin(tuned):
@@ -52,6 +52,14 @@ def test_validation_uses_cvode_on_draws_that_the_search_never_saw(tuned):
     assert list(winner) == list(own) and len(set(winner)) == 20
     for row in 0, len(fresh) - 21:  # the own setting in the search, and the winner in validation
         assert ptcsim_json("replay", path, "--row", row)["confirmed"]
+
+
+def test_tuning_resumes_to_the_same_bytes(tuned, tmp_path):
+    path = tmp_path / "tune.h5"
+    ptcsim(*COMMAND, "-o", path, status=3,
+           preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (8000, 8000)))
+    assert "Resuming" in ptcsim(*COMMAND, "-o", path, "--jobs", 1).stderr
+    assert path.read_bytes() == tuned[1].read_bytes()
 
 
 def test_an_unsafe_own_setting_is_called_so():

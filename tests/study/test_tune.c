@@ -89,6 +89,22 @@ START_TEST(a_winner_that_trips_in_validation_gives_way_to_a_safer_one) {
 }
 END_TEST
 
+// Beyond x = 0.7 one draw in fifty trips, and it is among the easiest for the own setting.
+static run_outcome treacherous(const run_request *request, source_list *read, fault *error) {
+  (void)read, (void)error;
+  double x = x_of(request);
+  return formula_outcome(x, x > 0.7 && weakness(request) < 0.02 ? -1 : 50 - weakness(request));
+}
+
+START_TEST(the_screen_catches_a_rare_trip_before_validation) {
+  tune_result result = tune_with(treacherous, 1, 2, "t.h5");
+  ck_assert(result.found);
+  ck_assert_double_eq_tol(result.best.chosen.values[0], 0.68, 0.0201);
+  ck_assert_uint_eq(result.winner_count, 1);
+  ck_assert_uint_gt(result.settings_tried, OPTIONS.tries + 1); // it took a second search
+}
+END_TEST
+
 static run_outcome hopeless(const run_request *request, source_list *read, fault *error) {
   (void)read, (void)error;
   return formula_outcome(1, 4 - 10 * fabs(x_of(request) - 0.2));
@@ -127,6 +143,7 @@ void add_tests(TCase *tests) {
   tcase_add_loop_test(tests, the_winner_lies_on_the_edge_that_the_weakest_part_sets, 1, 3);
   tcase_add_test(tests, the_search_is_global_and_needs_no_slope);
   tcase_add_test(tests, a_winner_that_trips_in_validation_gives_way_to_a_safer_one);
+  tcase_add_test(tests, the_screen_catches_a_rare_trip_before_validation);
   tcase_add_test(tests, when_nothing_is_safe_the_nearest_is_named);
   tcase_add_test(tests, a_lucky_winner_is_within_the_noise_on_fresh_draws);
   tcase_add_test(tests, tuning_gives_the_same_bytes_with_any_crew);
