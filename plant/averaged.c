@@ -8,9 +8,10 @@
 #include "plant/ripple.h"
 #include "plant/supply.h"
 
-enum { MOST_LAG_PASSES = 100 };
+enum { MOST_LAG_PASSES = 100, MOST_REFINEMENTS = 4 };
+#define ROUGH_SHARE 0.01     // of a current, or of
+#define ROUGH_AMPS 0.4       // this, which its slope may not be trusted to add
 #define LEAST_TOLERANCE 2e-6 // of the voltage: the ripple is only single precision
-#define LEAST_BUS 0.05       // of the battery's voltage, when turning ripple watts into amperes
 
 typedef struct {
   winding winding;
@@ -22,7 +23,7 @@ struct averaged_work {
   fixed_point voltages; // each bank's bus, then each motor's shift
   motor_work *motors;
   supply_pulse *supply;
-  double *unpaid; // per bank
+  double *windings; // per bank: S of its settled windings
   ripple_work *ripple;
 };
 
@@ -39,7 +40,7 @@ averaged_work *averaged_work_create(const plant_model *model, plant_allocator *a
       .voltages = fixed_point_create(model->bank_count + model->motor_count, allocate),
       .motors = allocate(model->motor_count, sizeof(motor_work)),
       .supply = allocate(MOST_PULSES * model->motor_count, sizeof(supply_pulse)),
-      .unpaid = allocate(model->bank_count, sizeof(double)),
+      .windings = allocate(model->bank_count, sizeof(double)),
       .ripple = ripple_work_create(model, allocate)};
   return averaged;
 }
@@ -50,7 +51,7 @@ void averaged_work_free(averaged_work *averaged) {
     ripple_work_free(averaged->ripple);
     free(averaged->motors);
     free(averaged->supply);
-    free(averaged->unpaid);
+    free(averaged->windings);
     free(averaged);
   }
 }
@@ -110,11 +111,10 @@ static void improve_voltages(void *context, const double *x, double *g) {
       solve_slow_winding(p, k, volts);
     }
   }
-  ripple_solve(model, p->mode, averaged->supply, averaged->ripple, new_shift, averaged->unpaid);
+  ripple_solve(model, p->mode, averaged->supply, averaged->ripple, new_shift);
 
   for (size_t k = 0; k < model->bank_count; k++) {
-    double least = LEAST_BUS * model->batteries[model->banks[k].part.battery].part.voltage + 1e-3;
-    work->banks[k].load = averaged->unpaid[k] / larger(x[k], least);
+    work->banks[k].load = 0;
     work->banks[k].conductance = 0;
   }
   for (size_t k = 0; k < model->motor_count; k++) {
@@ -129,15 +129,30 @@ static void improve_voltages(void *context, const double *x, double *g) {
   }
 }
 
-// Carries the windings along their slopes over the last small change of voltage.
-static void finish_windings(const plant_model *model, plant_work *work) {
+// What a winding's slope says that the last small change of voltage does to its current.
+static double last_change(const plant_model *model, const plant_work *work, size_t motor) {
   const double *x = work->averaged->voltages.x;
   const double *g = work->averaged->voltages.g;
+  size_t bank = model->motors[motor].part.bank;
+  size_t shift = model->bank_count + motor;
+  return work->motors[motor].per_volt * (g[bank] - x[bank] + g[shift] - x[shift]);
+}
+
+// In a near short circuit, a voltage within tolerance can still mean a very wrong current.
+static bool currents_are_rough(const plant_model *model, const plant_work *work) {
   for (size_t k = 0; k < model->motor_count; k++) {
-    size_t bank = model->motors[k].part.bank;
-    size_t shift = model->bank_count + k;
+    if (square(last_change(model, work, k)) >
+        square(ROUGH_SHARE) * (work->motors[k].square + square(ROUGH_AMPS))) {
+      return true;
+    }
+  }
+  return false;
+}
+
+static void finish_windings(const plant_model *model, plant_work *work) {
+  for (size_t k = 0; k < model->motor_count; k++) {
     motor_flow *flow = &work->motors[k];
-    double change = flow->per_volt * (g[bank] - x[bank] + g[shift] - x[shift]);
+    double change = last_change(model, work, k);
     flow->current += change;
     flow->square = larger(flow->square + flow->square_slope * change, 0);
   }
@@ -156,18 +171,30 @@ static void start_cold(const plant_model *model, plant_work *work) {
   }
 }
 
+static void prepare(const plant_model *model, const plant_mode *mode, const double *y,
+                    plant_work *work) {
+  averaged_work *averaged = work->averaged;
+  memset(averaged->windings, 0, model->bank_count * sizeof(double));
+  for (size_t k = 0; k < model->motor_count; k++) {
+    const plant_motor *motor = &model->motors[k];
+    const bridge_pulses *pulses = &mode->motors[k].pulses;
+    motor_work *own = &averaged->motors[k];
+    own->emf = motor->part.ke * motor_speed(model, motor, y);
+    winding_prepare(&motor->part.bridge, pulses,
+                    motor->part.resistance + work_ohms(work, motor->fuse), motor->period_per_henry,
+                    &own->winding);
+    if (motor->current_state == PLANT_NONE) {
+      double chopping = 4 * pulses->width * (1 - pulses->width);
+      averaged->windings[motor->part.bank] += chopping * own->winding.on_conductance;
+    }
+  }
+  ripple_prepare(model, work, averaged->windings, averaged->ripple);
+}
+
 bool averaged_solve(const plant_model *model, const plant_mode *mode, const double *y,
                     plant_work *work) {
   averaged_work *averaged = work->averaged;
-  for (size_t k = 0; k < model->motor_count; k++) {
-    const plant_motor *motor = &model->motors[k];
-    averaged->motors[k].emf = motor->part.ke * motor_speed(model, motor, y);
-    winding_prepare(&motor->part.bridge, &mode->motors[k].pulses,
-                    motor->part.resistance + work_ohms(work, motor->fuse), motor->period_per_henry,
-                    &averaged->motors[k].winding);
-  }
-  ripple_prepare(model, work, averaged->ripple);
-
+  prepare(model, mode, y, work);
   double volts = 1;
   for (size_t k = 0; k < model->battery_count; k++) {
     volts = larger(volts, model->batteries[k].part.voltage);
@@ -179,6 +206,10 @@ bool averaged_solve(const plant_model *model, const plant_mode *mode, const doub
   if (!found) {
     start_cold(model, work);
     found = fixed_point_solve(voltages, improve_voltages, &p, tolerance);
+  }
+  for (int pass = 0; found && pass < MOST_REFINEMENTS && currents_are_rough(model, work); pass++) {
+    tolerance /= 30;
+    fixed_point_solve(voltages, improve_voltages, &p, tolerance); // rounding may stop it short
   }
   finish_windings(model, work);
   ripple_add_squares(model, averaged->ripple, work);

@@ -49,6 +49,10 @@ typedef struct {
   double capacitor_current; // A out of the capacitor
   double capacitor_square;  // A^2
   double jump;              // V by which the bus has jumped since the last segment
+  // Averaged PWM: W that the shifts take from its motors, less W that the ripple loses in the
+  // supply. The windings' solution takes the bus as flat within a pulse, so their own heat is off
+  // by this.
+  double ripple_heat;
 } bank_flow;
 
 // Everything that follows from a state vector. It is kept, so that asking twice costs once.

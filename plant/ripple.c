@@ -4,18 +4,27 @@
 
 #include "plant/ripple_parts.h"
 
+// A starved bus, as behind a tripped fuse with no capacitor, cannot carry the pulses that the
+// windings' solution has for a flat one. Only so much of their ripple is passed on to it.
+#define MOST_RIPPLE 0.5 // RMS voltage over the battery's: beyond that the bridges' diodes conduct
+#define MOST_GAIN 4.0   // the supply's impedance over the windings'
+
 #define TAIL_SEED 1e-4F // A; gives the tail a phase where interleaving empties the band below it
 
 // A tap's impedance, with its bank fuse as it is now.
 typedef struct {
-  spectrum divider; // bus volts per terminal volt, and fuse amps per bridge amp
-  float fuse;       // ohm
+  spectrum divider;    // bus volts per terminal volt, and fuse amps per bridge amp
+  float fuse;          // ohm
+  lanes strain[BANDS]; // its bus's impedance over the most ripple that the bus can show, squared
+  double passed;       // the most of its ripple that reaches the supply
 } tap_work;
 
 typedef struct {
   spectrum current; // drawn by the bridges
   double mean;      // A, but for a constant
   double tail;      // A^2 in the higher harmonics
+  double passed;    // the share of its ripple that reaches the supply
+  double heat;      // W towards its bank's `ripple_heat`
 } cell_work;
 
 struct ripple_work {
@@ -46,7 +55,24 @@ void ripple_work_free(ripple_work *ripple) {
   free(ripple);
 }
 
-void ripple_prepare(const plant_model *model, const plant_work *work, ripple_work *ripple) {
+static void prepare_strain(const spectrum *source, double most_volts, double windings,
+                           tap_work *tap) {
+  lanes typical = {0}; // for pulses, whose harmonics fall as one over their order
+  float per_volt = (float)(1 / most_volts);
+  for (size_t k = 0; k < BANDS; k++) {
+    band feed = band_times(tap->divider.at[k], source->at[k]);
+    feed.re += tap->fuse;
+    band impedance = band_scaled(band_times(tap->divider.at[k], feed), per_volt);
+    tap->strain[k] = band_dot(impedance, impedance);
+    typical += tap->strain[k] / (band_orders(k) * band_orders(k));
+  }
+  double gain_squared =
+      lanes_mean(typical) * (3 / square(MATHS_PI)) * square(most_volts * windings);
+  tap->passed = gain_squared > square(MOST_GAIN) ? MOST_GAIN / sqrt(gain_squared) : 1;
+}
+
+void ripple_prepare(const plant_model *model, const plant_work *work, const double *windings,
+                    ripple_work *ripple) {
   const ripple_layout *layout = model->ripple;
   for (size_t c = 0; c < layout->carrier_count; c++) {
     const ripple_carrier *carrier = &layout->carriers[c];
@@ -65,6 +91,10 @@ void ripple_prepare(const plant_model *model, const plant_work *work, ripple_wor
     for (size_t k = 0; k < BANDS; k++) {
       band own = {(lanes){0} + (float)battery->resistance, band_orders(k) * (float)reactance};
       ripple->sources[c].at[k] = band_times(own, band_divider(band_times(own, shunt.at[k])));
+    }
+    for (size_t t = carrier->taps.first; t < carrier->taps.end; t++) {
+      prepare_strain(&ripple->sources[c], MOST_RIPPLE * larger(battery->voltage, 1),
+                     windings[layout->taps[t].bank], &ripple->taps[t]);
     }
   }
 }
@@ -146,12 +176,27 @@ static void fill_tail(double variance, cell_work *own) {
   own->current.at[TAIL] = band_scaled(pattern, (float)sqrt(own->tail / pattern_power));
 }
 
+static void limit_ripple(const tap_work *tap, cell_work *own) {
+  lanes strain = {0};
+  for (size_t k = 0; k < BANDS; k++) {
+    strain += tap->strain[k] * band_dot(own->current.at[k], own->current.at[k]);
+  }
+  own->passed =
+      square(tap->passed) * lanes_mean(strain) > 1 ? 1 / sqrt(lanes_mean(strain)) : tap->passed;
+  if (own->passed < 1) {
+    own->tail *= square(own->passed);
+    for (size_t k = 0; k < BANDS; k++) {
+      own->current.at[k] = band_scaled(own->current.at[k], (float)own->passed);
+    }
+  }
+}
+
 // Volts on a tap's bus, given the terminals' and the bridges' current.
 static inline band bus_band(const tap_work *tap, size_t k, band terminals, band current) {
   return band_times(tap->divider.at[k], band_plus(terminals, band_scaled(current, -tap->fuse)));
 }
 
-// Finds the shifts of a cell's motors, and returns the cell's unpaid watts.
+// Finds the shifts of a cell's motors, and returns the cell's `heat`.
 static double shift_cell(const ripple_layout *layout, size_t index, const spectrum *terminals,
                          const pulse_shape *shapes, const supply_pulse *supply,
                          const ripple_work *ripple, double *shift) {
@@ -170,7 +215,7 @@ static double shift_cell(const ripple_layout *layout, size_t index, const spectr
     lost -= band_dot(bus, own->current.at[k]);
     rest[k] = band_plus(bus, band_scaled(own->current.at[k], (float)tail_ohms));
   }
-  double unpaid = lanes_mean(lost) + tail_lost;
+  double heat = -lanes_mean(lost) - tail_lost;
 
   for (size_t m = cell->members.first; m < cell->members.end; m++) {
     size_t motor = layout->members[m];
@@ -186,11 +231,12 @@ static double shift_cell(const ripple_layout *layout, size_t index, const spectr
       excess += ripple->charge[p] + own->mean * shapes[p].mean_weight;
       level += supply[p].level;
     }
-    double per_pulse = (lanes_mean(overlap) - tail_ohms * excess) * (p - first == 2 ? 0.5 : 1);
+    double per_pulse =
+        (lanes_mean(overlap) - tail_ohms * own->passed * excess) * (p - first == 2 ? 0.5 : 1);
     shift[motor] = p > first ? per_pulse * shapes[first].per_width : 0;
-    unpaid += per_pulse * level;
+    heat -= per_pulse * level;
   }
-  return unpaid;
+  return heat;
 }
 
 // Finds the current of each cell in a group, and from them the volts at the terminals.
@@ -206,6 +252,7 @@ static spectrum solve_group(const ripple_layout *layout, const ripple_shapes *sh
                              shapes->edge_counts[c], supply, ripple->charge);
     own->mean = whole.charge;
     fill_tail(whole.square - square(whole.charge), own);
+    limit_ripple(&ripple->taps[cell->tap], own);
     for (size_t k = 0; k < BANDS; k++) {
       drawn.at[k] = band_plus(
           drawn.at[k], band_times(ripple->taps[cell->tap].divider.at[k], own->current.at[k]));
@@ -218,9 +265,8 @@ static spectrum solve_group(const ripple_layout *layout, const ripple_shapes *sh
 }
 
 void ripple_solve(const plant_model *model, const plant_mode *mode, const supply_pulse *supply,
-                  ripple_work *ripple, double *shift, double *unpaid) {
+                  ripple_work *ripple, double *shift) {
   const ripple_layout *layout = model->ripple;
-  memset(unpaid, 0, model->bank_count * sizeof *unpaid);
   for (size_t c = 0; c < layout->carrier_count; c++) {
     index_range groups = layout->carriers[c].groups;
     for (size_t g = groups.first; g < groups.end; g++) {
@@ -228,8 +274,8 @@ void ripple_solve(const plant_model *model, const plant_mode *mode, const supply
       ripple->terminals[g] =
           solve_group(layout, mode->ripple, cells, &ripple->sources[c], supply, ripple);
       for (size_t k = cells.first; k < cells.end; k++) {
-        unpaid[layout->taps[layout->cells[k].tap].bank] += shift_cell(
-            layout, k, &ripple->terminals[g], mode->ripple->pulses, supply, ripple, shift);
+        ripple->cells[k].heat = shift_cell(layout, k, &ripple->terminals[g], mode->ripple->pulses,
+                                           supply, ripple, shift);
       }
     }
   }
@@ -257,6 +303,7 @@ static void add_group_squares(const ripple_layout *layout, const ripple_carrier 
       total.at[k] = band_plus(total.at[k], fuse);
     }
     bank_flow *bank = &work->banks[layout->taps[t].bank];
+    bank->ripple_heat += own->heat;
     bank->square += lanes_mean(in_fuse);
     bank->capacitor_square += lanes_mean(in_capacitor);
   }
@@ -267,6 +314,9 @@ static void add_group_squares(const ripple_layout *layout, const ripple_carrier 
 
 void ripple_add_squares(const plant_model *model, const ripple_work *ripple, plant_work *work) {
   const ripple_layout *layout = model->ripple;
+  for (size_t k = 0; k < model->bank_count; k++) {
+    work->banks[k].ripple_heat = 0;
+  }
   for (size_t c = 0; c < layout->carrier_count; c++) {
     const ripple_carrier *carrier = &layout->carriers[c];
     for (size_t g = carrier->groups.first; g < carrier->groups.end; g++) {

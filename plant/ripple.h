@@ -29,16 +29,18 @@ typedef struct ripple_work ripple_work;
 ripple_work *ripple_work_create(const plant_model *model, plant_allocator *allocate);
 void ripple_work_free(ripple_work *ripple);
 
-// Finds the supply's impedance from the bank fuses' resistance in `work`.
-void ripple_prepare(const plant_model *model, const plant_work *work, ripple_work *ripple);
+// Finds the supply's impedance from the bank fuses' resistance in `work`. `windings` is, for each
+// bank, the conductance of the windings that follow its bus within a period.
+void ripple_prepare(const plant_model *model, const plant_work *work, const double *windings,
+                    ripple_work *ripple);
 
 // `supply` holds MOST_PULSES entries for each motor. Writes each motor's `shift`: the volts by
-// which its bus stands above its mean during its pulses. Writes each bank's `unpaid`: the watts
-// that its ripple loses in the supply beyond what those shifts take from its motors.
+// which its bus stands above its mean during its pulses.
 void ripple_solve(const plant_model *model, const plant_mode *mode, const supply_pulse *supply,
-                  ripple_work *ripple, double *shift, double *unpaid);
+                  ripple_work *ripple, double *shift);
 
-// Adds the ripple of the last solution to the squares of the batteries and banks in `work`.
+// Adds the ripple of the last solution to the squares of the batteries and banks in `work`, and
+// writes each bank's `ripple_heat`.
 void ripple_add_squares(const plant_model *model, const ripple_work *ripple, plant_work *work);
 
 #endif

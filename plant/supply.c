@@ -149,7 +149,7 @@ void supply_rates(const plant_model *model, const plant_work *work, const double
     sums[SUM_CURRENT] = flow->current;
     sums[SUM_SQUARE] = flow->square;
     sums[SUM_CAPACITOR_SQUARE] = flow->capacitor_square;
-    totals[SUM_HEAT] += bank->part.esr * flow->capacitor_square;
+    totals[SUM_HEAT] += bank->part.esr * flow->capacitor_square + flow->ripple_heat;
     if (flow->clamped) {
       totals[SUM_HEAT] += CLAMP_CONDUCTANCE * (flow->voltage - bank->floor) * flow->voltage;
     }
