@@ -9,8 +9,9 @@
 #include "plant/supply.h"
 
 enum { MOST_LAG_PASSES = 100, MOST_REFINEMENTS = 4 };
-#define ROUGH_SHARE 0.01     // of a current, or of
-#define ROUGH_AMPS 0.4       // this, which its slope may not be trusted to add
+#define ROUGH_SHARE 0.01 // of a current, or of
+#define ROUGH_AMPS 0.4   // this, which its slope may not be trusted to add
+#define LEAST_AMPS 1e-3
 #define LEAST_TOLERANCE 2e-6 // of the voltage: the ripple is only single precision
 
 typedef struct {
@@ -205,7 +206,7 @@ bool averaged_solve(const plant_model *model, const plant_mode *mode, const doub
   bool found = fixed_point_solve(voltages, improve_voltages, &p, tolerance);
   if (!found) {
     start_cold(model, work);
-    found = fixed_point_solve(voltages, improve_voltages, &p, tolerance);
+    found = fixed_point_creep(voltages, improve_voltages, &p, volts / 4, tolerance);
   }
   for (int pass = 0; found && pass < MOST_REFINEMENTS && currents_are_rough(model, work); pass++) {
     tolerance /= 30;
@@ -217,6 +218,12 @@ bool averaged_solve(const plant_model *model, const plant_mode *mode, const doub
     memcpy(voltages->x, voltages->g, voltages->size * sizeof(double));
   }
   return found;
+}
+
+double averaged_ripple_ohms(const plant_model *model, const plant_work *work, size_t motor) {
+  const motor_flow *flow = &work->motors[motor];
+  double shift = work->averaged->voltages.g[model->bank_count + motor];
+  return larger(-shift * flow->supply, 0) / (flow->square + square(LEAST_AMPS));
 }
 
 void averaged_count_jumps(const plant_model *model, plant_work *work, double *y) {

@@ -17,6 +17,9 @@ void averaged_work_free(averaged_work *averaged);
 bool averaged_solve(const plant_model *model, const plant_mode *mode, const double *y,
                     plant_work *work);
 
+// The resistance, in series with a winding, that would cost it as much as its bus's sag does.
+double averaged_ripple_ohms(const plant_model *model, const plant_work *work, size_t motor);
+
 // A settled capacitor jumps with its bus. This adds the square of the current that would have moved
 // its charge to the integral in `y`, and clears each bank's `jump`.
 void averaged_count_jumps(const plant_model *model, plant_work *work, double *y);

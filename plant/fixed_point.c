@@ -5,6 +5,7 @@
 
 enum {
   MOST_PASSES = 60,
+  MOST_CREEPS = 2000,
   MOST_HALVINGS = 6,
   INVERSE_USES = 500, // after which plain repetition, being cheaper, gets another chance
 };
@@ -114,6 +115,31 @@ bool fixed_point_solve(fixed_point *solver, fixed_point_map *map, void *context,
     }
     for (size_t i = 0; i < solver->size; i++) {
       solver->x[i] += direction * solver->step[i];
+    }
+  }
+}
+
+bool fixed_point_creep(fixed_point *solver, fixed_point_map *map, void *context, double first_step,
+                       double tolerance) {
+  for (size_t i = 0; i < solver->size; i++) {
+    solver->step[i] = first_step;
+  }
+  for (size_t pass = 1;; pass++) {
+    map(context, solver->x, solver->g);
+    double longest = 0;
+    for (size_t i = 0; i < solver->size; i++) {
+      // Each element's step halves when it turns round, and otherwise grows a little.
+      double residual = solver->g[i] - solver->x[i];
+      double length = fabs(solver->step[i]) * (residual * solver->step[i] < 0 ? 0.5 : 1.2);
+      length = smaller(length, larger(fabs(residual), tolerance / 100));
+      solver->step[i] = copysign(length, residual);
+      longest = larger(longest, smaller(fabs(residual), 100 * length));
+    }
+    if (longest <= tolerance || pass == MOST_CREEPS) {
+      return longest <= tolerance;
+    }
+    for (size_t i = 0; i < solver->size; i++) {
+      solver->x[i] += solver->step[i];
     }
   }
 }

@@ -23,4 +23,9 @@ void fixed_point_free(fixed_point *solver);
 // Stops once no element of g - x exceeds `tolerance`. Returns false if it gave up.
 bool fixed_point_solve(fixed_point *solver, fixed_point_map *map, void *context, double tolerance);
 
+// The same, slowly, for a map whose kinks defeat Newton's method. It goes by the sign of each
+// element of g - x alone, and also stops where that sign jumps.
+bool fixed_point_creep(fixed_point *solver, fixed_point_map *map, void *context, double first_step,
+                       double tolerance);
+
 #endif

@@ -117,6 +117,7 @@ static double mobility(const plant_model *model, const plant_mode *mode, size_t 
 // The slopes of a motor's row in either fidelity.
 typedef struct {
   double per_volt, per_emf, per_state, coupling;
+  double ripple_decay; // 1/s, of a slow winding's current
 } motor_slopes;
 
 static motor_slopes slopes_of(const plant_model *model, const plant_mode *mode,
@@ -125,7 +126,10 @@ static motor_slopes slopes_of(const plant_model *model, const plant_mode *mode,
   if (model->pwm == PWM_AVERAGED) {
     const motor_flow *flow = &work->motors[index];
     double per_state = -flow->per_emf * motor->part.inductance / WINDING_LAG;
-    return (motor_slopes){flow->per_volt, flow->per_emf, per_state, flow->coupling};
+    double decay = motor->current_state == PLANT_NONE
+                       ? 0
+                       : averaged_ripple_ohms(model, work, index) / motor->part.inductance;
+    return (motor_slopes){flow->per_volt, flow->per_emf, per_state, flow->coupling, decay};
   }
   const motor_mode *now = &mode->motors[index];
   if (!now->conducts) {
@@ -134,7 +138,7 @@ static motor_slopes slopes_of(const plant_model *model, const plant_mode *mode,
   double per_henry = 1 / motor->part.inductance;
   double resistance = motor->part.resistance + now->path.resistance + work_ohms(work, motor->fuse);
   return (motor_slopes){now->path.coupling * per_henry, -per_henry, -resistance * per_henry,
-                        now->path.coupling};
+                        now->path.coupling, 0};
 }
 
 static void put_motor(writer *w, size_t index) {
@@ -155,7 +159,7 @@ static void put_motor(writer *w, size_t index) {
   if (model->pwm == PWM_AVERAGED) {
     put(w, bus + 1, bus, flow->leak);
     put(w, motor->current_state, current, 1 / WINDING_LAG);
-    put(w, motor->current_state, motor->current_state, -1 / WINDING_LAG);
+    put(w, motor->current_state, motor->current_state, -1 / WINDING_LAG - slopes.ripple_decay);
   }
 }
 
@@ -273,7 +277,7 @@ double plant_stiffness(const plant_model *model, const plant_mode *mode, plant_w
       fastest = larger(fastest, -slopes.per_state + fabs(slopes.per_volt) * bus);
       conductance = slopes.per_state < 0 ? slopes.per_emf / slopes.per_state : 0;
     } else if (motor->current_state != PLANT_NONE) {
-      fastest = larger(fastest, (1 - slopes.per_state) / WINDING_LAG);
+      fastest = larger(fastest, (1 - slopes.per_state) / WINDING_LAG + slopes.ripple_decay);
     }
     damping[motor->axis] += conductance * motor->part.ke * motor->part.kt * square(motor->ratio);
     fastest = larger(fastest, fuse_stiffness(model, work, motor->fuse, work->motors[k].square));

@@ -4,7 +4,8 @@
 // instead as a sparse system in the states and a few links: the voltages and currents that join
 // the parts. A state's row gives its rate, and a link's row the link itself.
 //
-// With averaged PWM the slopes leave out the ripple's own feedback. Both solvers allow for that.
+// With averaged PWM the slopes leave out most of the ripple's feedback. Both solvers allow for
+// that.
 #ifndef PLANT_JACOBIAN_H
 #define PLANT_JACOBIAN_H
 

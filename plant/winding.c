@@ -142,10 +142,13 @@ static inline share dying_share(const winding *w, double peak, double target) {
 
 static motor_flow solve_chopped(const bridge_part *bridge, double width, const winding *w,
                                 winding_voltages volts, supply_pulse *pulse) {
+  // Ripple may pull the bus below the low diode, which then conducts in its place.
+  double on_volts = larger(volts.bus + volts.shift, -bridge->diode_drop);
+  double held_up = on_volts - (volts.bus + volts.shift);
+
   // A back-EMF above the bus drives the current backwards: between pulses it then returns to the
   // bus through the high diode. `drop` grows past the diode's own only where ripple would have the
   // current change sign within a period, which this solution does not follow.
-  double on_volts = volts.bus + volts.shift;
   bool backwards = volts.emf > on_volts;
   double rest = larger(1 - width, 1e-12);
   double off_bus = backwards ? volts.bus - volts.shift * width / rest : 0;
@@ -186,12 +189,12 @@ static motor_flow solve_chopped(const bridge_part *bridge, double width, const w
                      .square = on.square + off.square,
                      .supply = on.mean + returned * off.mean,
                      .heat = bridge->switch_resistance * (2 * on.square + off.square) +
-                             drop * fabs(off.mean),
-                     .per_volt = on_slope + returned * off_slope,
+                             drop * fabs(off.mean) - held_up * on.mean,
+                     .per_volt = (held_up > 0 ? 0 : on_slope) + returned * off_slope,
                      .per_emf = -(on_slope + off_slope),
                      .coupling = (supply_on + supply_off) / larger(on_slope + off_slope, 1e-300),
                      .square_slope = 2 * (continuous ? on.mean + off.mean : level)};
-  flow.leak = supply_on + returned * supply_off - flow.coupling * flow.per_volt;
+  flow.leak = (held_up > 0 ? 0 : supply_on) + returned * supply_off - flow.coupling * flow.per_volt;
   return flow;
 }
 

@@ -5,11 +5,12 @@
 
 #include "sim/base/memory.h"
 
-#define LEAST_ENERGY 1e-6  // J
-#define LEAST_SHARE 1e-4   // of what the capacitors start with
-#define LEAST_MEAN 1e-3    // A or A^2: a mean below this need not be accurate
-#define LEAST_SEGMENT 1e-5 // s
-#define MEMORY 0.9         // how much of `recent` outlasts a segment
+#define LEAST_ENERGY 1e-3    // J
+#define LEAST_SHARE 1e-4     // of what the capacitors start with
+#define ENERGY_FINENESS 1e-3 // of that, the least scale for the solver
+#define LEAST_MEAN 1e-3      // A or A^2: a mean below this need not be accurate
+#define LEAST_SEGMENT 1e-5   // s
+#define MEMORY 0.9           // how much of `recent` outlasts a segment
 
 static void copy_parts(const scenario *spec, plant_model *model) {
   model->pwm = spec->pwm;
@@ -120,8 +121,8 @@ void world_bank_integrals(world *w, double segment_seconds) {
   double *restrict recent = w->recent;
   double *restrict y = w->y;
   size_t totals = w->model.state_count;
-  double energy =
-      larger(MEMORY * recent[totals] + plant_energy_moved(y + totals), w->least_energy / 100);
+  double energy = larger(MEMORY * recent[totals] + plant_energy_moved(y + totals),
+                         w->least_energy * ENERGY_FINENESS);
   double least = LEAST_MEAN * larger(segment_seconds, LEAST_SEGMENT);
   for (size_t k = totals, end = w->model.vector_size; k < end; k++) {
     recent[k] = MEMORY * recent[k] + fabs(y[k]) + least;

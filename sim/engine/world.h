@@ -17,7 +17,7 @@ typedef struct {
   double *request;     // per motor, from the script
   double *applied;     // per motor, after the controller
   double *turned;      // per motor: its shaft's angle, less what its axis's position gives
-  double least_energy; // J: an energy below this is lost in the error of what is stored
+  double least_energy; // J; the balance of a run that moves less is judged against this
   double *recent;      // indexed like `y`: the size of each integral over the last few segments
   bool unsettled;      // something has changed that plant_settle has not seen
 } world;

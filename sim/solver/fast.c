@@ -19,6 +19,11 @@
 #define GUARD_PRECISION 1e-7 // of the step, in locating a guard's zero
 enum { MOST_GUARD_PASSES = 60 };
 
+// The plant only estimates its stiffness. If explicit steps keep failing where it says that they
+// have ample room, the implicit method takes over for a while.
+#define SUSPECT_REACH 0.5
+enum { MOST_SUSPICIONS = 5, DISTRUST_STEPS = 50 };
+
 typedef struct {
   solver base;
   solver_problem problem;
@@ -29,6 +34,8 @@ typedef struct {
   double wanted;                 // s: the next step's length
   double opening;                // s: the same, for the first step after a restart
   bool fresh;                    // no step has been taken since the restart
+  size_t suspicions;             // in this segment
+  size_t distrust;               // steps for which the stiffness estimate is ignored
   double *storage;               // behind all the arrays below
   double *before, *after;        // the vector at each end of the last step
   double *rate;                  // at `before`
@@ -133,7 +140,9 @@ static bool advance(fast_solver *self, double room) {
   while (self->wanted > SHORTEST_STEP) {
     bool reaches = room <= STRETCH * self->wanted;
     self->length = reaches ? room : smaller(self->wanted, room / 2);
-    self->method = self->length * stiffness <= EXPLICIT_REACH ? &explicit_method : &stiff_method;
+    double reach = self->length * stiffness;
+    self->method = reach <= EXPLICIT_REACH && !self->distrust ? &explicit_method : &stiff_method;
+    self->distrust -= self->distrust > 0;
     if (self->method == &stiff_method && !linearised) {
       linear_update(self->linear, p, self->before);
       linearised = true;
@@ -145,6 +154,10 @@ static bool advance(fast_solver *self, double room) {
     self->wanted = cut_short ? larger(allowed, self->wanted) : allowed;
     if (error <= 1) {
       return true;
+    }
+    if (self->method == &explicit_method && reach < SUSPECT_REACH &&
+        ++self->suspicions > MOST_SUSPICIONS) {
+      self->distrust = DISTRUST_STEPS;
     }
   }
   return false;
@@ -233,6 +246,7 @@ static void restart(solver *base, const double *y) {
   fast_solver *self = (fast_solver *)base;
   memcpy(self->after, y, bytes_of(self));
   self->time = 0;
+  self->suspicions = self->distrust = 0;
   self->wanted = self->opening;
   self->fresh = true;
 }

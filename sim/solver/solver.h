@@ -9,8 +9,9 @@
 // The engine sees peaks only at the ends of steps.
 #define LONGEST_STEP 0.25 // s
 
-// How much tighter energies are held with switched PWM, whose segments take many steps.
-#define ENERGY_STRICTNESS 8.0
+// How much tighter energies are held than states, since their scale spans several segments.
+#define SWITCHED_STRICTNESS 12.0
+#define AVERAGED_STRICTNESS 3.0
 
 typedef struct {
   const plant_model *model;
@@ -57,7 +58,8 @@ static inline void solver_weigh(const solver_problem *problem, const double *y, 
   double per_tolerance = 1 / problem->tolerance;
   size_t totals = model->state_count;
   double energy = problem->recent[totals] + plant_energy_moved(y + totals);
-  double per_joule = per_tolerance / energy * (model->pwm == PWM_SWITCHED ? ENERGY_STRICTNESS : 1);
+  double per_joule = per_tolerance / energy *
+                     (model->pwm == PWM_SWITCHED ? SWITCHED_STRICTNESS : AVERAGED_STRICTNESS);
   for (size_t k = 0; k < totals; k++) {
     const state_scale *scale = &model->scales[k];
     double size = fabs(y[k] - scale->origin);
