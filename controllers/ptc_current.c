@@ -161,9 +161,9 @@ PTC_INLINE ptc_fixed solve_idle(const ptc_circuit *circuit, ptc_draw *draw) {
   return ptc_divide(PTC_ONE, circuit->resistance - 2 * motor->switch_resistance);
 }
 
-// The winding's RMS bounds the other two, so only a draw near saturation needs each one checked.
+// The winding's current bounds the other two, so saturating it scales all three alike.
 PTC_INLINE void to_amperes(ptc_fixed conductance, ptc_draw *draw) {
-  if ((ptc_wide)draw->winding * conductance > (ptc_wide)PTC_MOST_CURRENT << PTC_FRACTION_BITS) {
+  if ((ptc_wide)draw->winding * conductance > (ptc_wide)PTC_MOST_CURRENT * PTC_ONE) {
     conductance = ptc_divide(PTC_MOST_CURRENT, draw->winding);
   }
   draw->winding = ptc_scale(draw->winding, conductance);
@@ -256,8 +256,11 @@ ptc_fixed ptc_supply_knee(const ptc_circuit *circuit, ptc_fixed duty) {
   if (volts.off > 0) {
     return -8 * ptc_fraction(volts.off / 8, volts.on - volts.off);
   }
-  ptc_fixed kept = circuit->motor->synchronous ? PTC_ONE : PTC_ONE - 2 * circuit->period;
-  ptc_fixed knee = kept > 0 ? ptc_scale(smooth_duty(&volts, 0), kept) : 0;
+  ptc_fixed knee = smooth_duty(&volts, 0);
+  if (circuit->motor->synchronous) {
+    return ptc_min(knee, duty); // below its knee it would brake
+  }
+  knee = ptc_scale(knee, ptc_max(PTC_ONE - 2 * circuit->period, 0));
   return knee < duty ? knee : 0;
 }
 

@@ -9,7 +9,7 @@
 #include "ptc_config.h"
 
 // Currents saturate at this many amperes, so that the sum or difference of two still fits.
-#define PTC_MOST_CURRENT (1000 * PTC_ONE)
+#define PTC_MOST_CURRENT PTC_FIXED(1000)
 
 // A tiny inductance counts as the one that makes the PWM period this many time constants.
 #define PTC_MOST_PERIOD 256

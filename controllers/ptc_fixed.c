@@ -2,12 +2,12 @@
 
 #define LN2 PTC_FIXED(0.6931471805599453)
 
-// ln(1 + z) / z for z from 0 to 1 in steps of 1/32, times 2^15. Unlike the logarithm itself, the
-// quotient keeps its relative accuracy near zero.
+// ln(1 + z) / z for z from 0 to just past 1 in steps of 1/32, times 2^15. Unlike the logarithm
+// itself, the quotient keeps its relative accuracy near zero.
 static const uint16_t LOG_QUOTIENTS[] = {
-    32768, 32266, 31785, 31322, 30876, 30447, 30033, 29634, 29248, 28875, 28514,
-    28165, 27827, 27499, 27181, 26872, 26573, 26281, 25998, 25723, 25455, 25194,
-    24939, 24692, 24450, 24214, 23984, 23760, 23541, 23327, 23118, 22913, 22713};
+    32768, 32266, 31785, 31322, 30876, 30447, 30033, 29634, 29248, 28875, 28514, 28165,
+    27827, 27499, 27181, 26872, 26573, 26281, 25998, 25723, 25455, 25194, 24939, 24692,
+    24450, 24214, 23984, 23760, 23541, 23327, 23118, 22913, 22713, 22517};
 
 // An arc's variance for x from 0 to 8 in steps of 1/4, times 2^19.
 static const uint16_t ARC_VARIANCES[] = {

@@ -76,7 +76,7 @@ static ptc_fixed fading(ptc_fixed damping, ptc_fixed time) {
   return ptc_divide(PTC_ONE, PTC_ONE + u / 2 + ptc_scale(size, ptc_arc_bulge(size)));
 }
 
-// The time over which a strategy spends a fuse's spare heat, in ptc_fuse.reach's terms.
+// Predictive spends a fuse's spare heat over `horizon`, a taper over `release`, the others never.
 static ptc_fixed reach_of(const ptc_config *config, const ptc_fuse_config *part) {
   bool predictive = config->strategy == PTC_PREDICTIVE;
   if (!predictive && (config->strategy == PTC_THRESHOLD || !config->taper)) {
@@ -120,7 +120,7 @@ void ptc_fuse_heat(const ptc_config *config, const ptc_fuse_config *part, ptc_fu
   }
   int64_t gain = ((int64_t)slope * step >> (STEP_BITS - RESIDUE_BITS)) + fuse->residue;
   fuse->residue = (uint16_t)gain;
-  // The line through R, followed far enough, would cool it below the air.
+  // The lower bound is for the linear R, which followed far enough would cool it below the air.
   fuse->heat = ptc_clamp(fuse->heat + (ptc_fixed)(gain >> RESIDUE_BITS),
                          ptc_min(fuse->ambient, fuse->heat), MOST_HEAT);
 }
@@ -249,7 +249,7 @@ static ptc_fixed judge_hysteresis(const ptc_config *config, const ptc_fuse_confi
 static ptc_fixed judge_threshold(const ptc_config *config, const ptc_fuse_config *part,
                                  ptc_fuse *fuse) {
   ptc_fixed below = part->trip_temperature - ptc_fuse_temperature(part, fuse);
-  latch(fuse, below<0, below> config->threshold_drop);
+  latch(fuse, below < 0, config->threshold_drop < below);
   return fuse->limiting ? safe_current(config, part, fuse) : PTC_MAX;
 }
 

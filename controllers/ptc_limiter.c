@@ -3,7 +3,7 @@
 #define SLOTS (PTC_MOST_DELAY + 1U)
 #define VOLTS_PER_MV 4294967 // times 2^32
 #define RAMP_PER_COMMAND 128 // ptc_motor.ramp keeps fractions of a command
-#define MOST_SQUARE ((ptc_wide)1000000 << 2 * PTC_FRACTION_BITS) // of PTC_MOST_CURRENT
+#define MOST_SQUARE ((ptc_wide)PTC_MOST_CURRENT * PTC_MOST_CURRENT)
 #define LEAST_TRIM (PTC_ONE / 128)
 #define MOST_TRIM (128 * PTC_ONE)
 

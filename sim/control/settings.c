@@ -10,6 +10,7 @@
 #define TURN (2 * MATHS_PI) // rad
 #define RATED 25.0          // C at which a fuse's constants are stated
 #define TRIP_MULTIPLE 5     // of the hold current, at which datasheets give a time to trip
+#define LEAST_HOLD 0.01     // A
 #define FLUX_SCALE 4294967296.0
 #define TYPICAL_DUTY 0.3 // of a limited motor, which is when a bank's ripple matters
 #define HARMONICS 50
@@ -65,8 +66,8 @@ static ptc_fuse_config fuse_settings(const converter *place, const fuse_part *pa
   double cold = fuse_resistance(part, RATED, false).value;
   double hot = fuse_resistance(part, part->trip_temperature, false).value;
   double hold = stated_or(belief->hold_current, fuse_hold_current(part, RATED));
-  fuse.hold_current = within(place, "hold current", hold, 0.01, 1000);
-  double tau = time_constant(place, part, belief, from_fixed(fuse.hold_current));
+  fuse.hold_current = within(place, "hold current", hold, LEAST_HOLD, 1000);
+  double tau = time_constant(place, part, belief, fmax(hold, LEAST_HOLD));
   fuse.time_constant = within(place, "fuse's time constant", tau, 0.1, 2000);
   fuse.trip_temperature = within(place, "trip temperature", part->trip_temperature, 40, 300);
   fuse.resistance = within(place, "fuse's resistance", cold, 0, 20);

@@ -13,7 +13,7 @@
 
 // Asserts that `got` is within the fraction `relative` of `want`, or within `absolute`.
 #define assert_near(got, want, relative, absolute)                                                 \
-  assert_that(fabs((got) - (want)) <= fmax(fabs((double)(want)) * (relative), (absolute)),         \
+  assert_that(fabs((double)(got) - (want)) <= fmax(fabs((double)(want)) * (relative), (absolute)), \
               "%s is %.9g, not %.9g", #got, (double)(got), (double)(want))
 
 // Every test starts from the same seed.

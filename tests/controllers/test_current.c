@@ -152,6 +152,7 @@ START_TEST(a_braking_synchronous_bridge_is_not_made_to_brake_harder) {
   ptc_motor_config motor = real_motor(3);
   ptc_circuit circuit = circuit_of(&motor, 12, 10);
   ck_assert_int_eq(limited(&circuit, PTC_ONE / 2, 10, 0).duty, PTC_ONE / 2);
+  ck_assert_int_eq(ptc_supply_knee(&circuit, PTC_ONE / 2), PTC_ONE / 2);
   motor.brakes = false;
   ck_assert_int_eq(limited(&circuit, PTC_ONE / 2, 10, 0).duty, 0);
 }
