@@ -1,0 +1,139 @@
+"""The user's own controllers, and what any controller senses."""
+
+import shutil
+
+import h5py
+import numpy as np
+import pytest
+
+from cortex import compile_plugin
+from harness import DATA, ROOT, ptcsim, ptcsim_json, run, sets
+
+STALL = DATA / "examples/stall.lua"
+
+
+def test_the_worked_plugin_saves_a_stalled_motor(tmp_path):
+    scenario = shutil.copy(ROOT / "examples/plugin/wall.lua", tmp_path)
+    compile_plugin(tmp_path / "stall_guard.so", ROOT / "examples/plugin/stall_guard.c")
+    command = "run", "wall.lua", "--no-trace", "--allow-plugin"
+    summary = ptcsim_json(*command, cwd=tmp_path)
+    assert summary["trips"] == 0
+    assert summary["events"] == [{"time": 0.52, "kind": "engage", "source": "motors.m"}]
+    assert ptcsim_json(*command, *sets("controller.options.a=20"), cwd=tmp_path)["trips"] == 1
+    refused = ptcsim(*command, *sets("controller.options.b=127"), cwd=tmp_path, status=2)
+    assert "options.b a command from 0 to 1" in refused.stderr
+    assert "--allow-plugin" in ptcsim("run", scenario, "--no-trace", status=2).stderr
+
+
+@pytest.mark.parametrize("source, message", [
+    (None, "cannot be loaded"),
+    ("int other;", "does not define the symbol ptcsim_controller"),
+    ("const ptcsim_plugin ptcsim_controller = {.abi = 7};", "has ABI version 7"),
+    ("const ptcsim_plugin ptcsim_controller = {.abi = PTCSIM_PLUGIN_ABI};", "has no tick function"),
+    ("""static void tick(void *state, const ptcsim_inputs *in, const ptcsim_outputs *out) {
+          (void)state, (void)in, out->banks[0].time_to_trip = 1 / out->banks[0].current;
+        }
+        const ptcsim_plugin ptcsim_controller = {.abi = PTCSIM_PLUGIN_ABI, .tick = tick};""",
+     "not finite"),
+])
+def test_a_bad_plugin_gets_one_clear_error(source, message, tmp_path):
+    plugin = tmp_path / "bad.so"
+    if source:
+        (tmp_path / "bad.c").write_text(f'#include "ptcsim_plugin.h"\n{source}\n')
+        compile_plugin(plugin, tmp_path / "bad.c")
+    done = ptcsim("run", STALL, "--no-trace", "--allow-plugin",
+                  *sets("controller.kind=plugin", f"controller.plugin={plugin}"), status=2)
+    assert message in done.stderr and "bad.so" in done.stderr
+    assert len(done.stderr.splitlines()) == 1
+
+
+# A shaft turning at 1000 counts a second, under a controller that shows one reading as its duty.
+PROBE = """
+local previous = 0
+local readings = {
+  counts = function(tick) return tick.counts.m / 10000 end,
+  voltage = function(tick) return tick.voltage.m / 10 end,
+  interval = function(tick) return tick.time - previous end,
+}
+local params = { reading = "counts", fault = "none" }
+return {
+  duration = 8, solver = "fast", params = params, record = { period = 0.02, from = 0.01 },
+  batteries = { main = { voltage = 7.777, resistance = 0 } }, banks = { a = {} },
+  loads = { shaft = { kind = "speed", speed = 2 * math.pi } },
+  motors = { m = { resistance = 10, inductance = 0.001, ke = 0.1, encoder = { ticks = 1000 },
+                   bridge = { mode = "synchronous", frequency = 1000 } } },
+  controller = { kind = "lua", step = function(tick)
+    tick.command.m = readings[params.reading](tick)
+    previous = tick.time
+  end },
+  script = function(sim)
+    params = sim.params
+    sim:wait(1.01)
+    sim:set("motors.m.encoder.fault", params.fault)
+  end,
+}
+"""
+
+
+@pytest.fixture
+def sensed(tmp_path):
+    """The reading at each of the first 400 ticks."""
+    def go(reading, *assignments, seed=0):
+        (tmp_path / "probe.lua").write_text(PROBE)
+        ptcsim("run", "probe.lua", "--seed", seed, *sets(f"params.reading={reading}", *assignments),
+               "-o", "probe.h5", cwd=tmp_path)
+        with h5py.File(tmp_path / "probe.h5") as trace:
+            scale = {"counts": 10000, "voltage": 10, "interval": 1}[reading]
+            return scale * trace["motors/m/duty"][:400]
+    return go
+
+
+TRUE_COUNTS = 20 * np.arange(400)
+
+
+def test_an_encoder_counts_whole_steps_and_wraps(sensed):
+    assert sensed("counts") == pytest.approx(TRUE_COUNTS)
+    assert sensed("counts", "motors.m.encoder.ticks=10") == pytest.approx(
+        np.round(TRUE_COUNTS / 100))
+    assert sensed("counts", "motors.m.encoder.bits=8") == pytest.approx(TRUE_COUNTS.astype(np.int8))
+
+
+@pytest.mark.parametrize("fault, later", [
+    ("zeroed", TRUE_COUNTS - 1000), ("unplugged", 1000), ("reversed", 2000 - TRUE_COUNTS)])
+def test_an_encoder_fault_takes_hold_when_it_is_set(fault, later, sensed):
+    expected = np.where(TRUE_COUNTS <= 1000, TRUE_COUNTS, later)
+    assert sensed("counts", f"params.fault={fault}") == pytest.approx(expected, abs=1e-6)
+
+
+def test_latency_makes_readings_that_much_older(sensed):
+    assert sensed("counts", "controller.sensors.latency=0.047") == pytest.approx(
+        np.maximum(TRUE_COUNTS - 47, 0))
+
+
+def test_the_battery_reading_is_quantised(sensed):
+    assert sensed("voltage") == pytest.approx(7.78)
+    assert sensed("voltage", "controller.sensors.voltage_step=0.25") == pytest.approx(7.75)
+
+
+def test_noise_has_its_stated_size_and_follows_the_seed(sensed):
+    noisy = "voltage", "controller.sensors.voltage_noise=0.2"
+    assert sensed(*noisy).std() == pytest.approx(0.2, rel=0.15)
+    assert np.array_equal(sensed(*noisy, seed=5), sensed(*noisy, seed=5))
+    assert not np.array_equal(sensed(*noisy, seed=5), sensed(*noisy, seed=6))
+    error = sensed("counts", "controller.sensors.count_noise=3") - TRUE_COUNTS
+    assert error.std() == pytest.approx(3, rel=0.15)
+
+
+def test_jitter_lengthens_each_period_by_up_to_its_size(sensed):
+    intervals = sensed("interval", "controller.sensors.jitter=0.005")[2:]
+    assert 0.02 <= intervals.min() < 0.0205 and 0.0245 < intervals.max() <= 0.025
+
+
+def test_a_lua_controller_that_lowers_a_command_counts_as_limiting(tmp_path):
+    scenario = tmp_path / "sketch.lua"
+    scenario.write_text(STALL.read_text().replace(
+        'kind = "hysteresis"',
+        'kind = "lua", step = function(tick) if tick.time >= 1 then tick.command.m = 0.2 end end'))
+    summary = run(scenario, "duration=20")
+    assert summary["trips"] == 0
+    assert summary["time_limited"] == pytest.approx(19)
