@@ -16,6 +16,9 @@ struct store {
   fault first_fault;
 };
 
+// Keeps HDF5 from printing its error stack in the calling thread.
+void store_silence(void);
+
 // Readies the library; call before anything else of HDF5's.
 store *store_new(const char *path);
 void store_release(store *file);

@@ -3,11 +3,15 @@
 #include "sim/base/memory.h"
 #include "sim/store/internal.h"
 
+void store_silence(void) {
+  H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+}
+
 store *store_new(const char *path) {
   // HDF5's exit handler crashes on a file whose closing failed, as on a full disk, and in a forked
   // worker it would flush the parent's file.
   H5dont_atexit();
-  H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+  store_silence();
   store *file = allocate(1, sizeof *file);
   file->id = H5I_INVALID_HID;
   file->path = format_text("%s", path);

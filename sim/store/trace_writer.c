@@ -8,16 +8,14 @@
 #include "sim/model/parameters.h"
 #include "sim/store/inputs.h"
 #include "sim/store/result_fields.h"
-#include "sim/store/table.h"
+#include "sim/store/spool.h"
 
 static const double MOST_TRACE_BYTES = 16e9;
 
 struct trace_writer {
   store *file;
   const prepared_run *run;
-  store_table *table; // NULL until the signals are known
-  size_t signal_count;
-  table_cell *row;
+  table_spool *samples; // NULL until the signals are known
 };
 
 static char *replaced(const char *text, char from, char to) {
@@ -50,10 +48,7 @@ static void open_table(trace_writer *trace, const signal_info *signals, size_t c
                                     .units = signals[k].units,
                                     .meaning = signals[k].meaning};
   }
-  trace->table = table_open(trace->file, columns, count + 1, rows);
-  table_index_by_first(trace->table);
-  trace->signal_count = count;
-  trace->row = allocate(count + 1, sizeof *trace->row);
+  trace->samples = spool_open(trace->file, columns, count + 1, rows);
   for (size_t k = 0; k < count; k++) {
     free((char *)columns[k + 1].path);
   }
@@ -71,16 +66,11 @@ bool trace_begin(trace_writer *trace, const signal_info *signals, size_t count, 
                      ceil(bytes / 1e9), MOST_TRACE_BYTES / 1e9);
   }
   open_table(trace, signals, count, (size_t)rows);
-  return store_ok(trace->file, error);
+  return true;
 }
 
 bool trace_sample(trace_writer *trace, double time, const double *values, fault *error) {
-  trace->row[0].number = time;
-  for (size_t k = 0; k < trace->signal_count; k++) {
-    trace->row[k + 1].number = values[k];
-  }
-  table_append(trace->table, trace->row);
-  return store_ok(trace->file, error);
+  return spool_append(trace->samples, time, values, error);
 }
 
 static void put_field(store *file, const result_section *section, const result_field *field) {
@@ -148,21 +138,21 @@ static void put_parameters(store *file, const scenario *model) {
 // Releases the writer and leaves its store.
 static store *finish_signals(trace_writer *trace) {
   store *file = trace->file;
-  if (trace->table) {
-    table_close(trace->table);
+  if (trace->samples) {
+    spool_close(trace->samples);
   }
-  free(trace->row);
   free(trace);
   return file;
 }
 
 bool trace_commit(trace_writer *trace, const run_request *request, const source_list *sources,
                   const run_result *result, const char *stop_reason, fault *error) {
-  if (!trace->table) {
+  if (!trace->samples) {
     open_table(trace, NULL, 0, 0); // every trace has a /time
   }
-  put_parameters(trace->file, &trace->run->actual);
+  const scenario *model = &trace->run->actual;
   store *file = finish_signals(trace);
+  put_parameters(file, model);
   inputs_put(file, "inputs", request, sources);
   put_result(file, result);
   store_put_text(file, "summary/stop_reason", stop_reason);
