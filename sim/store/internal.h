@@ -22,6 +22,7 @@ void store_silence(void);
 // Readies the library; call before anything else of HDF5's.
 store *store_new(const char *path);
 void store_release(store *file);
+size_t store_count(void); // how many are open
 hid_t store_access_list(void);
 const char *store_format_name(store_format format);
 

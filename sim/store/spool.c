@@ -23,7 +23,7 @@ struct table_spool {
   store_table *table;
   batch filling, writing;
   pthread_t thread;
-  bool running;
+  bool may_overlap, running;
 };
 
 // The first call, with no rows, makes the datasets.
@@ -37,6 +37,7 @@ static void *write_batch(void *context) {
   for (size_t row = 0; row < spool->writing.rows; row++) {
     table_append(spool->table, spool->writing.cells + row * spool->count);
   }
+  H5Eclear2(H5E_DEFAULT); // a thread that ends would leak the messages of a failed write
   return NULL;
 }
 
@@ -47,14 +48,12 @@ static void await_batch(table_spool *spool) {
   spool->running = false;
 }
 
-// The caller may be reading another file, which only a thread-safe HDF5 allows at the same time.
 static void start_batch(table_spool *spool) {
   batch full = spool->filling;
   spool->filling = (batch){.cells = spool->writing.cells};
   spool->writing = full;
-  hbool_t thread_safe = false;
-  H5is_library_threadsafe(&thread_safe);
-  spool->running = thread_safe && pthread_create(&spool->thread, NULL, write_batch, spool) == 0;
+  spool->running =
+      spool->may_overlap && pthread_create(&spool->thread, NULL, write_batch, spool) == 0;
   if (!spool->running) {
     write_batch(spool);
   }
@@ -76,6 +75,7 @@ table_spool *spool_open(store *file, const table_column *columns, size_t count,
                                        .units = format_text("%s", columns[k].units),
                                        .meaning = format_text("%s", columns[k].meaning)};
   }
+  spool->may_overlap = store_count() == 1; // HDF5 is only ever called from one thread at a time
   start_batch(spool);
   return spool;
 }

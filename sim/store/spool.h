@@ -7,7 +7,8 @@
 
 typedef struct table_spool table_spool;
 
-// As table_open, but every column needs its units and meaning. Leave `file` alone until the close.
+// As table_open, but every column needs its units and meaning. Until the close, leave `file` alone
+// and open no other store. If another is open already, the writing is done in the caller's thread.
 table_spool *spool_open(store *file, const table_column *columns, size_t count,
                         size_t expected_rows);
 

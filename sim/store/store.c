@@ -26,6 +26,10 @@ void store_release(store *file) {
   free(file);
 }
 
+size_t store_count(void) {
+  return (size_t)H5Fget_obj_count(H5F_OBJ_ALL, H5F_OBJ_FILE);
+}
+
 // No locks: a file is never changed under its final name, and cluster file systems lack them.
 hid_t store_access_list(void) {
   hid_t list = H5Pcreate(H5P_FILE_ACCESS);
