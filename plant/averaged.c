@@ -185,7 +185,7 @@ static void prepare(const plant_model *model, const plant_mode *mode, const doub
                     motor->part.resistance + work_ohms(work, motor->fuse), motor->period_per_henry,
                     &own->winding);
     if (motor->current_state == PLANT_NONE) {
-      double chopping = 4 * pulses->width * (1 - pulses->width);
+      double chopping = pulses->width > 0 ? smaller(4 * (1 - pulses->width), 1) : 0;
       averaged->windings[motor->part.bank] += chopping * own->winding.on_conductance;
     }
   }

@@ -70,10 +70,10 @@ typedef struct {
   bridge_mode mode;
   bridge_align align;
   bridge_idle idle;
+  bool free_running;        // has its own oscillator, so drifts against every other bridge
   double frequency;         // Hz
   double common_mode;       // synchronous: mean of the two legs' duties
   double phase;             // delay as a fraction of the period
-  bool free_running;        // has its own oscillator, so drifts against every other bridge
   double switch_resistance; // ohm in each conducting switch
   double diode_drop;        // V
   double dead_time;         // synchronous: s by which each switch's turn-on is delayed

@@ -7,7 +7,7 @@
 // A starved bus, as behind a tripped fuse with no capacitor, cannot carry the pulses that the
 // windings' solution has for a flat one. Only so much of their ripple is passed on to it.
 #define MOST_RIPPLE 0.5 // RMS voltage over the battery's: beyond that the bridges' diodes conduct
-#define MOST_GAIN 4.0   // the supply's impedance over the windings'
+#define MOST_GAIN 6.0   // the supply's impedance over the windings'
 
 #define TAIL_SEED 1e-4F // A; gives the tail a phase where interleaving empties the band below it
 
@@ -57,17 +57,18 @@ void ripple_work_free(ripple_work *ripple) {
 
 static void prepare_strain(const spectrum *source, double most_volts, double windings,
                            tap_work *tap) {
-  lanes typical = {0}; // for pulses, whose harmonics fall as one over their order
+  double most = 0;
   float per_volt = (float)(1 / most_volts);
   for (size_t k = 0; k < BANDS; k++) {
     band feed = band_times(tap->divider.at[k], source->at[k]);
     feed.re += tap->fuse;
     band impedance = band_scaled(band_times(tap->divider.at[k], feed), per_volt);
     tap->strain[k] = band_dot(impedance, impedance);
-    typical += tap->strain[k] / (band_orders(k) * band_orders(k));
+    for (size_t lane = 0; lane < LANES; lane++) {
+      most = larger(most, tap->strain[k][lane]);
+    }
   }
-  double gain_squared =
-      lanes_mean(typical) * (3 / square(MATHS_PI)) * square(most_volts * windings);
+  double gain_squared = most * square(most_volts * windings);
   tap->passed = gain_squared > square(MOST_GAIN) ? MOST_GAIN / sqrt(gain_squared) : 1;
 }
 

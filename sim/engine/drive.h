@@ -34,7 +34,7 @@ typedef struct {
 drive drive_create(const plant_model *model);
 void drive_free(drive *bridges);
 
-void drive_command(drive *bridges, size_t motor, double command, sim_time now);
+void drive_command(drive *bridges, size_t index, double command, sim_time now);
 
 // Brings the bridges in `mode` up to `now`. Returns true if any changed.
 bool drive_update(drive *bridges, sim_time now, plant_mode *mode);

@@ -40,7 +40,7 @@ static inline double world_integral(const world *w, const double *y, size_t inde
 }
 
 // Radians turned by a motor's output shaft since the start.
-double world_angle(const world *w, size_t motor);
+double world_angle(const world *w, size_t index);
 
 // The part that owns a state, such as "motors.m".
 typedef struct {

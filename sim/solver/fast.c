@@ -40,7 +40,7 @@ typedef struct {
   double *before, *after;        // the vector at each end of the last step
   double *rate;                  // at `before`
   double *stages[MOST_STAGES];
-  double *scratch, *weights;
+  double *scratch, *weights, *error;
   double *guards[3]; // at the near and far ends of a bracket, and on trial
 } fast_solver;
 
@@ -48,52 +48,54 @@ static size_t bytes_of(const fast_solver *self) {
   return self->problem.model->vector_size * sizeof(double);
 }
 
-static void add_scaled(double *restrict to, double factor, const double *restrict from,
-                       size_t size) {
-  for (size_t k = 0; k < size; k++) {
-    to[k] += factor * from[k];
+// to = from + scale * (the sum of the first `count` stages, weighted)
+static inline void add_stages(const fast_solver *self, const double *restrict from, double scale,
+                              const double *weights, size_t count, size_t size,
+                              double *restrict to) {
+  // One pass of a fixed shape is quickest; a stage that is not wanted is the first, weighing
+  // nothing.
+  const double *restrict k[MOST_STAGES];
+  double w[MOST_STAGES];
+  for (size_t j = 0; j < MOST_STAGES; j++) {
+    k[j] = self->stages[j < count ? j : 0];
+    w[j] = j < count ? scale * weights[j] : 0;
+  }
+  if (count <= 2) {
+    for (size_t i = 0; i < size; i++) {
+      to[i] = from[i] + (w[0] * k[0][i] + w[1] * k[1][i]);
+    }
+  } else {
+    for (size_t i = 0; i < size; i++) {
+      to[i] = from[i] + ((w[0] * k[0][i] + w[1] * k[1][i]) + (w[2] * k[2][i] + w[3] * k[3][i]));
+    }
   }
 }
 
-static void add_stages(const fast_solver *self, const double *weights, size_t count, size_t size,
-                       double *to) {
-  for (size_t j = 0; j < count; j++) {
-    add_scaled(to, weights[j], self->stages[j], size);
-  }
-}
-
-// With s = sum c[j] k[j] / gamma, the stage's equation is (I - h gamma J)(k + s) = h f + s.
+// With s = sum c[j] k[j] / gamma, the stage's equation is (I - h gamma J)(k + s) = f + s.
 static void solve_stage(fast_solver *self, size_t index) {
   size_t states = self->problem.model->state_count;
   const one_step_method *method = self->method;
   double *stage = self->stages[index];
-  memset(self->scratch, 0, states * sizeof(double));
-  add_stages(self, method->c[index], index, states, self->scratch);
-  add_scaled(stage, 1 / method->gamma, self->scratch, states);
-  linear_solve(self->linear, stage);
-  add_scaled(stage, -1 / method->gamma, self->scratch, states);
+  add_stages(self, stage, 1 / method->gamma, method->c[index], index, states, self->scratch);
+  linear_solve(self->linear, self->scratch);
+  add_stages(self, self->scratch, -1 / method->gamma, method->c[index], index, states, self->error);
+  memcpy(stage, self->error, states * sizeof *stage);
 }
 
 static bool find_stages(fast_solver *self) {
   const solver_problem *p = &self->problem;
   const one_step_method *method = self->method;
-  size_t states = p->model->state_count;
   if (method->gamma > 0 && !linear_factor(self->linear, method->gamma * self->length)) {
     return false;
   }
+  memcpy(self->stages[0], self->rate, bytes_of(self));
   for (size_t i = 0; i < method->stages; i++) {
-    double *stage = self->stages[i];
     if (i > 0) {
-      memcpy(self->scratch, self->before, states * sizeof(double));
-      add_stages(self, method->a[i], i, states, self->scratch);
-      if (!plant_rates(p->model, p->mode, p->work, self->scratch, stage)) {
+      add_stages(self, self->before, self->length, method->a[i], i, p->model->state_count,
+                 self->scratch);
+      if (!plant_rates(p->model, p->mode, p->work, self->scratch, self->stages[i])) {
         return false;
       }
-    }
-    const double *rate = i ? stage : self->rate;
-    double length = self->length;
-    for (size_t k = 0, size = p->model->vector_size; k < size; k++) {
-      stage[k] = rate[k] * length;
     }
     if (method->gamma > 0) {
       solve_stage(self, i);
@@ -109,20 +111,15 @@ static double attempt(fast_solver *self) {
   if (!find_stages(self)) {
     return INFINITY;
   }
-  memcpy(self->after, self->before, bytes_of(self));
-  add_stages(self, method->b, method->stages, model->vector_size, self->after);
-
   size_t controlled = solver_controlled(model);
-  memset(self->scratch, 0, controlled * sizeof(double));
-  for (size_t j = 0; j < method->stages; j++) {
-    add_scaled(self->scratch, method->b[j] - method->embedded[j], self->stages[j], controlled);
-  }
-  double error = 0;
+  add_stages(self, self->before, self->length, method->b, method->stages, model->vector_size,
+             self->after);
+  add_stages(self, self->before, self->length, method->embedded, method->stages, controlled,
+             self->scratch);
   for (size_t k = 0; k < controlled; k++) {
-    // A NaN counts as infinite.
-    error = larger(error, smaller(fabs(self->scratch[k]) * self->weights[k], INFINITY));
+    self->error[k] = self->after[k] - self->scratch[k];
   }
-  return error;
+  return solver_norm(self->error, self->weights, controlled);
 }
 
 static double step_factor(double error) {
@@ -164,12 +161,12 @@ static bool advance(fast_solver *self, double room) {
 }
 
 static void vector_at(const fast_solver *self, double fraction, size_t size, double *y) {
-  memcpy(y, self->before, size * sizeof *y);
-  for (size_t j = 0; j < self->method->stages; j++) {
+  double weights[MOST_STAGES];
+  for (size_t j = 0; j < MOST_STAGES; j++) {
     const double *dense = self->method->dense[j];
-    add_scaled(y, fraction * (dense[0] + fraction * (dense[1] + fraction * dense[2])),
-               self->stages[j], size);
+    weights[j] = fraction * (dense[0] + fraction * (dense[1] + fraction * dense[2]));
   }
+  add_stages(self, self->before, self->length, weights, self->method->stages, size, y);
 }
 
 // Returns true if any guard at `y` has reached zero.
@@ -272,7 +269,8 @@ solver *fast_solver_create(solver_problem problem) {
                         .opening = FIRST_STEP};
   double **arrays[] = {&self->before,    &self->after,     &self->rate,      &self->scratch,
                        &self->stages[0], &self->stages[1], &self->stages[2], &self->stages[3],
-                       &self->guards[0], &self->guards[1], &self->guards[2], &self->weights};
+                       &self->guards[0], &self->guards[1], &self->guards[2], &self->weights,
+                       &self->error};
   size_t count = sizeof arrays / sizeof(double **);
   size_t size = problem.model->vector_size + problem.model->guard_count; // enough for either
   self->storage = allocate(count * size, sizeof(double));

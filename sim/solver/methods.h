@@ -1,8 +1,8 @@
 // The fast solver's two methods. Both are of third order, with a second-order error estimate and
 // interpolant, and have the form
 //
-//   (I - h gamma J) k[i] = h f(y + sum a[i][j] k[j]) + h J sum c[i][j] k[j],   j < i
-//   y(t + s h) = y + sum k[i] (dense[i][0] s + dense[i][1] s^2 + dense[i][2] s^3)
+//   (I - h gamma J) k[i] = f(y + h sum a[i][j] k[j]) + h J sum c[i][j] k[j],   j < i
+//   y(t + s h) = y + h sum k[i] (dense[i][0] s + dense[i][1] s^2 + dense[i][2] s^3)
 #ifndef SIM_SOLVER_METHODS_H
 #define SIM_SOLVER_METHODS_H
 

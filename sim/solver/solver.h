@@ -74,4 +74,19 @@ static inline void solver_weigh(const solver_problem *problem, const double *y, 
   }
 }
 
+// The largest weighted element, or infinity if any is not finite.
+static inline double solver_norm(const double *x, const double *weights, size_t size) {
+  double largest[2] = {0}; // two of each, so that neither waits for the other
+  double total[2] = {0};
+  for (size_t k = 0; k < size; k += 2) {
+    const size_t pair[] = {k, k + 1 < size ? k + 1 : k};
+    for (size_t j = 0; j < 2; j++) {
+      double weighted = fabs(x[pair[j]]) * weights[pair[j]];
+      largest[j] = larger(largest[j], weighted);
+      total[j] += weighted;
+    }
+  }
+  return isfinite(total[0] + total[1]) ? larger(largest[0], largest[1]) : INFINITY;
+}
+
 #endif

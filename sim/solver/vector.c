@@ -1,9 +1,8 @@
 #include "sim/solver/vector.h"
 
-#include <math.h>
 #include <string.h>
 
-#include "plant/maths.h"
+#include "sim/solver/solver.h"
 
 static size_t size_of(N_Vector vector) {
   return (size_t)NV_LENGTH_S(vector);
@@ -38,20 +37,7 @@ static void constant(double a, N_Vector z) {
 }
 
 static double weighted_norm(N_Vector x, N_Vector weights) {
-  const double *xs = NV_DATA_S(x);
-  const double *ws = NV_DATA_S(weights);
-  size_t size = size_of(x);
-  double norms[4] = {0}; // several, so that none waits for another
-  size_t k = 0;
-  for (; k + 4 <= size; k += 4) {
-    for (size_t j = 0; j < 4; j++) {
-      norms[j] = larger(norms[j], fabs(xs[k + j]) * ws[k + j]);
-    }
-  }
-  for (; k < size; k++) {
-    norms[0] = larger(norms[0], fabs(xs[k]) * ws[k]);
-  }
-  return larger(larger(norms[0], norms[1]), larger(norms[2], norms[3]));
+  return solver_norm(NV_DATA_S(x), NV_DATA_S(weights), size_of(x));
 }
 
 // z = sum of a[k] x[k]; z may be x[0].
