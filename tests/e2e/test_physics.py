@@ -31,7 +31,8 @@ def times_of(summary, kind):
 
 
 def test_a_geared_motor_spins_up_exponentially(rig):
-    summary, trace = rig({"kind": "inertia", "inertia": 0.1}, [(0, "m", 1)], MOTOR | {"gear": 2, "inertia": 0.01})
+    summary, trace = rig({"kind": "inertia", "inertia": 0.1}, [(0, "m", 1)],
+                         MOTOR | {"gear": 2, "inertia": 0.01})
     tau = (0.1 + 0.01 * 2**2) * 2 / (0.5 * 2) ** 2
     speed = 8 * (1 - np.exp(-trace["time"] / tau))
     assert trace["loads/l/speed"] == approx(speed, abs=0.01)

@@ -1,0 +1,46 @@
+"""The solvers, the PWM fidelities and the ways of recording must all tell one story."""
+
+import pytest
+from pytest import approx
+
+from harness import DATA, SANITIZED, SCENARIOS, run
+
+SHIPPED = sorted(SCENARIOS.glob("*.lua"))
+by_name = pytest.mark.parametrize("scenario", SHIPPED, ids=lambda path: path.stem)
+
+
+def trip_times(summary):
+    return {fuse["source"]: fuse["first_trip_time"] for fuse in summary["fuses"] if fuse["trips"]}
+
+
+@by_name
+@pytest.mark.parametrize("controller", [[], ["controller.kind=none"]], ids=["as_shipped", "unlimited"])
+def test_the_solvers_agree(scenario, controller):
+    reference, fast = (run(scenario, f"solver={solver}", *controller, status=(0, 1))
+                       for solver in ("cvode", "fast"))
+    assert fast["work"] == approx(reference["work"], rel=0.01, abs=1e-6)
+    assert trip_times(fast) == approx(trip_times(reference), rel=0.01)
+    for ours, theirs in zip(fast["fuses"], reference["fuses"]):
+        assert ours["peak_temperature"] == approx(theirs["peak_temperature"], abs=0.5), ours["source"]
+
+
+@by_name
+def test_averaged_and_switched_trip_together(scenario):
+    averaged = run(scenario, "controller.kind=none", "pwm=averaged", status=(0, 1))
+    first = averaged["first_trip_time"]
+    span = min(1.05 * first if first else 10, averaged["end_time"], 2 if SANITIZED else 1000)
+    averaged, switched = (run(scenario, "controller.kind=none", f"pwm={pwm}", "solver=fast",
+                              f"duration={span}", status=(0, 1)) for pwm in ("averaged", "switched"))
+    print(f"{scenario.stem}: {averaged['first_trip_time']} s averaged, {switched['first_trip_time']} s "
+          f"switched; energy {switched['energy']['error']:.4%}")
+    assert averaged["first_trip_time"] == approx(switched["first_trip_time"], rel=0.03)
+    assert abs(switched["energy"]["error"]) < 0.001
+
+
+@pytest.mark.parametrize("solver", ["cvode", "fast"])
+@pytest.mark.parametrize("case", [(SCENARIOS / "match.lua", "duration=10"),
+                                  (DATA / "reference/reversal.lua", "pwm=switched")])
+def test_recording_changes_nothing(case, solver, tmp_path):
+    untraced = run(*case, f"solver={solver}", status=(0, 1))
+    for record in (["record.period=0.00137"], ["record.period=3", "record.from=0.1", "record.to=0.3"]):
+        assert run(*case, f"solver={solver}", *record, trace=tmp_path / "t.h5", status=(0, 1)) == untraced
