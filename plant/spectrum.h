@@ -6,7 +6,7 @@
 #include <stddef.h>
 
 // The last band, TAIL, stands for all the harmonics above the others.
-enum { LANES = 4, TAIL = 2, BANDS = TAIL + 1, HARMONICS = LANES * TAIL };
+enum { LANES = 4, TAIL = 3, BANDS = TAIL + 1, HARMONICS = LANES * TAIL };
 
 typedef float lanes __attribute__((vector_size(LANES * sizeof(float))));
 

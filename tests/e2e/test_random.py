@@ -1,0 +1,36 @@
+"""Seeded random plants. PTCSIM_PLANTS sets how many of each kind; see docs/validation.md."""
+
+import os
+
+import numpy as np
+import pytest
+
+import random_plants
+from circuits import figure, simulate, worst_error, write
+from harness import SANITIZED
+
+COUNT = int(os.environ.get("PTCSIM_PLANTS", 15 if SANITIZED else 60))
+BALANCE = {"switched": 0.001, "averaged": 0.01}
+
+
+@pytest.mark.parametrize("seed", range(COUNT))
+def test_averaged_agrees_with_switched(seed, tmp_path):
+    table, steps = random_plants.ordinary(seed)
+    scenario = write(tmp_path / "plant.lua", table, steps)
+    _, switched = simulate(scenario, tmp_path, "pwm=switched", "solver=fast")
+    _, averaged = simulate(scenario, tmp_path, "pwm=averaged")
+    compared = [path for path in switched if path.endswith(("_mean", "_rms", "temperature"))
+                or (path.startswith("loads") and path.endswith("speed"))]
+    error, path = worst_error(averaged, {path: figure(switched, path) for path in compared}, "averaged")
+    print(f"seed {seed}: {error:.2%} at {path}")
+    assert error < 0.05, path
+
+
+@pytest.mark.parametrize("seed", range(COUNT))
+@pytest.mark.parametrize("solver", ["cvode", "fast"])
+def test_a_hard_plant_finishes_with_its_energy_accounted_for(solver, seed, tmp_path):
+    table, steps = random_plants.hard(seed)
+    summary, trace = simulate(write(tmp_path / "plant.lua", table, steps), tmp_path, f"solver={solver}")
+    assert summary["complete"]
+    assert all(np.isfinite(values).all() for values in trace.values())
+    assert abs(summary["energy"]["error"]) < BALANCE[table["pwm"]]
