@@ -213,7 +213,7 @@ bool averaged_solve(const plant_model *model, const plant_mode *mode, const doub
     fixed_point_solve(voltages, improve_voltages, &p, tolerance); // rounding may stop it short
   }
   finish_windings(model, work);
-  ripple_add_squares(model, averaged->ripple, work);
+  ripple_add_squares(model, mode, averaged->ripple, work);
   if (!voltages->uses) {
     memcpy(voltages->x, voltages->g, voltages->size * sizeof(double));
   }

@@ -16,6 +16,7 @@ typedef struct {
   spectrum divider;    // bus volts per terminal volt, and fuse amps per bridge amp
   float fuse;          // ohm
   lanes strain[BANDS]; // its bus's impedance over the most ripple that the bus can show, squared
+  double most_ohms;    // its bus's highest impedance
   double passed;       // the most of its ripple that reaches the supply
 } tap_work;
 
@@ -27,8 +28,14 @@ typedef struct {
   double heat;      // W towards its bank's `ripple_heat`
 } cell_work;
 
+typedef struct {
+  spectrum source;            // ohms seen from the terminals, capacitors included
+  double resistance, voltage; // the battery's, as they were when it was worked out
+  bool known;
+} carrier_work;
+
 struct ripple_work {
-  spectrum *sources; // per carrier: ohms seen from the terminals, capacitors included
+  carrier_work *carriers;
   tap_work *taps;
   cell_work *cells;
   spectrum *terminals; // per group: V
@@ -38,7 +45,7 @@ struct ripple_work {
 ripple_work *ripple_work_create(const plant_model *model, plant_allocator *allocate) {
   const ripple_layout *layout = model->ripple;
   ripple_work *ripple = allocate(1, sizeof *ripple);
-  *ripple = (ripple_work){.sources = allocate(layout->carrier_count, sizeof(spectrum)),
+  *ripple = (ripple_work){.carriers = allocate(layout->carrier_count, sizeof(carrier_work)),
                           .taps = allocate(layout->tap_count, sizeof(tap_work)),
                           .cells = allocate(layout->cell_count, sizeof(cell_work)),
                           .terminals = allocate(layout->group_count, sizeof(spectrum)),
@@ -47,7 +54,7 @@ ripple_work *ripple_work_create(const plant_model *model, plant_allocator *alloc
 }
 
 void ripple_work_free(ripple_work *ripple) {
-  free(ripple->sources);
+  free(ripple->carriers);
   free(ripple->taps);
   free(ripple->cells);
   free(ripple->terminals);
@@ -55,8 +62,7 @@ void ripple_work_free(ripple_work *ripple) {
   free(ripple);
 }
 
-static void prepare_strain(const spectrum *source, double most_volts, double windings,
-                           tap_work *tap) {
+static void prepare_strain(const spectrum *source, double most_volts, tap_work *tap) {
   double most = 0;
   float per_volt = (float)(1 / most_volts);
   for (size_t k = 0; k < BANDS; k++) {
@@ -68,35 +74,62 @@ static void prepare_strain(const spectrum *source, double most_volts, double win
       most = larger(most, tap->strain[k][lane]);
     }
   }
-  double gain_squared = most * square(most_volts * windings);
-  tap->passed = gain_squared > square(MOST_GAIN) ? MOST_GAIN / sqrt(gain_squared) : 1;
+  tap->most_ohms = sqrt(most) * most_volts;
+}
+
+static void prepare_carrier(const plant_model *model, const plant_work *work, size_t index,
+                            ripple_work *ripple) {
+  const ripple_carrier *carrier = &model->ripple->carriers[index];
+  const battery_part *battery = &model->batteries[carrier->battery].part;
+  carrier_work *own = &ripple->carriers[index];
+  *own =
+      (carrier_work){.resistance = battery->resistance, .voltage = battery->voltage, .known = true};
+  spectrum shunt = {0};
+  for (size_t t = carrier->taps.first; t < carrier->taps.end; t++) {
+    const ripple_tap *tap = &model->ripple->taps[t];
+    tap_work *out = &ripple->taps[t];
+    out->fuse = (float)work_ohms(work, model->banks[tap->bank].fuse);
+    for (size_t k = 0; k < BANDS; k++) {
+      out->divider.at[k] = band_divider(band_scaled(tap->capacitor.at[k], out->fuse));
+      shunt.at[k] = band_plus(shunt.at[k], band_times(tap->capacitor.at[k], out->divider.at[k]));
+    }
+  }
+  for (size_t k = 0; k < BANDS; k++) {
+    band series = {(lanes){0} + (float)battery->resistance,
+                   band_orders(k) * (float)(carrier->omega * battery->inductance)};
+    own->source.at[k] = band_times(series, band_divider(band_times(series, shunt.at[k])));
+  }
+  for (size_t t = carrier->taps.first; t < carrier->taps.end; t++) {
+    prepare_strain(&own->source, MOST_RIPPLE * larger(battery->voltage, 1), &ripple->taps[t]);
+  }
+}
+
+// Bank fuses warm slowly, so the impedances stand until one has changed by the tolerance.
+static bool is_stale(const plant_model *model, const plant_work *work, size_t index,
+                     const ripple_work *ripple) {
+  const ripple_carrier *carrier = &model->ripple->carriers[index];
+  const battery_part *battery = &model->batteries[carrier->battery].part;
+  const carrier_work *own = &ripple->carriers[index];
+  bool stale =
+      !own->known || own->resistance != battery->resistance || own->voltage != battery->voltage;
+  for (size_t t = carrier->taps.first; t < carrier->taps.end; t++) {
+    double fuse = work_ohms(work, model->banks[model->ripple->taps[t].bank].fuse);
+    stale |= fabs(fuse - ripple->taps[t].fuse) > work->tolerance * fuse;
+  }
+  return stale;
 }
 
 void ripple_prepare(const plant_model *model, const plant_work *work, const double *windings,
                     ripple_work *ripple) {
   const ripple_layout *layout = model->ripple;
   for (size_t c = 0; c < layout->carrier_count; c++) {
-    const ripple_carrier *carrier = &layout->carriers[c];
-    const battery_part *battery = &model->batteries[carrier->battery].part;
-    double reactance = carrier->omega * battery->inductance;
-    spectrum shunt = {0};
-    for (size_t t = carrier->taps.first; t < carrier->taps.end; t++) {
-      const ripple_tap *tap = &layout->taps[t];
-      tap_work *out = &ripple->taps[t];
-      out->fuse = (float)work_ohms(work, model->banks[tap->bank].fuse);
-      for (size_t k = 0; k < BANDS; k++) {
-        out->divider.at[k] = band_divider(band_scaled(tap->capacitor.at[k], out->fuse));
-        shunt.at[k] = band_plus(shunt.at[k], band_times(tap->capacitor.at[k], out->divider.at[k]));
-      }
+    if (is_stale(model, work, c, ripple)) {
+      prepare_carrier(model, work, c, ripple);
     }
-    for (size_t k = 0; k < BANDS; k++) {
-      band own = {(lanes){0} + (float)battery->resistance, band_orders(k) * (float)reactance};
-      ripple->sources[c].at[k] = band_times(own, band_divider(band_times(own, shunt.at[k])));
-    }
-    for (size_t t = carrier->taps.first; t < carrier->taps.end; t++) {
-      prepare_strain(&ripple->sources[c], MOST_RIPPLE * larger(battery->voltage, 1),
-                     windings[layout->taps[t].bank], &ripple->taps[t]);
-    }
+  }
+  for (size_t t = 0; t < layout->tap_count; t++) {
+    double gain = ripple->taps[t].most_ohms * windings[layout->taps[t].bank];
+    ripple->taps[t].passed = gain > MOST_GAIN ? MOST_GAIN / gain : 1;
   }
 }
 
@@ -268,12 +301,16 @@ static spectrum solve_group(const ripple_layout *layout, const ripple_shapes *sh
 void ripple_solve(const plant_model *model, const plant_mode *mode, const supply_pulse *supply,
                   ripple_work *ripple, double *shift) {
   const ripple_layout *layout = model->ripple;
+  memset(shift, 0, model->motor_count * sizeof *shift);
   for (size_t c = 0; c < layout->carrier_count; c++) {
     index_range groups = layout->carriers[c].groups;
     for (size_t g = groups.first; g < groups.end; g++) {
+      if (!mode->ripple->chops[g]) {
+        continue;
+      }
       index_range cells = layout->groups[g];
       ripple->terminals[g] =
-          solve_group(layout, mode->ripple, cells, &ripple->sources[c], supply, ripple);
+          solve_group(layout, mode->ripple, cells, &ripple->carriers[c].source, supply, ripple);
       for (size_t k = cells.first; k < cells.end; k++) {
         ripple->cells[k].heat = shift_cell(layout, k, &ripple->terminals[g], mode->ripple->pulses,
                                            supply, ripple, shift);
@@ -313,7 +350,8 @@ static void add_group_squares(const ripple_layout *layout, const ripple_carrier 
   }
 }
 
-void ripple_add_squares(const plant_model *model, const ripple_work *ripple, plant_work *work) {
+void ripple_add_squares(const plant_model *model, const plant_mode *mode, const ripple_work *ripple,
+                        plant_work *work) {
   const ripple_layout *layout = model->ripple;
   for (size_t k = 0; k < model->bank_count; k++) {
     work->banks[k].ripple_heat = 0;
@@ -321,7 +359,9 @@ void ripple_add_squares(const plant_model *model, const ripple_work *ripple, pla
   for (size_t c = 0; c < layout->carrier_count; c++) {
     const ripple_carrier *carrier = &layout->carriers[c];
     for (size_t g = carrier->groups.first; g < carrier->groups.end; g++) {
-      add_group_squares(layout, carrier, g, ripple, work);
+      if (mode->ripple->chops[g]) {
+        add_group_squares(layout, carrier, g, ripple, work);
+      }
     }
   }
 }

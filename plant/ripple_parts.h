@@ -60,6 +60,7 @@ struct ripple_shapes {
   pulse_shape *pulses; // MOST_PULSES for each motor
   pulse_edge *edges;   // each cell's, in order, from MOTOR_EDGES times its first member
   size_t *edge_counts; // per cell
+  bool *chops;         // per group: it has an edge
 };
 
 #endif

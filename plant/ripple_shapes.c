@@ -111,6 +111,7 @@ ripple_shapes *ripple_shapes_create(const plant_model *model, plant_allocator *a
   shapes->pulses = allocate(MOST_PULSES * model->motor_count, sizeof *shapes->pulses);
   shapes->edges = allocate(MOTOR_EDGES * model->motor_count, sizeof *shapes->edges);
   shapes->edge_counts = allocate(model->ripple->cell_count, sizeof *shapes->edge_counts);
+  shapes->chops = allocate(model->ripple->group_count, sizeof *shapes->chops);
   return shapes;
 }
 
@@ -119,6 +120,7 @@ void ripple_shapes_free(ripple_shapes *shapes) {
     free(shapes->pulses);
     free(shapes->edges);
     free(shapes->edge_counts);
+    free(shapes->chops);
     free(shapes);
   }
 }
@@ -197,7 +199,7 @@ void ripple_reshape(const plant_model *model, size_t motor, plant_mode *mode) {
   for (size_t k = 0; k < MOST_PULSES; k++) {
     size_t pulse = MOST_PULSES * motor + k;
     mode->ripple->pulses[pulse].edge_count = 0;
-    if (k < pulses->count && pulses->width > 0) {
+    if (k < pulses->count && pulses->width > 0 && pulses->width < 1) {
       double width = pulses->width / (double)pulses->count;
       shape_pulse(pulse, pulses->centre[k], width, width / cold_periods,
                   &mode->ripple->pulses[pulse]);
@@ -214,22 +216,29 @@ static size_t insert_edge(pulse_edge edge, pulse_edge *edges, size_t count) {
   return count + 1;
 }
 
-void ripple_sort_edges(const plant_model *model, plant_mode *mode) {
-  const ripple_layout *layout = model->ripple;
-  for (size_t c = 0; c < layout->cell_count; c++) {
-    index_range members = layout->cells[c].members;
-    pulse_edge *edges = mode->ripple->edges + MOTOR_EDGES * members.first;
-    size_t count = 0;
-    // Starts go in first: they often coincide, and are then already in order.
-    for (size_t e = 0; e < PULSE_EDGES; e++) {
-      for (size_t k = MOST_PULSES * members.first; k < MOST_PULSES * members.end; k++) {
-        size_t pulse = MOST_PULSES * layout->members[k / MOST_PULSES] + k % MOST_PULSES;
-        const pulse_shape *shape = &mode->ripple->pulses[pulse];
-        if (e < shape->edge_count) {
-          count = insert_edge(shape->edges[e], edges, count);
-        }
+static size_t sort_cell(const ripple_layout *layout, index_range members, ripple_shapes *shapes) {
+  pulse_edge *edges = shapes->edges + MOTOR_EDGES * members.first;
+  size_t count = 0;
+  // Starts go in first: they often coincide, and are then already in order.
+  for (size_t e = 0; e < PULSE_EDGES; e++) {
+    for (size_t m = members.first; m < members.end; m++) {
+      const pulse_shape *pulses = &shapes->pulses[MOST_PULSES * layout->members[m]];
+      for (size_t k = 0; k < MOST_PULSES && e < pulses[k].edge_count; k++) {
+        count = insert_edge(pulses[k].edges[e], edges, count);
       }
     }
-    mode->ripple->edge_counts[c] = count;
+  }
+  return count;
+}
+
+void ripple_sort_edges(const plant_model *model, plant_mode *mode) {
+  const ripple_layout *layout = model->ripple;
+  ripple_shapes *shapes = mode->ripple;
+  for (size_t g = 0; g < layout->group_count; g++) {
+    shapes->chops[g] = false;
+    for (size_t c = layout->groups[g].first; c < layout->groups[g].end; c++) {
+      shapes->edge_counts[c] = sort_cell(layout, layout->cells[c].members, shapes);
+      shapes->chops[g] |= shapes->edge_counts[c] > 0;
+    }
   }
 }
