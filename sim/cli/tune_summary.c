@@ -115,7 +115,7 @@ static void print_advice(const tune_result *result, const validation *own) {
              !tally_is_safe(&result->own.runs, -INFINITY)) {
     puts("The scenario's own setting is not safe: a run failed or missed an expectation.");
   } else if (!result->own.safe) {
-    printf("The scenario's own setting did not trip, but fell short of the %g K margin.\n",
+    printf("The scenario's own setting did not trip, but fell short of the %.3g K margin.\n",
            result->margin);
   } else if (within_noise(result) || result->gain.mean < 0) {
     puts("The scenario's own setting is safe too, so there is no reason to change it.");

@@ -92,8 +92,8 @@ static void judge(const candidates *pool, candidate *tested) {
   tested->summary.safe = !tested->rejected && tally_is_safe(&tested->summary.runs, pool->margin);
 }
 
-void candidates_raise_margin(candidates *pool, double margin) {
-  pool->margin = fmax(pool->margin, margin);
+void candidates_set_margin(candidates *pool, double margin) {
+  pool->margin = margin;
   for (size_t k = 0; k < pool->count; k++) {
     judge(pool, &pool->items[k]);
   }

@@ -43,8 +43,8 @@ bool candidates_try(candidates *pool, const setting *chosen, size_t *index, faul
 // one besides OWN_CANDIDATE.
 bool candidates_best(candidates *pool, size_t *index, fault *error);
 
-// Asks more of every candidate from now on.
-void candidates_raise_margin(candidates *pool, double margin);
+// Judges every candidate anew.
+void candidates_set_margin(candidates *pool, double margin);
 
 // One candidate on a run of consecutive draws.
 typedef struct {

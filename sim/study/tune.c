@@ -97,7 +97,7 @@ static void widen_margin(tuning *job, size_t rejected) {
   if (fresh->tripped) {
     double screened = job->pool.items[rejected].summary.runs.margin;
     double lost = fmin(screened - fresh->margin, MOST_WIDENING);
-    candidates_raise_margin(&job->pool, job->pool.margin + lost);
+    candidates_set_margin(&job->pool, job->pool.margin + lost);
   }
 }
 
@@ -139,13 +139,34 @@ static bool check_winner(tuning *job, size_t winner, fault *error) {
   return ok;
 }
 
+// A widened margin is a preference. If no candidate keeps it, it falls to the widest that one does
+// keep, so that only the user's own margin can rule out every setting.
+static bool choose_winner(tuning *job, size_t *winner, fault *error) {
+  candidates *pool = &job->pool;
+  double asked = job->options->margin;
+  while (candidates_best(pool, winner, error)) {
+    if (pool->items[*winner].summary.safe || pool->margin <= asked) {
+      return true;
+    }
+    double widest = asked;
+    for (size_t k = OWN_CANDIDATE + 1; k < pool->count; k++) {
+      const candidate *other = &pool->items[k];
+      if (!other->rejected && tally_is_safe(&other->summary.runs, asked)) {
+        widest = fmax(widest, other->summary.runs.margin);
+      }
+    }
+    candidates_set_margin(pool, widest);
+  }
+  return false;
+}
+
 static bool find_winner(tuning *job, size_t *winner, fault *error) {
   candidates *pool = &job->pool;
   const tune_result *result = job->result;
   for (unsigned round = 0; !result->found; round++) {
     begin_task(pool, round ? "Searching again" : "Searching", 0);
     size_t budget = round < SEARCH_ROUNDS ? job->options->tries >> round : 0;
-    if ((budget && !search_run(pool, budget, error)) || !candidates_best(pool, winner, error)) {
+    if ((budget && !search_run(pool, budget, error)) || !choose_winner(job, winner, error)) {
       return false;
     }
     if (!pool->items[*winner].summary.safe || round == MOST_ROUNDS ||

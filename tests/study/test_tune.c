@@ -89,6 +89,22 @@ START_TEST(a_winner_that_trips_in_validation_gives_way_to_a_safer_one) {
 }
 END_TEST
 
+// No setting keeps more than 12 K, which is less than a failed validation would ask for.
+static run_outcome narrow(const run_request *request, source_list *read, fault *error) {
+  (void)read, (void)error;
+  bool exact = strcmp(assigned(request, "solver"), "cvode") == 0;
+  double x = x_of(request);
+  return formula_outcome(x, exact && x > 0.5 ? -10 : 12 - 5 * x);
+}
+
+START_TEST(a_widened_margin_never_rules_out_every_setting) {
+  tune_result result = tune_with(narrow, 1, 2, NULL);
+  ck_assert_uint_gt(result.checks[0].runs.tripped, 0);
+  ck_assert(result.found);
+  ck_assert_double_le(result.best.chosen.values[0], 0.5);
+}
+END_TEST
+
 // Beyond x = 0.7 one draw in fifty trips, and it is among the easiest for the own setting.
 static run_outcome treacherous(const run_request *request, source_list *read, fault *error) {
   (void)read, (void)error;
@@ -144,6 +160,7 @@ void add_tests(TCase *tests) {
   tcase_add_test(tests, the_search_is_global_and_needs_no_slope);
   tcase_add_test(tests, a_winner_that_trips_in_validation_gives_way_to_a_safer_one);
   tcase_add_test(tests, the_screen_catches_a_rare_trip_before_validation);
+  tcase_add_test(tests, a_widened_margin_never_rules_out_every_setting);
   tcase_add_test(tests, when_nothing_is_safe_the_nearest_is_named);
   tcase_add_test(tests, a_lucky_winner_is_within_the_noise_on_fresh_draws);
   tcase_add_test(tests, tuning_gives_the_same_bytes_with_any_crew);
