@@ -11,15 +11,12 @@ include(cmake/Toolchain.cmake)
 include(cmake/Module.cmake)
 find_package(PkgConfig REQUIRED)
 
-file(GLOB folders RELATIVE ${PROJECT_SOURCE_DIR} CONFIGURE_DEPENDS
-     plant/CMakeLists.txt controllers/CMakeLists.txt lua/CMakeLists.txt sim/*/CMakeLists.txt)
-list(TRANSFORM folders REPLACE "/CMakeLists.txt" "")
-list(REMOVE_ITEM folders sim/cli)
-foreach(folder IN LISTS folders)
+foreach(folder plant controllers sim/base sim/model sim/solver sim/control sim/engine sim/analysis
+               sim/store sim/study sim/report lua)
   add_subdirectory(${folder})
 endforeach()
-add_subdirectory(sim/cli)
-include(cmake/Package.cmake OPTIONAL)
+add_subdirectory(sim/cli) # last, since it links every module
+include(cmake/Package.cmake)
 
 if(PTCSIM_TESTS)
   enable_testing()
