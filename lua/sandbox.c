@@ -170,8 +170,7 @@ static bool names_a_source(const sandbox *box, const char *message) {
 static bool name_the_place(const sandbox *box, fault *error) {
   const char *folder = box->sources.folder ? box->sources.folder : "";
   if (names_a_source(box, error->message)) {
-    const fault inner = *error;
-    fault_set(error, inner.status, "%s%s", folder, inner.message);
+    fault_prepend(error, folder, "");
   } else if (box->where[0]) {
     fault_prefix(error, "%s%s", folder, box->where);
   } else if (box->sources.file) {

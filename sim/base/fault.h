@@ -14,11 +14,15 @@ typedef enum {
 
 typedef struct {
   status status;
+  bool conflict;      // see conflict()
   char message[1024]; // one line that names the file, line or field
 } fault;
 
 void fault_set(fault *error, status code, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
+
+// Puts `text` and `joint` before the message.
+void fault_prepend(fault *error, const char *text, const char *joint);
 
 // Puts "PLACE: " before the message.
 void fault_prefix(fault *error, const char *format, ...) __attribute__((format(printf, 2, 3)));
@@ -26,5 +30,10 @@ void fault_prefix(fault *error, const char *format, ...) __attribute__((format(p
 // Each sets the fault and is false, for `return bad_input(error, ...)`.
 #define bad_input(error, ...) (fault_set((error), STATUS_BAD_INPUT, __VA_ARGS__), false)
 #define failure(error, ...) (fault_set((error), STATUS_FAILED, __VA_ARGS__), false)
+
+// As bad_input, for values that are each legal but make no sense together, such as a release below
+// the engage time. A study marks such a combination and goes on.
+#define conflict(error, ...)                                                                       \
+  (fault_set((error), STATUS_BAD_INPUT, __VA_ARGS__), (error)->conflict = true, false)
 
 #endif

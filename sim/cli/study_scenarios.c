@@ -162,7 +162,7 @@ static loaded_scenario *load_any_setting(study *subject, size_t index, const fau
     loaded = load_setting(subject, index, probe_setting(subject, probe, &chance),
                           probe ? &later : error);
     // A problem that the setting leaves unchanged is the scenario's, and may be slow to find again.
-    if (!loaded && !fault_is_conflict(error) && strcmp(error->message, own_problem->message) == 0) {
+    if (!loaded && !error->conflict && strcmp(error->message, own_problem->message) == 0) {
       break;
     }
   }

@@ -115,7 +115,3 @@ static bool doubt_table(void *context, const field_place *table, fault *error) {
 void scenario_doubt(const scenario *model, doubter listener) {
   scenario_each_table(model, doubt_table, &listener, NULL);
 }
-
-bool fault_is_conflict(const fault *error) {
-  return error->status == STATUS_BAD_INPUT && strstr(error->message, CONFLICT_MARK);
-}

@@ -34,10 +34,4 @@ typedef struct {
 // Reports each value that is legal, but far likelier to be in the wrong unit than to be meant.
 void scenario_doubt(const scenario *model, doubter listener);
 
-// As bad_input, for values that are each legal but make no sense together, such as a release below
-// the engage time. A study marks such a combination and goes on.
-#define CONFLICT_MARK " (these settings conflict)"
-#define conflict(error, format, ...) bad_input((error), format CONFLICT_MARK, __VA_ARGS__)
-bool fault_is_conflict(const fault *error);
-
 #endif

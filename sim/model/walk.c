@@ -49,8 +49,7 @@ bool name_matches(const char *pattern, const char *name) {
 
 bool path_blame(const path_names *path, const char *joint, fault *error) {
   if (path->count) {
-    const fault inner = *error;
-    fault_set(error, inner.status, "%s%s%s", path_join(path).text, joint, inner.message);
+    fault_prepend(error, path_join(path).text, joint);
   }
   return false;
 }

@@ -200,9 +200,9 @@ START_TEST(a_conflict_is_told_from_a_bad_value) {
   fault error = {0};
   const char *limiter = "s.controller = { kind = 'hysteresis' }";
   ck_assert(!load_with(limiter, (run_request){SET("controller.release=3")}, &error));
-  ck_assert(fault_is_conflict(&error));
+  ck_assert(error.conflict);
   ck_assert(!load_with(limiter, (run_request){SET("controller.release=-3")}, &error));
-  ck_assert(!fault_is_conflict(&error));
+  ck_assert(!error.conflict);
 }
 
 START_TEST(a_fuse_loads_by_its_name_or_its_motor) {
