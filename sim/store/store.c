@@ -31,9 +31,18 @@ size_t store_count(void) {
 }
 
 // No locks: a file is never changed under its final name, and cluster file systems lack them.
+enum { CACHE_BYTES = 256 << 10 };
+
 hid_t store_access_list(void) {
   hid_t list = H5Pcreate(H5P_FILE_ACCESS);
   H5Pset_file_locking(list, false, true);
+
+  // The cache would otherwise grow with the length of a run, as each column's index does.
+  H5AC_cache_config_t cache = {.version = H5AC__CURR_CACHE_CONFIG_VERSION};
+  H5Pget_mdc_config(list, &cache);
+  cache.set_initial_size = true;
+  cache.initial_size = cache.min_size = cache.max_size = CACHE_BYTES;
+  H5Pset_mdc_config(list, &cache);
   return list;
 }
 
