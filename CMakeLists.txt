@@ -15,6 +15,7 @@ foreach(folder plant controllers sim/base sim/model sim/solver sim/control sim/e
                sim/store sim/study sim/report lua)
   add_subdirectory(${folder})
 endforeach()
+ptcsim_optimise_together(plant controllers solver control engine)
 add_subdirectory(sim/cli) # last, since it links every module
 include(cmake/Package.cmake)
 

@@ -7,3 +7,14 @@ function(ptcsim_module name)
   target_link_libraries(ptcsim_${name} PUBLIC ${ARGN})
   set_property(GLOBAL APPEND PROPERTY PTCSIM_MODULES ptcsim_${name})
 endfunction()
+
+# Inlining across the files of the inner loop saves about a tenth of a run. Doing so for every
+# module would only slow the build.
+function(ptcsim_optimise_together)
+  include(CheckIPOSupported)
+  check_ipo_supported(RESULT supported LANGUAGES C)
+  if(supported AND CMAKE_C_COMPILER_ID STREQUAL "GNU" AND NOT PTCSIM_SANITIZE)
+    list(TRANSFORM ARGN PREPEND ptcsim_)
+    set_target_properties(${ARGN} PROPERTIES INTERPROCEDURAL_OPTIMIZATION_RELEASE ON)
+  endif()
+endfunction()

@@ -186,9 +186,17 @@ static bool guard_axes_cheaply(const plant_model *model, const plant_mode *mode,
   return true;
 }
 
+static bool any_blocked(const plant_model *model, const plant_mode *mode) {
+  bool any = false;
+  for (size_t k = 0; k < model->motor_count && model->pwm == PWM_SWITCHED; k++) {
+    any |= !mode->motors[k].conducts;
+  }
+  return any;
+}
+
 void plant_guards(const plant_model *model, const plant_mode *mode, plant_work *work,
                   const double *y, double *guards) {
-  if (model->pwm == PWM_SWITCHED || !guard_axes_cheaply(model, mode, work, y, guards)) {
+  if (any_blocked(model, mode) || !guard_axes_cheaply(model, mode, work, y, guards)) {
     plant_evaluate(model, mode, work, y);
     mechanics_guards(model, mode, work->force, y, guards);
   }

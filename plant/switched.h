@@ -20,7 +20,7 @@ void switched_route(const plant_model *model, plant_mode *mode, double *y);
 void switched_unblock(const plant_model *model, const plant_work *work, const double *y,
                       plant_mode *mode);
 
-// Two for each motor. `work` must be that of `y`.
+// Two for each motor. If any is blocked, `work` must be that of `y`.
 void switched_guards(const plant_model *model, const plant_mode *mode, const plant_work *work,
                      const double *y, double *guards);
 

@@ -132,11 +132,17 @@ static inline share dying_share(const winding *w, double peak, double target) {
   if (peak == 0) {
     return (share){0};
   }
-  double x = quick_log(1 - peak / target);
-  winding_span span = span_of(x);
-  share off = share_of(x * w->chopped.off_time, span, peak, 0);
-  off.by_on = w->chopped.off_time * span.reach * w->chopped.on.reach;
-  off.by_off = w->chopped.off_time * (x - span.reach);
+  double ratio = -peak / target;
+  double x = quick_log(1 + ratio);
+  double reach = ratio / (1 + ratio);
+  double time = w->chopped.off_time;
+  share off = {.mean = time * (peak + target * x),
+               .square = time * (square(peak) / 2 + target * (peak + target * x))};
+  if (ratio < 0.02) { // where those differences would cancel
+    off = share_of(x * time, span_of(x), peak, 0);
+  }
+  off.by_on = time * reach * w->chopped.on.reach;
+  off.by_off = time * (x - reach);
   return off;
 }
 

@@ -10,13 +10,14 @@
 #include "sim/engine/recorder.h"
 #include "sim/solver/solver.h"
 
-// Each state's error in a step, against its scale. The fast solver's estimate is that of a method
-// one order lower than the one it uses, so it can be looser for the same accuracy.
-static const double tolerances[][2] = {
-    [SOLVER_CVODE] = {[PWM_AVERAGED] = 3e-5, [PWM_SWITCHED] = 1e-4},
-    [SOLVER_FAST] = {[PWM_AVERAGED] = 1e-3, [PWM_SWITCHED] = 1e-3},
+// The errors allowed in one step. The fast solver's estimate is that of a method one order lower
+// than the one it uses, so it can be looser for the same accuracy.
+static const struct {
+  double state, energy;
+} tolerances[][2] = {
+    [SOLVER_CVODE] = {[PWM_AVERAGED] = {1e-4, 2e-5}, [PWM_SWITCHED] = {2e-4, 8e-6}},
+    [SOLVER_FAST] = {[PWM_AVERAGED] = {1e-3, 3e-4}, [PWM_SWITCHED] = {1e-3, 7e-5}},
 };
-#define VOLTAGE_SHARE 1.0 // of that tolerance, for the bus voltages within a right-hand side
 
 enum {
   PROGRESS_EVERY = 256,   // steps
@@ -274,7 +275,7 @@ static bool advance(engine *e, sim_time stop, fault *error) {
         outcome == STEP_AT_STOP ? stop : time_earlier(e->origin + time_from_seconds(time), stop);
     w->unsettled = outcome == STEP_AT_GUARD;
     // A switched bus is lowest just before an edge, where no solver need have evaluated it.
-    if (w->model.pwm == PWM_SWITCHED) {
+    if (w->model.pwm == PWM_SWITCHED && outcome != STEP_TAKEN) {
       plant_evaluate(&w->model, &w->mode, &w->work, w->y);
     }
     ledger_watch(&e->ledger, w);
@@ -310,9 +311,11 @@ static bool simulate(engine *e, fault *error) {
 static void open_engine(engine *e) {
   const scenario *spec = &e->run->actual;
   world *w = &e->world;
-  double tolerance = tolerances[spec->solver][spec->pwm] / spec->accuracy;
-  world_open(w, spec, VOLTAGE_SHARE * tolerance);
-  e->problem = (solver_problem){&w->model, &w->mode, &w->work, tolerance, w->recent};
+  double tolerance = tolerances[spec->solver][spec->pwm].state / spec->accuracy;
+  double energy_tolerance = tolerances[spec->solver][spec->pwm].energy / spec->accuracy;
+  world_open(w, spec, tolerance);
+  e->problem =
+      (solver_problem){&w->model, &w->mode, &w->work, tolerance, energy_tolerance, w->recent};
   e->solver = (spec->solver == SOLVER_FAST ? fast_solver_create : cvode_solver_create)(e->problem);
   e->signals = signals_create(spec);
   e->recorder = recorder_create(w, &e->signals, e->observer);

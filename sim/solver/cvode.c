@@ -9,6 +9,8 @@
 
 #define FIRST_STEP 1e-6       // s, before any segment has shown a better one
 #define FIRST_STEP_GROWTH 2.0 // the most from one segment to the next
+#define LEAST_GROWTH 1.1      // of the step; segments are too short to wait for CVODE's usual 1.5
+#define STALE_GAMMA 0.6       // the change in step that calls for new factors
 #define NEWTON_SHARE 0.5      // of a step's allowed error that Newton's method may leave
 enum { MOST_ERROR_FAILURES = 40, MOST_NEWTON_FAILURES = 40 }; // in one step; each shrinks it
 
@@ -21,6 +23,8 @@ typedef struct {
   SUNMatrix matrix; // empty: CVODE wants one, and `linear` stands behind it
   SUNLinearSolver linear_solver;
   linear_system *linear;
+  double *guards, *earlier; // as last found, and at the end of the last step
+  bool has_earlier;
   double first_step; // s
   bool fresh;        // no step has been taken since the restart
 } cvode_solver;
@@ -41,10 +45,22 @@ static int rates(double time, N_Vector y, N_Vector rate, void *context) {
   return !plant_rates(p->model, p->mode, p->work, NV_DATA_S(y), NV_DATA_S(rate));
 }
 
-static int guards(double time, N_Vector y, double *values, void *context) {
+// CVODE's own loops over many root functions cost more than the plant's, so it is given one: the
+// least of the guards, each as a fraction of its value at the end of the last step.
+static int least_guard(double time, N_Vector y, double *least, void *context) {
   (void)time;
-  const solver_problem *p = &((cvode_solver *)context)->problem;
-  plant_guards(p->model, p->mode, p->work, NV_DATA_S(y), values);
+  cvode_solver *self = context;
+  const solver_problem *p = &self->problem;
+  size_t count = p->model->guard_count;
+  plant_guards(p->model, p->mode, p->work, NV_DATA_S(y), self->guards);
+  if (!self->has_earlier) {
+    memcpy(self->earlier, self->guards, count * sizeof(double));
+    self->has_earlier = true;
+  }
+  *least = INFINITY;
+  for (size_t k = 0; k < count; k++) {
+    *least = smaller(*least, self->guards[k] / larger(self->earlier[k], 1e-100));
+  }
   return 0;
 }
 
@@ -94,6 +110,7 @@ static void restart(solver *base, const double *y) {
   CVodeReInit(self->memory, 0, self->y);
   CVodeSetInitStep(self->memory, self->first_step);
   self->fresh = true;
+  self->has_earlier = false;
 }
 
 // Segments resemble their neighbours, so the second step that CVODE wants in one makes a good first
@@ -118,6 +135,7 @@ static step_outcome step(solver *base, double stop, double *time, double *y) {
     learn_first_step(self);
   }
   self->fresh = false;
+  memcpy(self->earlier, self->guards, self->problem.model->guard_count * sizeof(double));
   if (flag == CV_ROOT_RETURN) {
     return STEP_AT_GUARD;
   }
@@ -142,6 +160,8 @@ static void destroy(solver *base) {
   N_VDestroy(self->y);
   SUNContext_Free(&self->context);
   linear_free(self->linear);
+  free(self->guards);
+  free(self->earlier);
   free(self);
 }
 
@@ -163,11 +183,12 @@ static bool set_up(cvode_solver *self) {
   self->linear_solver->ops->gettype = linear_type;
   self->linear_solver->ops->solve = solve;
   return !(CVodeInit(memory, rates, 0, self->y) || CVodeSetUserData(memory, self) ||
-           CVodeWFtolerances(memory, weigh) ||
-           CVodeRootInit(memory, (int)model->guard_count, guards) ||
+           CVodeWFtolerances(memory, weigh) || CVodeRootInit(memory, 1, least_guard) ||
            CVodeSetLinearSolver(memory, self->linear_solver, self->matrix) ||
            CVodeSetLinSysFn(memory, factor) || CVodeSetMaxStep(memory, LONGEST_STEP) ||
            CVodeSetNonlinConvCoef(memory, NEWTON_SHARE) ||
+           CVodeSetEtaFixedStepBounds(memory, 0, LEAST_GROWTH) ||
+           CVodeSetDeltaGammaMaxLSetup(memory, STALE_GAMMA) ||
            CVodeSetMaxErrTestFails(memory, MOST_ERROR_FAILURES) ||
            CVodeSetMaxConvFails(memory, MOST_NEWTON_FAILURES));
 }
@@ -177,6 +198,8 @@ solver *cvode_solver_create(solver_problem problem) {
   *self = (cvode_solver){.base = {restart, step, interpolate, destroy},
                          .problem = problem,
                          .linear = linear_create(problem.model),
+                         .guards = allocate(problem.model->guard_count, sizeof(double)),
+                         .earlier = allocate(problem.model->guard_count, sizeof(double)),
                          .first_step = FIRST_STEP};
   if (!set_up(self)) {
     destroy(&self->base);

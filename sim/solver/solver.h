@@ -9,16 +9,13 @@
 // The engine sees peaks only at the ends of steps.
 #define LONGEST_STEP 0.25 // s
 
-// How much tighter energies are held than states, since their scale spans several segments.
-#define SWITCHED_STRICTNESS 12.0
-#define AVERAGED_STRICTNESS 3.0
-
 typedef struct {
   const plant_model *model;
   const plant_mode *mode;
   plant_work *work;
-  double tolerance;     // of each state's error in one step, against its scale
-  const double *recent; // indexed like the vector: the scale of each integral
+  double tolerance;        // of each state's error in one step, against its scale
+  double energy_tolerance; // of an energy's error in one step, against the energy recently moved
+  const double *recent;    // indexed like the vector: the scale of each integral
 } solver_problem;
 
 typedef enum {
@@ -58,8 +55,7 @@ static inline void solver_weigh(const solver_problem *problem, const double *y, 
   double per_tolerance = 1 / problem->tolerance;
   size_t totals = model->state_count;
   double energy = problem->recent[totals] + plant_energy_moved(y + totals);
-  double per_joule = per_tolerance / energy *
-                     (model->pwm == PWM_SWITCHED ? SWITCHED_STRICTNESS : AVERAGED_STRICTNESS);
+  double per_joule = 1 / (problem->energy_tolerance * energy);
   for (size_t k = 0; k < totals; k++) {
     const state_scale *scale = &model->scales[k];
     double size = fabs(y[k] - scale->origin);
@@ -76,12 +72,12 @@ static inline void solver_weigh(const solver_problem *problem, const double *y, 
 
 // The largest weighted element, or infinity if any is not finite.
 static inline double solver_norm(const double *x, const double *weights, size_t size) {
-  double largest[2] = {0}; // two of each, so that neither waits for the other
-  double total[2] = {0};
-  for (size_t k = 0; k < size; k += 2) {
-    const size_t pair[] = {k, k + 1 < size ? k + 1 : k};
+  double odd = size % 2 ? fabs(x[size - 1]) * weights[size - 1] : 0;
+  double largest[2] = {odd}; // two of each, so that neither waits for the other
+  double total[2] = {odd};
+  for (size_t k = 0; k + 1 < size; k += 2) {
     for (size_t j = 0; j < 2; j++) {
-      double weighted = fabs(x[pair[j]]) * weights[pair[j]];
+      double weighted = fabs(x[k + j]) * weights[k + j];
       largest[j] = larger(largest[j], weighted);
       total[j] += weighted;
     }
