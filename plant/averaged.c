@@ -26,6 +26,7 @@ struct averaged_work {
   supply_pulse *supply;
   double *windings; // per bank: S of its settled windings
   ripple_work *ripple;
+  bool has_squares;
 };
 
 typedef struct {
@@ -213,11 +214,18 @@ bool averaged_solve(const plant_model *model, const plant_mode *mode, const doub
     fixed_point_solve(voltages, improve_voltages, &p, tolerance); // rounding may stop it short
   }
   finish_windings(model, work);
-  ripple_add_squares(model, mode, averaged->ripple, work);
+  averaged->has_squares = false;
   if (!voltages->uses) {
     memcpy(voltages->x, voltages->g, voltages->size * sizeof(double));
   }
   return found;
+}
+
+void averaged_add_squares(const plant_model *model, const plant_mode *mode, plant_work *work) {
+  if (!work->averaged->has_squares) {
+    ripple_add_squares(model, mode, work->averaged->ripple, work);
+    work->averaged->has_squares = true;
+  }
 }
 
 double averaged_ripple_ohms(const plant_model *model, const plant_work *work, size_t motor) {

@@ -17,6 +17,9 @@ void averaged_work_free(averaged_work *averaged);
 bool averaged_solve(const plant_model *model, const plant_mode *mode, const double *y,
                     plant_work *work);
 
+// Adds the ripple to the squares of the supply's currents, which only the rates need.
+void averaged_add_squares(const plant_model *model, const plant_mode *mode, plant_work *work);
+
 // The resistance, in series with a winding, that would cost it as much as its bus's sag does.
 double averaged_ripple_ohms(const plant_model *model, const plant_work *work, size_t motor);
 

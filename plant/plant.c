@@ -120,6 +120,9 @@ static void motor_rates(const plant_model *model, const plant_mode *mode, const 
 bool plant_rates(const plant_model *model, const plant_mode *mode, plant_work *work,
                  const double *y, double *rate) {
   bool solved = plant_evaluate(model, mode, work, y);
+  if (model->pwm == PWM_AVERAGED) {
+    averaged_add_squares(model, mode, work);
+  }
   double *totals = rate + model->state_count;
   memset(totals, 0, TOTAL_SUMS * sizeof *totals);
   supply_rates(model, work, y, rate);

@@ -4,6 +4,9 @@
 
 #include "sim/base/memory.h"
 
+// For the bus voltages. The error that remains is about a tenth of this, and is never summed.
+#define SAMPLE_TOLERANCE 1e-3
+
 // The last sample is at `to` exactly. One that rounding leaves just short of it is that sample.
 static sim_time sample_time(const record_spec *spec, int64_t index) {
   double time = larger(spec->from + (double)index * spec->period, 0);
@@ -20,7 +23,8 @@ recorder recorder_create(const world *w, const signal_table *signals,
                     .spec = *spec,
                     .next = wanted ? sample_time(spec, -1) : SIM_NEVER,
                     .index = -1,
-                    .work = plant_work_create(&w->model, w->work.tolerance, allocate),
+                    .work =
+                        plant_work_create(&w->model, SAMPLE_TOLERANCE / w->spec.accuracy, allocate),
                     .span = interval_create(&w->model),
                     .y = allocate(w->model.vector_size, sizeof(double)),
                     .values = allocate(signals->count, sizeof(double))};

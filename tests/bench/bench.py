@@ -3,6 +3,7 @@
 Every time is the best of several, in wall seconds. The exit status is 1 if a target is missed.
 """
 
+import itertools
 import subprocess
 import sys
 import tempfile
@@ -18,16 +19,18 @@ ROOT = Path(__file__).resolve().parents[2]
 MATCH = ROOT / "scenarios/match.lua"
 TEN_MOTORS = ROOT / "tests/data/examples/ten_motors.lua"
 INTERLEAVED = ROOT / "tests/data/reference/interleaved.lua"
+ALLOWANCE = 1.05  # what "the same" allows for noise
 SOLVERS = ("cvode", "fast")
 
 
-def best_time(work: Callable[[], object], repeats: int = 3) -> float:
-    def once() -> float:
+def best_times(*works: Callable[[], object], rounds: int = 9) -> list[float]:
+    """The works take turns, so that a machine whose speed drifts favours none of them."""
+    def once(work: Callable[[], object]) -> float:
         start = time.perf_counter()
         work()
         return time.perf_counter() - start
 
-    return min(once() for _ in range(repeats))
+    return [min(times) for times in zip(*([once(work) for work in works] for _ in range(rounds)))]
 
 
 def command(binary: Path, scenario: Path, *assignments: str, trace: Path | None = None) -> list[str]:
@@ -35,8 +38,8 @@ def command(binary: Path, scenario: Path, *assignments: str, trace: Path | None 
     return [str(binary), "run", str(scenario), *output, *(f"--set={each}" for each in assignments)]
 
 
-def seconds(arguments: list[str]) -> float:
-    return best_time(partial(subprocess.run, arguments, check=True, capture_output=True), 5)
+def runner(arguments: list[str]) -> Callable[[], object]:
+    return partial(subprocess.run, arguments, check=True, capture_output=True)
 
 
 def megabytes(arguments: list[str]) -> float:
@@ -56,13 +59,12 @@ def against_peer(binary: Path, pwm: str) -> bool:
         "switched": (peers.ngspice, 0.3, INTERLEAVED, 2, (40, 200)),
         "averaged": (peers.scipy, 6, TEN_MOTORS, 120, (12, 50)),
     }[pwm]
-    theirs = best_time(partial(peer, peer_span)) / peer_span
-    met = []
-    for solver, target in zip(SOLVERS, targets):
-        ours = seconds(command(binary, scenario, f"pwm={pwm}", f"solver={solver}", f"duration={span}")) / span
-        what = f"{pwm}, {solver}, {1 / ours:.0f} times real time; speed over {peer.__name__}'s"
-        met.append(judge(what, theirs / ours, least=target))
-    return all(met)
+    runs = [runner(command(binary, scenario, f"pwm={pwm}", f"solver={solver}", f"duration={span}"))
+            for solver in SOLVERS]
+    theirs, *ours = best_times(partial(peer, peer_span), *runs, rounds=5)
+    return all([judge(f"{pwm}, {solver}, {span / taken:.0f} times real time; speed over {peer.__name__}'s",
+                      (theirs / peer_span) / (taken / span), least=target)
+                for solver, taken, target in zip(SOLVERS, ours, targets)])
 
 
 def scaling(binary: Path) -> bool:
@@ -73,25 +75,28 @@ def scaling(binary: Path) -> bool:
         forty.write_text(TEN_MOTORS.read_text().replace("1, 10", "1, 40").replace("k <= 5", "k <= 20"))
         for solver in SOLVERS:
             ten = command(binary, TEN_MOTORS, f"solver={solver}")
-            base = seconds(ten)
-            met += [judge(f"{solver}: time for 40 motors over 10",
-                          seconds(command(binary, forty, f"solver={solver}")) / base, most=5),
-                    judge(f"{solver}: time for 1200 s over 120 s",
-                          seconds([*ten, "--set=duration=1200"]) / base, most=10.5)]
+            few, many = best_times(runner(ten), runner(command(binary, forty, f"solver={solver}")))
+            # With no limiter, since a warm robot's limiter has more to do than a cold one's.
+            steady = [*ten, "--set=controller.kind=none"]
+            short, long = best_times(lambda: [runner(steady)() for _ in range(10)],
+                                     runner([*steady, "--set=duration=1200"]), rounds=5)
+            met += [judge(f"{solver}: time for 40 motors over 10", many / few, most=5),
+                    judge(f"{solver}: time for 1200 s over 120 s", 10 * long / short, most=10 * ALLOWANCE)]
         traced = command(binary, TEN_MOTORS, "solver=fast", trace=Path(folder, "trace.h5"))
         met.append(judge("memory for 1200 s over 120 s, with a trace",
-                         megabytes([*traced, "--set=duration=1200"]) / megabytes(traced), most=1.05))
+                         megabytes([*traced, "--set=duration=1200"]) / megabytes(traced), most=ALLOWANCE))
     return all(met)
 
 
 def match(binary: Path) -> bool:
     with tempfile.TemporaryDirectory() as folder:
-        traced = command(binary, MATCH, trace=Path(folder, "trace.h5"))
-        bare = seconds(command(binary, MATCH))
-        fast = seconds(command(binary, MATCH, "solver=fast"))
+        # Each trace is a new file, so that deleting the last is not timed.
+        traces = (command(binary, MATCH, trace=Path(folder, f"{k}.h5")) for k in itertools.count())
+        bare, traced, fast = best_times(runner(command(binary, MATCH)), lambda: runner(next(traces))(),
+                                        runner(command(binary, MATCH, "solver=fast")), rounds=15)
         print(f"the match: {bare:.3f} s with cvode, {fast:.3f} s with fast")
-        return all([judge("the match's time with its trace over without", seconds(traced) / bare, most=1.3),
-                    judge("the match's memory with its trace, MB", megabytes(traced), most=50)])
+        return all([judge("the match's time with its trace over without", traced / bare, most=1.3),
+                    judge("the match's memory with its trace, MB", megabytes(next(traces)), most=50)])
 
 
 BENCHMARKS: dict[str, Callable[[Path], bool]] = {
