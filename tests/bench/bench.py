@@ -1,6 +1,6 @@
 """Speed and memory, each as a ratio within one run: bench.py PTCSIM [NAME...]
 
-Every time is the best of several, in wall seconds. The exit status is 1 if a target is missed.
+Each ratio of times is the median of several rounds. The exit status is 1 if a target is missed.
 """
 
 import itertools
@@ -11,6 +11,7 @@ import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from statistics import median
 
 import peers
 import sweeps
@@ -23,14 +24,18 @@ ALLOWANCE = 1.05  # what "the same" allows for noise
 SOLVERS = ("cvode", "fast")
 
 
-def best_times(*works: Callable[[], object], rounds: int = 9) -> list[float]:
-    """The works take turns, so that a machine whose speed drifts favours none of them."""
+def times(*works: Callable[[], object], rounds: int = 9) -> list[list[float]]:
+    """Each work's seconds in each round. They take turns, since a machine's speed drifts."""
     def once(work: Callable[[], object]) -> float:
         start = time.perf_counter()
         work()
         return time.perf_counter() - start
 
-    return [min(times) for times in zip(*([once(work) for work in works] for _ in range(rounds)))]
+    return [list(each) for each in zip(*([once(work) for work in works] for _ in range(rounds)))]
+
+
+def ratio(top: list[float], bottom: list[float]) -> float:
+    return median(a / b for a, b in zip(top, bottom))
 
 
 def command(binary: Path, scenario: Path, *assignments: str, trace: Path | None = None) -> list[str]:
@@ -61,9 +66,10 @@ def against_peer(binary: Path, pwm: str) -> bool:
     }[pwm]
     runs = [runner(command(binary, scenario, f"pwm={pwm}", f"solver={solver}", f"duration={span}"))
             for solver in SOLVERS]
-    theirs, *ours = best_times(partial(peer, peer_span), *runs, rounds=5)
-    return all([judge(f"{pwm}, {solver}, {span / taken:.0f} times real time; speed over {peer.__name__}'s",
-                      (theirs / peer_span) / (taken / span), least=target)
+    theirs, *ours = times(partial(peer, peer_span), *runs, rounds=5)
+    return all([judge(f"{pwm}, {solver}, {span / median(taken):.4g} times real time; "
+                      f"speed over {peer.__name__}'s",
+                      ratio(theirs, taken) * span / peer_span, least=target)
                 for solver, taken, target in zip(SOLVERS, ours, targets)])
 
 
@@ -75,13 +81,14 @@ def scaling(binary: Path) -> bool:
         forty.write_text(TEN_MOTORS.read_text().replace("1, 10", "1, 40").replace("k <= 5", "k <= 20"))
         for solver in SOLVERS:
             ten = command(binary, TEN_MOTORS, f"solver={solver}")
-            few, many = best_times(runner(ten), runner(command(binary, forty, f"solver={solver}")))
+            few, many = times(runner(ten), runner(command(binary, forty, f"solver={solver}")))
             # With no limiter, since a warm robot's limiter has more to do than a cold one's.
             steady = [*ten, "--set=controller.kind=none"]
-            short, long = best_times(lambda: [runner(steady)() for _ in range(10)],
-                                     runner([*steady, "--set=duration=1200"]), rounds=5)
-            met += [judge(f"{solver}: time for 40 motors over 10", many / few, most=5),
-                    judge(f"{solver}: time for 1200 s over 120 s", 10 * long / short, most=10 * ALLOWANCE)]
+            short, long = times(lambda: [runner(steady)() for _ in range(10)],
+                                runner([*steady, "--set=duration=1200"]), rounds=5)
+            met += [judge(f"{solver}: time for 40 motors over 10", ratio(many, few), most=5),
+                    judge(f"{solver}: time for 1200 s over 120 s", 10 * ratio(long, short),
+                          most=10 * ALLOWANCE)]
         traced = command(binary, TEN_MOTORS, "solver=fast", trace=Path(folder, "trace.h5"))
         met.append(judge("memory for 1200 s over 120 s, with a trace",
                          megabytes([*traced, "--set=duration=1200"]) / megabytes(traced), most=ALLOWANCE))
@@ -92,10 +99,10 @@ def match(binary: Path) -> bool:
     with tempfile.TemporaryDirectory() as folder:
         # Each trace is a new file, so that deleting the last is not timed.
         traces = (command(binary, MATCH, trace=Path(folder, f"{k}.h5")) for k in itertools.count())
-        bare, traced, fast = best_times(runner(command(binary, MATCH)), lambda: runner(next(traces))(),
-                                        runner(command(binary, MATCH, "solver=fast")), rounds=15)
-        print(f"the match: {bare:.3f} s with cvode, {fast:.3f} s with fast")
-        return all([judge("the match's time with its trace over without", traced / bare, most=1.3),
+        bare, traced, fast = times(runner(command(binary, MATCH)), lambda: runner(next(traces))(),
+                                   runner(command(binary, MATCH, "solver=fast")), rounds=21)
+        print(f"the match: {median(bare):.2f} s with cvode, {median(fast):.2f} s with fast")
+        return all([judge("the match's time with its trace over without", ratio(traced, bare), most=1.3),
                     judge("the match's memory with its trace, MB", megabytes(next(traces)), most=50)])
 
 
