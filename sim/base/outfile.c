@@ -1,4 +1,3 @@
-#define _GNU_SOURCE // for sync_file_range
 #include "sim/base/outfile.h"
 
 #include <errno.h>
@@ -125,12 +124,8 @@ bool outfile_open(outfile *file, const char *path, fault *error) {
   return true;
 }
 
-void outfile_hasten(const outfile *file) {
-#ifdef SYNC_FILE_RANGE_WRITE
-  sync_file_range(fileno(file->stream), 0, 0, SYNC_FILE_RANGE_WRITE);
-#else
-  (void)file;
-#endif
+bool outfile_hasten(const outfile *file) {
+  return fdatasync(fileno(file->stream)) == 0;
 }
 
 static bool send_bytes(const outfile *file) {

@@ -25,8 +25,9 @@ bool outfile_open(outfile *file, const char *path, fault *error);
 bool outfile_commit(outfile *file, fault *error);
 void outfile_discard(outfile *file);
 
-// Starts what is written so far on its way to the disk, so that the commit has less to wait for.
-void outfile_hasten(const outfile *file);
+// Puts what is written so far on the disk, so that the commit has less to wait for. A failure sets
+// errno and must be acted on: the system reports it only once.
+bool outfile_hasten(const outfile *file);
 
 // Opens, writes and commits.
 bool outfile_write(const char *path, const void *bytes, size_t size, fault *error);

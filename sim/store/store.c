@@ -31,7 +31,7 @@ size_t store_count(void) {
 }
 
 // No locks: a file is never changed under its final name, and cluster file systems lack them.
-enum { CACHE_BYTES = 64 << 10 };
+enum { CACHE_BYTES = 176 << 10 };
 
 hid_t store_access_list(void) {
   hid_t list = H5Pcreate(H5P_FILE_ACCESS);

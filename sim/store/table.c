@@ -129,7 +129,7 @@ void table_append(store_table *table, const table_cell *row) {
   }
   if (++table->rows_waiting == table->chunk_rows) {
     write_chunks(table);
-    outfile_hasten(&table->file->output);
+    store_wrote(table->file, outfile_hasten(&table->file->output) ? 0 : -1);
   }
 }
 

@@ -5,6 +5,8 @@
 #include "sim/base/memory.h"
 #include "sim/store/internal.h"
 
+enum { INDEX_RANK = 6, METADATA_BLOCK = 64 << 10 };
+
 bool store_wrote(store *file, int64_t outcome) {
   if (outcome < 0 && !file->failed) {
     file->failed = true;
@@ -31,6 +33,9 @@ store *store_create(const char *path, store_format format, fault *error) {
   }
   hid_t creation = timeless_list(H5P_FILE_CREATE);
   hid_t access = store_access_list();
+  // Small index nodes, kept together, stay in the cache and reach the disk in a few writes.
+  H5Pset_istore_k(creation, INDEX_RANK);
+  H5Pset_meta_block_size(access, METADATA_BLOCK);
   file->id = H5Fcreate(file->output.temporary, H5F_ACC_TRUNC, creation, access);
   store_wrote(file, file->id);
   H5Pclose(access);
