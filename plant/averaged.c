@@ -9,15 +9,17 @@
 #include "plant/supply.h"
 
 enum { MOST_LAG_PASSES = 100, MOST_REFINEMENTS = 4 };
-#define ROUGH_SHARE 0.01 // of a current, or of
+#define ROUGH_SHARE 0.03 // of a current, or of
 #define ROUGH_AMPS 0.4   // this, which its slope may not be trusted to add
+#define STALE_SHARE 0.05 // of the tolerance: the change in a winding's resistance that is let pass
 #define LEAST_AMPS 1e-3
 #define LEAST_TOLERANCE 2e-6 // of the voltage: the ripple is only single precision
 
 typedef struct {
   winding winding;
-  double emf;    // V
-  double across; // V across a slow winding's inductance
+  double resistance; // ohm, that `winding` was prepared for
+  double emf;        // V
+  double across;     // V across a slow winding's inductance
 } motor_work;
 
 struct averaged_work {
@@ -26,6 +28,7 @@ struct averaged_work {
   supply_pulse *supply;
   double *windings; // per bank: S of its settled windings
   ripple_work *ripple;
+  uint64_t revision; // of the mode that the windings were prepared for
   bool has_squares;
 };
 
@@ -182,14 +185,19 @@ static void prepare(const plant_model *model, const plant_mode *mode, const doub
     const bridge_pulses *pulses = &mode->motors[k].pulses;
     motor_work *own = &averaged->motors[k];
     own->emf = motor->part.ke * motor_speed(model, motor, y);
-    winding_prepare(&motor->part.bridge, pulses,
-                    motor->part.resistance + work_ohms(work, motor->fuse), motor->period_per_henry,
-                    &own->winding);
+    double resistance = motor->part.resistance + work_ohms(work, motor->fuse);
+    if (averaged->revision != mode->revision ||
+        fabs(resistance - own->resistance) > STALE_SHARE * work->tolerance * resistance) {
+      own->resistance = resistance;
+      winding_prepare(&motor->part.bridge, pulses, resistance, motor->period_per_henry,
+                      &own->winding);
+    }
     if (motor->current_state == PLANT_NONE) {
       double chopping = pulses->width > 0 ? smaller(4 * (1 - pulses->width), 1) : 0;
       averaged->windings[motor->part.bank] += chopping * own->winding.on_conductance;
     }
   }
+  averaged->revision = mode->revision;
   ripple_prepare(model, work, averaged->windings, averaged->ripple);
 }
 

@@ -16,8 +16,12 @@ static const struct {
   double state, energy;
 } tolerances[][2] = {
     [SOLVER_CVODE] = {[PWM_AVERAGED] = {1e-4, 2e-5}, [PWM_SWITCHED] = {2e-4, 8e-6}},
-    [SOLVER_FAST] = {[PWM_AVERAGED] = {1e-3, 3e-4}, [PWM_SWITCHED] = {1e-3, 7e-5}},
+    [SOLVER_FAST] = {[PWM_AVERAGED] = {1e-3, 3e-4}, [PWM_SWITCHED] = {6e-4, 4e-5}},
 };
+
+// The bus voltages' last correction may be this many tolerances, since it leaves only a tenth of
+// itself.
+#define VOLTAGE_SLACK 3.0
 
 enum {
   PROGRESS_EVERY = 256,   // steps
@@ -313,7 +317,7 @@ static void open_engine(engine *e) {
   world *w = &e->world;
   double tolerance = tolerances[spec->solver][spec->pwm].state / spec->accuracy;
   double energy_tolerance = tolerances[spec->solver][spec->pwm].energy / spec->accuracy;
-  world_open(w, spec, tolerance);
+  world_open(w, spec, VOLTAGE_SLACK * tolerance);
   e->problem =
       (solver_problem){&w->model, &w->mode, &w->work, tolerance, energy_tolerance, w->recent};
   e->solver = (spec->solver == SOLVER_FAST ? fast_solver_create : cvode_solver_create)(e->problem);

@@ -28,6 +28,7 @@ typedef struct {
   solver base;
   solver_problem problem;
   linear_system *linear;
+  const one_step_method *explicit_method;
   const one_step_method *method; // of the last step
   double start, length;          // s, of the last step
   double time;                   // s reached
@@ -68,6 +69,9 @@ static inline void add_stages(const fast_solver *self, const double *restrict fr
     for (size_t i = 0; i < size; i++) {
       to[i] = from[i] + ((w[0] * k[0][i] + w[1] * k[1][i]) + (w[2] * k[2][i] + w[3] * k[3][i]));
     }
+  }
+  for (size_t i = 0; i < size && w[4] != 0; i++) {
+    to[i] += w[4] * k[4][i];
   }
 }
 
@@ -122,8 +126,8 @@ static double attempt(fast_solver *self) {
   return solver_norm(self->error, self->weights, controlled);
 }
 
-static double step_factor(double error) {
-  double factor = SAFETY * quick_exp(-quick_log(clamp(error, 1e-9, 1e9)) / 3);
+static double step_factor(const one_step_method *method, double error) {
+  double factor = SAFETY * quick_exp(-quick_log(clamp(error, 1e-9, 1e9)) / method->order);
   return clamp(factor, MOST_SHRINKING, MOST_GROWTH);
 }
 
@@ -138,21 +142,22 @@ static bool advance(fast_solver *self, double room) {
     bool reaches = room <= STRETCH * self->wanted;
     self->length = reaches ? room : smaller(self->wanted, room / 2);
     double reach = self->length * stiffness;
-    self->method = reach <= EXPLICIT_REACH && !self->distrust ? &explicit_method : &stiff_method;
+    self->method =
+        reach <= EXPLICIT_REACH && !self->distrust ? self->explicit_method : &stiff_method;
     self->distrust -= self->distrust > 0;
     if (self->method == &stiff_method && !linearised) {
       linear_update(self->linear, p, self->before);
       linearised = true;
     }
     double error = attempt(self);
-    double allowed = smaller(self->length * step_factor(error), LONGEST_STEP);
+    double allowed = smaller(self->length * step_factor(self->method, error), LONGEST_STEP);
     // A step cut short by the stop says nothing against a longer one.
     bool cut_short = self->length < self->wanted && allowed > self->length;
     self->wanted = cut_short ? larger(allowed, self->wanted) : allowed;
     if (error <= 1) {
       return true;
     }
-    if (self->method == &explicit_method && reach < SUSPECT_REACH &&
+    if (self->method != &stiff_method && reach < SUSPECT_REACH &&
         ++self->suspicions > MOST_SUSPICIONS) {
       self->distrust = DISTRUST_STEPS;
     }
@@ -267,10 +272,13 @@ solver *fast_solver_create(solver_problem problem) {
                         .problem = problem,
                         .linear = linear_create(problem.model),
                         .opening = FIRST_STEP};
+  // An averaged segment mostly takes one step, which should be cheap. A switched one takes several.
+  self->explicit_method =
+      problem.model->pwm == PWM_AVERAGED ? &third_order_method : &fourth_order_method;
   double **arrays[] = {&self->before,    &self->after,     &self->rate,      &self->scratch,
                        &self->stages[0], &self->stages[1], &self->stages[2], &self->stages[3],
-                       &self->guards[0], &self->guards[1], &self->guards[2], &self->weights,
-                       &self->error};
+                       &self->stages[4], &self->guards[0], &self->guards[1], &self->guards[2],
+                       &self->weights,   &self->error};
   size_t count = sizeof arrays / sizeof(double **);
   size_t size = problem.model->vector_size + problem.model->guard_count; // enough for either
   self->storage = allocate(count * size, sizeof(double));

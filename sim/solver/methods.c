@@ -2,18 +2,35 @@
 
 // Shu and Osher's Runge-Kutta method, with Heun's inside it. Its stages lie at the start, end and
 // middle of the step, so a kink cannot hide from the estimate and integrals get Simpson's rule.
-const one_step_method explicit_method = {
+const one_step_method third_order_method = {
     .stages = 3,
+    .order = 3,
     .a = {{0}, {1}, {0.25, 0.25}},
     .b = {1. / 6, 1. / 6, 2. / 3},
     .embedded = {0.5, 0.5, 0},
     .dense = {{1, -1.5, 2. / 3}, {0, -0.5, 2. / 3}, {0, 2, -4. / 3}},
 };
 
+// Kutta's three-eighths rule. The fifth stage, at the solution itself, gives the error estimate and
+// Hermite's interpolant, and costs nothing: the next step or the guards need it anyway.
+const one_step_method fourth_order_method = {
+    .stages = 5,
+    .order = 4,
+    .a = {{0}, {1. / 3}, {-1. / 3, 1}, {1, -1, 1}, {1. / 8, 3. / 8, 3. / 8, 1. / 8}},
+    .b = {1. / 8, 3. / 8, 3. / 8, 1. / 8, 0},
+    .embedded = {1. / 12, 1. / 2, 1. / 4, 0, 1. / 6},
+    .dense = {{1, -13. / 8, 3. / 4},
+              {0, 9. / 8, -3. / 4},
+              {0, 9. / 8, -3. / 4},
+              {0, 3. / 8, -1. / 4},
+              {0, -1, 1}},
+};
+
 // Rang and Angermann's ROS34PW2. It is L-stable, and as a W-method keeps its order with an
 // inexact Jacobian.
 const one_step_method stiff_method = {
     .stages = 4,
+    .order = 3,
     .gamma = 0.435866521508459,
     .a = {{0}, {0.87173304301691801}, {0.84457060015369423, -0.11299064236484185}, {0, 0, 1}},
     .c = {{0},

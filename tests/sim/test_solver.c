@@ -127,13 +127,15 @@ START_TEST(solves_the_linearised_plant) {
 END_TEST
 
 static double dot(const double *a, const double *b) {
-  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3];
+  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3] + a[4] * b[4];
 }
 
 // Hairer and Wanner's conditions for W-methods, of which an explicit method is the case c = 0.
 START_TEST(methods_are_of_third_order) {
-  const one_step_method *m = _i ? &stiff_method : &explicit_method;
-  const double one[] = {1, 1, 1, 1};
+  const one_step_method *m = _i == 0   ? &stiff_method
+                             : _i == 1 ? &third_order_method
+                                       : &fourth_order_method;
+  const double one[] = {1, 1, 1, 1, 1};
   double at[MOST_STAGES];
   double g[MOST_STAGES];
   for (size_t i = 0; i < MOST_STAGES; i++) {
@@ -170,7 +172,18 @@ START_TEST(methods_are_of_third_order) {
 }
 END_TEST
 
+// One step of y' = y from 1 gives the Taylor series of e, up to its order.
+START_TEST(the_fourth_order_method_matches_the_exponential) {
+  double k[MOST_STAGES] = {0};
+  for (size_t i = 0; i < MOST_STAGES; i++) {
+    k[i] = 1 + dot(fourth_order_method.a[i], k);
+  }
+  assert_close(1 + dot(fourth_order_method.b, k), 1 + 1 + 1. / 2 + 1. / 6 + 1. / 24, 1e-14);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
   tcase_add_loop_test(tests, solves_the_linearised_plant, PWM_AVERAGED, PWM_SWITCHED + 1);
-  tcase_add_loop_test(tests, methods_are_of_third_order, 0, 2);
+  tcase_add_loop_test(tests, methods_are_of_third_order, 0, 3);
+  tcase_add_test(tests, the_fourth_order_method_matches_the_exponential);
 }
