@@ -9,7 +9,7 @@
 #include "plant/supply.h"
 
 enum { MOST_LAG_PASSES = 100, MOST_REFINEMENTS = 4 };
-#define ROUGH_SHARE 0.03 // of a current, or of
+#define ROUGH_SHARE 0.01 // of a current, or of
 #define ROUGH_AMPS 0.4   // this, which its slope may not be trusted to add
 #define STALE_SHARE 0.05 // of the tolerance: the change in a winding's resistance that is let pass
 #define LEAST_AMPS 1e-3
@@ -187,7 +187,7 @@ static void prepare(const plant_model *model, const plant_mode *mode, const doub
     own->emf = motor->part.ke * motor_speed(model, motor, y);
     double resistance = motor->part.resistance + work_ohms(work, motor->fuse);
     if (averaged->revision != mode->revision ||
-        fabs(resistance - own->resistance) > STALE_SHARE * work->tolerance * resistance) {
+        !(fabs(own->resistance / resistance - 1) < STALE_SHARE * work->tolerance)) {
       own->resistance = resistance;
       winding_prepare(&motor->part.bridge, pulses, resistance, motor->period_per_henry,
                       &own->winding);

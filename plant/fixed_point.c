@@ -83,7 +83,7 @@ static void choose_step(fixed_point *solver) {
 static double residual_of(const fixed_point *solver) {
   double residual = 0;
   for (size_t i = 0; i < solver->size; i++) {
-    residual = larger(residual, fabs(solver->g[i] - solver->x[i]));
+    residual = larger(residual, smaller(fabs(solver->g[i] - solver->x[i]), INFINITY)); // NaN too
   }
   return residual;
 }
@@ -95,7 +95,7 @@ bool fixed_point_solve(fixed_point *solver, fixed_point_map *map, void *context,
   for (size_t pass = 1;; pass++) {
     map(context, solver->x, solver->g);
     double residual = residual_of(solver);
-    if (residual <= tolerance || pass == MOST_PASSES) {
+    if (residual <= tolerance || pass == MOST_PASSES || residual == INFINITY) {
       return residual <= tolerance;
     }
     double direction = 1;
@@ -126,6 +126,9 @@ bool fixed_point_creep(fixed_point *solver, fixed_point_map *map, void *context,
   }
   for (size_t pass = 1;; pass++) {
     map(context, solver->x, solver->g);
+    if (residual_of(solver) == INFINITY) {
+      return false;
+    }
     double longest = 0;
     for (size_t i = 0; i < solver->size; i++) {
       // Each element's step halves when it turns round, and otherwise grows a little.

@@ -114,7 +114,7 @@ static bool is_stale(const plant_model *model, const plant_work *work, size_t in
       !own->known || own->resistance != battery->resistance || own->voltage != battery->voltage;
   for (size_t t = carrier->taps.first; t < carrier->taps.end; t++) {
     double fuse = work_ohms(work, model->banks[model->ripple->taps[t].bank].fuse);
-    stale |= fabs(fuse - ripple->taps[t].fuse) > work->tolerance * fuse;
+    stale |= !(fabs(fuse - ripple->taps[t].fuse) <= work->tolerance * fuse);
   }
   return stale;
 }

@@ -139,7 +139,9 @@ static inline share dying_share(const winding *w, double peak, double target) {
   share off = {.mean = time * (peak + target * x),
                .square = time * (square(peak) / 2 + target * (peak + target * x))};
   if (ratio < 0.02) { // where those differences would cancel
-    off = share_of(x * time, span_of(x), peak, 0);
+    winding_span span = span_of(x);
+    off = share_of(x * time, span, peak, 0);
+    reach = span.reach;
   }
   off.by_on = time * reach * w->chopped.on.reach;
   off.by_off = time * (x - reach);

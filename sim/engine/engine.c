@@ -19,10 +19,6 @@ static const struct {
     [SOLVER_FAST] = {[PWM_AVERAGED] = {1e-3, 3e-4}, [PWM_SWITCHED] = {6e-4, 4e-5}},
 };
 
-// The bus voltages' last correction may be this many tolerances, since it leaves only a tenth of
-// itself.
-#define VOLTAGE_SLACK 3.0
-
 enum {
   PROGRESS_EVERY = 256,   // steps
   STALL_STEPS = 1U << 20, // a run fails if this many do not advance it by STALL_TIME
@@ -317,7 +313,7 @@ static void open_engine(engine *e) {
   world *w = &e->world;
   double tolerance = tolerances[spec->solver][spec->pwm].state / spec->accuracy;
   double energy_tolerance = tolerances[spec->solver][spec->pwm].energy / spec->accuracy;
-  world_open(w, spec, VOLTAGE_SLACK * tolerance);
+  world_open(w, spec, tolerance);
   e->problem =
       (solver_problem){&w->model, &w->mode, &w->work, tolerance, energy_tolerance, w->recent};
   e->solver = (spec->solver == SOLVER_FAST ? fast_solver_create : cvode_solver_create)(e->problem);

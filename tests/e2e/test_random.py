@@ -10,6 +10,8 @@ from circuits import figure, simulate, worst_error, write
 from harness import SANITIZED
 
 COUNT = int(os.environ.get("PTCSIM_PLANTS", 15 if SANITIZED else 60))
+# Starved buses, kinks that stall Newton's method, hidden stiffness, near shorts and sliver pulses.
+HARDEST = [178, 251, 258, 520, 546, 732, 956, 1019, 1085, 1140, 1155, 1210, 1340, 1944, 2305, 3357, 3837]
 BALANCE = {"switched": 0.001, "averaged": 0.01}
 
 
@@ -26,7 +28,7 @@ def test_averaged_agrees_with_switched(seed, tmp_path):
     assert error < 0.05, path
 
 
-@pytest.mark.parametrize("seed", range(COUNT))
+@pytest.mark.parametrize("seed", sorted({*range(COUNT), *HARDEST}))
 @pytest.mark.parametrize("solver", ["cvode", "fast"])
 def test_a_hard_plant_finishes_with_its_energy_accounted_for(solver, seed, tmp_path):
     table, steps = random_plants.hard(seed)
