@@ -15,6 +15,8 @@
 #define CURRENT_DOUBT 0.1 // the current of a motor at rest
 #define VOLTAGE_DOUBT 0.1 // a battery's voltage
 
+#define NOISE_SHARE 0.2 // of the tolerance: the error left in a bus voltage
+
 plant_mode plant_mode_create(const plant_model *model, plant_allocator *allocate) {
   plant_mode mode = {.revision = 1,
                      .motors = allocate(model->motor_count, sizeof(motor_mode)),
@@ -186,6 +188,21 @@ static bool guard_axes_cheaply(const plant_model *model, const plant_mode *mode,
   return true;
 }
 
+// Averaged currents are found only to a tolerance. A stuck axis's guard waits until the force is
+// beyond that, or plant_settle could find it stuck still, again and again.
+static void allow_for_noise(const plant_model *model, const plant_mode *mode,
+                            const plant_work *work, double *guards) {
+  for (size_t k = 0; k < model->motor_count; k++) {
+    const plant_motor *motor = &model->motors[k];
+    if (mode->motion[motor->axis] == 0) {
+      double volts = NOISE_SHARE * work->tolerance * work->banks[motor->part.bank].voltage;
+      double force = fabs(motor->part.kt * motor->ratio * work->motors[k].per_volt * volts);
+      guards[2 * motor->axis] += force;
+      guards[2 * motor->axis + 1] += force;
+    }
+  }
+}
+
 static bool any_blocked(const plant_model *model, const plant_mode *mode) {
   bool any = false;
   for (size_t k = 0; k < model->motor_count && model->pwm == PWM_SWITCHED; k++) {
@@ -202,6 +219,8 @@ void plant_guards(const plant_model *model, const plant_mode *mode, plant_work *
   }
   if (model->pwm == PWM_SWITCHED) {
     switched_guards(model, mode, work, y, guards + model->motor_guards);
+  } else {
+    allow_for_noise(model, mode, work, guards);
   }
   for (size_t k = 0; k < model->fuse_count; k++) {
     double above = y[model->fuses[k].state] - model->fuses[k].part.trip_temperature;

@@ -10,8 +10,10 @@ from circuits import figure, simulate, worst_error, write
 from harness import SANITIZED
 
 COUNT = int(os.environ.get("PTCSIM_PLANTS", 15 if SANITIZED else 60))
-# Starved buses, kinks that stall Newton's method, hidden stiffness, near shorts and sliver pulses.
-HARDEST = [178, 251, 258, 520, 546, 732, 956, 1019, 1085, 1140, 1155, 1210, 1340, 1944, 2305, 3357, 3837]
+# Starved buses, kinks that stall Newton's method, hidden stiffness, near shorts, sliver pulses and
+# a load at the very edge of breaking loose.
+HARDEST = [178, 251, 258, 520, 546, 732, 956, 1019, 1085, 1140, 1155, 1210, 1340, 1944, 2305, 3357, 3837,
+           4791]
 BALANCE = {"switched": 0.001, "averaged": 0.01}
 
 
