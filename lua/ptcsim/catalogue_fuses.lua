@@ -1,6 +1,6 @@
 -- The library's fuses. ptcsim.catalogue explains the layout.
 local ARTICLE = "Siegert, PTC thermal model (vamfun.wordpress.com)"
-local SCALED = "assumption: mf_r090 scaled to this part's hold current, and to half its longest trip time"
+local SCALED = "assumption: hr30_090 scaled to this part's hold current, and to half its longest trip time"
 
 local DOUBLING = {
   source = ARTICLE .. ": the resistance doubles from 25 C to a trip at 100 C",
@@ -27,14 +27,6 @@ local HOLD_SPREAD = {
   tolerances = { hold_factor = { relative = { -0.2, 0.1 } } },
 }
 
----@param source string
-local function mf_r090_thermal(source)
-  return {
-    source = source,
-    heat_capacity = 0.142, coupling = 0.01323, coating_capacity = 1.578, dissipation = 0.03022,
-  }
-end
-
 ---@param name string
 ---@param hold_current number A
 ---@param trip_current number A
@@ -50,14 +42,22 @@ return {
   {
     name = "hr30_090", summary = "HR30-090, inside the 393: rated to hold 0.9 A",
     { source = "HR30-090 datasheet: 0.14 to 0.23 ohm; 0.35 after a trip", r0 = 0.14, post_trip = 1.5 },
-    mf_r090_thermal("assumption: as mf_r090, which has the same ratings and a published curve"),
+    {
+      source = "assumption: fitted at 23 C to the MF-R090, which has the same ratings and a published curve",
+      heat_capacity = 0.142, coupling = 0.01323, coating_capacity = 1.578, dissipation = 0.03022,
+    },
     DOUBLING, KNEE, preset("HR30-090", 0.9, 4.5, 7.1), SPEED_SPREAD, HOLD_SPREAD,
   },
   {
     name = "mf_r090", summary = "Bourns MF-R090: rated to hold 0.9 A",
     { source = "Bourns MF-R datasheet: 0.14 to 0.31 ohm; 0.47 after a trip", r0 = 0.14, post_trip = 1.5 },
-    mf_r090_thermal("fitted to the MF-R090 times to trip, at 23 C, in " .. ARTICLE),
-    DOUBLING, KNEE, preset("HR30-090", 0.9, 4.5, 7.1), SPEED_SPREAD, HOLD_SPREAD,
+    { source = ARTICLE, model = "polymer", trip_temperature = 100 },
+    {
+      source = "fitted, for air at 23 to 25 C, to the MF-R090 times to trip in " .. ARTICLE,
+      heat_capacity = 0.11335, coupling = 0.009632, coating_capacity = 0.5649, dissipation = 0.019946,
+      slope = 0.004,
+    },
+    KNEE, preset("HR30-090", 0.9, 4.5, 7.1), SPEED_SPREAD, HOLD_SPREAD,
   },
   {
     name = "hr16_400", summary = "HR16-400, in each Cortex bank and the expander: rated 4 A, holds about 3 A",
