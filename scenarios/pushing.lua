@@ -9,7 +9,7 @@ local gained = 0 -- m
 
 return robot.scenario {
   duration = 45,
-  params = { opponent = 35, shove = 10, breather = 4 }, -- N, s, s
+  params = { opponent = 40, shove = 10, breather = 4 }, -- N, s, s
   script = function(sim)
     while true do
       driver.arcade(sim, robot.wheels, 1, 0)
