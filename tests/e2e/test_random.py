@@ -17,12 +17,18 @@ HARDEST = [178, 251, 258, 520, 546, 732, 956, 1019, 1085, 1140, 1155, 1210, 1340
 BALANCE = {"switched": 0.001, "averaged": 0.01}
 
 
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """One for all, since pytest takes ever longer to number thousands."""
+    return tmp_path_factory.mktemp("plants")
+
+
 @pytest.mark.parametrize("seed", range(COUNT))
-def test_averaged_agrees_with_switched(seed, tmp_path):
+def test_averaged_agrees_with_switched(seed, folder):
     table, steps = random_plants.ordinary(seed)
-    scenario = write(tmp_path / "plant.lua", table, steps)
-    _, switched = simulate(scenario, tmp_path, "pwm=switched", "solver=fast")
-    _, averaged = simulate(scenario, tmp_path, "pwm=averaged")
+    scenario = write(folder / "plant.lua", table, steps)
+    _, switched = simulate(scenario, folder, "pwm=switched", "solver=fast")
+    _, averaged = simulate(scenario, folder, "pwm=averaged")
     compared = [path for path in switched if path.endswith(("_mean", "_rms", "temperature"))
                 or (path.startswith("loads") and path.endswith("speed"))]
     error, path = worst_error(averaged, {path: figure(switched, path) for path in compared}, "averaged")
@@ -32,9 +38,9 @@ def test_averaged_agrees_with_switched(seed, tmp_path):
 
 @pytest.mark.parametrize("seed", sorted({*range(COUNT), *HARDEST}))
 @pytest.mark.parametrize("solver", ["cvode", "fast"])
-def test_a_hard_plant_finishes_with_its_energy_accounted_for(solver, seed, tmp_path):
+def test_a_hard_plant_finishes_with_its_energy_accounted_for(solver, seed, folder):
     table, steps = random_plants.hard(seed)
-    summary, trace = simulate(write(tmp_path / "plant.lua", table, steps), tmp_path, f"solver={solver}")
+    summary, trace = simulate(write(folder / "plant.lua", table, steps), folder, f"solver={solver}")
     assert summary["complete"]
     assert all(np.isfinite(values).all() for values in trace.values())
     assert abs(summary["energy"]["error"]) < BALANCE[table["pwm"]]
