@@ -98,7 +98,7 @@ static double supply_slope(const motor_flow *flow) {
 
 // Solves the windings at the voltages `x`, and gives the voltages that their currents would cause.
 // For the buses that is a Newton step, since the supply is solved with the windings' slopes.
-static void improve_voltages(void *context, const double *x, double *g) {
+BUSY static void improve_voltages(void *context, const double *x, double *g) {
   const problem *p = context;
   const plant_model *model = p->model;
   plant_work *work = p->work;

@@ -6,6 +6,15 @@
 #include <stdint.h>
 #include <string.h>
 
+// Also compiles a busy function for AVX2, chosen when the program starts. That takes fewer
+// instructions for the very same operations, so the bits do not change.
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) &&                            \
+    !defined(__SANITIZE_ADDRESS__)
+#define BUSY __attribute__((target_clones("avx2", "default"), flatten))
+#else
+#define BUSY
+#endif
+
 #define MATHS_LN2 0.6931471805599453
 #define MATHS_PI 3.141592653589793
 
