@@ -184,6 +184,7 @@ static json_t *value_json(result_type type, result_value value) {
   case RESULT_FLAG:
     return json_boolean(value.number != 0);
   case RESULT_TEXT:
+  case RESULT_NAME:
   case RESULT_EVENT:
     return json_string(value.text);
   default:

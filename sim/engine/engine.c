@@ -56,7 +56,7 @@ static bool note_brownouts(engine *e) {
   for (size_t k = 0; k < w->model.battery_count; k++) {
     if (w->mode.browned_out[k] && e->recovery[k] == SIM_NEVER) {
       e->recovery[k] = w->now + time_from_seconds(w->model.batteries[k].part.recovery_time);
-      ledger_event(&e->ledger, w, EVENT_BROWNOUT, "batteries", w->spec.batteries[k].name);
+      ledger_battery_event(&e->ledger, w, EVENT_BROWNOUT, k);
       any = true;
     }
   }
@@ -91,7 +91,7 @@ static void try_recovery(engine *e) {
       e->recovery[k] = SIM_NEVER;
       w->mode.browned_out[k] = false;
       w->unsettled = true;
-      ledger_event(&e->ledger, w, EVENT_RECOVER, "batteries", w->spec.batteries[k].name);
+      ledger_battery_event(&e->ledger, w, EVENT_RECOVER, k);
     } else {
       e->recovery[k] += time_from_seconds(battery->recovery_time);
     }

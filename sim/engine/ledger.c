@@ -12,10 +12,19 @@ static size_t owner_count(const world *w) {
   return w->model.bank_count + w->model.motor_count;
 }
 
-static part_name owner_name(const world *w, size_t owner) {
-  size_t banks = w->model.bank_count;
-  return owner < banks ? (part_name){"banks", w->spec.banks[owner].name}
-                       : (part_name){"motors", w->spec.motors[owner - banks].name};
+static void name_sources(const world *w, run_result *result) {
+  const scenario *spec = &w->spec;
+  result->sources = allocate(owner_count(w) + spec->battery_count, SOURCE_SIZE);
+  char(*source)[SOURCE_SIZE] = result->sources;
+  for (size_t k = 0; k < spec->bank_count; k++) {
+    snprintf(*source++, SOURCE_SIZE, "banks.%s", spec->banks[k].name);
+  }
+  for (size_t k = 0; k < spec->motor_count; k++) {
+    snprintf(*source++, SOURCE_SIZE, "motors.%s", spec->motors[k].name);
+  }
+  for (size_t k = 0; k < spec->battery_count; k++) {
+    snprintf(*source++, SOURCE_SIZE, "batteries.%s", spec->batteries[k].name);
+  }
 }
 
 static size_t owner_fuse(const world *w, size_t owner) {
@@ -30,6 +39,7 @@ ledger ledger_open(const world *w, run_result *result) {
                          .bank_count = model->bank_count,
                          .fuses = allocate(model->fuse_count, sizeof(fuse_result)),
                          .banks = allocate(model->bank_count, sizeof(bank_result))};
+  name_sources(w, result);
   ledger book = {.result = result,
                  .tripped = allocate(model->fuse_count, sizeof(bool)),
                  .limiting = allocate(owner_count(w), sizeof(bool)),
@@ -39,8 +49,7 @@ ledger ledger_open(const world *w, run_result *result) {
     size_t index = owner_fuse(w, k);
     if (index != PLANT_NONE) {
       fuse_result *fuse = &result->fuses[index];
-      part_name owner = owner_name(w, k);
-      snprintf(fuse->source, sizeof fuse->source, "%s.%s", owner.group, owner.name);
+      snprintf(fuse->source, sizeof fuse->source, "%s", result->sources[k]);
       fuse->first_trip_time = NAN;
       fuse->peak_temperature = -INFINITY;
       book.tripped[index] = w->mode.fuses[index].tripped;
@@ -53,20 +62,17 @@ ledger ledger_open(const world *w, run_result *result) {
   return book;
 }
 
-static run_event *new_event(ledger *book, const world *w, event_kind kind) {
+static void add_event(ledger *book, const world *w, event_kind kind, const char *source) {
   run_result *result = book->result;
   if (result->event_count == book->event_capacity) {
     book->event_capacity = 2 * book->event_capacity + 64;
     result->events = reallocate(result->events, book->event_capacity, sizeof *result->events);
   }
-  run_event *event = &result->events[result->event_count++];
-  *event = (run_event){.time = time_in_seconds(w->now), .kind = kind};
-  return event;
+  result->events[result->event_count++] = (run_event){time_in_seconds(w->now), kind, source};
 }
 
-void ledger_event(ledger *book, const world *w, event_kind kind, const char *group,
-                  const char *name) {
-  snprintf(new_event(book, w, kind)->source, SOURCE_SIZE, "%s.%s", group, name);
+void ledger_battery_event(ledger *book, const world *w, event_kind kind, size_t battery) {
+  add_event(book, w, kind, book->result->sources[owner_count(w) + battery]);
 }
 
 void ledger_watch(ledger *book, const world *w) {
@@ -87,14 +93,13 @@ void ledger_note_trips(ledger *book, const world *w) {
       continue;
     }
     fuse_result *fuse = &book->result->fuses[k];
-    run_event *event = new_event(book, w, tripped ? EVENT_TRIP : EVENT_RESET);
-    snprintf(event->source, sizeof event->source, "%s", fuse->source);
+    add_event(book, w, tripped ? EVENT_TRIP : EVENT_RESET, fuse->source);
     book->tripped[k] = tripped;
     if (tripped && fuse->trips++ == 0) {
-      fuse->first_trip_time = event->time;
+      fuse->first_trip_time = time_in_seconds(w->now);
     }
     if (tripped && book->result->trips++ == 0) {
-      book->result->first_trip_time = event->time;
+      book->result->first_trip_time = time_in_seconds(w->now);
     }
   }
 }
@@ -120,8 +125,7 @@ void ledger_note_limits(ledger *book, const world *w, const control *computer) {
   for (size_t k = 0; k < owner_count(w); k++) {
     bool limiting = (k < bank_count ? banks[k] : motors[k - bank_count]).limiting != 0;
     if (limiting != book->limiting[k]) {
-      part_name owner = owner_name(w, k);
-      ledger_event(book, w, limiting ? EVENT_ENGAGE : EVENT_RELEASE, owner.group, owner.name);
+      add_event(book, w, limiting ? EVENT_ENGAGE : EVENT_RELEASE, book->result->sources[k]);
       book->limiting[k] = limiting;
     }
   }

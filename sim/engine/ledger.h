@@ -16,8 +16,7 @@ typedef struct {
 
 ledger ledger_open(const world *w, run_result *result);
 
-void ledger_event(ledger *book, const world *w, event_kind kind, const char *group,
-                  const char *name);
+void ledger_battery_event(ledger *book, const world *w, event_kind kind, size_t battery);
 
 // Notes the extremes: temperatures from the world's vector, voltages from its last evaluation.
 void ledger_watch(ledger *book, const world *w);

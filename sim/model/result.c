@@ -22,6 +22,7 @@ void result_free(run_result *result) {
   free(result->fuses);
   free(result->banks);
   free(result->events);
+  free(result->sources);
   free(result->expectations);
   *result = (run_result){0};
 }

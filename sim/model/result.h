@@ -20,7 +20,7 @@ typedef enum {
 typedef struct {
   double time; // s
   event_kind kind;
-  char source[SOURCE_SIZE];
+  const char *source; // owned by the result; not a copy, since a long run has very many events
 } run_event;
 
 typedef struct {
@@ -67,6 +67,7 @@ typedef struct {
   fuse_result *fuses; // the banks' and then the motors'
   bank_result *banks;
   run_event *events;
+  char (*sources)[SOURCE_SIZE]; // the names of the banks, the motors and then the batteries
   expectation *expectations;
 } run_result;
 

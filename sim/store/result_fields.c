@@ -51,7 +51,7 @@ static const result_field bank_fields[] = {
 static const result_field event_fields[] = {
     NUMBER(run_event, time, "s"),
     OTHER(run_event, kind, RESULT_EVENT),
-    OTHER(run_event, source, RESULT_TEXT),
+    OTHER(run_event, source, RESULT_NAME),
     {0},
 };
 
@@ -90,6 +90,8 @@ result_value result_value_of(const result_section *section, size_t record,
     return (result_value){.number = *(const bool *)at};
   case RESULT_TEXT:
     return (result_value){.text = at};
+  case RESULT_NAME:
+    return (result_value){.text = *(const char *const *)at};
   case RESULT_EVENT:
     return (result_value){.text = event_name(*(const event_kind *)at)};
   case RESULT_NUMBER:

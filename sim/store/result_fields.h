@@ -10,6 +10,7 @@ typedef enum {
   RESULT_TALLY,  // uint64_t
   RESULT_FLAG,   // bool
   RESULT_TEXT,   // char[]
+  RESULT_NAME,   // const char *
   RESULT_EVENT,  // event_kind, shown by name
 } result_type;
 
@@ -21,7 +22,7 @@ typedef struct {
 } result_field;
 
 static inline bool result_is_text(const result_field *field) {
-  return field->type == RESULT_TEXT || field->type == RESULT_EVENT;
+  return field->type == RESULT_TEXT || field->type == RESULT_NAME || field->type == RESULT_EVENT;
 }
 
 // The records of one kind in one result.
