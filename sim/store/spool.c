@@ -34,9 +34,7 @@ static void *write_batch(void *context) {
     spool->table = table_open(spool->file, spool->columns, spool->count, spool->expected_rows);
     table_index_by_first(spool->table);
   }
-  for (size_t row = 0; row < spool->writing.rows; row++) {
-    table_append(spool->table, spool->writing.cells + row * spool->count);
-  }
+  table_append_rows(spool->table, spool->writing.cells, spool->writing.rows);
   H5Eclear2(H5E_DEFAULT); // a thread that ends would leak the messages of a failed write
   return NULL;
 }

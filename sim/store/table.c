@@ -8,6 +8,7 @@
 
 // Rows wait in one chunk per column, and each full chunk goes straight to the file.
 enum { BUFFER_BYTES = 2 << 20, LEAST_CHUNK_ROWS = 64, MOST_CHUNK_ROWS = 8192 };
+enum { CACHED_ROWS = 128 }; // turned into columns at once
 
 typedef struct {
   char *path;
@@ -117,20 +118,39 @@ static void write_chunks(store_table *table) {
   table->rows_waiting = 0;
 }
 
-void table_append(store_table *table, const table_cell *row) {
-  for (size_t k = 0; k < table->count; k++) {
-    const open_column *column = &table->columns[k];
-    char *cell = column->chunk + table->rows_waiting * column->size;
-    if (column->is_text) {
-      strncpy(cell, row[k].text, column->size - 1);
-    } else {
-      memcpy(cell, &row[k], sizeof(double));
+// A column at a time, which is far quicker than a row at a time.
+static void fill_chunks(store_table *table, const table_cell *rows, size_t count) {
+  size_t width = table->count;
+  for (size_t k = 0; k < width; k++) {
+    const open_column column = table->columns[k];
+    char *cells = column.chunk + table->rows_waiting * column.size;
+    for (size_t row = 0; row < count && column.is_text; row++) {
+      strncpy(cells + row * column.size, rows[row * width + k].text, column.size - 1);
+    }
+    for (size_t row = 0; row < count && !column.is_text; row++) {
+      memcpy(cells + row * sizeof(double), &rows[row * width + k], sizeof(double));
     }
   }
-  if (++table->rows_waiting == table->chunk_rows) {
-    write_chunks(table);
-    store_wrote(table->file, outfile_hasten(&table->file->output) ? 0 : -1);
+  table->rows_waiting += count;
+}
+
+void table_append_rows(store_table *table, const table_cell *rows, size_t count) {
+  while (count > 0) {
+    size_t room = table->chunk_rows - table->rows_waiting;
+    size_t taken = count < room ? count : room;
+    taken = taken < CACHED_ROWS ? taken : CACHED_ROWS;
+    fill_chunks(table, rows, taken);
+    rows += taken * table->count;
+    count -= taken;
+    if (table->rows_waiting == table->chunk_rows) {
+      write_chunks(table);
+      store_wrote(table->file, outfile_hasten(&table->file->output) ? 0 : -1);
+    }
   }
+}
+
+void table_append(store_table *table, const table_cell *row) {
+  table_append_rows(table, row, 1);
 }
 
 void table_close(store_table *table) {

@@ -31,6 +31,7 @@ store_table *table_open(store *file, const table_column *columns, size_t count,
 void table_index_by_first(store_table *table);
 
 void table_append(store_table *table, const table_cell *row);
+void table_append_rows(store_table *table, const table_cell *rows, size_t count);
 
 // Call before the store is committed or discarded.
 void table_close(store_table *table);
