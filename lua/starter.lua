@@ -37,7 +37,6 @@ return {
     end
 
     drive(sim.params.throttle, 20)
-    print(("after 20 s the left fuse is at %.0f °C"):format(sim:get("motors.left.ptc_temperature")))
     drive(-0.5, 3)
     drive(0, 0)
   end,
