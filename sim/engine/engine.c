@@ -201,8 +201,8 @@ static sim_time next_instant(const engine *e, sim_time end) {
 // The part whose state is changing fastest for its size.
 static part_name restless_part(engine *e) {
   world *w = &e->world;
-  double *rate = e->since_wake.rate;
-  double *weights = e->since_tick.rate;
+  double *rate = allocate(w->model.vector_size, sizeof *rate);
+  double *weights = allocate(w->model.vector_size, sizeof *weights);
   plant_rates(&w->model, &w->mode, &w->work, w->y, rate);
   solver_weigh(&e->problem, w->y, weights);
   size_t worst = 0;
@@ -212,6 +212,8 @@ static part_name restless_part(engine *e) {
     worst = speed > most ? k : worst;
     most = larger(most, speed);
   }
+  free(rate);
+  free(weights);
   return world_owner(w, worst);
 }
 
@@ -227,12 +229,7 @@ static bool count_step(engine *e, fault *error) {
   sim_time now = e->world.now;
   uint64_t steps = ++e->result->steps;
   if (steps % STALL_STEPS == 0) {
-    bool stalled = time_in_seconds(now - e->checkpoint) < STALL_TIME;
-    if (stalled && time_in_seconds(e->wake - now) < STALL_TIME / STALL_STEPS) {
-      return bad_input(error, "at %.9g s the script's waits are too short for the run ever to end",
-                       time_in_seconds(now));
-    }
-    if (stalled) {
+    if (time_in_seconds(now - e->checkpoint) < STALL_TIME) {
       return solver_failure(e, "made no headway", error);
     }
     e->checkpoint = now;
