@@ -1,5 +1,5 @@
 // The fast solver. Each step is explicit if the plant is not stiff over its length, and linearly
-// implicit if it is. Nothing is carried from step to step but the length.
+// implicit if it is. No earlier solution is carried from step to step.
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>

@@ -34,7 +34,6 @@ void store_put_text(store *file, const char *path, const char *text);
 void store_put_bytes(store *file, const char *path, const char *text, size_t size);
 void store_put_numbers(store *file, const char *path, const double *values, size_t count,
                        const char *units);
-void store_put_wholes(store *file, const char *path, const uint64_t *values, size_t count);
 void store_put_texts(store *file, const char *path, const char *const *texts, size_t count);
 
 // Attributes of an object that exists. A text must stay under 64 kB.

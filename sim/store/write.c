@@ -131,10 +131,6 @@ void store_put_whole(store *file, const char *path, uint64_t value) {
   put(file, path, H5T_NATIVE_UINT64, NULL, &value);
 }
 
-void store_put_wholes(store *file, const char *path, const uint64_t *values, size_t count) {
-  put(file, path, H5T_NATIVE_UINT64, &count, values);
-}
-
 // The terminator is stored too, because HDF5 has no text of size 0.
 void store_put_bytes(store *file, const char *path, const char *text, size_t size) {
   hid_t type = store_text_type(size + 1);
