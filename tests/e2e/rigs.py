@@ -1,8 +1,8 @@
 """Small scenarios, written for one test and run to a trace."""
 
-import h5py
 import numpy as np
 
+from circuits import signals
 from harness import run
 
 PRELUDE = """local parts = require "ptcsim.parts"
@@ -34,15 +34,11 @@ class Outcome:
     def __init__(self, scenario, folder, *assignments):
         trace = folder / "rig.h5"
         self.summary = run(scenario, *assignments, trace=trace)
-        self.signals = {}
-        with h5py.File(trace) as file:
-            self.time = file["time"][:]
-            for group in ("motors", "banks", "batteries", "loads"):
-                for name, part in file[group].items():
-                    self.signals |= {f"{group}.{name}.{key}": data[:] for key, data in part.items()}
+        self.signals = signals(trace)
+        self.time = self.signals["time"]
 
     def __getitem__(self, path):
-        return self.signals[path]
+        return self.signals[path.replace(".", "/")]
 
     def at(self, path, time):
         return self[path][np.argmin(abs(self.time - time))]
