@@ -1,7 +1,8 @@
-# ptcsim_module(NAME [DEPENDENCY...]) makes the library ptcsim_NAME from the .c files of the
-# calling folder. It links only to what it names, so a wrong dependency fails to link.
+# ptcsim_module(NAME [DEPENDENCY...]) makes the library ptcsim_NAME from the .c files in and
+# below the calling folder. It links only to what it names, so a wrong dependency fails.
 function(ptcsim_module name)
-  file(GLOB sources CONFIGURE_DEPENDS *.c)
+  file(GLOB_RECURSE sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS *.c)
+  list(FILTER sources EXCLUDE REGEX "^mpi/") # a module of its own, loaded on demand
   add_library(ptcsim_${name} STATIC ${sources})
   target_compile_options(ptcsim_${name} PRIVATE ${PTCSIM_WARNINGS})
   target_link_libraries(ptcsim_${name} PUBLIC ${ARGN})

@@ -2,8 +2,8 @@
 #ifndef PLANT_DATA_H
 #define PLANT_DATA_H
 
+#include "plant/averaged/winding.h"
 #include "plant/model.h"
-#include "plant/winding.h"
 
 typedef struct {
   bridge_pulses pulses; // averaged PWM: what the bridge does

@@ -2,9 +2,9 @@
 
 #include <math.h>
 
-#include "plant/averaged.h"
-#include "plant/mechanics.h"
-#include "plant/supply.h"
+#include "plant/averaged/averaged.h"
+#include "plant/electrical/supply.h"
+#include "plant/loads/mechanics.h"
 
 // The most entries for each part.
 enum { BATTERY_ENTRIES = 8, BANK_ENTRIES = 20, MOTOR_ENTRIES = 20, AXIS_ENTRIES = 8 };

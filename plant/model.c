@@ -3,8 +3,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "plant/mechanics.h"
-#include "plant/ripple.h"
+#include "plant/averaged/ripple.h"
+#include "plant/loads/mechanics.h"
 
 // Ideal parts get these least values, far below any real part's, so that nothing divides by zero.
 #define LEAST_RESISTANCE 1e-6  // ohm, of a winding or a capacitor

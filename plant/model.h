@@ -4,7 +4,7 @@
 
 #include <stdint.h>
 
-#include "plant/fuse.h"
+#include "plant/electrical/fuse.h"
 #include "plant/parts.h"
 
 #define PLANT_NONE SIZE_MAX // in place of the index of something absent

@@ -3,12 +3,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "plant/averaged.h"
-#include "plant/mechanics.h"
+#include "plant/averaged/averaged.h"
+#include "plant/averaged/ripple.h"
+#include "plant/electrical/supply.h"
+#include "plant/electrical/switched.h"
+#include "plant/loads/mechanics.h"
 #include "plant/plant.h"
-#include "plant/ripple.h"
-#include "plant/supply.h"
-#include "plant/switched.h"
 
 // A guard that is far from zero may use values from earlier in the same step, which saves an
 // evaluation. These are the fractions by which such values are taken to be in doubt.

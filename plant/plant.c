@@ -4,10 +4,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "plant/averaged.h"
-#include "plant/mechanics.h"
-#include "plant/supply.h"
-#include "plant/switched.h"
+#include "plant/averaged/averaged.h"
+#include "plant/electrical/supply.h"
+#include "plant/electrical/switched.h"
+#include "plant/loads/mechanics.h"
 
 plant_work plant_work_create(const plant_model *model, double tolerance,
                              plant_allocator *allocate) {

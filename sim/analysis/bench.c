@@ -4,7 +4,7 @@
 #include <sunlinsol/sunlinsol_dense.h>
 #include <sunmatrix/sunmatrix_dense.h>
 
-#include "plant/fuse.h"
+#include "plant/electrical/fuse.h"
 #include "sim/solver/sundials.h"
 
 #define HORIZON 1e9 // s, some 30 years: a fuse that lasts this long holds

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "plant/fuse.h"
+#include "plant/electrical/fuse.h"
 #include "sim/analysis/bench.h"
 
 // Times to trip fix four constants. Each unknown is a logarithm of a ratio, so that one box and one

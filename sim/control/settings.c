@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "plant/fuse.h"
+#include "plant/electrical/fuse.h"
 #include "sim/base/memory.h"
 
 #define TURN (2 * MATHS_PI) // rad

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "plant/mechanics.h"
+#include "plant/loads/mechanics.h"
 #include "sim/base/memory.h"
 
 // Banks and motors are counted together, as the owners of fuses and of limits.

@@ -1,4 +1,4 @@
-#include "plant/bridge.h"
+#include "plant/electrical/bridge.h"
 #include "tests/support/suite.h"
 
 // `legs` has two letters for each slot: H, L or O (open), for leg A and then leg B.

@@ -1,4 +1,4 @@
-#include "plant/fuse.h"
+#include "plant/electrical/fuse.h"
 #include "tests/support/suite.h"
 
 static fuse_part fuse_of(fuse_law law) {

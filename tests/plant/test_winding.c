@@ -1,6 +1,6 @@
 // The closed-form winding against plain integration of the bridge's own switching pattern.
+#include "plant/averaged/winding.h"
 #include "plant/maths.h"
-#include "plant/winding.h"
 #include "tests/support/suite.h"
 
 #define OHMS 1.5

@@ -1,7 +1,7 @@
 // Averaged PWM: every winding follows its periodic solution, and the bus voltages and their ripple
 // are found together with them.
-#ifndef PLANT_AVERAGED_H
-#define PLANT_AVERAGED_H
+#ifndef PLANT_AVERAGED_AVERAGED_H
+#define PLANT_AVERAGED_AVERAGED_H
 
 #include "plant/data.h"
 

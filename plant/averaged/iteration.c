@@ -1,4 +1,4 @@
-#include "plant/fixed_point.h"
+#include "plant/averaged/iteration.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -11,16 +11,16 @@ enum {
 };
 #define SLOW_RATIO 0.45 // a residual that shrinks less than this calls for a new matrix
 
-fixed_point fixed_point_create(size_t size, plant_allocator *allocate) {
-  return (fixed_point){.size = size,
-                       .x = allocate(size, sizeof(double)),
-                       .g = allocate(size, sizeof(double)),
-                       .step = allocate(size, sizeof(double)),
-                       .probe = allocate(size, sizeof(double)),
-                       .inverse = allocate(2 * size * size, sizeof(double))};
+iteration iteration_create(size_t size, plant_allocator *allocate) {
+  return (iteration){.size = size,
+                     .x = allocate(size, sizeof(double)),
+                     .g = allocate(size, sizeof(double)),
+                     .step = allocate(size, sizeof(double)),
+                     .probe = allocate(size, sizeof(double)),
+                     .inverse = allocate(2 * size * size, sizeof(double))};
 }
 
-void fixed_point_free(fixed_point *solver) {
+void iteration_free(iteration *solver) {
   free(solver->x);
   free(solver->g);
   free(solver->step);
@@ -55,7 +55,7 @@ static bool invert(double *rows, size_t size) {
   return true;
 }
 
-static void renew_inverse(fixed_point *solver, fixed_point_map *map, void *context, double probe) {
+static void renew_inverse(iteration *solver, iteration_map *map, void *context, double probe) {
   size_t size = solver->size;
   for (size_t j = 0; j < size; j++) {
     double kept = solver->x[j];
@@ -70,7 +70,7 @@ static void renew_inverse(fixed_point *solver, fixed_point_map *map, void *conte
   solver->uses = invert(solver->inverse, size) ? INVERSE_USES : 0;
 }
 
-static void choose_step(fixed_point *solver) {
+static void choose_step(iteration *solver) {
   size_t size = solver->size;
   for (size_t i = 0; i < size; i++) {
     solver->step[i] = solver->uses ? 0 : solver->g[i] - solver->x[i];
@@ -80,7 +80,7 @@ static void choose_step(fixed_point *solver) {
   }
 }
 
-static double residual_of(const fixed_point *solver) {
+static double residual_of(const iteration *solver) {
   double residual = 0;
   for (size_t i = 0; i < solver->size; i++) {
     residual = larger(residual, smaller(fabs(solver->g[i] - solver->x[i]), INFINITY)); // NaN too
@@ -88,7 +88,7 @@ static double residual_of(const fixed_point *solver) {
   return residual;
 }
 
-bool fixed_point_solve(fixed_point *solver, fixed_point_map *map, void *context, double tolerance) {
+bool iteration_solve(iteration *solver, iteration_map *map, void *context, double tolerance) {
   double previous = INFINITY;
   size_t halvings = 0;
   solver->uses -= solver->uses > 0;
@@ -119,8 +119,8 @@ bool fixed_point_solve(fixed_point *solver, fixed_point_map *map, void *context,
   }
 }
 
-bool fixed_point_creep(fixed_point *solver, fixed_point_map *map, void *context, double first_step,
-                       double tolerance) {
+bool iteration_creep(iteration *solver, iteration_map *map, void *context, double first_step,
+                     double tolerance) {
   for (size_t i = 0; i < solver->size; i++) {
     solver->step[i] = first_step;
   }

@@ -1,6 +1,6 @@
 // Switched PWM: every winding's current is a state, and every edge starts a new segment.
-#ifndef PLANT_SWITCHED_H
-#define PLANT_SWITCHED_H
+#ifndef PLANT_ELECTRICAL_SWITCHED_H
+#define PLANT_ELECTRICAL_SWITCHED_H
 
 #include "plant/data.h"
 

@@ -1,6 +1,6 @@
-#include "plant/switched.h"
+#include "plant/electrical/switched.h"
 
-#include "plant/supply.h"
+#include "plant/electrical/supply.h"
 
 // A guard starts this far above zero, so that a diode at the edge of conduction cannot chatter.
 #define CURRENT_MARGIN 1e-7 // of the current's scale

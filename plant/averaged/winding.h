@@ -1,8 +1,8 @@
 // The periodic current in a winding under PWM, in closed form, for a steady bus and back-EMF.
-#ifndef PLANT_WINDING_H
-#define PLANT_WINDING_H
+#ifndef PLANT_AVERAGED_WINDING_H
+#define PLANT_AVERAGED_WINDING_H
 
-#include "plant/bridge.h"
+#include "plant/electrical/bridge.h"
 
 // A motor's electrical behaviour at one instant or, with averaged PWM, over one period.
 typedef struct {

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "plant/ripple_parts.h"
+#include "plant/averaged/ripple_parts.h"
 
 // A starved bus, as behind a tripped fuse with no capacitor, cannot carry the pulses that the
 // windings' solution has for a flat one. Only so much of their ripple is passed on to it.

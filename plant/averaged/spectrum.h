@@ -1,7 +1,7 @@
 // The first few harmonics of a waveform, four to a vector register. Single precision is ample for
 // a correction of a few percent, and its results are as repeatable as double's.
-#ifndef PLANT_SPECTRUM_H
-#define PLANT_SPECTRUM_H
+#ifndef PLANT_AVERAGED_SPECTRUM_H
+#define PLANT_AVERAGED_SPECTRUM_H
 
 #include <stddef.h>
 

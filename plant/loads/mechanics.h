@@ -1,7 +1,7 @@
 // The loads. Each is made of axes that stick and stop on their own; a drivetrain's four are joined
 // by the smooth grip of its wheels.
-#ifndef PLANT_MECHANICS_H
-#define PLANT_MECHANICS_H
+#ifndef PLANT_LOADS_MECHANICS_H
+#define PLANT_LOADS_MECHANICS_H
 
 #include "plant/data.h"
 

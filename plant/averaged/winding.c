@@ -1,4 +1,4 @@
-#include "plant/winding.h"
+#include "plant/averaged/winding.h"
 
 #include <math.h>
 

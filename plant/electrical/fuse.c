@@ -1,4 +1,4 @@
-#include "plant/fuse.h"
+#include "plant/electrical/fuse.h"
 
 #include <math.h>
 

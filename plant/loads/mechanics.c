@@ -1,4 +1,4 @@
-#include "plant/mechanics.h"
+#include "plant/loads/mechanics.h"
 
 #include <math.h>
 

@@ -1,4 +1,4 @@
-#include "plant/bridge.h"
+#include "plant/electrical/bridge.h"
 
 #include <math.h>
 

@@ -1,9 +1,9 @@
 // What ripple_shapes.c and ripple.c share.
-#ifndef PLANT_RIPPLE_PARTS_H
-#define PLANT_RIPPLE_PARTS_H
+#ifndef PLANT_AVERAGED_RIPPLE_PARTS_H
+#define PLANT_AVERAGED_RIPPLE_PARTS_H
 
-#include "plant/ripple.h"
-#include "plant/spectrum.h"
+#include "plant/averaged/ripple.h"
+#include "plant/averaged/spectrum.h"
 
 typedef struct {
   size_t first, end;

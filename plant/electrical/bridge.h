@@ -1,6 +1,6 @@
 // An H-bridge's switching: exactly, as a pattern of edges, and in outline, as pulses.
-#ifndef PLANT_BRIDGE_H
-#define PLANT_BRIDGE_H
+#ifndef PLANT_ELECTRICAL_BRIDGE_H
+#define PLANT_ELECTRICAL_BRIDGE_H
 
 #include "plant/parts.h"
 

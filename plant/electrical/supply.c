@@ -1,4 +1,4 @@
-#include "plant/supply.h"
+#include "plant/electrical/supply.h"
 
 #define COLLAPSE 0.02 // fraction of the capacity past empty over which the voltage falls to zero
 

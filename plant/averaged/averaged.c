@@ -1,12 +1,12 @@
-#include "plant/averaged.h"
+#include "plant/averaged/averaged.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "plant/fixed_point.h"
-#include "plant/ripple.h"
-#include "plant/supply.h"
+#include "plant/averaged/iteration.h"
+#include "plant/averaged/ripple.h"
+#include "plant/electrical/supply.h"
 
 enum { MOST_LAG_PASSES = 100, MOST_REFINEMENTS = 4 };
 #define ROUGH_SHARE 0.01 // of a current, or of
@@ -23,7 +23,7 @@ typedef struct {
 } motor_work;
 
 struct averaged_work {
-  fixed_point voltages; // each bank's bus, then each motor's shift
+  iteration voltages; // each bank's bus, then each motor's shift
   motor_work *motors;
   supply_pulse *supply;
   double *windings; // per bank: S of its settled windings
@@ -42,7 +42,7 @@ typedef struct {
 averaged_work *averaged_work_create(const plant_model *model, plant_allocator *allocate) {
   averaged_work *averaged = allocate(1, sizeof *averaged);
   *averaged = (averaged_work){
-      .voltages = fixed_point_create(model->bank_count + model->motor_count, allocate),
+      .voltages = iteration_create(model->bank_count + model->motor_count, allocate),
       .motors = allocate(model->motor_count, sizeof(motor_work)),
       .supply = allocate(MOST_PULSES * model->motor_count, sizeof(supply_pulse)),
       .windings = allocate(model->bank_count, sizeof(double)),
@@ -52,7 +52,7 @@ averaged_work *averaged_work_create(const plant_model *model, plant_allocator *a
 
 void averaged_work_free(averaged_work *averaged) {
   if (averaged) {
-    fixed_point_free(&averaged->voltages);
+    iteration_free(&averaged->voltages);
     ripple_work_free(averaged->ripple);
     free(averaged->motors);
     free(averaged->supply);
@@ -165,7 +165,7 @@ static void finish_windings(const plant_model *model, plant_work *work) {
 
 // Forgets the last solution, which is otherwise the next one's start.
 static void start_cold(const plant_model *model, plant_work *work) {
-  fixed_point *voltages = &work->averaged->voltages;
+  iteration *voltages = &work->averaged->voltages;
   memset(voltages->x, 0, voltages->size * sizeof(double));
   voltages->uses = 0;
   for (size_t k = 0; k < model->bank_count; k++) {
@@ -210,16 +210,16 @@ bool averaged_solve(const plant_model *model, const plant_mode *mode, const doub
     volts = larger(volts, model->batteries[k].part.voltage);
   }
   double tolerance = volts * larger(work->tolerance, LEAST_TOLERANCE);
-  fixed_point *voltages = &averaged->voltages;
+  iteration *voltages = &averaged->voltages;
   problem p = {model, mode, y, work};
-  bool found = fixed_point_solve(voltages, improve_voltages, &p, tolerance);
+  bool found = iteration_solve(voltages, improve_voltages, &p, tolerance);
   if (!found) {
     start_cold(model, work);
-    found = fixed_point_creep(voltages, improve_voltages, &p, volts / 4, tolerance);
+    found = iteration_creep(voltages, improve_voltages, &p, volts / 4, tolerance);
   }
   for (int pass = 0; found && pass < MOST_REFINEMENTS && currents_are_rough(model, work); pass++) {
     tolerance /= 30;
-    fixed_point_solve(voltages, improve_voltages, &p, tolerance); // rounding may stop it short
+    iteration_solve(voltages, improve_voltages, &p, tolerance); // rounding may stop it short
   }
   finish_windings(model, work);
   averaged->has_squares = false;

@@ -1,6 +1,6 @@
 // The supply: batteries, their wiring, bank fuses and capacitors, as seen by the bridges.
-#ifndef PLANT_SUPPLY_H
-#define PLANT_SUPPLY_H
+#ifndef PLANT_ELECTRICAL_SUPPLY_H
+#define PLANT_ELECTRICAL_SUPPLY_H
 
 #include "plant/data.h"
 

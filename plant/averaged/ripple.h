@@ -4,8 +4,8 @@
 // The first harmonics of each bridge's supply current go through the supply's true impedance. The
 // power in the rest is found exactly, in time, and sees the impedance at four higher frequencies.
 // Bridges that share a battery and an oscillator add in amplitude; all others add in power.
-#ifndef PLANT_RIPPLE_H
-#define PLANT_RIPPLE_H
+#ifndef PLANT_AVERAGED_RIPPLE_H
+#define PLANT_AVERAGED_RIPPLE_H
 
 #include "plant/data.h"
 

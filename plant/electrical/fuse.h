@@ -1,6 +1,6 @@
 // A resettable fuse: resistance against temperature, and the flow of heat.
-#ifndef PLANT_FUSE_H
-#define PLANT_FUSE_H
+#ifndef PLANT_ELECTRICAL_FUSE_H
+#define PLANT_ELECTRICAL_FUSE_H
 
 #include "plant/maths.h"
 #include "plant/parts.h"

@@ -2,7 +2,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "plant/ripple_parts.h"
+#include "plant/averaged/ripple_parts.h"
 
 #define LEAST_BEND 0.7 // time constants in a pulse, from which it is drawn as two lines
 
