@@ -4,18 +4,19 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "lua/modules.h"
-#include "lua/params.h"
-#include "lua/read.h"
-#include "lua/runner.h"
-#include "lua/tolerances.h"
+#include "lua/reader/params.h"
+#include "lua/reader/read.h"
+#include "lua/reader/tolerances.h"
+#include "lua/sandbox/environment.h"
+#include "lua/sandbox/modules.h"
+#include "lua/script/live_script.h"
 #include "sim/base/memory.h"
 #include "sim/model/schema.h"
 
 struct loaded_scenario {
   sandbox box;
   prepared_run run;
-  runner code;
+  live_script code;
   uint64_t top_fields; // as in table_reader
 };
 
@@ -91,15 +92,15 @@ static bool prepare(lua_State *L, void *context, fault *error) {
     fault_prefix(error, "after drawing the tolerances");
     return false;
   }
-  runner_start(L, &job->loaded->code);
+  live_script_start(L, &job->loaded->code);
   return true;
 }
 
 loaded_scenario *scenario_load(const run_request *request, fault *error) {
   loaded_scenario *loaded = allocate(1, sizeof *loaded);
   loaded->box.seed = request->seed;
-  loaded->code = (runner){.box = &loaded->box, .model = &loaded->run.nominal};
-  loaded->run = (prepared_run){.script = runner_script(&loaded->code), .seed = request->seed};
+  loaded->code = (live_script){.box = &loaded->box, .model = &loaded->run.nominal};
+  loaded->run = (prepared_run){.script = live_script_calls(&loaded->code), .seed = request->seed};
 
   loading job = {request, allocate(request->assignment_count, sizeof(assignment)), loaded};
   bool ok = true;
@@ -107,7 +108,7 @@ loaded_scenario *scenario_load(const run_request *request, fault *error) {
     ok = assignment_parse(request->assignments[k], &job.assignments[k], error);
   }
   ok = ok && sources_open(&loaded->box.sources, request, error) &&
-       sandbox_open(&loaded->box, error) && sandbox_run(&loaded->box, prepare, &job, error);
+       environment_open(&loaded->box, error) && sandbox_run(&loaded->box, prepare, &job, error);
   free(job.assignments);
   if (!ok) {
     loaded_free(loaded);

@@ -1,6 +1,6 @@
 // The user's files behind one scenario: found beside it, and remembered for the trace.
-#ifndef LUA_SOURCES_H
-#define LUA_SOURCES_H
+#ifndef LUA_SANDBOX_SOURCES_H
+#define LUA_SANDBOX_SOURCES_H
 
 #include "sim/base/fault.h"
 #include "sim/model/request.h"

@@ -1,4 +1,4 @@
-#include "lua/assignment.h"
+#include "lua/reader/assignment.h"
 
 #include <math.h>
 #include <string.h>

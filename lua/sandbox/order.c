@@ -1,9 +1,9 @@
-#include "lua/order.h"
+#include "lua/sandbox/order.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#include "lua/sandbox.h"
+#include "lua/sandbox/sandbox.h"
 
 enum { KEY_WORK = 16 }; // in instructions, of listing and sorting one key
 

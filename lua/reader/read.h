@@ -2,12 +2,12 @@
 //
 // Assignments are applied as each field is read, and the Lua tables are never changed. So one
 // table may serve several parts, and a change to one of them stays there.
-#ifndef LUA_READ_H
-#define LUA_READ_H
+#ifndef LUA_READER_READ_H
+#define LUA_READER_READ_H
 
 #include <lua.h>
 
-#include "lua/assignment.h"
+#include "lua/reader/assignment.h"
 
 typedef struct {
   lua_State *L;

@@ -1,6 +1,6 @@
 // The `tolerances` tables of a scenario that has been read.
-#ifndef LUA_TOLERANCES_H
-#define LUA_TOLERANCES_H
+#ifndef LUA_READER_TOLERANCES_H
+#define LUA_READER_TOLERANCES_H
 
 #include <lua.h>
 

@@ -1,6 +1,6 @@
 // Lua's standard library, less whatever could reach outside, hang or vary from run to run.
-#ifndef LUA_BUILTINS_H
-#define LUA_BUILTINS_H
+#ifndef LUA_SANDBOX_BUILTINS_H
+#define LUA_SANDBOX_BUILTINS_H
 
 #include <lua.h>
 

@@ -1,12 +1,12 @@
 // A controller written in Lua: one call of `controller.step` for each tick.
 #include <math.h>
 
-#include "lua/order.h"
-#include "lua/read.h"
-#include "lua/runner.h"
+#include "lua/reader/read.h"
+#include "lua/sandbox/order.h"
+#include "lua/script/live_script.h"
 
 typedef struct {
-  const runner *run;
+  const live_script *run;
   const script_tick *tick;
 } tick_call;
 
@@ -29,9 +29,10 @@ static void take_commands(lua_State *L, const tick_call *call) {
   lua_Integer count = order_keys(L, commands);
   for (lua_Integer k = 1; k <= count; k++) {
     lua_rawgeti(L, commands + 1, k);
-    size_t motor = runner_check_motor(L, call->run, -1);
+    size_t motor = live_script_check_motor(L, call->run, -1);
     lua_rawget(L, commands);
-    call->tick->command[motor] = runner_check_command(L, -1, call->run->model->motors[motor].name);
+    call->tick->command[motor] =
+        live_script_check_command(L, -1, call->run->model->motors[motor].name);
     lua_pop(L, 1);
   }
 }
@@ -58,6 +59,6 @@ static bool step(lua_State *L, void *context, fault *error) {
 }
 
 bool tick_control(void *context, const script_tick *tick, fault *error) {
-  const runner *run = context;
+  const live_script *run = context;
   return sandbox_run(run->box, step, &(tick_call){run, tick}, error);
 }

@@ -2,9 +2,9 @@
 #include <math.h>
 #include <string.h>
 
-#include "lua/order.h"
-#include "lua/read.h"
-#include "lua/runner.h"
+#include "lua/reader/read.h"
+#include "lua/sandbox/order.h"
+#include "lua/script/live_script.h"
 #include "sim/base/memory.h"
 #include "sim/base/suggest.h"
 #include "sim/base/text.h"
@@ -12,7 +12,7 @@
 #define NO_TRIP "no_trip" // the one entry of `expect` that is not a function
 
 // An expectation that is stated again and again, as in a loop, must hold every time.
-void verdict_expect(lua_State *L, runner *run, const char *text, bool met) {
+void verdict_expect(lua_State *L, live_script *run, const char *text, bool met) {
   expectation stated = {.met = met};
   snprintf(stated.text, sizeof stated.text, "%s", text);
   text_tidy(stated.text);
@@ -104,7 +104,7 @@ enum { RESULT = 1, EXPECT }; // on the stack while judging
 
 // Replaces the function on top of the stack by its answer.
 static void ask(lua_State *L) {
-  runner_push_sim(L);
+  live_script_push_sim(L);
   lua_pushvalue(L, RESULT);
   lua_call(L, 2, 1);
 }
@@ -123,7 +123,8 @@ static bool take_score(lua_State *L, run_result *result, fault *error) {
   return true;
 }
 
-static bool take_expectations(lua_State *L, runner *run, const run_result *result, fault *error) {
+static bool take_expectations(lua_State *L, live_script *run, const run_result *result,
+                              fault *error) {
   if (!verdict_check(L, error)) { // the script may have changed the table
     return false;
   }
@@ -148,7 +149,7 @@ static bool take_expectations(lua_State *L, runner *run, const run_result *resul
 }
 
 typedef struct {
-  runner *run;
+  live_script *run;
   run_result *result;
 } judgement;
 
@@ -159,7 +160,7 @@ static bool judge(lua_State *L, void *context, fault *error) {
 }
 
 bool verdict_finish(void *context, const script_host *host, run_result *result, fault *error) {
-  runner *run = context;
+  live_script *run = context;
   run->host = host;
   run->judging = true;
   bool ok = sandbox_run(run->box, judge, &(judgement){run, result}, error);

@@ -1,11 +1,11 @@
 // Paths into `params`, the user's own values. They are changed in place, so that the scenario's
 // own variables show what sim.params shows.
-#ifndef LUA_PARAMS_H
-#define LUA_PARAMS_H
+#ifndef LUA_READER_PARAMS_H
+#define LUA_READER_PARAMS_H
 
 #include <lua.h>
 
-#include "lua/assignment.h"
+#include "lua/reader/assignment.h"
 
 // Takes the table on top of the stack, or nil, as the params, and pops it.
 void params_adopt(lua_State *L);

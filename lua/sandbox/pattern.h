@@ -1,7 +1,7 @@
 // Lua's pattern matcher backtracks, can take years on a short string, and cannot be interrupted.
 // So a search that might be slow is first rehearsed here, where every step is charged as work.
-#ifndef LUA_PATTERN_H
-#define LUA_PATTERN_H
+#ifndef LUA_SANDBOX_PATTERN_H
+#define LUA_SANDBOX_PATTERN_H
 
 #include <lua.h>
 

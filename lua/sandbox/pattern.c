@@ -1,9 +1,9 @@
-#include "lua/pattern.h"
+#include "lua/sandbox/pattern.h"
 
 #include <ctype.h>
 #include <string.h>
 
-#include "lua/sandbox.h"
+#include "lua/sandbox/sandbox.h"
 #include "sim/base/memory.h"
 
 enum {

@@ -2,8 +2,8 @@
 //
 // Keys come in this order: numbers, rising; strings, by their bytes; false and true; then tables,
 // functions and coroutines, oldest first.
-#ifndef LUA_ORDER_H
-#define LUA_ORDER_H
+#ifndef LUA_SANDBOX_ORDER_H
+#define LUA_SANDBOX_ORDER_H
 
 #include <lua.h>
 

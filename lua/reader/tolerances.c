@@ -1,12 +1,12 @@
-#include "lua/tolerances.h"
+#include "lua/reader/tolerances.h"
 
 #include <math.h>
 #include <string.h>
 
-#include "lua/order.h"
-#include "lua/params.h"
-#include "lua/read.h"
-#include "lua/sandbox.h"
+#include "lua/reader/params.h"
+#include "lua/reader/read.h"
+#include "lua/sandbox/order.h"
+#include "lua/sandbox/sandbox.h"
 #include "sim/base/memory.h"
 #include "sim/base/suggest.h"
 #include "sim/model/spread.h"

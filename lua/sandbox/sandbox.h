@@ -1,11 +1,11 @@
 // A Lua state in which a stranger's code can do no harm, cannot hang, and always gives one result.
-#ifndef LUA_SANDBOX_H
-#define LUA_SANDBOX_H
+#ifndef LUA_SANDBOX_SANDBOX_H
+#define LUA_SANDBOX_SANDBOX_H
 
 #include <lauxlib.h>
 #include <time.h>
 
-#include "lua/sources.h"
+#include "lua/sandbox/sources.h"
 #include "sim/base/random.h"
 
 // Lua instructions, or their worth in library calls, between waits. The fuzzer allows fewer.
@@ -33,7 +33,8 @@ typedef struct {
 } sandbox;
 
 // `box` starts zeroed, but for its sources and seed, and must not move. Close it even on failure.
-bool sandbox_open(sandbox *box, fault *error);
+// It has no globals yet; see environment.h.
+bool sandbox_open_bare(sandbox *box, fault *error);
 void sandbox_close(sandbox *box);
 
 static inline sandbox *sandbox_of(lua_State *L) {

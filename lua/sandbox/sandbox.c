@@ -1,11 +1,9 @@
-#include "lua/sandbox.h"
+#include "lua/sandbox/sandbox.h"
 
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "lua/builtins.h"
-#include "lua/modules.h"
 #include "sim/base/interrupt.h"
 #include "sim/base/memory.h"
 #include "sim/base/text.h"
@@ -265,22 +263,14 @@ bool sandbox_run(sandbox *box, sandbox_task *task, void *context, fault *error) 
   return job.ok || name_the_place(box, error);
 }
 
-static bool furnish(lua_State *L, void *context, fault *error) {
-  (void)context;
-  (void)error;
-  builtins_open(L);
-  modules_open(L);
-  return true;
-}
-
-bool sandbox_open(sandbox *box, fault *error) {
+bool sandbox_open_bare(sandbox *box, fault *error) {
   box->L = lua_newstate(allocate_capped, box);
   if (!box->L) {
     return failure(error, "out of memory");
   }
   *(sandbox **)lua_getextraspace(box->L) = box;
   lua_sethook(box->L, on_count, LUA_MASKCOUNT, HOOK_PERIOD); // coroutines inherit both
-  return sandbox_run(box, furnish, NULL, error);
+  return true;
 }
 
 void sandbox_close(sandbox *box) {

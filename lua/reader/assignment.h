@@ -1,6 +1,6 @@
 // A "PATH=VALUE" from the command line.
-#ifndef LUA_ASSIGNMENT_H
-#define LUA_ASSIGNMENT_H
+#ifndef LUA_READER_ASSIGNMENT_H
+#define LUA_READER_ASSIGNMENT_H
 
 #include "sim/model/walk.h"
 

@@ -1,11 +1,11 @@
 // The `sim` object, and the script's coroutine.
-#include "lua/runner.h"
+#include "lua/script/live_script.h"
 
 #include <math.h>
 #include <string.h>
 
-#include "lua/params.h"
-#include "lua/read.h"
+#include "lua/reader/params.h"
+#include "lua/reader/read.h"
 #include "sim/base/number.h"
 #include "sim/base/suggest.h"
 
@@ -21,12 +21,12 @@ enum { WAITS_JUDGED = 100000 };
 #define ROUNDING 1e-9 // by which a computed command may pass 1
 
 // Each method's upvalues
-#define RUNNER lua_upvalueindex(1)
+#define SCRIPT lua_upvalueindex(1)
 #define MOTORS lua_upvalueindex(2) // name -> index
 
-// The runner, once it is clear that the method may be called now.
-static runner *begin_method(lua_State *L, const char *name, bool changes_the_run) {
-  runner *run = lua_touserdata(L, RUNNER);
+// The script, once it is clear that the method may be called now.
+static live_script *begin_method(lua_State *L, const char *name, bool changes_the_run) {
+  live_script *run = lua_touserdata(L, SCRIPT);
   if (!lua_istable(L, 1)) {
     sandbox_raise(L, "write sim:%s(...), with a colon", name);
   }
@@ -39,7 +39,7 @@ static runner *begin_method(lua_State *L, const char *name, bool changes_the_run
   return run;
 }
 
-size_t runner_check_motor(lua_State *L, const runner *run, int index) {
+size_t live_script_check_motor(lua_State *L, const live_script *run, int index) {
   suggestion hint = {.word = plain_string(L, index)};
   if (!hint.word) {
     sandbox_raise(L, "a motor goes by its name, not by a %s", luaL_typename(L, index));
@@ -55,7 +55,7 @@ size_t runner_check_motor(lua_State *L, const runner *run, int index) {
   sandbox_raise(L, "there is no motor named \"%.80s\"%s", hint.word, hint.text);
 }
 
-double runner_check_command(lua_State *L, int index, const char *motor) {
+double live_script_check_command(lua_State *L, int index, const char *motor) {
   if (lua_type(L, index) != LUA_TNUMBER) {
     sandbox_raise(L, "the command for %s must be a number from -1 to 1, not a %s", motor,
                   luaL_typename(L, index));
@@ -74,12 +74,12 @@ double runner_check_command(lua_State *L, int index, const char *motor) {
 }
 
 static int sim_command(lua_State *L) {
-  const runner *run = begin_method(L, "command", true);
+  const live_script *run = begin_method(L, "command", true);
   lua_settop(L, 3);
   lua_pushvalue(L, 2);
   size_t motor =
-      lua_rawget(L, MOTORS) ? (size_t)lua_tointeger(L, -1) : runner_check_motor(L, run, 2);
-  double value = runner_check_command(L, 3, run->model->motors[motor].name);
+      lua_rawget(L, MOTORS) ? (size_t)lua_tointeger(L, -1) : live_script_check_motor(L, run, 2);
+  double value = live_script_check_command(L, 3, run->model->motors[motor].name);
   run->host->command(run->host->context, motor, value);
   return 0;
 }
@@ -101,7 +101,7 @@ static int sim_wait(lua_State *L) {
 }
 
 static int sim_time(lua_State *L) {
-  const runner *run = begin_method(L, "time", false);
+  const live_script *run = begin_method(L, "time", false);
   lua_pushnumber(L, run->host->time(run->host->context));
   return 1;
 }
@@ -115,7 +115,7 @@ static const char *check_path(lua_State *L, const char *method) {
 }
 
 static int sim_get(lua_State *L) {
-  const runner *run = begin_method(L, "get", false);
+  const live_script *run = begin_method(L, "get", false);
   double value = 0;
   fault error;
   if (!run->host->get(run->host->context, check_path(L, "get"), &value, &error)) {
@@ -135,7 +135,7 @@ static bool set_param(lua_State *L, void *context, const path_names *path, fault
   return true;
 }
 
-static bool set_path(lua_State *L, const runner *run, const char *path, path_value value,
+static bool set_path(lua_State *L, const live_script *run, const char *path, path_value value,
                      fault *error) {
   path_text storage;
   path_names names;
@@ -147,7 +147,7 @@ static bool set_path(lua_State *L, const runner *run, const char *path, path_val
 }
 
 static int sim_set(lua_State *L) {
-  const runner *run = begin_method(L, "set", true);
+  const live_script *run = begin_method(L, "set", true);
   const char *path = check_path(L, "set");
   path_value value = {.text = plain_string(L, 3)};
   if (lua_type(L, 3) == LUA_TNUMBER || lua_isboolean(L, 3)) {
@@ -164,7 +164,7 @@ static int sim_set(lua_State *L) {
 }
 
 static int sim_expect(lua_State *L) {
-  runner *run = begin_method(L, "expect", false);
+  live_script *run = begin_method(L, "expect", false);
   const char *text = plain_string(L, 3);
   if (!text || lua_isfunction(L, 2)) {
     sandbox_raise(L, "sim:expect takes a condition and its description, as in "
@@ -175,11 +175,11 @@ static int sim_expect(lua_State *L) {
   return 1;
 }
 
-void runner_push_sim(lua_State *L) {
+void live_script_push_sim(lua_State *L) {
   lua_getfield(L, LUA_REGISTRYINDEX, SIM);
 }
 
-void runner_start(lua_State *L, runner *run) {
+void live_script_start(lua_State *L, live_script *run) {
   static const luaL_Reg methods[] = {
       {"command", sim_command}, {"wait", sim_wait},     {"time", sim_time}, {"get", sim_get},
       {"set", sim_set},         {"expect", sim_expect}, {NULL, NULL}};
@@ -198,13 +198,13 @@ void runner_start(lua_State *L, runner *run) {
   if (read_kept(L, "script") != LUA_TNIL) {
     run->thread = lua_newthread(L);
     lua_setfield(L, LUA_REGISTRYINDEX, THREAD);
-    runner_push_sim(L);
+    live_script_push_sim(L);
     lua_xmove(L, run->thread, 2);
   }
 }
 
 // Takes the seconds that the script has yielded.
-static bool accept_wait(runner *run, int results, fault *error) {
+static bool accept_wait(live_script *run, int results, fault *error) {
   if (results != 1 || !is_wait(run->thread, -1)) {
     return bad_input(error, "the script yielded something other than a time; use sim:wait");
   }
@@ -224,7 +224,7 @@ static bool accept_wait(runner *run, int results, fault *error) {
 }
 
 static bool resume(void *context, const script_host *host, double *wait, fault *error) {
-  runner *run = context;
+  live_script *run = context;
   *wait = INFINITY;
   if (!run->thread) {
     return true;
@@ -250,7 +250,7 @@ static bool resume(void *context, const script_host *host, double *wait, fault *
   return true;
 }
 
-script runner_script(runner *run) {
+script live_script_calls(live_script *run) {
   return (script){
       .context = run, .resume = resume, .control = tick_control, .finish = verdict_finish};
 }

@@ -1,8 +1,8 @@
-#include "lua/modules.h"
+#include "lua/sandbox/modules.h"
 
 #include <string.h>
 
-#include "lua/sandbox.h"
+#include "lua/sandbox/sandbox.h"
 #include "lua/shipped.h"
 #include "sim/base/csv.h"
 #include "sim/base/memory.h"

@@ -1,6 +1,6 @@
 // `require`, and the modules of the library that are written in C.
-#ifndef LUA_MODULES_H
-#define LUA_MODULES_H
+#ifndef LUA_SANDBOX_MODULES_H
+#define LUA_SANDBOX_MODULES_H
 
 #include <lua.h>
 

@@ -1,9 +1,9 @@
-#include "lua/read.h"
+#include "lua/reader/read.h"
 
 #include <string.h>
 
-#include "lua/order.h"
-#include "lua/sandbox.h"
+#include "lua/sandbox/order.h"
+#include "lua/sandbox/sandbox.h"
 #include "sim/base/text.h"
 
 #define KEPT "ptcsim.kept" // in the registry: path -> value

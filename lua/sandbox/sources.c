@@ -1,4 +1,4 @@
-#include "lua/sources.h"
+#include "lua/sandbox/sources.h"
 
 #include <errno.h>
 #include <stdlib.h>

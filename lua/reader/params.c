@@ -1,10 +1,10 @@
-#include "lua/params.h"
+#include "lua/reader/params.h"
 
 #include <math.h>
 #include <string.h>
 
-#include "lua/order.h"
-#include "lua/sandbox.h"
+#include "lua/sandbox/order.h"
+#include "lua/sandbox/sandbox.h"
 #include "sim/base/suggest.h"
 
 // In the registry

@@ -1,11 +1,11 @@
-#include "lua/builtins.h"
+#include "lua/sandbox/builtins.h"
 
 #include <lualib.h>
 #include <string.h>
 
-#include "lua/order.h"
-#include "lua/pattern.h"
-#include "lua/sandbox.h"
+#include "lua/sandbox/order.h"
+#include "lua/sandbox/pattern.h"
+#include "lua/sandbox/sandbox.h"
 #include "sim/base/memory.h"
 
 enum { PRINT_WORK = 1000 }; // so that a runaway loop cannot flood the terminal for long
