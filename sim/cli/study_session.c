@@ -70,22 +70,22 @@ bool study_session_run(const cli_arguments *arguments, axis_use use, study_actio
   if (!cli_whole(arguments, "jobs", 1, MOST_WORKERS, &jobs, error)) {
     return false;
   }
-  study_session session = {.team = crew_assemble(jobs, study_run_scenario, error)};
+  study_session session = {.team = executor_create(jobs, study_run_scenario, error)};
   if (!session.team) {
     return false;
   }
   bool ok = true;
-  if (crew_leads(session.team)) {
+  if (executor_leads(session.team)) {
     session.logged = time(NULL);
     session.watcher = (study_watcher){&session, show_progress, show_note};
     ok = read_study(arguments, use, &session.subject, error);
     interrupt_catch();
     ok = ok && action(arguments, &session, error);
   } else {
-    crew_serve(session.team);
+    executor_serve(session.team);
   }
   study_free(&session.subject);
-  crew_dismiss(session.team);
+  executor_free(session.team);
   return ok;
 }
 

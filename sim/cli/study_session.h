@@ -1,4 +1,4 @@
-// What `sweep` and `tune` share: their common options, the scenarios, the crew and the progress
+// What `sweep` and `tune` share: their common options, the scenarios, the executor and the progress
 // bar.
 #ifndef SIM_CLI_STUDY_SESSION_H
 #define SIM_CLI_STUDY_SESSION_H
@@ -22,7 +22,7 @@
 
 typedef struct {
   study subject;
-  crew *team;
+  executor *team;
   study_watcher watcher;
   progress_bar bar;
   double fraction; // last shown

@@ -6,8 +6,8 @@
 #include <stdlib.h>
 
 #include "sim/base/memory.h"
-#include "sim/engine/ledger.h"
 #include "sim/engine/recorder.h"
+#include "sim/engine/result_builder.h"
 #include "sim/solver/solver.h"
 
 // The errors allowed in one step. The fast solver's estimate is that of a method one order lower
@@ -38,7 +38,7 @@ typedef struct {
   control *computer; // NULL if there is none
   signal_table signals;
   recorder recorder;
-  ledger ledger;
+  result_builder book;
   script_host host;
   interval since_wake, since_tick;
   double *angles, *voltages, *commands; // the controller's inputs and outputs
@@ -56,7 +56,7 @@ static bool note_brownouts(engine *e) {
   for (size_t k = 0; k < w->model.battery_count; k++) {
     if (w->mode.browned_out[k] && e->recovery[k] == SIM_NEVER) {
       e->recovery[k] = w->now + time_from_seconds(w->model.batteries[k].part.recovery_time);
-      ledger_battery_event(&e->ledger, w, EVENT_BROWNOUT, k);
+      result_builder_battery_event(&e->book, w, EVENT_BROWNOUT, k);
       any = true;
     }
   }
@@ -71,8 +71,8 @@ static void settle(engine *e) {
   }
   while (w->unsettled) {
     plant_settle(&w->model, &w->mode, &w->work, w->y);
-    ledger_note_trips(&e->ledger, w);
-    ledger_watch(&e->ledger, w);
+    result_builder_note_trips(&e->book, w);
+    result_builder_watch(&e->book, w);
     e->must_restart = true;
     w->unsettled = note_brownouts(e) && drive_update(&w->bridges, w->now, &w->mode);
   }
@@ -91,7 +91,7 @@ static void try_recovery(engine *e) {
       e->recovery[k] = SIM_NEVER;
       w->mode.browned_out[k] = false;
       w->unsettled = true;
-      ledger_battery_event(&e->ledger, w, EVENT_RECOVER, k);
+      result_builder_battery_event(&e->book, w, EVENT_RECOVER, k);
     } else {
       e->recovery[k] += time_from_seconds(battery->recovery_time);
     }
@@ -171,7 +171,7 @@ static bool run_controller(engine *e, fault *error) {
   for (size_t k = 0; k < w->model.motor_count; k++) {
     world_apply(w, k, e->commands[k]);
   }
-  ledger_note_limits(&e->ledger, w, e->computer);
+  result_builder_note_limits(&e->book, w, e->computer);
   return true;
 }
 
@@ -275,7 +275,7 @@ static bool advance(engine *e, sim_time stop, fault *error) {
     if (w->model.pwm == PWM_SWITCHED && outcome != STEP_TAKEN) {
       plant_evaluate(&w->model, &w->mode, &w->work, w->y);
     }
-    ledger_watch(&e->ledger, w);
+    result_builder_watch(&e->book, w);
     if (!sample_last_step(e, error) || !count_step(e, error)) {
       return false;
     }
@@ -316,7 +316,7 @@ static void open_engine(engine *e) {
   e->solver = (spec->solver == SOLVER_FAST ? fast_solver_create : cvode_solver_create)(e->problem);
   e->signals = signals_create(spec);
   e->recorder = recorder_create(w, &e->signals, e->observer);
-  e->ledger = ledger_open(w, e->result);
+  e->book = result_builder_open(w, e->result);
   e->host = (script_host){e, host_time, host_command, host_get, host_set};
   e->since_wake = interval_create(&w->model);
   e->since_tick = interval_create(&w->model);
@@ -352,7 +352,7 @@ bool engine_run(const prepared_run *run, const run_observer *observer, run_resul
   engine e = {.run = run, .observer = observer, .result = result};
   open_engine(&e);
   bool ok = simulate(&e, error);
-  ledger_close(&e.ledger, &e.world);
+  result_builder_close(&e.book, &e.world);
   result->evaluations = e.world.work.evaluations;
   result->complete = ok;
   ok = ok && run->script.finish(run->script.context, &e.host, result, error);

@@ -6,16 +6,16 @@
 
 #include "sim/base/memory.h"
 #include "sim/model/parameters.h"
+#include "sim/store/background_table.h"
 #include "sim/store/inputs.h"
 #include "sim/store/result_fields.h"
-#include "sim/store/spool.h"
 
 static const double MOST_TRACE_BYTES = 16e9;
 
 struct trace_writer {
   store *file;
   const prepared_run *run;
-  table_spool *samples; // NULL until the signals are known
+  background_table *samples; // NULL until the signals are known
 };
 
 static char *replaced(const char *text, char from, char to) {
@@ -48,7 +48,7 @@ static void open_table(trace_writer *trace, const signal_info *signals, size_t c
                                     .units = signals[k].units,
                                     .meaning = signals[k].meaning};
   }
-  trace->samples = spool_open(trace->file, columns, count + 1, rows);
+  trace->samples = background_table_open(trace->file, columns, count + 1, rows);
   for (size_t k = 0; k < count; k++) {
     free((char *)columns[k + 1].path);
   }
@@ -70,7 +70,7 @@ bool trace_begin(trace_writer *trace, const signal_info *signals, size_t count, 
 }
 
 bool trace_sample(trace_writer *trace, double time, const double *values, fault *error) {
-  return spool_append(trace->samples, time, values, error);
+  return background_table_append(trace->samples, time, values, error);
 }
 
 static void put_field(store *file, const result_section *section, const result_field *field) {
@@ -139,7 +139,7 @@ static void put_parameters(store *file, const scenario *model) {
 static store *finish_signals(trace_writer *trace) {
   store *file = trace->file;
   if (trace->samples) {
-    spool_close(trace->samples);
+    background_table_close(trace->samples);
   }
   free(trace);
   return file;

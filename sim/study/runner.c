@@ -18,7 +18,7 @@ enum { LEAD_PER_WORKER = 64 };
 
 struct runner {
   study *subject;
-  crew *team;
+  executor *team;
   study_watcher watcher;
   journal *book;
   char *book_path; // NULL if the journal is nameless
@@ -156,11 +156,11 @@ static bool place_journal(runner *work, const char *output, fault *error) {
   return true;
 }
 
-runner *runner_open(study *subject, const char *purpose, const char *output, crew *team,
+runner *runner_open(study *subject, const char *purpose, const char *output, executor *team,
                     study_watcher watcher, fault *error) {
   runner *work = allocate(1, sizeof *work);
   *work = (runner){.subject = subject, .team = team, .watcher = watcher};
-  work->window = LEAD_PER_WORKER * crew_size(team);
+  work->window = LEAD_PER_WORKER * executor_size(team);
   work->waiting = allocate(work->window, sizeof *work->waiting);
   if (!output || place_journal(work, output, error)) {
     work->book = journal_open(work->book_path, error);
@@ -237,11 +237,11 @@ static bool dispatch(runner *work, const run_batch *batch, size_t index, size_t 
   run_request request = plan_request(work->subject, &plan, &storage);
   job_pack(row, &request, &work->message);
   assignments_free(&storage);
-  return crew_give(work->team, &work->message, error);
+  return executor_give(work->team, &work->message, error);
 }
 
 static bool await_reply(runner *work, fault *error) {
-  if (!crew_take(work->team, &work->message, error)) {
+  if (!executor_take(work->team, &work->message, error)) {
     return false;
   }
   // Checked after the reply has come, so that a run which the signal cut short is never recorded.
@@ -281,7 +281,7 @@ bool runner_perform(runner *work, const run_batch *batch, fault *error) {
   }
   for (size_t given = done; ok && done < batch->count;) {
     packet *oldest = &work->waiting[(first_row + done) % work->window];
-    if (given < batch->count && given - done < work->window && crew_has_room(work->team)) {
+    if (given < batch->count && given - done < work->window && executor_has_room(work->team)) {
       ok = dispatch(work, batch, given, first_row + given, error);
       given++;
     } else if (oldest->size) {

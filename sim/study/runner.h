@@ -1,12 +1,12 @@
 // Carries out a study's runs, and records each in the journal.
 //
 // Runs are recorded and handed back in the order planned, whoever finishes first. So a study that
-// plans its runs from earlier results alone does the same thing with any crew, and resumes by
+// plans its runs from earlier results alone does the same thing with any executor, and resumes by
 // starting over: the runs that the journal holds are handed back without being performed.
 #ifndef SIM_STUDY_RUNNER_H
 #define SIM_STUDY_RUNNER_H
 
-#include "sim/study/crew.h"
+#include "sim/study/executor.h"
 #include "sim/study/study.h"
 
 // Who follows a study. Either call may be NULL.
@@ -21,7 +21,7 @@ typedef struct runner runner;
 // `purpose` holds every option that is not in `subject` and that decides which runs are made: a
 // journal is resumed only if all agree. `output` is the sweep file to come, or NULL for none, in
 // which case nothing can be resumed. Returns NULL on failure.
-runner *runner_open(study *subject, const char *purpose, const char *output, crew *team,
+runner *runner_open(study *subject, const char *purpose, const char *output, executor *team,
                     study_watcher watcher, fault *error);
 
 // Unless `finished`, keeps the journal and adds to `error` how to resume.

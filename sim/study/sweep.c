@@ -128,7 +128,7 @@ static bool write_file(sweep *grid, const char *output, fault *error) {
   return sweep_writer_commit(grid->writer, best, error);
 }
 
-bool sweep_run(study *subject, size_t samples, const char *output, crew *team,
+bool sweep_run(study *subject, size_t samples, const char *output, executor *team,
                study_watcher watcher, sweep_result *result, fault *error) {
   if (!check_size(subject, samples, error)) {
     return false;

@@ -248,7 +248,7 @@ static bool tune(tuning *job, const char *output, fault *error) {
   return !output || write_file(job, winner, output, error);
 }
 
-bool tune_run(study *subject, const tune_options *options, const char *output, crew *team,
+bool tune_run(study *subject, const tune_options *options, const char *output, executor *team,
               study_watcher watcher, tune_result *result, fault *error) {
   if (!check_size(subject, options, error)) {
     return false;

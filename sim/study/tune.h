@@ -43,7 +43,7 @@ typedef struct {
 
 // Finding no safe setting is a result, not a failure. `output` may be NULL. Options under which the
 // study might exceed MOST_RUNS are refused.
-bool tune_run(study *subject, const tune_options *options, const char *output, crew *team,
+bool tune_run(study *subject, const tune_options *options, const char *output, executor *team,
               study_watcher watcher, tune_result *result, fault *error);
 
 #endif

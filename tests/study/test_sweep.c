@@ -28,10 +28,10 @@ static sweep_result sweep_with(study subject, run_function run, size_t jobs, siz
                                const char *output) {
   fault error;
   sweep_result result;
-  crew *team = crew_assemble(jobs, run, &error);
+  executor *team = executor_create(jobs, run, &error);
   ck_assert_msg(sweep_run(&subject, samples, output, team, (study_watcher){0}, &result, &error),
                 "%s", error.message);
-  crew_dismiss(team);
+  executor_free(team);
   study_free(&subject);
   return result;
 }

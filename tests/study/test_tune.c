@@ -18,10 +18,10 @@ static tune_result tune_with(run_function run, size_t scenarios, size_t jobs, co
   study subject = formula_study(scenarios, AXIS_RANGE, (const char *[]){"x=0:1", "y=0:1", NULL});
   fault error;
   tune_result result;
-  crew *team = crew_assemble(jobs, run, &error);
+  executor *team = executor_create(jobs, run, &error);
   ck_assert_msg(tune_run(&subject, &OPTIONS, output, team, (study_watcher){0}, &result, &error),
                 "%s", error.message);
-  crew_dismiss(team);
+  executor_free(team);
   study_free(&subject);
   return result;
 }

@@ -1,7 +1,7 @@
 // Ripple in an ideal H-bridge: a pure inductance, a stiff DC link, and a supply that gives only DC.
 // The waveforms are then piecewise linear, so every statistic is exact.
-#ifndef SIM_ANALYSIS_RIPPLE_H
-#define SIM_ANALYSIS_RIPPLE_H
+#ifndef SIM_ANALYSIS_IDEAL_BRIDGE_H
+#define SIM_ANALYSIS_IDEAL_BRIDGE_H
 
 #include "plant/parts.h"
 

@@ -1,4 +1,4 @@
-#include "sim/analysis/ripple.h"
+#include "sim/analysis/ideal_bridge.h"
 
 #include <math.h>
 

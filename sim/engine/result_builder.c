@@ -1,4 +1,4 @@
-#include "sim/engine/ledger.h"
+#include "sim/engine/result_builder.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -32,7 +32,7 @@ static size_t owner_fuse(const world *w, size_t owner) {
   return owner < banks ? w->model.banks[owner].fuse : w->model.motors[owner - banks].fuse;
 }
 
-ledger ledger_open(const world *w, run_result *result) {
+result_builder result_builder_open(const world *w, run_result *result) {
   const plant_model *model = &w->model;
   *result = (run_result){.first_trip_time = NAN,
                          .fuse_count = model->fuse_count,
@@ -40,11 +40,11 @@ ledger ledger_open(const world *w, run_result *result) {
                          .fuses = allocate(model->fuse_count, sizeof(fuse_result)),
                          .banks = allocate(model->bank_count, sizeof(bank_result))};
   name_sources(w, result);
-  ledger book = {.result = result,
-                 .tripped = allocate(model->fuse_count, sizeof(bool)),
-                 .limiting = allocate(owner_count(w), sizeof(bool)),
-                 .electrical_energy = plant_electrical_energy(model, w->y),
-                 .rotor_energy = mechanics_rotor_energy(model, w->y)};
+  result_builder book = {.result = result,
+                         .tripped = allocate(model->fuse_count, sizeof(bool)),
+                         .limiting = allocate(owner_count(w), sizeof(bool)),
+                         .electrical_energy = plant_electrical_energy(model, w->y),
+                         .rotor_energy = mechanics_rotor_energy(model, w->y)};
   for (size_t k = 0; k < owner_count(w); k++) {
     size_t index = owner_fuse(w, k);
     if (index != PLANT_NONE) {
@@ -62,7 +62,7 @@ ledger ledger_open(const world *w, run_result *result) {
   return book;
 }
 
-static void add_event(ledger *book, const world *w, event_kind kind, const char *source) {
+static void add_event(result_builder *book, const world *w, event_kind kind, const char *source) {
   run_result *result = book->result;
   if (result->event_count == book->event_capacity) {
     book->event_capacity = 2 * book->event_capacity + 64;
@@ -71,11 +71,12 @@ static void add_event(ledger *book, const world *w, event_kind kind, const char 
   result->events[result->event_count++] = (run_event){time_in_seconds(w->now), kind, source};
 }
 
-void ledger_battery_event(ledger *book, const world *w, event_kind kind, size_t battery) {
+void result_builder_battery_event(result_builder *book, const world *w, event_kind kind,
+                                  size_t battery) {
   add_event(book, w, kind, book->result->sources[owner_count(w) + battery]);
 }
 
-void ledger_watch(ledger *book, const world *w) {
+void result_builder_watch(result_builder *book, const world *w) {
   for (size_t k = 0; k < w->model.fuse_count; k++) {
     double *peak = &book->result->fuses[k].peak_temperature;
     *peak = larger(*peak, w->y[w->model.fuses[k].state]);
@@ -86,7 +87,7 @@ void ledger_watch(ledger *book, const world *w) {
   }
 }
 
-void ledger_note_trips(ledger *book, const world *w) {
+void result_builder_note_trips(result_builder *book, const world *w) {
   for (size_t k = 0; k < w->model.fuse_count; k++) {
     bool tripped = w->mode.fuses[k].tripped;
     if (tripped == book->tripped[k]) {
@@ -104,7 +105,7 @@ void ledger_note_trips(ledger *book, const world *w) {
   }
 }
 
-static void count_time_limited(ledger *book, const world *w) {
+static void count_time_limited(result_builder *book, const world *w) {
   double elapsed = time_in_seconds(w->now - book->last_tick);
   bool any = false;
   for (size_t k = 0; k < owner_count(w); k++) {
@@ -117,7 +118,7 @@ static void count_time_limited(ledger *book, const world *w) {
   book->last_tick = w->now;
 }
 
-void ledger_note_limits(ledger *book, const world *w, const control *computer) {
+void result_builder_note_limits(result_builder *book, const world *w, const control *computer) {
   count_time_limited(book, w);
   const control_belief *banks = control_banks(computer);
   const control_belief *motors = control_motors(computer);
@@ -131,7 +132,7 @@ void ledger_note_limits(ledger *book, const world *w, const control *computer) {
   }
 }
 
-static energy_balance balance(const ledger *book, const world *w) {
+static energy_balance balance(const result_builder *book, const world *w) {
   double totals[TOTAL_SUMS];
   for (size_t k = 0; k < TOTAL_SUMS; k++) {
     totals[k] = world_integral(w, w->y, w->model.state_count + k);
@@ -148,7 +149,7 @@ static energy_balance balance(const ledger *book, const world *w) {
   return energy;
 }
 
-void ledger_close(ledger *book, const world *w) {
+void result_builder_close(result_builder *book, const world *w) {
   run_result *result = book->result;
   count_time_limited(book, w);
   result->end_time = time_in_seconds(w->now);

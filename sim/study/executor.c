@@ -1,6 +1,6 @@
 // Between ranks, a job is answered by its reply, and an empty message (the dismissal) by another.
 // A rank holds one job at a time, so two ranks never block on sending to each other.
-#include "sim/study/crew.h"
+#include "sim/study/executor.h"
 
 #include <poll.h>
 #include <signal.h>
@@ -17,7 +17,7 @@ enum {
   RANK_PATIENCE = 1,    // ms between looks for a message; a blocking receive would spin on a core
 };
 
-struct crew {
+struct executor {
   workers *pool;
   size_t size;
   cluster *group; // NULL without MPI
@@ -25,8 +25,8 @@ struct crew {
   size_t idle_count;
 };
 
-crew *crew_assemble(size_t jobs, run_function run, fault *error) {
-  crew team = {0};
+executor *executor_create(size_t jobs, run_function run, fault *error) {
+  executor team = {0};
   if (!cluster_join(&team.group, error)) {
     return NULL;
   }
@@ -39,7 +39,7 @@ crew *crew_assemble(size_t jobs, run_function run, fault *error) {
   return duplicate(&team, 1, sizeof team);
 }
 
-bool crew_leads(const crew *team) {
+bool executor_leads(const executor *team) {
   return !team->group || cluster_rank(team->group) == LEADER;
 }
 
@@ -58,10 +58,10 @@ static void dismiss_ranks(const cluster *group) {
   packet_free(&message);
 }
 
-void crew_dismiss(crew *team) {
+void executor_free(executor *team) {
   workers_free(team->pool);
   if (team->group) {
-    if (crew_leads(team)) {
+    if (executor_leads(team)) {
       dismiss_ranks(team->group);
     }
     cluster_leave(team->group);
@@ -70,7 +70,7 @@ void crew_dismiss(crew *team) {
   free(team);
 }
 
-void crew_serve(crew *team) {
+void executor_serve(executor *team) {
   // A launcher signals every rank. The leader answers for all, so that it can say how to resume.
   signal(SIGINT, SIG_IGN);
   signal(SIGTERM, SIG_IGN);
@@ -95,15 +95,15 @@ void crew_serve(crew *team) {
   _Exit((int)error.status);
 }
 
-size_t crew_size(const crew *team) {
+size_t executor_size(const executor *team) {
   return team->size;
 }
 
-bool crew_has_room(const crew *team) {
+bool executor_has_room(const executor *team) {
   return team->idle_count || workers_have_room(team->pool);
 }
 
-bool crew_give(crew *team, const packet *job, fault *error) {
+bool executor_give(executor *team, const packet *job, fault *error) {
   if (workers_have_room(team->pool)) {
     return workers_give(team->pool, job, error);
   }
@@ -111,7 +111,7 @@ bool crew_give(crew *team, const packet *job, fault *error) {
   return true;
 }
 
-bool crew_take(crew *team, packet *reply, fault *error) {
+bool executor_take(executor *team, packet *reply, fault *error) {
   if (!team->group) {
     return workers_take(team->pool, LOCAL_PATIENCE, reply, error);
   }
