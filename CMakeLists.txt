@@ -4,6 +4,7 @@ project(ptcsim VERSION 0.1.0 LANGUAGES C
 
 option(PTCSIM_TESTS "Build the tests" OFF)
 option(PTCSIM_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+option(PTCSIM_POSIX_ONLY "Use no system call beyond POSIX, as on other systems than Linux" OFF)
 option(PTCSIM_WERROR "Treat warnings in the source as errors" OFF)
 
 include(GNUInstallDirs)

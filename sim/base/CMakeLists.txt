@@ -1,5 +1,8 @@
 ptcsim_module(base m)
 target_compile_definitions(ptcsim_base PUBLIC PTCSIM_VERSION="${PROJECT_VERSION}")
+if(PTCSIM_POSIX_ONLY)
+  target_compile_definitions(ptcsim_base PRIVATE PTCSIM_POSIX_ONLY)
+endif()
 find_library(CSV_LIBRARY csv REQUIRED)
 target_link_libraries(ptcsim_base PUBLIC ${CSV_LIBRARY})
 

@@ -11,6 +11,7 @@
 
 #include "sim/base/interrupt.h"
 #include "sim/base/memory.h"
+#include "sim/base/system.h"
 
 enum { MOST_LINKS = 40 }; // as many as Linux follows
 
@@ -125,7 +126,7 @@ bool outfile_open(outfile *file, const char *path, fault *error) {
 }
 
 bool outfile_hasten(const outfile *file) {
-  return fdatasync(fileno(file->stream)) == 0;
+  return system_sync_contents(fileno(file->stream));
 }
 
 static bool send_bytes(const outfile *file) {

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "sim/base/suggest.h"
+#include "sim/base/system.h"
 #include "sim/cli/command.h"
 
 #define COMMAND(name) extern const cli_command name;
@@ -110,6 +111,7 @@ int main(int argc, char **argv) {
     print_overview(stderr);
     return STATUS_BAD_INPUT;
   }
+  system_note_program(argv[0]);
   fault error = {0};
   bool ok = dispatch(argc - 1, argv + 1, &error);
   if ((fflush(stdout) != 0 || ferror(stdout)) && ok) {

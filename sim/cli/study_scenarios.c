@@ -7,6 +7,7 @@
 
 #include "lua/load.h"
 #include "sim/base/random.h"
+#include "sim/base/system.h"
 #include "sim/engine/engine.h"
 #include "sim/model/schema.h"
 #include "sim/model/walk.h"
@@ -188,7 +189,9 @@ static bool inspect_scenario(study *subject, size_t index, fault *error) {
 }
 
 bool study_inspect_scenarios(study *subject, fault *error) {
-  identify_code(subject, "/proc/self/exe");
+  char *program = system_program_path();
+  identify_code(subject, program ? program : "");
+  free(program);
   for (size_t k = 0; k < subject->scenario_count; k++) {
     if (!inspect_scenario(subject, k, error)) {
       return false;

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "sim/base/memory.h"
+#include "sim/base/system.h"
 #include "sim/study/mpi/link.h"
 
 struct cluster {
@@ -29,7 +30,7 @@ static long launched_ranks(void) {
 // The module lies beside the program in a build folder, and in its library folder once installed.
 static char *find_module(void) {
   static const char *const places[] = {".", PTCSIM_MODULE_FOLDER};
-  char *program = realpath("/proc/self/exe", NULL);
+  char *program = system_program_path();
   char *path = NULL;
   for (size_t k = 0; program && !path && k < COUNT_OF(places); k++) {
     int folder_length = (int)(strrchr(program, '/') - program);

@@ -1,19 +1,17 @@
-#define _GNU_SOURCE // for sched_getaffinity
 #include "sim/study/workers.h"
 
 #include <errno.h>
 #include <poll.h>
-#include <sched.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/prctl.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include "sim/base/memory.h"
+#include "sim/base/system.h"
 
 // A worker may be killed through no fault of its run. Only a second death is held against the run,
 // so that an accident does not change the result.
@@ -34,10 +32,8 @@ struct workers {
 };
 
 size_t workers_default_count(void) {
-  cpu_set_t allowed;
-  long cores = sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed)
-                                                                   : sysconf(_SC_NPROCESSORS_ONLN);
-  return cores < 1 ? 1 : cores > MOST_WORKERS ? MOST_WORKERS : (size_t)cores;
+  size_t cores = system_core_count();
+  return cores > MOST_WORKERS ? MOST_WORKERS : cores;
 }
 
 static bool transfer(int socket, bool sending, void *bytes, size_t size) {
@@ -69,10 +65,7 @@ static bool receive_packet(int socket, packet *message) {
 
 // The life of a worker. It ends with _exit, since exit would flush its parent's open files.
 static _Noreturn void serve(const workers *pool, pid_t parent, int socket) {
-  prctl(PR_SET_PDEATHSIG, SIGKILL);
-  if (getppid() != parent) {
-    _exit(0);
-  }
+  system_die_with(parent);
   // Signals meant for the whole process group are the parent's to answer.
   signal(SIGINT, SIG_IGN);
   signal(SIGTERM, SIG_IGN);

@@ -1,0 +1,25 @@
+// What ptcsim asks of the operating system beyond POSIX. Each call has a plain POSIX fallback,
+// which serves every system but Linux, and Linux too if PTCSIM_POSIX_ONLY is defined.
+#ifndef SIM_BASE_SYSTEM_H
+#define SIM_BASE_SYSTEM_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <sys/types.h>
+
+// The cores that this process may use; at least 1.
+size_t system_core_count(void);
+
+// In a child of `parent`: makes sure that it does not outlive it by more than a moment.
+void system_die_with(pid_t parent);
+
+// Waits until a file's contents are on the disk.
+bool system_sync_contents(int descriptor);
+
+// For main to pass argv[0] to, before the working folder changes.
+void system_note_program(const char *name);
+
+// The running program's file, to be freed; NULL if it cannot be found.
+char *system_program_path(void);
+
+#endif
