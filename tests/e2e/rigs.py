@@ -1,8 +1,10 @@
 """Small scenarios, written for one test and run to a trace."""
 
+import math
+
+import h5py
 import numpy as np
 
-from circuits import signals
 from harness import run
 
 PRELUDE = """local parts = require "ptcsim.parts"
@@ -20,21 +22,72 @@ ONE_MOTOR = {
 }
 
 
-def write_rig(folder, script, **fields):
-    """A scenario with this script's body: one stalled 393, unless `fields` (Lua text) say otherwise."""
-    table = "".join(f"  {name} = {text},\n" for name, text in {**ONE_MOTOR, **fields}.items())
-    path = folder / "rig.lua"
-    path.write_text(f"{PRELUDE}return {{ script = function(sim) {script}\n  end,\n{table}}}\n")
+class Code(str):
+    """Lua text, where a plain str is a Lua string."""
+
+
+def lua(value):
+    if isinstance(value, Code):
+        return value
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"[{lua(key)}] = {lua(item)}" for key, item in value.items()) + " }"
+    if isinstance(value, list):
+        return "{ " + ", ".join(map(lua, value)) + " }"
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, str):
+        return f'"{value}"'
+    return repr(value) if math.isfinite(value) else f"{math.copysign(1, value)} * math.huge"
+
+
+def script_of(steps):
+    """Each step is (time, motor or dotted path, value)."""
+    lines, now = [], 0
+    for time, target, value in sorted(steps, key=lambda step: step[0]):
+        if time > now:
+            lines.append(f"sim:wait({time - now!r})")
+        call = "set" if "." in target or target == "ambient" else "command"
+        lines.append(f'sim:{call}("{target}", {lua(value)})')
+        now = time
+    return "\n    ".join(lines)
+
+
+def write(path, table, script=()):
+    """Writes a scenario. The script is its body in Lua, or a list of steps."""
+    body = script if isinstance(script, str) else script_of(script)
+    fields = "".join(f"  {name} = {lua(item)},\n" for name, item in table.items())
+    path.write_text(f"{PRELUDE}return {{ script = function(sim) {body}\n  end,\n{fields}}}\n")
     return path
+
+
+def write_rig(folder, script, **fields):
+    """One stalled 393, unless `fields` say otherwise. A str among them is Lua text."""
+    table = {name: Code(item) if isinstance(item, str) else item for name, item in (ONE_MOTOR | fields).items()}
+    return write(folder / "rig.lua", table, script)
+
+
+def signals(trace):
+    """Every signal of a trace's plant, by its path in the file."""
+    found = {}
+    with h5py.File(trace) as file:
+        found["time"] = file["time"][:]
+        for group in ("batteries", "banks", "motors", "loads"):
+            for name, part in file[group].items():
+                found |= {f"{group}/{name}/{key}": data[:] for key, data in part.items()}
+    return found
+
+
+def simulate(scenario, folder, *assignments):
+    """The summary and the signals of one run."""
+    summary = run(scenario, *assignments, trace=folder / "trace.h5")
+    return summary, signals(folder / "trace.h5")
 
 
 class Outcome:
     """One run's summary and signals."""
 
     def __init__(self, scenario, folder, *assignments):
-        trace = folder / "rig.h5"
-        self.summary = run(scenario, *assignments, trace=trace)
-        self.signals = signals(trace)
+        self.summary, self.signals = simulate(scenario, folder, *assignments)
         self.time = self.signals["time"]
 
     def __getitem__(self, path):

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from circuits import figure, simulate, write
+from circuits import figure
+from rigs import simulate, write
 
 G = 9.80665
 STALL = {"kind": "speed", "speed": 0}

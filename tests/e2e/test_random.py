@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 import random_plants
-from circuits import figure, simulate, worst_error, write
+from circuits import figure, worst_error
 from harness import SANITIZED
+from rigs import simulate, write
 
 COUNT = int(os.environ.get("PTCSIM_PLANTS", 15 if SANITIZED else 60))
 # Starved buses, kinks that stall Newton's method, hidden stiffness, near shorts, sliver pulses and

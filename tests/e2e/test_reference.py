@@ -4,8 +4,9 @@ import json
 
 import pytest
 
-from circuits import simulate, worst_error
+from circuits import worst_error
 from harness import DATA
+from rigs import simulate
 
 CASES = sorted((DATA / "reference").glob("*.lua"))
 TOLERANCE = {"switched": 0.005, "averaged": 0.05}
