@@ -7,14 +7,14 @@
 #include "plant/loads/mechanics.h"
 
 // The most entries for each part.
-enum { BATTERY_ENTRIES = 8, BANK_ENTRIES = 20, MOTOR_ENTRIES = 20, AXIS_ENTRIES = 8 };
+enum { BATTERY_ENTRIES = 8, BANK_ENTRIES = 20, MOTOR_ENTRIES = 20 };
 
 typedef struct {
   const plant_model *model;
   const plant_mode *mode;
   const plant_work *work;
   const double *y;
-  jacobian_entry *next;
+  jacobian_writer out;
 } writer;
 
 static size_t terminal_link(const plant_model *model, size_t battery) {
@@ -38,13 +38,11 @@ size_t jacobian_size(const plant_model *model) {
 
 size_t jacobian_capacity(const plant_model *model) {
   return BATTERY_ENTRIES * model->battery_count + BANK_ENTRIES * model->bank_count +
-         MOTOR_ENTRIES * model->motor_count + AXIS_ENTRIES * model->axis_count;
+         MOTOR_ENTRIES * model->motor_count + mechanics_slope_count(model);
 }
 
 static inline void put(writer *w, size_t row, size_t column, double value) {
-  if (row != PLANT_NONE && column != PLANT_NONE) {
-    *w->next++ = (jacobian_entry){(uint32_t)row, (uint32_t)column, value};
-  }
+  jacobian_put(&w->out, row, column, value);
 }
 
 // `row` changes by `per_volt` for each volt of the fuse's drop; `link` is the fuse's current.
@@ -108,12 +106,6 @@ static void put_bank(writer *w, size_t index) {
   }
 }
 
-// The change of an axis's acceleration for a unit of force.
-static double mobility(const plant_model *model, const plant_mode *mode, size_t axis) {
-  return mechanics_moves(&model->axes[axis], mode->motion[axis]) ? 1 / model->axes[axis].inertia
-                                                                 : 0;
-}
-
 // The slopes of a motor's row in either fidelity.
 typedef struct {
   double per_volt, per_emf, per_state, coupling;
@@ -154,7 +146,8 @@ static void put_motor(writer *w, size_t index) {
   put(w, current, speed, slopes.per_emf * motor->part.ke * motor->ratio);
   put(w, current, motor->current_state, slopes.per_state);
   put(w, bus + 1, current, slopes.coupling);
-  put(w, speed, current, motor->part.kt * motor->ratio * mobility(model, w->mode, motor->axis));
+  put(w, speed, current,
+      motor->part.kt * motor->ratio * mechanics_mobility(model, w->mode, motor->axis));
   put_fuse(w, motor->fuse, current, slopes.per_emf, current, flow->current, flow->square_slope);
   if (model->pwm == PWM_AVERAGED) {
     put(w, bus + 1, bus, flow->leak);
@@ -163,38 +156,9 @@ static void put_motor(writer *w, size_t index) {
   }
 }
 
-static double axis_damping(const plant_axis *axis, const double *y) {
-  return axis->viscous + 2 * axis->drag * fabs(y[axis->state + 1]);
-}
-
-static void put_load(writer *w, const plant_load *load) {
-  const plant_model *model = w->model;
-  bool drivetrain = load->part.kind == LOAD_DRIVETRAIN;
-  for (size_t k = load->axis; k < load->axis + (drivetrain ? DRIVETRAIN_AXES : 1); k++) {
-    const plant_axis *axis = &model->axes[k];
-    double per_force = mobility(model, w->mode, k);
-    put(w, axis->state, axis->state + 1, 1);
-    put(w, axis->state + 1, axis->state + 1, -axis_damping(axis, w->y) * per_force);
-    if (load->part.kind == LOAD_ARM) {
-      double sine = quick_turn(w->y[axis->state] / (2 * MATHS_PI)).im;
-      put(w, axis->state + 1, axis->state, axis->gravity * sine * per_force);
-    }
-  }
-  for (size_t side = AXIS_LEFT; side <= AXIS_RIGHT && drivetrain; side++) {
-    wheel_grip grip = mechanics_grip(model, load, side, w->y);
-    for (size_t i = 0; i < 3; i++) {
-      double per_slip = -grip.lever[i] * grip.slope * mobility(model, w->mode, grip.axis[i]);
-      for (size_t j = 0; j < 3; j++) {
-        put(w, model->axes[grip.axis[i]].state + 1, model->axes[grip.axis[j]].state + 1,
-            per_slip * grip.lever[j]);
-      }
-    }
-  }
-}
-
 size_t plant_jacobian(const plant_model *model, const plant_mode *mode, const plant_work *work,
                       const double *y, jacobian_entry *entries) {
-  writer w = {model, mode, work, y, entries};
+  writer w = {model, mode, work, y, {entries}};
   for (size_t k = 0; k < model->battery_count; k++) {
     put_battery(&w, k);
   }
@@ -204,10 +168,8 @@ size_t plant_jacobian(const plant_model *model, const plant_mode *mode, const pl
   for (size_t k = 0; k < model->motor_count; k++) {
     put_motor(&w, k);
   }
-  for (size_t k = 0; k < model->load_count; k++) {
-    put_load(&w, &model->loads[k]);
-  }
-  return (size_t)(w.next - entries);
+  mechanics_slopes(model, mode, y, work->scratch, &w.out);
+  return (size_t)(w.out.next - entries);
 }
 
 static double fuse_stiffness(const plant_model *model, const plant_work *work, size_t index,
@@ -262,9 +224,7 @@ double plant_stiffness(const plant_model *model, const plant_mode *mode, plant_w
                        const double *y) {
   double fastest = supply_stiffness(model, work);
   double *damping = work->scratch; // per axis
-  for (size_t k = 0; k < model->axis_count; k++) {
-    damping[k] = axis_damping(&model->axes[k], y);
-  }
+  mechanics_damping(model, y, damping);
   for (size_t k = 0; k < model->motor_count; k++) {
     const plant_motor *motor = &model->motors[k];
     motor_slopes slopes = slopes_of(model, mode, work, k);
@@ -282,18 +242,8 @@ double plant_stiffness(const plant_model *model, const plant_mode *mode, plant_w
     damping[motor->axis] += conductance * motor->part.ke * motor->part.kt * square(motor->ratio);
     fastest = larger(fastest, fuse_stiffness(model, work, motor->fuse, work->motors[k].square));
   }
-  for (size_t k = 0; k < model->load_count; k++) {
-    const plant_load *load = &model->loads[k];
-    for (size_t side = AXIS_LEFT; side <= AXIS_RIGHT && load->part.kind == LOAD_DRIVETRAIN;
-         side++) {
-      wheel_grip grip = mechanics_grip(model, load, side, y);
-      for (size_t i = 0; i < 3; i++) {
-        damping[grip.axis[i]] += 2 * grip.slope * square(grip.lever[i]);
-      }
-    }
-  }
   for (size_t k = 0; k < model->axis_count; k++) {
-    fastest = larger(fastest, damping[k] * mobility(model, mode, k));
+    fastest = larger(fastest, damping[k] * mechanics_mobility(model, mode, k));
   }
   return fastest;
 }

@@ -16,6 +16,17 @@ typedef struct {
   double value; // entries at the same place add
 } jacobian_entry;
 
+typedef struct {
+  jacobian_entry *next;
+} jacobian_writer;
+
+// Does nothing if the row or the column is PLANT_NONE.
+static inline void jacobian_put(jacobian_writer *out, size_t row, size_t column, double value) {
+  if (row != PLANT_NONE && column != PLANT_NONE) {
+    *out->next++ = (jacobian_entry){(uint32_t)row, (uint32_t)column, value};
+  }
+}
+
 // The number of states and links.
 size_t jacobian_size(const plant_model *model);
 

@@ -32,8 +32,7 @@ plant_model plant_model_allocate(size_t batteries, size_t banks, size_t motors, 
                        .banks = allocate(banks, sizeof(plant_bank)),
                        .motors = allocate(motors, sizeof(plant_motor)),
                        .loads = allocate(loads, sizeof(plant_load)),
-                       .fuses = allocate(banks + motors, sizeof(plant_fuse)),
-                       .axes = allocate(DRIVETRAIN_AXES * loads, sizeof(plant_axis))};
+                       .fuses = allocate(banks + motors, sizeof(plant_fuse))};
 }
 
 static double cold_resistance(const fuse_part *fuse) {
@@ -148,16 +147,6 @@ static void choose_electrical_states(plant_model *model) {
   }
 }
 
-static void choose_axes(plant_model *model) {
-  for (size_t k = 0; k < model->load_count; k++) {
-    plant_load *load = &model->loads[k];
-    load->axis = take(&model->axis_count, load->part.kind == LOAD_DRIVETRAIN ? DRIVETRAIN_AXES : 1);
-  }
-  for (size_t k = 0; k < model->axis_count; k++) {
-    model->axes[k].state = take(&model->state_count, 2);
-  }
-}
-
 static void place_sums_and_guards(plant_model *model) {
   model->vector_size = model->state_count + TOTAL_SUMS;
   model->battery_sums = take(&model->vector_size, BATTERY_SUMS * model->battery_count);
@@ -219,9 +208,14 @@ static void scale_bank(plant_model *model, const plant_bank *bank) {
 }
 
 static void scale_states(plant_model *model) {
+  for (size_t k = 0; k < model->load_count; k++) {
+    for (size_t state = model->loads[k].odometer; state < model->loads[k].end_state; state++) {
+      set_scale(model, state, (state_scale){.scale = 10});
+    }
+  }
   for (size_t k = 0; k < model->axis_count; k++) {
     set_scale(model, model->axes[k].state,
-              (state_scale){.scale = model->axes[k].gravity > 0 ? 1 : 10});
+              (state_scale){.scale = model->axes[k].position_matters ? 1 : 10});
     set_scale(model, model->axes[k].state + 1, (state_scale){.scale = 1, .relative = 1});
   }
   for (size_t k = 0; k < model->battery_count; k++) {
@@ -254,7 +248,7 @@ void plant_model_refresh(plant_model *model) {
 
 void plant_model_build(plant_model *model, plant_allocator *allocate) {
   condition_parts(model);
-  choose_axes(model);
+  mechanics_lay_out(model, allocate);
   choose_electrical_states(model);
   place_sums_and_guards(model);
   model->scales = allocate(model->state_count, sizeof *model->scales);

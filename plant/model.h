@@ -48,6 +48,7 @@ typedef struct {
 typedef struct {
   size_t state;          // position; speed follows
   bool can_stop;         // it has friction or an end stop
+  bool position_matters; // a force depends on it
   bool held;             // a dynamometer fixes its speed
   double inertia;        // rotors included
   double rotor_inertia;  // the motors' share of `inertia`
@@ -55,16 +56,17 @@ typedef struct {
   double motor_friction; // the motors' share of `friction`
   double viscous, drag;  // per speed, and per speed squared
   double constant;       // against positive speed
-  double gravity;        // against positive speed, times cos(position)
   double low, high;      // end stops
 } plant_axis;
 
-// A drivetrain's axes, in order; any other load has only the first.
-enum { AXIS_BODY, AXIS_YAW, AXIS_LEFT, AXIS_RIGHT, DRIVETRAIN_AXES };
+typedef struct load_type load_type;
 
 typedef struct {
   load_part part;
-  size_t axis; // the first
+  const load_type *type;
+  size_t axis, axis_count; // the first, and how many
+  size_t odometer;         // the first state that follows its axes'
+  size_t end_state;        // one past its last
 } plant_load;
 
 // Running integrals, which follow the states in every vector. Each part has its own few.

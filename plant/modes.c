@@ -39,29 +39,6 @@ void plant_mode_free(plant_mode *mode) {
   free(mode->browned_out);
 }
 
-static void set_speed(const plant_model *model, size_t axis, double speed, plant_mode *mode,
-                      double *y) {
-  y[model->axes[axis].state + 1] = speed;
-  mode->motion[axis] = (int)sign_of(speed);
-}
-
-void plant_place_load(const plant_model *model, size_t load, double position, double speed,
-                      plant_mode *mode, double *y) {
-  const plant_load *placed = &model->loads[load];
-  if (!isnan(position)) {
-    y[model->axes[placed->axis].state] = position;
-  }
-  if (isnan(speed)) {
-    return;
-  }
-  set_speed(model, placed->axis, speed, mode, y);
-  if (placed->part.kind == LOAD_DRIVETRAIN) {
-    set_speed(model, placed->axis + AXIS_YAW, 0, mode, y);
-    set_speed(model, placed->axis + AXIS_LEFT, speed / placed->part.radius, mode, y);
-    set_speed(model, placed->axis + AXIS_RIGHT, speed / placed->part.radius, mode, y);
-  }
-}
-
 void plant_warm_fuse(const plant_model *model, size_t fuse, double temperature, double *y) {
   if (fuse == PLANT_NONE || isnan(temperature)) {
     return;
@@ -88,7 +65,7 @@ static void settle_fuses(const plant_model *model, const double *y, plant_mode *
 
 void plant_start(const plant_model *model, plant_mode *mode, double *y) {
   for (size_t k = 0; k < model->load_count; k++) {
-    plant_place_load(model, k, model->loads[k].part.position, model->loads[k].part.speed, mode, y);
+    mechanics_place(model, k, model->loads[k].part.position, model->loads[k].part.speed, mode, y);
   }
   for (size_t k = 0; k < model->fuse_count; k++) {
     double stated = model->fuses[k].part.temperature;

@@ -101,14 +101,19 @@ typedef struct {
   bridge_part bridge;
 } motor_part;
 
-typedef enum {
-  LOAD_SPEED,
-  LOAD_INERTIA,
-  LOAD_FLYWHEEL,
-  LOAD_ARM,
-  LOAD_LIFT,
-  LOAD_DRIVETRAIN,
-} load_kind;
+// Each kind of load: its name in C, its name in a scenario, and its load_type in plant/loads/.
+// clang-format off
+#define LOAD_KINDS(X)                                                                              \
+  X(LOAD_SPEED, "speed", dynamometer_load)                                                         \
+  X(LOAD_INERTIA, "inertia", shaft_load)                                                           \
+  X(LOAD_FLYWHEEL, "flywheel", shaft_load)                                                         \
+  X(LOAD_ARM, "arm", arm_load)                                                                     \
+  X(LOAD_LIFT, "lift", lift_load)                                                                  \
+  X(LOAD_DRIVETRAIN, "drivetrain", drivetrain_load)
+// clang-format on
+
+#define LOAD_AS_ENUM(kind, name, type) kind,
+typedef enum { LOAD_KINDS(LOAD_AS_ENUM) } load_kind;
 
 // A lift and a drivetrain move in metres and take forces; the others turn in radians and take
 // torques. A constant that a kind does not use is 0.

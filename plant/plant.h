@@ -18,8 +18,6 @@ void plant_work_free(plant_work *work);
 void plant_start(const plant_model *model, plant_mode *mode, double *y);
 
 // Each overwrites states, and passes over any value that is NAN. plant_settle must follow.
-void plant_place_load(const plant_model *model, size_t load, double position, double speed,
-                      plant_mode *mode, double *y);
 void plant_warm_fuse(const plant_model *model, size_t fuse, double temperature, double *y);
 void plant_charge_battery(const plant_model *model, size_t battery, double charge, double *y);
 

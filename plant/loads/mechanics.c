@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#define GRAVITY 9.80665
+#include "plant/loads/load.h"
 
 // A guard starts this far above zero, as a fraction of its scale, so that it is seen to cross.
 #define GUARD_MARGIN 1e-7
@@ -10,51 +10,34 @@
 #define FAR 1e9 // a guard that cannot reach zero
 
 #define LEAST_INERTIA 1e-15
-#define LEAST_WHEEL_SHARE 1e-3 // of the robot's mass, felt at one side's wheels when they spin
 
-static void describe_drivetrain(const load_part *part, plant_axis *axes) {
-  // The yaw inertia is a uniform square's, as wide as the track.
-  axes[AXIS_YAW].inertia = part->mass * square(part->track) / 6;
-  axes[AXIS_YAW].friction = part->scrub;
-  for (size_t side = AXIS_LEFT; side <= AXIS_RIGHT; side++) {
-    axes[side].inertia =
-        larger(part->inertia, LEAST_WHEEL_SHARE * part->mass * square(part->radius));
-  }
+static load_shape shape_of(const plant_load *load) {
+  return load->type->shape ? load->type->shape(&load->part) : (load_shape){.axes = 1};
 }
 
-static void describe_load(const load_part *part, plant_axis *axis) {
-  axis->held = part->kind == LOAD_SPEED;
-  if (axis->held) {
-    return;
+void mechanics_lay_out(plant_model *model, plant_allocator *allocate) {
+  for (plant_load *load = model->loads; load < model->loads + model->load_count; load++) {
+    load->type = load_type_of(load->part.kind);
+    load->axis = model->axis_count;
+    load->axis_count = shape_of(load).axes;
+    model->axis_count += load->axis_count;
   }
-  axis->inertia = part->inertia;
-  axis->friction = part->friction;
-  axis->viscous = part->viscous;
-  axis->drag = part->drag;
-  axis->constant = part->torque + part->force;
-  axis->low = part->min_position;
-  axis->high = part->max_position;
-  if (part->kind == LOAD_ARM) {
-    axis->inertia += part->mass * square(part->length);
-    axis->gravity = part->mass * GRAVITY * part->length;
-  } else if (part->kind == LOAD_LIFT) {
-    axis->inertia = part->mass + part->inertia / square(part->radius);
-    axis->constant += part->mass * GRAVITY;
-  } else if (part->kind == LOAD_DRIVETRAIN) {
-    axis->inertia = part->mass;
-    describe_drivetrain(part, axis);
+  model->axes = allocate(model->axis_count, sizeof *model->axes);
+  for (plant_load *load = model->loads; load < model->loads + model->load_count; load++) {
+    for (size_t k = 0; k < load->axis_count; k++) {
+      model->axes[load->axis + k].state = model->state_count + 2 * k;
+    }
+    load->odometer = model->state_count + 2 * load->axis_count;
+    model->state_count = load->end_state = load->odometer + shape_of(load).odometers;
   }
 }
 
 static void attach_motor(plant_model *model, plant_motor *motor) {
   const plant_load *load = &model->loads[motor->part.load];
-  motor->axis = load->axis;
-  motor->ratio = motor->part.gear;
-  if (load->part.kind == LOAD_DRIVETRAIN) {
-    motor->axis += motor->part.side == SIDE_LEFT ? AXIS_LEFT : AXIS_RIGHT;
-  } else if (load->part.kind == LOAD_LIFT) {
-    motor->ratio /= load->part.radius;
-  }
+  load_mount mount =
+      load->type->mount ? load->type->mount(&load->part, motor->part.side) : (load_mount){0, 1};
+  motor->axis = load->axis + mount.axis;
+  motor->ratio = motor->part.gear * mount.ratio;
   model->axes[motor->axis].rotor_inertia += motor->part.inertia * square(motor->ratio);
   model->axes[motor->axis].motor_friction += motor->part.friction * fabs(motor->ratio);
 }
@@ -65,7 +48,7 @@ void mechanics_describe(plant_model *model) {
         (plant_axis){.state = model->axes[k].state, .low = -INFINITY, .high = INFINITY};
   }
   for (size_t k = 0; k < model->load_count; k++) {
-    describe_load(&model->loads[k].part, &model->axes[model->loads[k].axis]);
+    model->loads[k].type->describe(&model->loads[k], &model->axes[model->loads[k].axis]);
   }
   for (size_t k = 0; k < model->motor_count; k++) {
     attach_motor(model, &model->motors[k]);
@@ -79,29 +62,18 @@ void mechanics_describe(plant_model *model) {
   }
 }
 
-wheel_grip mechanics_grip(const plant_model *model, const plant_load *load, size_t side,
-                          const double *y) {
-  const load_part *part = &load->part;
-  wheel_grip grip = {.axis = {load->axis + AXIS_BODY, load->axis + AXIS_YAW, load->axis + side},
-                     .lever = {-1, (side == AXIS_LEFT ? 0.5 : -0.5) * part->track, part->radius}};
-  double slip = 0;
-  for (size_t k = 0; k < 3; k++) {
-    slip += grip.lever[k] * y[model->axes[grip.axis[k]].state + 1];
+void mechanics_place(const plant_model *model, size_t index, double position, double speed,
+                     plant_mode *mode, double *y) {
+  const plant_load *load = &model->loads[index];
+  if (load->type->place) {
+    load->type->place(&(load_view){model, load, y}, position, speed, y);
+  } else {
+    double *state = &y[model->axes[load->axis].state];
+    state[0] = isnan(position) ? state[0] : position;
+    state[1] = isnan(speed) ? state[1] : speed;
   }
-  double limit = part->traction * part->mass * GRAVITY / 2;
-  double per_speed = 1 / sqrt(square(slip) + square(part->slip_speed));
-  grip.force = limit * slip * per_speed;
-  grip.slope = limit * square(part->slip_speed * per_speed) * per_speed;
-  return grip;
-}
-
-static void add_grip(const plant_model *model, const plant_load *load, const double *y,
-                     double *force) {
-  for (size_t side = AXIS_LEFT; side <= AXIS_RIGHT; side++) {
-    wheel_grip grip = mechanics_grip(model, load, side, y);
-    for (size_t k = 0; k < 3; k++) {
-      force[grip.axis[k]] -= grip.lever[k] * grip.force;
-    }
+  for (size_t k = load->axis; k < load->axis + load->axis_count && !isnan(speed); k++) {
+    mode->motion[k] = (int)sign_of(y[model->axes[k].state + 1]);
   }
 }
 
@@ -111,18 +83,15 @@ void mechanics_forces(const plant_model *model, const motor_flow *motors, const 
     const plant_axis *axis = &model->axes[k];
     double speed = y[axis->state + 1];
     force[k] = -axis->constant - (axis->viscous + axis->drag * fabs(speed)) * speed;
-    if (axis->gravity > 0) {
-      force[k] -= axis->gravity * quick_turn(y[axis->state] / (2 * MATHS_PI)).re;
+  }
+  for (const plant_load *load = model->loads; load < model->loads + model->load_count; load++) {
+    if (load->type->forces) {
+      load->type->forces(&(load_view){model, load, y}, force);
     }
   }
   for (size_t k = 0; k < model->motor_count; k++) {
     const plant_motor *motor = &model->motors[k];
     force[motor->axis] += motor->part.kt * motor->ratio * motors[k].current;
-  }
-  for (size_t k = 0; k < model->load_count; k++) {
-    if (model->loads[k].part.kind == LOAD_DRIVETRAIN) {
-      add_grip(model, &model->loads[k], y, force);
-    }
   }
 }
 
@@ -138,6 +107,11 @@ void mechanics_rates(const plant_model *model, const plant_mode *mode, const pla
                                 ? (work->force[k] - motion * axis->friction) / axis->inertia
                                 : 0;
     rubbing += axis->motor_friction * motion * speed;
+  }
+  for (const plant_load *load = model->loads; load < model->loads + model->load_count; load++) {
+    if (load->type->odometers) {
+      load->type->odometers(&(load_view){model, load, y}, rate);
+    }
   }
   rate[model->state_count + SUM_WORK] -= rubbing;
   rate[model->state_count + SUM_HEAT] += rubbing;
@@ -202,4 +176,43 @@ double mechanics_rotor_energy(const plant_model *model, const double *y) {
     energy += model->axes[k].rotor_inertia * square(y[model->axes[k].state + 1]) / 2;
   }
   return energy;
+}
+
+size_t mechanics_slope_count(const plant_model *model) {
+  size_t count = 2 * model->axis_count;
+  for (size_t k = 0; k < model->load_count; k++) {
+    count += shape_of(&model->loads[k]).slopes;
+  }
+  return count;
+}
+
+static double axis_damping(const plant_axis *axis, const double *y) {
+  return axis->viscous + 2 * axis->drag * fabs(y[axis->state + 1]);
+}
+
+void mechanics_slopes(const plant_model *model, const plant_mode *mode, const double *y,
+                      double *scratch, jacobian_writer *out) {
+  double *mobility = scratch;
+  for (size_t k = 0; k < model->axis_count; k++) {
+    const plant_axis *axis = &model->axes[k];
+    mobility[k] = mechanics_mobility(model, mode, k);
+    jacobian_put(out, axis->state, axis->state + 1, 1);
+    jacobian_put(out, axis->state + 1, axis->state + 1, -axis_damping(axis, y) * mobility[k]);
+  }
+  for (const plant_load *load = model->loads; load < model->loads + model->load_count; load++) {
+    if (load->type->slopes) {
+      load->type->slopes(&(load_view){model, load, y}, mobility, out);
+    }
+  }
+}
+
+void mechanics_damping(const plant_model *model, const double *y, double *damping) {
+  for (size_t k = 0; k < model->axis_count; k++) {
+    damping[k] = axis_damping(&model->axes[k], y);
+  }
+  for (const plant_load *load = model->loads; load < model->loads + model->load_count; load++) {
+    if (load->type->damping) {
+      load->type->damping(&(load_view){model, load, y}, damping);
+    }
+  }
 }

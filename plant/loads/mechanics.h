@@ -1,9 +1,11 @@
-// The loads. Each is made of axes that stick and stop on their own; a drivetrain's four are joined
-// by the smooth grip of its wheels.
+// What all loads share: axes that move, stick and stop on their own. See load.h for the kinds.
 #ifndef PLANT_LOADS_MECHANICS_H
 #define PLANT_LOADS_MECHANICS_H
 
-#include "plant/data.h"
+#include "plant/jacobian.h"
+
+// Makes the axes, and gives the loads their states.
+void mechanics_lay_out(plant_model *model, plant_allocator *allocate);
 
 // Writes the axes' constants, and each motor's axis and ratio.
 void mechanics_describe(plant_model *model);
@@ -13,17 +15,16 @@ static inline bool mechanics_moves(const plant_axis *axis, int motion) {
   return !axis->held && (motion != 0 || !axis->can_stop);
 }
 
-// One side of a drivetrain on the floor.
-typedef struct {
-  size_t axis[3];  // body, yaw, wheels
-  double lever[3]; // slip per unit of each one's speed
-  double force;    // N that resist the slip
-  double slope;    // N per m/s of slip
-} wheel_grip;
+// The change of an axis's acceleration for a unit of force.
+static inline double mechanics_mobility(const plant_model *model, const plant_mode *mode,
+                                        size_t axis) {
+  return mechanics_moves(&model->axes[axis], mode->motion[axis]) ? 1 / model->axes[axis].inertia
+                                                                 : 0;
+}
 
-// `side` is AXIS_LEFT or AXIS_RIGHT.
-wheel_grip mechanics_grip(const plant_model *model, const plant_load *load, size_t side,
-                          const double *y);
+// Overwrites a load's states, and passes over a value that is NAN. plant_settle must follow.
+void mechanics_place(const plant_model *model, size_t index, double position, double speed,
+                     plant_mode *mode, double *y);
 
 // From the motors' currents, finds everything but Coulomb friction that acts on each axis.
 void mechanics_forces(const plant_model *model, const motor_flow *motors, const double *y,
@@ -46,5 +47,13 @@ void mechanics_guards(const plant_model *model, const plant_mode *mode, const do
 
 // J in the motors' rotors.
 double mechanics_rotor_energy(const plant_model *model, const double *y);
+
+// The Jacobian of everything but the motors' torque, and its most entries. `scratch` is per axis.
+void mechanics_slopes(const plant_model *model, const plant_mode *mode, const double *y,
+                      double *scratch, jacobian_writer *out);
+size_t mechanics_slope_count(const plant_model *model);
+
+// Writes a bound on each axis's force per unit of speed, the motors' aside.
+void mechanics_damping(const plant_model *model, const double *y, double *damping);
 
 #endif

@@ -5,13 +5,14 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "plant/loads/load.h"
 #include "sim/base/memory.h"
 #include "sim/base/suggest.h"
 
-typedef enum { BATTERIES, BANKS, MOTORS, LOADS, DRIVETRAINS, BANK_BELIEFS, MOTOR_BELIEFS } group;
+typedef enum { BATTERIES, BANKS, MOTORS, BANK_BELIEFS, MOTOR_BELIEFS } group;
 enum { STATE, ELECTRICAL };
 
-// A load that travels has metres in place of radians.
+// A load's signals belong to its kind, and are numbered from QUANTITY_COUNT on.
 // clang-format off
 #define QUANTITIES(X)                                                                              \
   X(BATTERY_VOLTAGE, BATTERIES, "voltage", "V", ELECTRICAL, "voltage at the terminals")            \
@@ -37,11 +38,6 @@ enum { STATE, ELECTRICAL };
   X(MOTOR_SPEED, MOTORS, "speed", "rad/s", STATE, "speed of the output shaft")                     \
   X(MOTOR_TEMPERATURE, MOTORS, "ptc_temperature", "degC", STATE, "temperature of the fuse's core") \
   X(MOTOR_RESISTANCE, MOTORS, "ptc_resistance", "ohm", ELECTRICAL, "resistance of the fuse")       \
-  X(POSITION, LOADS, "position", "rad", STATE, "position of the load")                           \
-  X(SPEED, LOADS, "speed", "rad/s", STATE, "speed of the load")                                \
-  X(HEADING, DRIVETRAINS, "heading", "rad", STATE, "angle turned, positive to the left")           \
-  X(LEFT_SPEED, DRIVETRAINS, "left_speed", "m/s", STATE, "speed of the left wheels' rims")         \
-  X(RIGHT_SPEED, DRIVETRAINS, "right_speed", "m/s", STATE, "speed of the right wheels' rims")      \
   BELIEFS(X, BANK, BANK_BELIEFS)                                                                   \
   BELIEFS(X, MOTOR, MOTOR_BELIEFS)                                                                 \
   X(BINDING, MOTOR_BELIEFS, "binding", "1", STATE,                                                 \
@@ -94,20 +90,31 @@ double view_mean(const signal_view *view, size_t index) {
          time_in_seconds(view->time - span->since);
 }
 
+static void add_signal(signal_table *table, const char *prefix, const char *part, const char *name,
+                       signal_info info, signal_source source) {
+  snprintf(info.path, sizeof info.path, "%s.%s.%s", prefix, part, name);
+  table->infos[table->count] = info;
+  table->sorted[table->count] = &table->infos[table->count];
+  table->sources[table->count++] = source;
+}
+
 static void add_part(signal_table *table, group wanted, const char *prefix, const char *name,
-                     size_t part, bool travels) {
+                     size_t part) {
   for (int q = 0; q < QUANTITY_COUNT; q++) {
     if (quantities[q].group == wanted) {
-      signal_info *info = &table->infos[table->count];
-      snprintf(info->path, sizeof info->path, "%s.%s.%s", prefix, name, quantities[q].name);
-      info->units = quantities[q].units;
-      if (travels && wanted == LOADS) {
-        info->units = q == POSITION ? "m" : "m/s";
-      }
-      info->meaning = quantities[q].meaning;
-      table->sorted[table->count] = info;
-      table->sources[table->count++] = (signal_source){q, part, quantities[q].electrical};
+      add_signal(table, prefix, name, quantities[q].name,
+                 (signal_info){.units = quantities[q].units, .meaning = quantities[q].meaning},
+                 (signal_source){q, part, quantities[q].electrical});
     }
+  }
+}
+
+static void add_load(signal_table *table, const load_spec *load, size_t part) {
+  const load_signal *own = load_type_of(load->part.kind)->signals;
+  for (int k = 0; own[k].name; k++) {
+    add_signal(table, "loads", load->name, own[k].name,
+               (signal_info){.units = own[k].units, .meaning = own[k].meaning},
+               (signal_source){QUANTITY_COUNT + k, part, STATE});
   }
 }
 
@@ -122,28 +129,23 @@ signal_table signals_create(const scenario *spec) {
                         .sources = allocate(most, sizeof(signal_source)),
                         .sorted = allocate(most, sizeof(const signal_info *))};
   for (size_t k = 0; k < spec->battery_count; k++) {
-    add_part(&table, BATTERIES, "batteries", spec->batteries[k].name, k, false);
+    add_part(&table, BATTERIES, "batteries", spec->batteries[k].name, k);
   }
   for (size_t k = 0; k < spec->bank_count; k++) {
-    add_part(&table, BANKS, "banks", spec->banks[k].name, k, false);
+    add_part(&table, BANKS, "banks", spec->banks[k].name, k);
   }
   for (size_t k = 0; k < spec->motor_count; k++) {
-    add_part(&table, MOTORS, "motors", spec->motors[k].name, k, false);
+    add_part(&table, MOTORS, "motors", spec->motors[k].name, k);
   }
   for (size_t k = 0; k < spec->load_count; k++) {
-    load_kind kind = spec->loads[k].part.kind;
-    add_part(&table, LOADS, "loads", spec->loads[k].name, k,
-             kind == LOAD_LIFT || kind == LOAD_DRIVETRAIN);
-    if (kind == LOAD_DRIVETRAIN) {
-      add_part(&table, DRIVETRAINS, "loads", spec->loads[k].name, k, true);
-    }
+    add_load(&table, &spec->loads[k], k);
   }
   if (spec->controller.kind != CONTROLLER_NONE) {
     for (size_t k = 0; k < spec->bank_count; k++) {
-      add_part(&table, BANK_BELIEFS, "controller.banks", spec->banks[k].name, k, false);
+      add_part(&table, BANK_BELIEFS, "controller.banks", spec->banks[k].name, k);
     }
     for (size_t k = 0; k < spec->motor_count; k++) {
-      add_part(&table, MOTOR_BELIEFS, "controller.motors", spec->motors[k].name, k, false);
+      add_part(&table, MOTOR_BELIEFS, "controller.motors", spec->motors[k].name, k);
     }
   }
   qsort(table.sorted, table.count, sizeof(const signal_info *), by_path);
@@ -183,10 +185,10 @@ static double temperature_of(const signal_view *view, size_t fuse) {
   return fuse == PLANT_NONE ? model->ambient : view->y[model->fuses[fuse].state];
 }
 
-// An axis's position (0) or speed (1).
-static double axis_state(const signal_view *view, size_t load, size_t axis, size_t which) {
+static double read_load(const signal_view *view, size_t index, int which) {
   const plant_model *model = &view->world->model;
-  return view->y[model->axes[model->loads[load].axis + axis].state + which];
+  const plant_load *load = &model->loads[index];
+  return load->type->signals[which].read(&(load_view){model, load, view->y});
 }
 
 static double read_one(const signal_view *view, quantity which, size_t k) {
@@ -219,11 +221,6 @@ static double read_one(const signal_view *view, quantity which, size_t k) {
   case MOTOR_SPEED: return motor_speed(model, &model->motors[k], view->y);
   case MOTOR_TEMPERATURE: return temperature_of(view, model->motors[k].fuse);
   case MOTOR_RESISTANCE: return work_ohms(work, model->motors[k].fuse);
-  case POSITION: return axis_state(view, k, AXIS_BODY, 0);
-  case SPEED: return axis_state(view, k, AXIS_BODY, 1);
-  case HEADING: return axis_state(view, k, AXIS_YAW, 0);
-  case LEFT_SPEED: return axis_state(view, k, AXIS_LEFT, 1) * model->loads[k].part.radius;
-  case RIGHT_SPEED: return axis_state(view, k, AXIS_RIGHT, 1) * model->loads[k].part.radius;
   case BELIEVED_BANK_CURRENT: return control_banks(computer)[k].current;
   case BELIEVED_BANK_TEMPERATURE: return control_banks(computer)[k].temperature;
   case BANK_TIME_TO_TRIP: return control_banks(computer)[k].time_to_trip;
@@ -248,6 +245,9 @@ __attribute__((flatten)) void signals_read(const signal_view *view, const signal
       evaluated = true;
     }
     // Adding zero turns -0 into 0.
-    values[k] = read_one(view, (quantity)sources[k].quantity, sources[k].part) + 0.0;
+    int which = sources[k].quantity;
+    values[k] =
+        0.0 + (which < QUANTITY_COUNT ? read_one(view, (quantity)which, sources[k].part)
+                                      : read_load(view, sources[k].part, which - QUANTITY_COUNT));
   }
 }

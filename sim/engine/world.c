@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "plant/loads/mechanics.h"
 #include "sim/base/memory.h"
 
 #define LEAST_ENERGY 1e-3    // J
@@ -49,7 +50,7 @@ static void take_states(world *w) {
   }
   for (size_t k = 0; k < spec->load_count; k++) {
     load_part *load = &spec->loads[k].part;
-    plant_place_load(&w->model, k, taken(&load->position), taken(&load->speed), &w->mode, w->y);
+    mechanics_place(&w->model, k, taken(&load->position), taken(&load->speed), &w->mode, w->y);
   }
   for (size_t k = 0; k < spec->motor_count; k++) {
     w->turned[k] -= world_angle(w, k) - w->turned[k];

@@ -268,8 +268,8 @@ const schema motor_schema = {
 #define FARTHEST 1e9
 #define LEAST_INERTIA 1e-12 // kg m^2
 
-static const char *const load_kinds[] = {"speed", "inertia",    "flywheel", "arm",
-                                         "lift",  "drivetrain", NULL};
+#define AS_NAME(kind, name, type) name,
+static const char *const load_kinds[] = {LOAD_KINDS(AS_NAME) NULL};
 
 static const field load_fields[] = {
     {PART_MEMBER(load_spec, kind, FIELD_CHOICE), .choices = load_kinds, .required = true,
