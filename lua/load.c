@@ -11,6 +11,7 @@
 #include "lua/sandbox/modules.h"
 #include "lua/script/live_script.h"
 #include "sim/base/memory.h"
+#include "sim/model/doubts.h"
 #include "sim/model/schema.h"
 
 struct loaded_scenario {
@@ -92,6 +93,8 @@ static bool prepare(lua_State *L, void *context, fault *error) {
     fault_prefix(error, "after drawing the tolerances");
     return false;
   }
+  doubt_units(&run->nominal, &run->warnings);
+  doubt_parts(&run->nominal, &run->warnings);
   live_script_start(L, &job->loaded->code);
   return true;
 }
@@ -123,6 +126,7 @@ void loaded_free(loaded_scenario *loaded) {
     sandbox_close(&loaded->box);
     scenario_free(&loaded->run.nominal);
     scenario_free(&loaded->run.actual);
+    warnings_free(&loaded->run.warnings);
     free(loaded->code.expectations);
     free(loaded);
   }

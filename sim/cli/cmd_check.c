@@ -3,8 +3,7 @@
 
 #include "lua/load.h"
 #include "sim/cli/command.h"
-#include "sim/cli/json.h"
-#include "sim/model/schema.h"
+#include "sim/cli/summary.h"
 
 static const char *plural(size_t count, const char *one, const char *many) {
   return count == 1 ? one : many;
@@ -18,15 +17,12 @@ static void print_scenario(const char *file, const scenario *model) {
          plural(model->load_count, "load", "loads"));
 }
 
-static json_t *describe_scenario(const char *file, const scenario *model) {
-  return json_pack("{s:o?, s:f, s:I, s:I, s:I, s:I}", "file", json_string(file), "duration",
+static json_t *describe_scenario(const char *file, const prepared_run *run) {
+  const scenario *model = &run->nominal;
+  return json_pack("{s:o?, s:f, s:I, s:I, s:I, s:I, s:o}", "file", json_string(file), "duration",
                    model->duration, "batteries", (json_int_t)model->battery_count, "banks",
                    (json_int_t)model->bank_count, "motors", (json_int_t)model->motor_count, "loads",
-                   (json_int_t)model->load_count);
-}
-
-static void warn(void *file, const char *path, const char *hint) {
-  fprintf(stderr, "ptcsim: %s: warning: %s is unusual; %s\n", (const char *)file, path, hint);
+                   (json_int_t)model->load_count, "warnings", warnings_json(&run->warnings));
 }
 
 static bool check(const cli_arguments *arguments, fault *error) {
@@ -43,9 +39,9 @@ static bool check(const cli_arguments *arguments, fault *error) {
       return false;
     }
     const scenario *model = &loaded_run(loaded)->nominal;
-    scenario_doubt(model, (doubter){(void *)request.file, warn});
+    warnings_print(request.file, &loaded_run(loaded)->warnings);
     if (descriptions) {
-      json_array_append_new(descriptions, describe_scenario(request.file, model));
+      json_array_append_new(descriptions, describe_scenario(request.file, loaded_run(loaded)));
     } else {
       print_scenario(request.file, model);
     }

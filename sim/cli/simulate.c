@@ -126,6 +126,7 @@ bool simulate(simulation *job, fault *error) {
               watch.duration);
   }
   progress_finish(&watch.bar);
+  warnings_print(job->request->file, &job->result.warnings);
   return conclude(job, &watch, &stop, error);
 }
 

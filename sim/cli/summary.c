@@ -76,16 +76,12 @@ static void print_fuse_verdict(const run_result *result) {
 }
 
 static void print_brownouts(const run_result *result) {
-  const run_event *first = NULL;
-  size_t count = 0;
-  for (size_t k = 0; k < result->event_count; k++) {
-    if (result->events[k].kind == EVENT_BROWNOUT && count++ == 0) {
-      first = &result->events[k];
+  for (const run_event *first = result->events; result->brownouts; first++) {
+    if (first->kind == EVENT_BROWNOUT) {
+      printf("BROWN-OUT: %zu time%s, first %s at %.2f s.\n", result->brownouts,
+             plural(result->brownouts), first->source, first->time);
+      return;
     }
-  }
-  if (first) {
-    printf("BROWN-OUT: %zu time%s, first %s at %.2f s.\n", count, plural(count), first->source,
-           first->time);
   }
 }
 
@@ -170,11 +166,29 @@ void summary_print(const run_request *request, const scenario *model, const run_
   }
   print_fuse_verdict(result);
   print_brownouts(result);
+  if (result->warnings.count) {
+    printf("Read the warning%s above before trusting these figures.\n",
+           plural(result->warnings.count));
+  }
   int width = name_width(result);
   print_fuses(result, width);
   print_banks(result, width);
   print_totals(model, result, width);
   print_expectations(result, width);
+}
+
+void warnings_print(const char *file, const warning_list *warnings) {
+  for (size_t k = 0; k < warnings->count; k++) {
+    fprintf(stderr, "ptcsim: %s: warning: %s\n", file, warnings->items[k].text);
+  }
+}
+
+json_t *warnings_json(const warning_list *warnings) {
+  json_t *list = json_array();
+  for (size_t k = 0; k < warnings->count; k++) {
+    json_array_append_new(list, json_string(warnings->items[k].text));
+  }
+  return list;
 }
 
 static json_t *value_json(result_type type, result_value value) {
@@ -193,6 +207,9 @@ static json_t *value_json(result_type type, result_value value) {
 }
 
 static json_t *record_json(const result_section *section, size_t record) {
+  if (section->is_bare) {
+    return value_json(section->fields->type, result_value_of(section, record, section->fields));
+  }
   json_t *object = json_object();
   for (const result_field *field = section->fields; field->name; field++) {
     json_object_set_new(object, field->name,

@@ -11,4 +11,8 @@ void summary_print(const run_request *request, const scenario *model, const run_
 
 json_t *summary_json(const run_result *result);
 
+// To standard error, each after the name of the file.
+void warnings_print(const char *file, const warning_list *warnings);
+json_t *warnings_json(const warning_list *warnings);
+
 #endif

@@ -8,6 +8,7 @@
 #include "sim/base/memory.h"
 #include "sim/engine/recorder.h"
 #include "sim/engine/result_builder.h"
+#include "sim/model/doubts.h"
 #include "sim/solver/solver.h"
 
 // The errors allowed in one step. The fast solver's estimate is that of a method one order lower
@@ -47,6 +48,7 @@ typedef struct {
   sim_time origin;                      // of the solver's time
   sim_time checkpoint;                  // the time STALL_STEPS steps ago
   bool must_restart;
+  bool parts_changed; // since they were last checked for doubts
 } engine;
 
 // Returns true if a battery has newly browned out.
@@ -130,7 +132,9 @@ static bool host_get(void *context, const char *path, double *value, fault *erro
 }
 
 static bool host_set(void *context, const char *path, path_value value, fault *error) {
-  return world_set(&((engine *)context)->world, path, value, error);
+  engine *e = context;
+  e->parts_changed = true;
+  return world_set(&e->world, path, value, error);
 }
 
 static bool run_script(engine *e, fault *error) {
@@ -179,6 +183,10 @@ static bool run_controller(engine *e, fault *error) {
 static bool act(engine *e, fault *error) {
   if (!run_script(e, error) || !run_controller(e, error)) {
     return false;
+  }
+  if (e->parts_changed) {
+    doubt_parts(&e->world.spec, &e->result->warnings);
+    e->parts_changed = false;
   }
   try_recovery(e);
   settle(e);
@@ -349,13 +357,14 @@ static void close_engine(engine *e) {
 
 bool engine_run(const prepared_run *run, const run_observer *observer, run_result *result,
                 fault *error) {
-  engine e = {.run = run, .observer = observer, .result = result};
+  engine e = {.run = run, .observer = observer, .result = result, .parts_changed = true};
   open_engine(&e);
   bool ok = simulate(&e, error);
   result_builder_close(&e.book, &e.world);
   result->evaluations = e.world.work.evaluations;
   result->complete = ok;
   ok = ok && run->script.finish(run->script.context, &e.host, result, error);
+  warnings_merge(&result->warnings, &run->warnings);
   close_engine(&e);
   return ok;
 }

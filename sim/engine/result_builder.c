@@ -73,6 +73,7 @@ static void add_event(result_builder *book, const world *w, event_kind kind, con
 
 void result_builder_battery_event(result_builder *book, const world *w, event_kind kind,
                                   size_t battery) {
+  book->result->brownouts += kind == EVENT_BROWNOUT;
   add_event(book, w, kind, book->result->sources[owner_count(w) + battery]);
 }
 

@@ -24,5 +24,6 @@ void result_free(run_result *result) {
   free(result->events);
   free(result->sources);
   free(result->expectations);
+  warnings_free(&result->warnings);
   *result = (run_result){0};
 }

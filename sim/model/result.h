@@ -5,6 +5,7 @@
 #include <stdint.h>
 
 #include "sim/model/scenario.h"
+#include "sim/model/warnings.h"
 
 enum { SOURCE_SIZE = NAME_SIZE + 16 }; // bytes in a name such as "motors.left"
 
@@ -55,7 +56,7 @@ typedef struct {
 typedef struct {
   bool complete;   // false if the run was interrupted or failed
   double end_time; // s
-  size_t trips;
+  size_t trips, brownouts;
   double first_trip_time; // s; NAN if none
   double margin;          // K, the least of any fuse; NAN with no fuse
   double time_limited;    // s for which anything was limited
@@ -69,6 +70,7 @@ typedef struct {
   run_event *events;
   char (*sources)[SOURCE_SIZE]; // the names of the banks, the motors and then the batteries
   expectation *expectations;
+  warning_list warnings;
 } run_result;
 
 const char *event_name(event_kind kind);

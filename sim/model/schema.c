@@ -92,26 +92,3 @@ static bool check_table(void *context, const field_place *place, fault *error) {
 bool scenario_resolve(scenario *model, fault *error) {
   return scenario_each_table(model, check_table, NULL, error);
 }
-
-static bool doubt_table(void *context, const field_place *table, fault *error) {
-  (void)error;
-  const doubter *listener = context;
-  const field *entry = NULL;
-  for (size_t k = 0; (entry = schema_field(table->table, k)); k++) {
-    if (entry->type != FIELD_NUMBER || !field_applies(table->table, entry, table->record)) {
-      continue;
-    }
-    double size = fabs(field_read(entry, table->record, table->model).number);
-    bool unusual = size < entry->least_usual || (entry->most_usual > 0 && size > entry->most_usual);
-    if (unusual && size > 0 && isfinite(size)) {
-      path_names path = table->path;
-      path.names[path.count++] = entry->name;
-      listener->report(listener->context, path_join(&path).text, entry->hint);
-    }
-  }
-  return true;
-}
-
-void scenario_doubt(const scenario *model, doubter listener) {
-  scenario_each_table(model, doubt_table, &listener, NULL);
-}

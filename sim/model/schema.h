@@ -26,12 +26,4 @@ extern const field scenario_fields[];
 // Fills in derived defaults, and runs every table's check.
 bool scenario_resolve(scenario *model, fault *error);
 
-typedef struct {
-  void *context;
-  void (*report)(void *context, const char *path, const char *hint);
-} doubter;
-
-// Reports each value that is legal, but far likelier to be in the wrong unit than to be meant.
-void scenario_doubt(const scenario *model, doubter listener);
-
 #endif

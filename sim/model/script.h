@@ -39,6 +39,7 @@ typedef struct {
   scenario nominal; // as written, with assignments applied; all that the firmware may know
   scenario actual;  // the same after the tolerance draws
   script script;
+  warning_list warnings; // from loading it; its own code adds more until `finish`
   uint64_t seed;
   const char *folder; // that of the scenario's file, ending in "/"; a plugin's path starts here
 } prepared_run;

@@ -15,6 +15,7 @@ static const result_field top_fields[] = {
     NUMBER(run_result, lowest_voltage, "V"),
     FIELD(run_result, "work", energy.work, RESULT_NUMBER, "J"),
     NUMBER(run_result, score, NULL),
+    OTHER(run_result, brownouts, RESULT_COUNT),
     {0},
 };
 
@@ -61,19 +62,23 @@ static const result_field expectation_fields[] = {
     {0},
 };
 
+static const result_field warning_fields[] = {OTHER(warning, text, RESULT_TEXT), {0}};
+
 result_section result_section_of(const run_result *result, size_t index) {
   const result_section sections[RESULT_SECTIONS] = {
-      {NULL, "summary", top_fields, false, 1, 0, result},
-      {"energy", "summary/energy", energy_fields, false, 1, 0, &result->energy},
-      {"effort", "summary/effort", effort_fields, false, 1, 0, result},
+      {NULL, "summary", top_fields, false, 1, 0, result, false},
+      {"energy", "summary/energy", energy_fields, false, 1, 0, &result->energy, false},
+      {"effort", "summary/effort", effort_fields, false, 1, 0, result, false},
       {"fuses", "summary/fuses", fuse_fields, true, result->fuse_count, sizeof(fuse_result),
-       result->fuses},
+       result->fuses, false},
       {"banks", "summary/banks", bank_fields, true, result->bank_count, sizeof(bank_result),
-       result->banks},
+       result->banks, false},
       {"expectations", "summary/expectations", expectation_fields, true, result->expectation_count,
-       sizeof(expectation), result->expectations},
+       sizeof(expectation), result->expectations, false},
       {"events", "events", event_fields, true, result->event_count, sizeof(run_event),
-       result->events},
+       result->events, false},
+      {"warnings", "summary/warnings", warning_fields, true, result->warnings.count,
+       sizeof(warning), result->warnings.items, true},
   };
   return sections[index];
 }

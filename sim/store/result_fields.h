@@ -33,9 +33,10 @@ typedef struct {
   bool is_list; // otherwise there is exactly one record
   size_t count, record_size;
   const void *records;
+  bool is_bare; // a record has one field, and is that value alone in JSON
 } result_section;
 
-enum { RESULT_SECTIONS = 7 };
+enum { RESULT_SECTIONS = 8 };
 
 result_section result_section_of(const run_result *result, size_t index);
 

@@ -87,6 +87,10 @@ static void check_numbers(trace_check *check, const char *path, const result_sec
 static void check_field(trace_check *check, const result_section *section,
                         const result_field *field) {
   char *path = format_text("%s/%s", section->group, field->name);
+  if (!store_has(check->file, path)) {
+    free(path); // a figure that came after the trace's release
+    return;
+  }
   size_t length = store_length(check->file, path);
   if (length != section->count) {
     note_difference(check, "/%s has %zu entries, but the trace has %zu", path, section->count,

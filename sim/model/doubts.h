@@ -1,0 +1,14 @@
+// What is legal in a scenario, but unlikely to be meant.
+#ifndef SIM_MODEL_DOUBTS_H
+#define SIM_MODEL_DOUBTS_H
+
+#include "sim/model/scenario.h"
+#include "sim/model/warnings.h"
+
+// Values that are far likelier to be in the wrong unit.
+void doubt_units(const scenario *model, warning_list *warnings);
+
+// Parts whose values do not go together. It is cheap enough to repeat after sim:set.
+void doubt_parts(const scenario *model, warning_list *warnings);
+
+#endif
