@@ -11,6 +11,11 @@ typedef struct {
   int direction;        // switched PWM: of the current through an open leg; 0 while it is blocked
   bridge_path path;     // switched PWM: for that direction
   bool conducts;        // switched PWM
+  // Switched PWM: the current changes sign within a period. The rotor smooths that out, so the
+  // gears feel only the last period's mean.
+  bool ripples;
+  double mean_current; // A
+  double engaged;      // the ratio at which its rotor last turned with its axis
 } motor_mode;
 
 typedef struct {
@@ -55,6 +60,11 @@ typedef struct {
   double ripple_heat;
 } bank_flow;
 
+typedef struct {
+  double drive;    // everything but Coulomb friction
+  double friction; // the gears' included
+} axis_force;
+
 // Everything that follows from a state vector. It is kept, so that asking twice costs once.
 typedef struct {
   double tolerance;  // relative; how well the bus voltages must be found
@@ -66,8 +76,9 @@ typedef struct {
   bank_flow *banks;
   motor_flow *motors;
   fuse_ohms *fuses;
-  double *force;   // per axis: everything but Coulomb friction
-  double *scratch; // per axis
+  axis_force *forces;
+  axis_force *trial_forces; // scratch
+  double *scratch;          // two for each axis
   struct averaged_work *averaged;
 } plant_work;
 

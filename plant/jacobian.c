@@ -4,6 +4,7 @@
 
 #include "plant/averaged/averaged.h"
 #include "plant/electrical/supply.h"
+#include "plant/loads/gearing.h"
 #include "plant/loads/mechanics.h"
 
 // The most entries for each part.
@@ -147,7 +148,8 @@ static void put_motor(writer *w, size_t index) {
   put(w, current, motor->current_state, slopes.per_state);
   put(w, bus + 1, current, slopes.coupling);
   put(w, speed, current,
-      motor->part.kt * motor->ratio * mechanics_mobility(model, w->mode, motor->axis));
+      gearing_slope(motor, &w->mode->motors[index], flow->current, w->mode->motion[motor->axis]) *
+          mechanics_mobility(model, w->mode, motor->axis));
   put_fuse(w, motor->fuse, current, slopes.per_emf, current, flow->current, flow->square_slope);
   if (model->pwm == PWM_AVERAGED) {
     put(w, bus + 1, bus, flow->leak);
@@ -239,7 +241,9 @@ double plant_stiffness(const plant_model *model, const plant_mode *mode, plant_w
     } else if (motor->current_state != PLANT_NONE) {
       fastest = larger(fastest, (1 - slopes.per_state) / WINDING_LAG + slopes.ripple_decay);
     }
-    damping[motor->axis] += conductance * motor->part.ke * motor->part.kt * square(motor->ratio);
+    damping[motor->axis] +=
+        conductance * motor->part.ke * motor->ratio *
+        gearing_slope(motor, &mode->motors[k], work->motors[k].current, mode->motion[motor->axis]);
     fastest = larger(fastest, fuse_stiffness(model, work, motor->fuse, work->motors[k].square));
   }
   for (size_t k = 0; k < model->axis_count; k++) {

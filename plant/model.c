@@ -207,6 +207,15 @@ static void scale_bank(plant_model *model, const plant_bank *bank) {
                           bank->part.capacitance});
 }
 
+// A spring turns an error of position into one of speed.
+static void scale_spring(plant_model *model, const plant_axis *axis) {
+  state_scale *position = &model->scales[axis->state];
+  if (axis->stiffness > 0) {
+    position->scale =
+        smaller(position->scale, position[1].scale * sqrt(axis->inertia / axis->stiffness));
+  }
+}
+
 static void scale_states(plant_model *model) {
   for (size_t k = 0; k < model->load_count; k++) {
     for (size_t state = model->loads[k].odometer; state < model->loads[k].end_state; state++) {
@@ -231,6 +240,9 @@ static void scale_states(plant_model *model) {
   }
   for (size_t k = 0; k < model->motor_count; k++) {
     scale_motor(model, &model->motors[k]);
+  }
+  for (size_t k = 0; k < model->axis_count; k++) {
+    scale_spring(model, &model->axes[k]);
   }
   for (size_t k = 0; k < model->fuse_count; k++) {
     const plant_fuse *fuse = &model->fuses[k];

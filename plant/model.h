@@ -41,19 +41,24 @@ typedef struct {
   double ratio;     // output shaft speed over axis speed
   double frequency; // Hz; a free-running bridge's is a little off its rating
   double period_per_henry;
+  struct {
+    double lossless;   // N m/A
+    double skew, loss; // N m/A that its own gear adds to the drive, and to the friction
+  } gearing;
   double cold_time; // s: L/R with the bridge closed and the fuse at 25 C
 } plant_motor;
 
 // One degree of freedom, in radians or metres.
 typedef struct {
   size_t state;          // position; speed follows
-  bool can_stop;         // it has friction or an end stop
-  bool position_matters; // a force depends on it
+  bool can_stop;         // it has friction, a lossy gear or an end stop
   bool held;             // a dynamometer fixes its speed
+  bool position_matters; // a force depends on it
+  bool has_lossy_rotor;  // one turns it through an outer gear that has a loss
   double inertia;        // rotors included
-  double rotor_inertia;  // the motors' share of `inertia`
-  double friction;       // Coulomb, motors included
-  double motor_friction; // the motors' share of `friction`
+  double own_inertia;    // without them
+  double friction;       // Coulomb, the motors' aside
+  double stiffness;      // a spring pulls towards position 0; `constant` holds the rest
   double viscous, drag;  // per speed, and per speed squared
   double constant;       // against positive speed
   double low, high;      // end stops

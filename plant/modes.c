@@ -7,6 +7,7 @@
 #include "plant/averaged/ripple.h"
 #include "plant/electrical/supply.h"
 #include "plant/electrical/switched.h"
+#include "plant/loads/gearing.h"
 #include "plant/loads/mechanics.h"
 #include "plant/plant.h"
 
@@ -27,6 +28,7 @@ plant_mode plant_mode_create(const plant_model *model, plant_allocator *allocate
                          model->pwm == PWM_AVERAGED ? ripple_shapes_create(model, allocate) : NULL};
   for (size_t k = 0; k < model->motor_count; k++) {
     mode.motors[k].pulses = BRIDGE_OFF;
+    mode.motors[k].engaged = model->motors[k].ratio;
   }
   return mode;
 }
@@ -122,6 +124,7 @@ void plant_settle(const plant_model *model, plant_mode *mode, plant_work *work, 
   add_to_jumps(model, -follows_another, work);
   mode->revision++;
   settle_fuses(model, y, mode);
+  gearing_engage(model, mode, y);
   mechanics_arrest(model, mode, y);
   if (model->pwm == PWM_SWITCHED) {
     switched_route(model, mode, y);
@@ -142,22 +145,32 @@ void plant_begin_segment(const plant_model *model, plant_work *work, double *y) 
   }
 }
 
+// Adds to the two guards of a motor's axis the force that a change of its current would make.
+static void widen_stuck_guards(const plant_model *model, const plant_mode *mode,
+                               const plant_work *work, size_t index, double amps, double *guards) {
+  const plant_motor *motor = &model->motors[index];
+  for (size_t k = 0; k < 2 && amps != 0; k++) {
+    guards[2 * motor->axis + k] += fabs(
+        amps * gearing_slope(motor, &mode->motors[index], work->motors[index].current, k ? -1 : 1));
+  }
+}
+
 // Finds the axes' guards with the currents last evaluated, which come from the same step. Returns
 // false if that will not do. A settled winding at rest changes its current only slowly, with its
 // bus and its fuse, so this saves an evaluation whenever nothing is about to break loose.
 static bool guard_axes_cheaply(const plant_model *model, const plant_mode *mode, plant_work *work,
                                const double *y, double *guards) {
-  double *doubt = work->scratch;
-  mechanics_forces(model, work->motors, y, work->scratch);
-  mechanics_guards(model, mode, work->scratch, y, guards);
-  memset(doubt, 0, model->axis_count * sizeof *doubt);
+  double *doubt = work->scratch; // per guard
+  mechanics_forces(model, mode, work->motors, y, work->trial_forces);
+  mechanics_guards(model, mode, work->trial_forces, y, guards);
+  memset(doubt, 0, 2 * model->axis_count * sizeof *doubt);
   for (size_t k = 0; k < model->motor_count; k++) {
     const plant_motor *motor = &model->motors[k];
-    size_t axis = motor->axis;
-    if (mode->motion[axis] == 0 && model->axes[axis].can_stop) {
-      doubt[axis] += CURRENT_DOUBT * fabs(motor->part.kt * motor->ratio * work->motors[k].current);
-      if (motor->current_state != PLANT_NONE ||
-          smaller(guards[2 * axis], guards[2 * axis + 1]) <= doubt[axis]) {
+    size_t first = 2 * motor->axis;
+    if (mode->motion[motor->axis] == 0 && model->axes[motor->axis].can_stop) {
+      widen_stuck_guards(model, mode, work, k, CURRENT_DOUBT * work->motors[k].current, doubt);
+      if (motor->current_state != PLANT_NONE || guards[first] <= doubt[first] ||
+          guards[first + 1] <= doubt[first + 1]) {
         return false;
       }
     }
@@ -173,9 +186,7 @@ static void allow_for_noise(const plant_model *model, const plant_mode *mode,
     const plant_motor *motor = &model->motors[k];
     if (mode->motion[motor->axis] == 0) {
       double volts = NOISE_SHARE * work->tolerance * work->banks[motor->part.bank].voltage;
-      double force = fabs(motor->part.kt * motor->ratio * work->motors[k].per_volt * volts);
-      guards[2 * motor->axis] += force;
-      guards[2 * motor->axis + 1] += force;
+      widen_stuck_guards(model, mode, work, k, work->motors[k].per_volt * volts, guards);
     }
   }
 }
@@ -192,7 +203,7 @@ void plant_guards(const plant_model *model, const plant_mode *mode, plant_work *
                   const double *y, double *guards) {
   if (any_blocked(model, mode) || !guard_axes_cheaply(model, mode, work, y, guards)) {
     plant_evaluate(model, mode, work, y);
-    mechanics_guards(model, mode, work->force, y, guards);
+    mechanics_guards(model, mode, work->forces, y, guards);
   }
   if (model->pwm == PWM_SWITCHED) {
     switched_guards(model, mode, work, y, guards + model->motor_guards);

@@ -91,6 +91,7 @@ typedef struct {
   size_t load;
   motor_side side;   // which wheels it turns, on a drivetrain
   double gear;       // motor speed over load speed (drum or wheel speed); negative if reversed
+  double efficiency; // of that gear
   double resistance; // ohm
   double inductance; // H
   double ke;         // V s/rad
@@ -119,23 +120,25 @@ typedef enum { LOAD_KINDS(LOAD_AS_ENUM) } load_kind;
 // torques. A constant that a kind does not use is 0.
 typedef struct {
   load_kind kind;
-  double position;     // at the start. An arm is level at 0 and rises with it
-  double speed;        // at the start; a speed load holds it
-  double inertia;      // kg m^2 of the shaft, the drum, or one side's wheels
-  double viscous;      // torque or force per unit of speed
-  double friction;     // Coulomb torque or force, with sticking
-  double torque;       // inertia, flywheel, arm: N m against positive speed
-  double force;        // lift, drivetrain: N against positive speed
-  double drag;         // flywheel: N m per (rad/s)^2
-  double mass;         // arm, lift, drivetrain: kg
-  double length;       // arm: m from the pivot to the mass
-  double radius;       // lift, drivetrain: m, of the drum or the wheels
-  double min_position; // end stop or wall; -INFINITY for none
-  double max_position; // end stop or wall; INFINITY for none
-  double track;        // drivetrain: m between the two sides
-  double traction;     // drivetrain: friction coefficient between wheels and floor
-  double slip_speed;   // drivetrain: m/s of slip that gives 71 % of the traction
-  double scrub;        // drivetrain: N m of Coulomb friction against turning
+  double position;      // at the start. An arm is level at 0 and rises with it
+  double speed;         // at the start; a speed load holds it
+  double inertia;       // kg m^2 of the shaft, the drum, or one side's wheels
+  double viscous;       // torque or force per unit of speed
+  double friction;      // Coulomb torque or force, with sticking
+  double torque;        // inertia, flywheel, arm: N m against positive speed
+  double force;         // lift, drivetrain: N against positive speed
+  double stiffness;     // of a spring: torque or force per unit of position
+  double rest_position; // at which the spring is slack
+  double drag;          // flywheel: N m per (rad/s)^2
+  double mass;          // arm, lift, drivetrain: kg
+  double length;        // arm: m from the pivot to the mass
+  double radius;        // lift, drivetrain: m, of the drum or the wheels
+  double min_position;  // end stop or wall; -INFINITY for none
+  double max_position;  // end stop or wall; INFINITY for none
+  double track;         // drivetrain: m between the two sides
+  double traction;      // drivetrain: friction coefficient between wheels and floor
+  double slip_speed;    // drivetrain: m/s of slip that gives 71 % of the traction
+  double scrub;         // drivetrain: N m of Coulomb friction against turning
 } load_part;
 
 typedef enum { PWM_AVERAGED, PWM_SWITCHED } pwm_kind;

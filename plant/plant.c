@@ -17,8 +17,9 @@ plant_work plant_work_create(const plant_model *model, double tolerance,
                       .banks = allocate(model->bank_count, sizeof(bank_flow)),
                       .motors = allocate(model->motor_count, sizeof(motor_flow)),
                       .fuses = allocate(model->fuse_count, sizeof(fuse_ohms)),
-                      .force = allocate(model->axis_count, sizeof(double)),
-                      .scratch = allocate(model->axis_count, sizeof(double)),
+                      .forces = allocate(model->axis_count, sizeof(axis_force)),
+                      .trial_forces = allocate(model->axis_count, sizeof(axis_force)),
+                      .scratch = allocate(2 * model->axis_count, sizeof(double)),
                       .averaged = model->pwm == PWM_AVERAGED ? averaged_work_create(model, allocate)
                                                              : NULL};
 }
@@ -30,7 +31,8 @@ void plant_work_free(plant_work *work) {
   free(work->banks);
   free(work->motors);
   free(work->fuses);
-  free(work->force);
+  free(work->forces);
+  free(work->trial_forces);
   free(work->scratch);
 }
 
@@ -55,7 +57,7 @@ BUSY bool plant_evaluate(const plant_model *model, const plant_mode *mode, plant
   } else {
     work->solved = averaged_solve(model, mode, y, work);
   }
-  mechanics_forces(model, work->motors, y, work->force);
+  mechanics_forces(model, mode, work->motors, y, work->forces);
   return work->solved;
 }
 
@@ -92,7 +94,6 @@ double plant_motor_voltage(const plant_model *model, const plant_mode *mode, con
 
 static void motor_rates(const plant_model *model, const plant_mode *mode, const plant_work *work,
                         const double *y, double *rate) {
-  double shaft = 0;
   double heat = 0;
   for (size_t k = 0; k < model->motor_count; k++) {
     const plant_motor *motor = &model->motors[k];
@@ -100,12 +101,7 @@ static void motor_rates(const plant_model *model, const plant_mode *mode, const 
     double *sums = rate + motor_sum(model, k, 0);
     sums[SUM_CURRENT] = flow->current;
     sums[SUM_SQUARE] = flow->square;
-
-    // Where kt is below ke, the difference is lost in the motor's gears.
-    double turning = flow->current * motor_speed(model, motor, y);
-    shaft += motor->part.kt * turning;
-    heat += (motor->part.ke - motor->part.kt) * turning + flow->heat +
-            motor->part.resistance * flow->square +
+    heat += flow->heat + motor->part.resistance * flow->square +
             heat_fuse(model, work, motor->fuse, flow->square, y, rate);
 
     if (motor->current_state != PLANT_NONE) {
@@ -113,7 +109,6 @@ static void motor_rates(const plant_model *model, const plant_mode *mode, const 
           inductor_voltage(model, mode, work, y, k) / motor->part.inductance;
     }
   }
-  rate[model->state_count + SUM_WORK] += shaft;
   rate[model->state_count + SUM_HEAT] += heat;
 }
 

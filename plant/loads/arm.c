@@ -17,11 +17,11 @@ static load_shape shape(const load_part *part) {
 static void describe(plant_load *load, plant_axis *axes) {
   const load_part *part = &load->part;
   load_describe_axis(part, part->inertia + part->mass * square(part->length), axes);
-  axes->position_matters = level_torque(part) > 0;
+  axes->position_matters |= level_torque(part) > 0;
 }
 
-static void forces(const load_view *view, double *force) {
-  force[view->load->axis] -= level_torque(&view->load->part) * angle(view).re;
+static void forces(const load_view *view, axis_force *all) {
+  all[view->load->axis].drive -= level_torque(&view->load->part) * angle(view).re;
 }
 
 static void slopes(const load_view *view, const double *mobility, jacobian_writer *out) {

@@ -65,11 +65,11 @@ static grip grip_of(const load_view *view, size_t side) {
   return g;
 }
 
-static void forces(const load_view *view, double *force) {
+static void forces(const load_view *view, axis_force *all) {
   for (size_t side = LEFT; side <= RIGHT; side++) {
     grip g = grip_of(view, side);
     for (size_t k = 0; k < 3; k++) {
-      force[g.axis[k]] -= g.lever[k] * g.force;
+      all[g.axis[k]].drive -= g.lever[k] * g.force;
     }
   }
 }

@@ -30,7 +30,9 @@ void load_describe_axis(const load_part *part, double inertia, plant_axis *axis)
   axis->friction = part->friction;
   axis->viscous = part->viscous;
   axis->drag = part->drag;
-  axis->constant = part->torque + part->force;
+  axis->constant = part->torque + part->force - part->stiffness * part->rest_position;
+  axis->stiffness = part->stiffness;
+  axis->position_matters = part->stiffness > 0;
   axis->low = part->min_position;
   axis->high = part->max_position;
 }

@@ -42,7 +42,7 @@ struct load_type {
   load_mount (*mount)(const load_part *part, motor_side side);
   // Writes the states that `position` and `speed` stand for, passing over either if it is NAN.
   void (*place)(const load_view *view, double position, double speed, double *y);
-  void (*forces)(const load_view *view, double *force); // adds to them
+  void (*forces)(const load_view *view, axis_force *forces); // adds to them
   void (*odometers)(const load_view *view, double *rate);
   // The Jacobian of those two. A mobility is an axis's acceleration for a unit of force.
   void (*slopes)(const load_view *view, const double *mobility, jacobian_writer *out);
@@ -55,7 +55,7 @@ const load_type *load_type_of(load_kind kind);
 // Position and speed of the first axis, in radians or in metres.
 extern const load_signal turning_signals[], travelling_signals[];
 
-// Gives an axis the part's friction, constant force and end stops.
+// Gives an axis the part's friction, constant force, spring and end stops.
 void load_describe_axis(const load_part *part, double inertia, plant_axis *axis);
 
 // The state that holds the position of one of a load's axes; its speed is the next.

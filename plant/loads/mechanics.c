@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "plant/loads/gearing.h"
 #include "plant/loads/load.h"
 
 // A guard starts this far above zero, as a fraction of its scale, so that it is seen to cross.
@@ -38,8 +39,12 @@ static void attach_motor(plant_model *model, plant_motor *motor) {
       load->type->mount ? load->type->mount(&load->part, motor->part.side) : (load_mount){0, 1};
   motor->axis = load->axis + mount.axis;
   motor->ratio = motor->part.gear * mount.ratio;
-  model->axes[motor->axis].rotor_inertia += motor->part.inertia * square(motor->ratio);
-  model->axes[motor->axis].motor_friction += motor->part.friction * fabs(motor->ratio);
+  gearing_describe(motor);
+  plant_axis *axis = &model->axes[motor->axis];
+  axis->inertia += motor->part.inertia * square(motor->ratio);
+  axis->can_stop |=
+      motor->part.friction > 0 || motor->gearing.loss > 0 || motor->part.efficiency < 1;
+  axis->has_lossy_rotor |= motor->part.inertia > 0 && motor->part.efficiency < 1;
 }
 
 void mechanics_describe(plant_model *model) {
@@ -50,15 +55,16 @@ void mechanics_describe(plant_model *model) {
   for (size_t k = 0; k < model->load_count; k++) {
     model->loads[k].type->describe(&model->loads[k], &model->axes[model->loads[k].axis]);
   }
+  for (size_t k = 0; k < model->axis_count; k++) {
+    plant_axis *axis = &model->axes[k];
+    axis->inertia = axis->own_inertia = larger(axis->inertia, LEAST_INERTIA);
+    axis->can_stop = axis->friction > 0 || isfinite(axis->low) || isfinite(axis->high);
+  }
   for (size_t k = 0; k < model->motor_count; k++) {
     attach_motor(model, &model->motors[k]);
   }
   for (size_t k = 0; k < model->axis_count; k++) {
-    plant_axis *axis = &model->axes[k];
-    axis->inertia = larger(axis->inertia + axis->rotor_inertia, LEAST_INERTIA);
-    axis->friction += axis->motor_friction;
-    axis->can_stop =
-        !axis->held && (axis->friction > 0 || isfinite(axis->low) || isfinite(axis->high));
+    model->axes[k].can_stop &= !model->axes[k].held;
   }
 }
 
@@ -77,44 +83,49 @@ void mechanics_place(const plant_model *model, size_t index, double position, do
   }
 }
 
-void mechanics_forces(const plant_model *model, const motor_flow *motors, const double *y,
-                      double *force) {
+void mechanics_forces(const plant_model *model, const plant_mode *mode, const motor_flow *motors,
+                      const double *y, axis_force *forces) {
   for (size_t k = 0; k < model->axis_count; k++) {
     const plant_axis *axis = &model->axes[k];
     double speed = y[axis->state + 1];
-    force[k] = -axis->constant - (axis->viscous + axis->drag * fabs(speed)) * speed;
+    forces[k] = (axis_force){-axis->constant - axis->stiffness * y[axis->state] -
+                                 (axis->viscous + axis->drag * fabs(speed)) * speed,
+                             axis->friction};
   }
   for (const plant_load *load = model->loads; load < model->loads + model->load_count; load++) {
     if (load->type->forces) {
-      load->type->forces(&(load_view){model, load, y}, force);
+      load->type->forces(&(load_view){model, load, y}, forces);
     }
   }
   for (size_t k = 0; k < model->motor_count; k++) {
     const plant_motor *motor = &model->motors[k];
-    force[motor->axis] += motor->part.kt * motor->ratio * motors[k].current;
+    gear_torque torque = gearing_outside(motor, &mode->motors[k], motors[k].current);
+    forces[motor->axis].drive += motor->ratio * torque.drive;
+    forces[motor->axis].friction += fabs(motor->ratio) * torque.friction;
   }
 }
 
 void mechanics_rates(const plant_model *model, const plant_mode *mode, const plant_work *work,
                      const double *y, double *rate) {
-  double rubbing = 0; // W of friction inside the motors
   for (size_t k = 0; k < model->axis_count; k++) {
     const plant_axis *axis = &model->axes[k];
-    double speed = y[axis->state + 1];
-    double motion = mode->motion[k];
-    rate[axis->state] = speed;
-    rate[axis->state + 1] = mechanics_moves(axis, mode->motion[k])
-                                ? (work->force[k] - motion * axis->friction) / axis->inertia
-                                : 0;
-    rubbing += axis->motor_friction * motion * speed;
+    double acceleration = 0;
+    if (mechanics_moves(axis, mode->motion[k])) {
+      acceleration =
+          (work->forces[k].drive - mode->motion[k] * work->forces[k].friction) / axis->inertia;
+      if (axis->has_lossy_rotor) {
+        acceleration = gearing_accelerate(model, mode, work, k, acceleration);
+      }
+    }
+    rate[axis->state] = y[axis->state + 1];
+    rate[axis->state + 1] = acceleration;
   }
   for (const plant_load *load = model->loads; load < model->loads + model->load_count; load++) {
     if (load->type->odometers) {
       load->type->odometers(&(load_view){model, load, y}, rate);
     }
   }
-  rate[model->state_count + SUM_WORK] -= rubbing;
-  rate[model->state_count + SUM_HEAT] += rubbing;
+  gearing_rates(model, mode, work, y, rate);
 }
 
 void mechanics_arrest(const plant_model *model, const plant_mode *mode, double *y) {
@@ -130,13 +141,13 @@ void mechanics_arrest(const plant_model *model, const plant_mode *mode, double *
 }
 
 // By how much the force on a resting axis exceeds its friction, in one direction.
-static double breakaway(const plant_axis *axis, double position, double force, int direction) {
+static double breakaway(const plant_axis *axis, double position, axis_force force, int direction) {
   bool blocked = direction > 0 ? position >= axis->high : position <= axis->low;
-  return blocked ? -FAR : direction * force - axis->friction;
+  return blocked ? -FAR : direction * force.drive - force.friction;
 }
 
-static double force_margin(const plant_model *model, const plant_axis *axis) {
-  return GUARD_MARGIN * (axis->friction + axis->inertia * model->scales[axis->state + 1].scale);
+static double force_margin(const plant_model *model, const plant_axis *axis, axis_force force) {
+  return GUARD_MARGIN * (force.friction + axis->inertia * model->scales[axis->state + 1].scale);
 }
 
 void mechanics_choose(const plant_model *model, const plant_work *work, const double *y,
@@ -146,13 +157,13 @@ void mechanics_choose(const plant_model *model, const plant_work *work, const do
     double position = y[axis->state];
     mode->motion[k] = (int)sign_of(y[axis->state + 1]);
     if (axis->can_stop && mode->motion[k] == 0) {
-      mode->motion[k] = (breakaway(axis, position, work->force[k], 1) > 0) -
-                        (breakaway(axis, position, work->force[k], -1) > 0);
+      mode->motion[k] = (breakaway(axis, position, work->forces[k], 1) > 0) -
+                        (breakaway(axis, position, work->forces[k], -1) > 0);
     }
   }
 }
 
-void mechanics_guards(const plant_model *model, const plant_mode *mode, const double *force,
+void mechanics_guards(const plant_model *model, const plant_mode *mode, const axis_force *forces,
                       const double *y, double *guards) {
   for (size_t k = 0; k < model->axis_count; k++, guards += 2) {
     const plant_axis *axis = &model->axes[k];
@@ -161,8 +172,8 @@ void mechanics_guards(const plant_model *model, const plant_mode *mode, const do
     if (!axis->can_stop) {
       guards[0] = guards[1] = 1;
     } else if (motion == 0) {
-      guards[0] = force_margin(model, axis) - breakaway(axis, position, force[k], 1);
-      guards[1] = force_margin(model, axis) - breakaway(axis, position, force[k], -1);
+      guards[0] = force_margin(model, axis, forces[k]) - breakaway(axis, position, forces[k], 1);
+      guards[1] = force_margin(model, axis, forces[k]) - breakaway(axis, position, forces[k], -1);
     } else {
       guards[0] = motion * y[axis->state + 1] + GUARD_MARGIN * model->scales[axis->state + 1].scale;
       guards[1] = smaller(motion > 0 ? axis->high - position : position - axis->low, 1);
@@ -172,14 +183,14 @@ void mechanics_guards(const plant_model *model, const plant_mode *mode, const do
 
 double mechanics_rotor_energy(const plant_model *model, const double *y) {
   double energy = 0;
-  for (size_t k = 0; k < model->axis_count; k++) {
-    energy += model->axes[k].rotor_inertia * square(y[model->axes[k].state + 1]) / 2;
+  for (size_t k = 0; k < model->motor_count; k++) {
+    energy += model->motors[k].part.inertia * square(motor_speed(model, &model->motors[k], y)) / 2;
   }
   return energy;
 }
 
 size_t mechanics_slope_count(const plant_model *model) {
-  size_t count = 2 * model->axis_count;
+  size_t count = 3 * model->axis_count;
   for (size_t k = 0; k < model->load_count; k++) {
     count += shape_of(&model->loads[k]).slopes;
   }
@@ -197,6 +208,7 @@ void mechanics_slopes(const plant_model *model, const plant_mode *mode, const do
     const plant_axis *axis = &model->axes[k];
     mobility[k] = mechanics_mobility(model, mode, k);
     jacobian_put(out, axis->state, axis->state + 1, 1);
+    jacobian_put(out, axis->state + 1, axis->state, -axis->stiffness * mobility[k]);
     jacobian_put(out, axis->state + 1, axis->state + 1, -axis_damping(axis, y) * mobility[k]);
   }
   for (const plant_load *load = model->loads; load < model->loads + model->load_count; load++) {
@@ -208,7 +220,9 @@ void mechanics_slopes(const plant_model *model, const plant_mode *mode, const do
 
 void mechanics_damping(const plant_model *model, const double *y, double *damping) {
   for (size_t k = 0; k < model->axis_count; k++) {
-    damping[k] = axis_damping(&model->axes[k], y);
+    const plant_axis *axis = &model->axes[k];
+    damping[k] =
+        axis_damping(axis, y) + (axis->stiffness > 0 ? sqrt(axis->stiffness * axis->inertia) : 0);
   }
   for (const plant_load *load = model->loads; load < model->loads + model->load_count; load++) {
     if (load->type->damping) {

@@ -26,9 +26,9 @@ static inline double mechanics_mobility(const plant_model *model, const plant_mo
 void mechanics_place(const plant_model *model, size_t index, double position, double speed,
                      plant_mode *mode, double *y);
 
-// From the motors' currents, finds everything but Coulomb friction that acts on each axis.
-void mechanics_forces(const plant_model *model, const motor_flow *motors, const double *y,
-                      double *force);
+// From the motors' currents, finds what acts on each axis.
+void mechanics_forces(const plant_model *model, const plant_mode *mode, const motor_flow *motors,
+                      const double *y, axis_force *forces);
 
 // Writes the rates of the axes' states, and adds to the totals' rates.
 void mechanics_rates(const plant_model *model, const plant_mode *mode, const plant_work *work,
@@ -42,7 +42,7 @@ void mechanics_choose(const plant_model *model, const plant_work *work, const do
                       plant_mode *mode);
 
 // Two for each axis.
-void mechanics_guards(const plant_model *model, const plant_mode *mode, const double *force,
+void mechanics_guards(const plant_model *model, const plant_mode *mode, const axis_force *forces,
                       const double *y, double *guards);
 
 // J in the motors' rotors.

@@ -58,6 +58,7 @@ static void pass_edges(const plant_motor *motor, sim_time now, motor_drive *own,
                        bridge_legs *legs) {
   while (own->next_edge <= now) {
     *legs = own->pattern.legs[own->slot];
+    own->began_period |= own->slot == 0 && own->next_edge == now;
     if (++own->slot == own->pattern.count) {
       own->slot = 0;
       own->cycle++;

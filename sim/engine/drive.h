@@ -23,6 +23,7 @@ typedef struct {
   int64_t cycle;          // switched PWM: the period and the slot that come next
   size_t slot;
   sim_time next_edge;
+  bool began_period; // set when one begins, for whoever wants to clear it
 } motor_drive;
 
 typedef struct {

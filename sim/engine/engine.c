@@ -69,14 +69,14 @@ static bool note_brownouts(engine *e) {
 static void settle(engine *e) {
   world *w = &e->world;
   if (w->unsettled || w->bridges.next <= w->now) {
-    w->unsettled |= drive_update(&w->bridges, w->now, &w->mode);
+    w->unsettled |= world_update_bridges(w);
   }
   while (w->unsettled) {
     plant_settle(&w->model, &w->mode, &w->work, w->y);
     result_builder_note_trips(&e->book, w);
     result_builder_watch(&e->book, w);
     e->must_restart = true;
-    w->unsettled = note_brownouts(e) && drive_update(&w->bridges, w->now, &w->mode);
+    w->unsettled = note_brownouts(e) && world_update_bridges(w);
   }
 }
 

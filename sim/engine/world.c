@@ -36,24 +36,32 @@ static double taken(double *field) {
   return value;
 }
 
-double world_angle(const world *w, size_t index) {
+static double axis_angle(const world *w, size_t index) {
   const plant_motor *motor = &w->model.motors[index];
-  return w->turned[index] + motor->ratio * w->y[w->model.axes[motor->axis].state];
+  return motor->ratio * w->y[w->model.axes[motor->axis].state];
+}
+
+double world_angle(const world *w, size_t index) {
+  return w->turned[index] + axis_angle(w, index);
+}
+
+// Neither placing a load nor shifting a gear turns an encoder. So the part of each angle that its
+// axis gives is added before such a change, and taken off after it.
+static void anchor_angles(world *w, double sign) {
+  for (size_t k = 0; k < w->model.motor_count; k++) {
+    w->turned[k] += sign * axis_angle(w, k);
+  }
 }
 
 // Some fields stand for states. Each is moved into the vector and left as NAN, which shows when a
-// script has written it again. Placing a load somewhere else turns no encoder.
+// script has written it again.
 static void take_states(world *w) {
   scenario *spec = &w->spec;
-  for (size_t k = 0; k < spec->motor_count; k++) {
-    w->turned[k] = world_angle(w, k);
-  }
   for (size_t k = 0; k < spec->load_count; k++) {
     load_part *load = &spec->loads[k].part;
     mechanics_place(&w->model, k, taken(&load->position), taken(&load->speed), &w->mode, w->y);
   }
   for (size_t k = 0; k < spec->motor_count; k++) {
-    w->turned[k] -= world_angle(w, k) - w->turned[k];
     plant_warm_fuse(&w->model, w->model.motors[k].fuse,
                     taken(&spec->motors[k].part.ptc.temperature), w->y);
   }
@@ -73,6 +81,7 @@ void world_open(world *w, const scenario *spec, double voltage_tolerance) {
                .request = allocate(spec->motor_count, sizeof(double)),
                .applied = allocate(spec->motor_count, sizeof(double)),
                .turned = allocate(spec->motor_count, sizeof(double)),
+               .periods = allocate(spec->motor_count, sizeof(current_meter)),
                .unsettled = true};
   copy_parts(spec, &w->model);
   plant_model_build(&w->model, allocate);
@@ -83,6 +92,7 @@ void world_open(world *w, const scenario *spec, double voltage_tolerance) {
   w->banked = allocate(w->model.vector_size, sizeof(double));
   w->recent = allocate(w->model.vector_size, sizeof(double));
   take_states(w);
+  anchor_angles(w, -1);
   plant_start(&w->model, &w->mode, w->y);
   w->least_energy = LEAST_ENERGY + LEAST_SHARE * plant_electrical_energy(&w->model, w->y);
 }
@@ -99,17 +109,65 @@ void world_close(world *w) {
   free(w->request);
   free(w->applied);
   free(w->turned);
+  free(w->periods);
 }
 
 bool world_set(world *w, const char *path, path_value value, fault *error) {
   if (!scenario_set(&w->spec, path, value, error)) {
     return false;
   }
+  anchor_angles(w, 1);
   copy_parts(&w->spec, &w->model);
   plant_model_refresh(&w->model);
   take_states(w);
+  anchor_angles(w, -1);
   w->unsettled = true;
   return true;
+}
+
+// A triangular ripple reaches zero when the square of its mean is 3 times its variance.
+#define STRADDLE 4.0
+
+static void smooth_ripple(world *w, size_t index) {
+  motor_mode *mode = &w->mode.motors[index];
+  motor_drive *bridge = &w->bridges.motors[index];
+  current_meter *meter = &w->periods[index];
+  mode->ripples &= bridge->pattern.count > 1;
+  if (bridge->began_period && w->now > meter->since) {
+    current_means means = world_read_meter(w, index, meter);
+    mode->mean_current = means.mean;
+    mode->ripples = bridge->pattern.count > 1 &&
+                    square(means.mean) < STRADDLE * (means.square - square(means.mean));
+  }
+  bridge->began_period = false;
+}
+
+bool world_update_bridges(world *w) {
+  bool changed = drive_update(&w->bridges, w->now, &w->mode);
+  for (size_t k = 0; k < w->model.motor_count && w->model.pwm == PWM_SWITCHED; k++) {
+    const plant_motor *motor = &w->model.motors[k];
+    bool lossy = motor->gearing.loss > 0 || w->mode.motors[k].ripples;
+    if (lossy && motor->part.bridge.mode == BRIDGE_SYNCHRONOUS) {
+      const motor_mode before = w->mode.motors[k];
+      smooth_ripple(w, k);
+      changed |= before.ripples != w->mode.motors[k].ripples ||
+                 (before.ripples && before.mean_current != w->mode.motors[k].mean_current);
+    }
+  }
+  return changed;
+}
+
+current_means world_read_meter(const world *w, size_t motor, current_meter *meter) {
+  current_meter now = {w->now, world_integral(w, w->y, motor_sum(&w->model, motor, SUM_CURRENT)),
+                       world_integral(w, w->y, motor_sum(&w->model, motor, SUM_SQUARE))};
+  double span = time_in_seconds(now.since - meter->since);
+  current_means means = {0};
+  if (span > 0) {
+    means =
+        (current_means){(now.charge - meter->charge) / span, (now.square - meter->square) / span};
+  }
+  *meter = now;
+  return means;
 }
 
 void world_apply(world *w, size_t motor, double command) {

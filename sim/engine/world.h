@@ -5,6 +5,12 @@
 #include "sim/engine/drive.h"
 #include "sim/model/path.h"
 
+// A winding's integrals at some earlier time.
+typedef struct {
+  sim_time since;
+  double charge, square;
+} current_meter;
+
 typedef struct {
   scenario spec; // with the script's changes
   plant_model model;
@@ -12,14 +18,15 @@ typedef struct {
   plant_work work;
   drive bridges;
   sim_time now;
-  double *y;           // its integrals run from the last restart
-  double *banked;      // indexed like `y`: the integrals up to that restart
-  double *request;     // per motor, from the script
-  double *applied;     // per motor, after the controller
-  double *turned;      // per motor: its shaft's angle, less what its axis's position gives
-  double least_energy; // J; the balance of a run that moves less is judged against this
-  double *recent;      // indexed like `y`: the size of each integral over the last few segments
-  bool unsettled;      // something has changed that plant_settle has not seen
+  double *y;              // its integrals run from the last restart
+  double *banked;         // indexed like `y`: the integrals up to that restart
+  double *request;        // per motor, from the script
+  double *applied;        // per motor, after the controller
+  double *turned;         // per motor: its shaft's angle, less what its axis's position gives
+  current_meter *periods; // per motor, with switched PWM: since its period began
+  double least_energy;    // J; the balance of a run that moves less is judged against this
+  double *recent;         // indexed like `y`: the size of each integral over the last few segments
+  bool unsettled;         // something has changed that plant_settle has not seen
 } world;
 
 // The world holds pointers into itself, so it must not move.
@@ -30,6 +37,16 @@ void world_close(world *w);
 bool world_set(world *w, const char *path, path_value value, fault *error);
 
 void world_apply(world *w, size_t motor, double command);
+
+// Brings the bridges up to the present. Returns true if the plant must settle again.
+bool world_update_bridges(world *w);
+
+typedef struct {
+  double mean, square; // A, A^2
+} current_means;
+
+// Since the meter was last read; zero if no time has passed.
+current_means world_read_meter(const world *w, size_t motor, current_meter *meter);
 
 // Moves the integrals out of `y`, so that a segment's own stay small and precise.
 void world_bank_integrals(world *w, double segment_seconds);

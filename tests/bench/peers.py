@@ -18,7 +18,7 @@ def ngspice(seconds: float) -> None:
     """The circuit of tests/data/reference/interleaved.lua."""
     bridge = {"mode": "diode", "frequency": 1150, "switch_resistance": 0.05, "diode_drop": 0.75}
     motor = {"bank": "a", "load": "shaft", "resistance": 1.36, "inductance": 0.00065, "ke": 0.6,
-             "kt": 0.35, "ptc": _fuse(0.14, 0.15, 0.01)}
+             "ptc": _fuse(0.14, 0.15, 0.01)}
     bank = {"battery": "main", "capacitance": 470e-6, "esr": 0.05, "ptc": _fuse(0.018, 0.11, 0.005)}
     spice.solve({"duration": seconds, "ambient": 25, "banks": {"a": bank},
                  "batteries": {"main": {"voltage": 7.8, "resistance": 0.08}},

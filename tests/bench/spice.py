@@ -55,6 +55,16 @@ def _pulse(bridge: Table, gate: float | tuple[float, bool]) -> str:
     return f"pulse({low} {high} {start * period} {EDGE} {EDGE} {width * period - EDGE} {period})"
 
 
+def _torque(name: str, motor: Table) -> str:
+    """The motor's gears keep kt / ke of the power, whichever way it flows."""
+    ke, kt, gear = motor["ke"], motor.get("kt", motor["ke"]), motor.get("gear", 1)
+    current, shaft = f"I(Vi_{name})", f"w_{motor['load']}"
+    if kt == ke:
+        return f"F_{name} 0 {shaft} Vi_{name} {kt * gear}"
+    driven = f"{current}*V({shaft})*{gear}<0"
+    return f"Btorque_{name} 0 {shaft} I={gear}*{current}*({driven} ? {ke * ke / kt} : {kt})"
+
+
 def _motor(name: str, motor: Table, case: Table) -> list[str]:
     bridge, bus = motor["bridge"], f"bus_{motor['bank']}"
     steps = [(t, duty) for t, who, duty in case["commands"] if who == name]
@@ -80,7 +90,7 @@ def _motor(name: str, motor: Table, case: Table) -> list[str]:
         f"Rleak_{name} q_{name} r_{name} 2e4",
         f"Vi_{name} r_{name} e_{name} 0",
         f"E_{name} e_{name} b_{name} w_{motor['load']} 0 {motor['ke'] * motor.get('gear', 1)}",
-        f"F_{name} 0 w_{motor['load']} Vi_{name} {motor.get('kt', motor['ke']) * motor.get('gear', 1)}",
+        _torque(name, motor),
     ]
 
 

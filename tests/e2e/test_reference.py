@@ -1,4 +1,4 @@
-"""Ten circuits against the figures that ngspice gives for them."""
+"""Eleven circuits against the figures that ngspice gives for them."""
 
 import json
 
@@ -12,8 +12,8 @@ CASES = sorted((DATA / "reference").glob("*.lua"))
 TOLERANCE = {"switched": 0.005, "averaged": 0.05}
 
 
-def test_all_ten_cases_are_there():
-    assert len(CASES) == 10
+def test_all_the_cases_are_there():
+    assert len(CASES) == 11
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.stem)
