@@ -50,19 +50,32 @@ typedef struct {
 
 // One degree of freedom, in radians or metres.
 typedef struct {
-  size_t state;          // position; speed follows
-  bool can_stop;         // it has friction, a lossy gear or an end stop
-  bool held;             // a dynamometer fixes its speed
-  bool position_matters; // a force depends on it
-  bool has_lossy_rotor;  // one turns it through an outer gear that has a loss
-  double inertia;        // rotors included
-  double own_inertia;    // without them
-  double friction;       // Coulomb, the motors' aside
-  double stiffness;      // a spring pulls towards position 0; `constant` holds the rest
-  double viscous, drag;  // per speed, and per speed squared
-  double constant;       // against positive speed
-  double low, high;      // end stops
+  size_t state; // position; speed follows
+  size_t load;
+  bool can_stop;          // it has friction, a lossy gear or an end stop
+  bool held;              // a dynamometer fixes its speed
+  bool position_matters;  // a force depends on it
+  bool has_lossy_rotor;   // one turns it through an outer gear that has a loss
+  double inertia;         // rotors included
+  double own_inertia;     // without them
+  double friction;        // Coulomb, the motors' aside
+  double parked_friction; // holds it too, but only while its whole load is at rest
+  double stiffness;       // a spring pulls towards position 0; `constant` holds the rest
+  double viscous, drag;   // per speed, and per speed squared
+  double constant;        // against positive speed
+  double low, high;       // end stops
 } plant_axis;
+
+// A wheel, or anything else that grips the floor. It slips at `rim` times its wheel's speed, less
+// the other three times the body's speeds: forward, to the left, and in turning.
+typedef struct {
+  double rim; // 0 if it is no wheel
+  double ahead, left, turn;
+  double limit;      // N
+  double slip_speed; // m/s of slip that give 71 % of the limit
+} floor_contact;
+
+enum { MOST_CONTACTS = 4 };
 
 typedef struct load_type load_type;
 
@@ -72,6 +85,8 @@ typedef struct {
   size_t axis, axis_count; // the first, and how many
   size_t odometer;         // the first state that follows its axes'
   size_t end_state;        // one past its last
+  size_t contact_count;
+  floor_contact contacts[MOST_CONTACTS];
 } plant_load;
 
 // Running integrals, which follow the states in every vector. Each part has its own few.

@@ -139,6 +139,9 @@ typedef struct {
   double traction;      // drivetrain: friction coefficient between wheels and floor
   double slip_speed;    // drivetrain: m/s of slip that gives 71 % of the traction
   double scrub;         // drivetrain: N m of Coulomb friction against turning
+  double body_friction; // drivetrain: N of Coulomb friction against travel, past the wheels
+  double yaw_inertia;   // drivetrain: kg m^2; 0 for a uniform square's, as wide as the track
+  double min_x, max_x, min_y, max_y; // drivetrain: the field's walls; infinite for none
 } load_part;
 
 typedef enum { PWM_AVERAGED, PWM_SWITCHED } pwm_kind;

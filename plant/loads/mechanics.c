@@ -27,6 +27,7 @@ void mechanics_lay_out(plant_model *model, plant_allocator *allocate) {
   for (plant_load *load = model->loads; load < model->loads + model->load_count; load++) {
     for (size_t k = 0; k < load->axis_count; k++) {
       model->axes[load->axis + k].state = model->state_count + 2 * k;
+      model->axes[load->axis + k].load = (size_t)(load - model->loads);
     }
     load->odometer = model->state_count + 2 * load->axis_count;
     model->state_count = load->end_state = load->odometer + shape_of(load).odometers;
@@ -49,8 +50,10 @@ static void attach_motor(plant_model *model, plant_motor *motor) {
 
 void mechanics_describe(plant_model *model) {
   for (size_t k = 0; k < model->axis_count; k++) {
-    model->axes[k] =
-        (plant_axis){.state = model->axes[k].state, .low = -INFINITY, .high = INFINITY};
+    model->axes[k] = (plant_axis){.state = model->axes[k].state,
+                                  .load = model->axes[k].load,
+                                  .low = -INFINITY,
+                                  .high = INFINITY};
   }
   for (size_t k = 0; k < model->load_count; k++) {
     model->loads[k].type->describe(&model->loads[k], &model->axes[model->loads[k].axis]);
@@ -58,7 +61,8 @@ void mechanics_describe(plant_model *model) {
   for (size_t k = 0; k < model->axis_count; k++) {
     plant_axis *axis = &model->axes[k];
     axis->inertia = axis->own_inertia = larger(axis->inertia, LEAST_INERTIA);
-    axis->can_stop = axis->friction > 0 || isfinite(axis->low) || isfinite(axis->high);
+    axis->can_stop = axis->friction > 0 || axis->parked_friction > 0 || isfinite(axis->low) ||
+                     isfinite(axis->high);
   }
   for (size_t k = 0; k < model->motor_count; k++) {
     attach_motor(model, &model->motors[k]);
@@ -140,6 +144,19 @@ void mechanics_arrest(const plant_model *model, const plant_mode *mode, double *
   }
 }
 
+// The force on a resting axis, with all the friction that holds it.
+static axis_force at_rest(const plant_model *model, size_t index, const axis_force *forces,
+                          const double *y) {
+  const plant_axis *axis = &model->axes[index];
+  const plant_load *load = &model->loads[axis->load];
+  bool parked = axis->parked_friction > 0;
+  for (size_t k = load->axis; parked && k < load->axis + load->axis_count; k++) {
+    parked = y[model->axes[k].state + 1] == 0;
+  }
+  return (axis_force){forces[index].drive,
+                      forces[index].friction + (parked ? axis->parked_friction : 0)};
+}
+
 // By how much the force on a resting axis exceeds its friction, in one direction.
 static double breakaway(const plant_axis *axis, double position, axis_force force, int direction) {
   bool blocked = direction > 0 ? position >= axis->high : position <= axis->low;
@@ -157,8 +174,9 @@ void mechanics_choose(const plant_model *model, const plant_work *work, const do
     double position = y[axis->state];
     mode->motion[k] = (int)sign_of(y[axis->state + 1]);
     if (axis->can_stop && mode->motion[k] == 0) {
-      mode->motion[k] = (breakaway(axis, position, work->forces[k], 1) > 0) -
-                        (breakaway(axis, position, work->forces[k], -1) > 0);
+      axis_force force = at_rest(model, k, work->forces, y);
+      mode->motion[k] =
+          (breakaway(axis, position, force, 1) > 0) - (breakaway(axis, position, force, -1) > 0);
     }
   }
 }
@@ -172,8 +190,9 @@ void mechanics_guards(const plant_model *model, const plant_mode *mode, const ax
     if (!axis->can_stop) {
       guards[0] = guards[1] = 1;
     } else if (motion == 0) {
-      guards[0] = force_margin(model, axis, forces[k]) - breakaway(axis, position, forces[k], 1);
-      guards[1] = force_margin(model, axis, forces[k]) - breakaway(axis, position, forces[k], -1);
+      axis_force force = at_rest(model, k, forces, y);
+      guards[0] = force_margin(model, axis, force) - breakaway(axis, position, force, 1);
+      guards[1] = force_margin(model, axis, force) - breakaway(axis, position, force, -1);
     } else {
       guards[0] = motion * y[axis->state + 1] + GUARD_MARGIN * model->scales[axis->state + 1].scale;
       guards[1] = smaller(motion > 0 ? axis->high - position : position - axis->low, 1);

@@ -266,9 +266,15 @@ const schema motor_schema = {
 #define LOAD(...) PART_NUMBER(load_spec, __VA_ARGS__)
 #define STOPPED (KIND(LOAD_INERTIA) | KIND(LOAD_ARM))
 #define TURNING (STOPPED | KIND(LOAD_FLYWHEEL))
-#define LINEAR (KIND(LOAD_LIFT) | KIND(LOAD_DRIVETRAIN))
+#define WHEELED KIND(LOAD_DRIVETRAIN)
+#define LINEAR (KIND(LOAD_LIFT) | WHEELED)
+#define ON_PATH (KIND(LOAD_LIFT) | KIND(LOAD_DRIVETRAIN))
 #define LIKE_DEGREES .most_usual = 20, .hint = "the unit is radians, so 90° is 1.571"
 #define FARTHEST 1e9
+#define WALL(member, ...)                                                                          \
+  LOAD(member, "m", __VA_ARGS__),                                                                  \
+      .kinds = WHEELED, .or_initial = true,                                                        \
+      .hint = "the unit is metres, and the robot starts between its walls at 0, 0"
 #define LEAST_INERTIA 1e-12 // kg m^2
 
 #define AS_NAME(kind, name, type) name,
@@ -293,7 +299,7 @@ static const field load_fields[] = {
     {LOAD(friction, "N·m", 0, 0, 1e9), .kinds = TURNING, .live = true,
      .help = "Coulomb friction, with true sticking"},
     {LOAD(friction, "N", 0, 0, 1e9), .kinds = LINEAR, .live = true,
-     .help = "Coulomb friction, with true sticking"},
+     .help = "Coulomb friction, with true sticking. A drive's acts at its wheels, as it rolls"},
     {LOAD(torque, "N·m", 0, -1e9, 1e9), .kinds = TURNING, .live = true,
      .help = "Constant, against positive speed"},
     {LOAD(force, "N", 0, -1e9, 1e9), .kinds = LINEAR, .live = true,
@@ -316,20 +322,30 @@ static const field load_fields[] = {
      .hint = METRES, .help = "Of the drum or the wheels"},
     {LOAD(min_position, "rad", -INFINITY, -FARTHEST, FARTHEST), .kinds = STOPPED, LIKE_DEGREES,
      .or_initial = true, .live = true, .help = "The lower end stop"},
-    {LOAD(min_position, "m", -INFINITY, -FARTHEST, FARTHEST), .kinds = LINEAR, .or_initial = true,
-     .live = true, .help = "The lower end stop, or the wall behind"},
+    {LOAD(min_position, "m", -INFINITY, -FARTHEST, FARTHEST), .kinds = ON_PATH, .or_initial = true,
+     .live = true, .help = "The lower end stop, or a wall behind on the path"},
     {LOAD(max_position, "rad", INFINITY, -FARTHEST, FARTHEST), .kinds = STOPPED, LIKE_DEGREES,
      .or_initial = true, .live = true, .help = "The upper end stop"},
-    {LOAD(max_position, "m", INFINITY, -FARTHEST, FARTHEST), .kinds = LINEAR, .or_initial = true,
-     .live = true, .help = "The upper end stop, or the wall ahead"},
-    {LOAD(track, "m", 0, 1e-4, 10), .kinds = KIND(LOAD_DRIVETRAIN), .most_usual = 3,
-     .required = true, .hint = METRES, .help = "Distance between the two sides"},
-    {LOAD(traction, "", 1, 0, 10), .kinds = KIND(LOAD_DRIVETRAIN), .live = true,
+    {LOAD(max_position, "m", INFINITY, -FARTHEST, FARTHEST), .kinds = ON_PATH, .or_initial = true,
+     .live = true, .help = "The upper end stop, or a wall ahead on the path"},
+    {LOAD(track, "m", 0, 1e-4, 10), .kinds = WHEELED, .most_usual = 3, .required = true,
+     .hint = METRES, .help = "Distance between the two sides"},
+    {LOAD(traction, "", 1, 0, 10), .kinds = WHEELED, .live = true,
      .help = "Friction coefficient between the wheels and the floor"},
-    {LOAD(slip_speed, "m/s", 0.1, 1e-4, 100), .kinds = KIND(LOAD_DRIVETRAIN),
+    {LOAD(slip_speed, "m/s", 0.1, 1e-4, 100), .kinds = WHEELED,
      .help = "Slip that gives 71 % of the traction"},
-    {LOAD(scrub, "N·m", 0, 0, 1e9), .kinds = KIND(LOAD_DRIVETRAIN), .live = true,
+    {LOAD(scrub, "N·m", 0, 0, 1e9), .kinds = WHEELED, .live = true,
      .help = "Coulomb friction against turning"},
+    {LOAD(body_friction, "N", 0, 0, 1e9), .kinds = WHEELED, .live = true,
+     .help = "Coulomb friction on the body, as from an opponent who is pushed; the wheels can spin "
+             "against it"},
+    {LOAD(yaw_inertia, "kg·m²", 0, 1e-12, 1e9), .or_zero = true, .kinds = WHEELED, .live = true,
+     .otherwise = "`mass` `track`²/6", .help = "Of the body, about the vertical"},
+    {WALL(min_x, -INFINITY, -FARTHEST, 0),
+     .help = "The wall behind its start, as its centre meets it"},
+    {WALL(max_x, INFINITY, 0, FARTHEST), .help = "The wall ahead of its start"},
+    {WALL(min_y, -INFINITY, -FARTHEST, 0), .help = "The wall to the right of its start"},
+    {WALL(max_y, INFINITY, 0, FARTHEST), .help = "The wall to the left of its start"},
     {OWN_TOLERANCES},
     {0}};
 
@@ -350,9 +366,17 @@ static bool check_load(void *record, const scenario *model, fault *error) {
     return bad_input(error, "inertia must be at least %g kg·m², counting that of its motors",
                      LEAST_INERTIA);
   }
-  if (!(KIND(load->kind) & (STOPPED | LINEAR))) {
+  if (!(KIND(load->kind) & (STOPPED | ON_PATH))) {
     load->min_position = -INFINITY;
     load->max_position = INFINITY;
+  }
+  bool walled = isfinite(load->min_x) || isfinite(load->max_x) || isfinite(load->min_y) ||
+                isfinite(load->max_y);
+  if ((KIND(load->kind) & WHEELED) && walled &&
+      (isfinite(load->min_position) || isfinite(load->max_position))) {
+    return bad_input(error,
+                     "min_position and max_position stand across the path, and cannot go with "
+                     "the field's walls; use min_x, max_x, min_y and max_y alone");
   }
   if (load->min_position > load->max_position) {
     return conflict(error, "min_position is %g, above the max_position of %g", load->min_position,

@@ -24,7 +24,7 @@ static const fuse_part hot_fuse = {.present = true,
                                    .post_trip = 1};
 
 // One of everything that has a slope. At full duty there is no ripple, so the Jacobian is exact.
-static plant_model crowded_model(pwm_kind pwm) {
+static plant_model crowded_model(pwm_kind pwm, bool walled) {
   plant_model model = plant_model_allocate(1, 2, 3, 2, allocate);
   model.pwm = pwm;
   model.ambient = 25;
@@ -53,6 +53,13 @@ static plant_model crowded_model(pwm_kind pwm) {
                                     .slip_speed = 0.1,
                                     .inertia = 0.01,
                                     .speed = 0.3,
+                                    .force = 3,
+                                    .stiffness = 20,
+                                    .body_friction = 2,
+                                    .min_x = walled ? -1 : -INFINITY,
+                                    .max_x = INFINITY,
+                                    .min_y = -INFINITY,
+                                    .max_y = INFINITY,
                                     .min_position = -INFINITY,
                                     .max_position = INFINITY};
   for (size_t k = 0; k < 3; k++) {
@@ -91,13 +98,18 @@ START_TEST(solves_the_linearised_plant) {
   enum { ROOM = 100 };
   const double gamma = 0.01;
   const double h = 1e-4;
-  plant_model model = crowded_model((pwm_kind)_i);
+  plant_model model = crowded_model((pwm_kind)(_i % 2), _i / 2);
   ck_assert_uint_le(model.vector_size, ROOM);
   plant_mode mode = plant_mode_create(&model, allocate);
   plant_work work = plant_work_create(&model, 0, allocate);
   double y[ROOM] = {0};
   plant_start(&model, &mode, y);
   drive_fully(&model, &mode, y);
+  for (size_t k = 1; k < model.axis_count; k++) { // the robot, turning and slipping
+    y[model.axes[k].state] = 0.3;
+    y[model.axes[k].state + 1] += 0.1;
+    mode.motion[k] = 1;
+  }
   plant_settle(&model, &mode, &work, y);
 
   double b[ROOM] = {0};
@@ -185,7 +197,7 @@ START_TEST(the_fourth_order_method_matches_the_exponential) {
 END_TEST
 
 void add_tests(TCase *tests) {
-  tcase_add_loop_test(tests, solves_the_linearised_plant, PWM_AVERAGED, PWM_SWITCHED + 1);
+  tcase_add_loop_test(tests, solves_the_linearised_plant, 0, 4);
   tcase_add_loop_test(tests, methods_are_of_third_order, 0, 3);
   tcase_add_test(tests, the_fourth_order_method_matches_the_exponential);
 }

@@ -1,0 +1,294 @@
+#include "plant/loads/planar_body.h"
+
+#include <math.h>
+
+#define LEAST_WHEEL_SHARE 1e-3 // of the robot's mass, felt at a wheel when it spins
+
+// The grip alone would let a body glide ever more slowly between stopped wheels. So this share of
+// the rolling friction acts on the body, and brings it exactly to rest.
+#define BODY_SHARE 1e-3
+
+#define CREEP_SPEED 1e-3 // m/s at which a sliding body meets 71 % of its `body_friction`
+
+enum { MOST_TERMS = 4 }; // axes that one contact joins
+
+bool planar_has_walls(const load_part *part) {
+  return isfinite(part->min_x) || isfinite(part->max_x) || isfinite(part->min_y) ||
+         isfinite(part->max_y);
+}
+
+load_shape planar_shape(size_t wheels, bool slides) {
+  return (load_shape){.axes = PLANAR_FIRST_WHEEL + wheels + slides,
+                      .odometers = slides ? 1 : 2,
+                      .slopes = (size_t)MOST_CONTACTS * MOST_TERMS * (MOST_TERMS + 1) + 16};
+}
+
+static bool slides(const plant_load *load) {
+  return load->end_state == load->odometer + 1;
+}
+
+static size_t wheel_count(const plant_load *load) {
+  return load->axis_count - PLANAR_FIRST_WHEEL - slides(load);
+}
+
+static size_t y_axis(const plant_load *load) {
+  return load->axis_count - 1;
+}
+
+void planar_describe(plant_load *load, size_t wheels, plant_axis *axes) {
+  const load_part *part = &load->part;
+  double rolling = part->friction / (double)wheels; // N, as felt in driving straight
+  for (size_t k = 0; k < wheels; k++) {
+    const floor_contact *wheel = &load->contacts[k];
+    plant_axis *axis = &axes[PLANAR_FIRST_WHEEL + k];
+    axis->inertia = larger(part->inertia, LEAST_WHEEL_SHARE * part->mass * square(part->radius));
+    axis->friction = (1 - BODY_SHARE) * rolling * wheel->rim / wheel->ahead;
+    axes[PLANAR_YAW].friction += BODY_SHARE * rolling * fabs(wheel->turn) / wheel->ahead;
+  }
+  axes[PLANAR_YAW].inertia =
+      part->yaw_inertia > 0 ? part->yaw_inertia : part->mass * square(part->track) / 6;
+  axes[PLANAR_YAW].friction += part->scrub;
+
+  plant_axis *travel = &axes[PLANAR_TRAVEL];
+  load_describe_axis(part, part->mass, travel);
+  travel->friction = BODY_SHARE * part->friction;
+  travel->parked_friction = (1 - BODY_SHARE) * part->friction;
+  if (!slides(load)) {
+    travel->friction += part->body_friction;
+    return;
+  }
+  // Forces along the heading, or along the motion, are no longer those of one axis.
+  travel->constant = travel->stiffness = 0;
+  travel->parked_friction += part->body_friction;
+  plant_axis *across = &axes[y_axis(load)];
+  across->inertia = travel->inertia;
+  across->viscous = travel->viscous;
+  across->friction = travel->friction;
+  across->parked_friction = travel->parked_friction;
+  travel->low = part->min_x;
+  travel->high = part->max_x;
+  across->low = part->min_y;
+  across->high = part->max_y;
+  axes[PLANAR_YAW].position_matters = true;
+}
+
+static double speed_of(const load_view *view, size_t axis) {
+  return view->y[load_state(view, axis) + 1];
+}
+
+static phasor facing(const load_view *view) {
+  return quick_turn(planar_heading(view) / (2 * MATHS_PI));
+}
+
+// Of a sliding body: forward, and to its left.
+static phasor velocity(const load_view *view, phasor ahead) {
+  return phasor_times((phasor){speed_of(view, PLANAR_TRAVEL), speed_of(view, y_axis(view->load))},
+                      (phasor){ahead.re, -ahead.im});
+}
+
+double planar_distance(const load_view *view) {
+  return view->y[slides(view->load) ? view->load->odometer : load_state(view, PLANAR_TRAVEL)];
+}
+
+double planar_speed(const load_view *view) {
+  return slides(view->load) ? velocity(view, facing(view)).re : speed_of(view, PLANAR_TRAVEL);
+}
+
+double planar_side_speed(const load_view *view) {
+  return slides(view->load) ? velocity(view, facing(view)).im : 0;
+}
+
+double planar_heading(const load_view *view) {
+  return view->y[load_state(view, PLANAR_YAW)];
+}
+
+double planar_x(const load_view *view) {
+  return view->y[slides(view->load) ? load_state(view, PLANAR_TRAVEL) : view->load->odometer];
+}
+
+double planar_y(const load_view *view) {
+  const plant_load *load = view->load;
+  return view->y[slides(load) ? load_state(view, y_axis(load)) : load->odometer + 1];
+}
+
+void planar_place(const load_view *view, double position, double speed, double *y) {
+  const plant_load *load = view->load;
+  if (!isnan(position)) {
+    y[slides(load) ? load->odometer : load_state(view, PLANAR_TRAVEL)] = position;
+  }
+  if (isnan(speed)) {
+    return;
+  }
+  y[load_state(view, PLANAR_TRAVEL) + 1] = slides(load) ? speed * facing(view).re : speed;
+  if (slides(load)) {
+    y[load_state(view, y_axis(load)) + 1] = speed * facing(view).im;
+  }
+  y[load_state(view, PLANAR_YAW) + 1] = 0;
+  for (size_t k = 0; k < wheel_count(load); k++) {
+    y[load_state(view, PLANAR_FIRST_WHEEL + k) + 1] =
+        speed * load->contacts[k].ahead / load->contacts[k].rim;
+  }
+}
+
+// One contact at one instant. A sliding body's x and y are the first two terms.
+typedef struct {
+  size_t count;
+  size_t axis[MOST_TERMS];  // counted from the load's first
+  double lever[MOST_TERMS]; // slip per unit of each one's speed
+  double force;             // N that resist the slip
+  double slope;             // N per m/s of slip
+} grip;
+
+static inline void add_term(grip *g, size_t axis, double lever) {
+  g->axis[g->count] = axis;
+  g->lever[g->count++] = lever;
+}
+
+// `ahead` matters only to a sliding body.
+static inline grip grip_of(const load_view *view, size_t index, phasor ahead) {
+  const plant_load *load = view->load;
+  const floor_contact *contact = &load->contacts[index];
+  grip g = {0};
+  if (slides(load)) {
+    phasor along = phasor_times((phasor){contact->ahead, contact->left}, ahead);
+    add_term(&g, PLANAR_TRAVEL, -along.re);
+    add_term(&g, y_axis(load), -along.im);
+  } else {
+    add_term(&g, PLANAR_TRAVEL, -contact->ahead);
+  }
+  add_term(&g, PLANAR_YAW, -contact->turn);
+  if (contact->rim > 0) {
+    add_term(&g, PLANAR_FIRST_WHEEL + index, contact->rim);
+  }
+  double slip = 0;
+  for (size_t k = 0; k < g.count; k++) {
+    slip += g.lever[k] * speed_of(view, g.axis[k]);
+  }
+  double per_speed = 1 / sqrt(square(slip) + square(contact->slip_speed));
+  g.force = contact->limit * slip * per_speed;
+  g.slope = contact->limit * square(contact->slip_speed * per_speed) * per_speed;
+  return g;
+}
+
+static phasor facing_if_sliding(const load_view *view) {
+  return slides(view->load) ? facing(view) : (phasor){1, 0};
+}
+
+// N against a sliding body's heading.
+static double opposing_force(const load_view *view) {
+  const load_part *part = &view->load->part;
+  return part->force + part->stiffness * (planar_distance(view) - part->rest_position);
+}
+
+// One over a sliding body's speed, kept finite.
+static double slowness(const load_view *view) {
+  return 1 / sqrt(square(speed_of(view, PLANAR_TRAVEL)) +
+                  square(speed_of(view, y_axis(view->load))) + square(CREEP_SPEED));
+}
+
+void planar_forces(const load_view *view, axis_force *forces) {
+  const plant_load *load = view->load;
+  axis_force *own = forces + load->axis;
+  phasor ahead = facing_if_sliding(view);
+  for (size_t index = 0; index < load->contact_count; index++) {
+    grip g = grip_of(view, index, ahead);
+    for (size_t k = 0; k < g.count; k++) {
+      own[g.axis[k]].drive -= g.lever[k] * g.force;
+    }
+  }
+  if (slides(load)) {
+    double drag = load->part.body_friction * slowness(view);
+    own[PLANAR_TRAVEL].drive -=
+        opposing_force(view) * ahead.re + drag * speed_of(view, PLANAR_TRAVEL);
+    own[y_axis(load)].drive -=
+        opposing_force(view) * ahead.im + drag * speed_of(view, y_axis(load));
+  }
+}
+
+void planar_odometers(const load_view *view, double *rate) {
+  double *own = rate + view->load->odometer;
+  double speed = planar_speed(view);
+  own[0] = speed;
+  if (!slides(view->load)) {
+    phasor ahead = facing(view);
+    own[0] = speed * ahead.re;
+    own[1] = speed * ahead.im;
+  }
+}
+
+static void grip_slopes(const load_view *view, grip g, const double *mobility,
+                        jacobian_writer *out) {
+  // Turning a sliding body turns the first two levers.
+  const double turned[MOST_TERMS] = {-g.lever[1], g.lever[0]};
+  double slip_per_radian =
+      turned[0] * speed_of(view, g.axis[0]) + turned[1] * speed_of(view, g.axis[1]);
+  for (size_t i = 0; i < g.count; i++) {
+    size_t row = load_state(view, g.axis[i]) + 1;
+    double per_slip = -g.lever[i] * g.slope * mobility[g.axis[i]];
+    for (size_t j = 0; j < g.count; j++) {
+      jacobian_put(out, row, load_state(view, g.axis[j]) + 1, per_slip * g.lever[j]);
+    }
+    if (slides(view->load)) {
+      jacobian_put(out, row, load_state(view, PLANAR_YAW),
+                   per_slip * slip_per_radian - turned[i] * g.force * mobility[g.axis[i]]);
+    }
+  }
+}
+
+static void sliding_slopes(const load_view *view, phasor ahead, const double *mobility,
+                           jacobian_writer *out) {
+  const plant_load *load = view->load;
+  const size_t axes[] = {PLANAR_TRAVEL, y_axis(load)};
+  const double along[] = {ahead.re, ahead.im};
+  const double across[] = {-ahead.im, ahead.re};
+  size_t heading = load_state(view, PLANAR_YAW);
+  double per_speed = slowness(view);
+  for (size_t i = 0; i < 2; i++) {
+    size_t row = load_state(view, axes[i]) + 1;
+    double per_force = -mobility[axes[i]];
+    jacobian_put(out, row, heading, per_force * opposing_force(view) * across[i]);
+    jacobian_put(out, row, load->odometer, per_force * load->part.stiffness * along[i]);
+    for (size_t j = 0; j < 2; j++) {
+      double aligned = speed_of(view, axes[i]) * speed_of(view, axes[j]) * square(per_speed);
+      jacobian_put(out, row, load_state(view, axes[j]) + 1,
+                   per_force * load->part.body_friction * per_speed * ((i == j) - aligned));
+    }
+    jacobian_put(out, load->odometer, row, along[i]);
+  }
+  jacobian_put(out, load->odometer, heading, velocity(view, ahead).im);
+}
+
+void planar_slopes(const load_view *view, const double *mobility, jacobian_writer *out) {
+  const plant_load *load = view->load;
+  phasor ahead = facing(view);
+  for (size_t index = 0; index < load->contact_count; index++) {
+    grip_slopes(view, grip_of(view, index, ahead), mobility + load->axis, out);
+  }
+  if (slides(load)) {
+    sliding_slopes(view, ahead, mobility + load->axis, out);
+    return;
+  }
+  size_t speed = load_state(view, PLANAR_TRAVEL) + 1;
+  jacobian_put(out, load->odometer, speed, ahead.re);
+  jacobian_put(out, load->odometer + 1, speed, ahead.im);
+  jacobian_put(out, load->odometer, load_state(view, PLANAR_YAW), -view->y[speed] * ahead.im);
+  jacobian_put(out, load->odometer + 1, load_state(view, PLANAR_YAW), view->y[speed] * ahead.re);
+}
+
+void planar_damping(const load_view *view, double *damping) {
+  const plant_load *load = view->load;
+  double *own = damping + load->axis;
+  phasor ahead = facing_if_sliding(view);
+  for (size_t index = 0; index < load->contact_count; index++) {
+    grip g = grip_of(view, index, ahead);
+    for (size_t k = 0; k < g.count; k++) {
+      own[g.axis[k]] += 2 * g.slope * square(g.lever[k]);
+    }
+  }
+  if (slides(load)) {
+    double more =
+        load->part.body_friction * slowness(view) + sqrt(load->part.stiffness * load->part.mass);
+    own[PLANAR_TRAVEL] += more;
+    own[y_axis(load)] += more;
+  }
+}

@@ -1,0 +1,48 @@
+// A robot's body on the floor, joined to its wheels by their smooth grip. A kind of drive says
+// where its wheels are and which way they push, and takes the rest from here.
+//
+// A body that can move sideways, or that can meet a wall, has an axis along each of the field's x
+// and y, and the walls are their end stops. Any other has one axis, along its path, which is
+// cheaper and cannot slide. Odometers keep whichever of the three the axes do not.
+#ifndef PLANT_LOADS_PLANAR_BODY_H
+#define PLANT_LOADS_PLANAR_BODY_H
+
+#include "plant/loads/load.h"
+
+// The axes. With two for travel, x comes first and y last.
+enum { PLANAR_TRAVEL, PLANAR_YAW, PLANAR_FIRST_WHEEL };
+
+bool planar_has_walls(const load_part *part);
+
+load_shape planar_shape(size_t wheels, bool slides);
+
+// Call with the load's contacts written: one for each wheel, in order, and then any others.
+void planar_describe(plant_load *load, size_t wheels, plant_axis *axes);
+
+void planar_place(const load_view *view, double position, double speed, double *y);
+void planar_forces(const load_view *view, axis_force *forces);
+void planar_odometers(const load_view *view, double *rate);
+void planar_slopes(const load_view *view, const double *mobility, jacobian_writer *out);
+void planar_damping(const load_view *view, double *damping);
+
+#define PLANAR_CALLS                                                                               \
+  .place = planar_place, .forces = planar_forces, .odometers = planar_odometers,                   \
+  .slopes = planar_slopes, .damping = planar_damping
+
+double planar_distance(const load_view *view);
+double planar_speed(const load_view *view);
+double planar_side_speed(const load_view *view);
+double planar_heading(const load_view *view);
+double planar_x(const load_view *view);
+double planar_y(const load_view *view);
+
+// clang-format off
+#define PLANAR_SIGNALS                                                                             \
+  {"position", "m", "position of the load", planar_distance},                                      \
+  {"speed", "m/s", "speed of the load", planar_speed},                                             \
+  {"heading", "rad", "angle turned, positive to the left", planar_heading},                        \
+  {"x", "m", "place on the field, along the first heading", planar_x},                             \
+  {"y", "m", "place on the field, to the left of the first heading", planar_y}
+// clang-format on
+
+#endif
