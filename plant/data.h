@@ -21,6 +21,7 @@ typedef struct {
 typedef struct {
   bool tripped;
   bool has_tripped;
+  bool open; // a breaker that has tripped
 } fuse_mode;
 
 // The inputs and the discrete state. They change only between segments, so that within one the
@@ -43,9 +44,15 @@ typedef struct {
   double load, conductance; // its banks draw load + conductance * voltage
 } battery_flow;
 
+typedef enum {
+  BUS_SOUND,
+  BUS_STARVED, // too low for its auxiliary current, which fades with it
+  BUS_CLAMPED, // lower still: the bridges' diodes are holding it up
+} bus_level;
+
 typedef struct {
   double load, conductance; // its bridges draw load + conductance * voltage
-  bool clamped;             // the bridges' diodes are holding the bus up
+  bus_level level;
   double divider;           // bus volts per terminal volt
   double drawn;             // A that the whole bank would draw with the bus at 0 V
   double voltage;           // V on the bus
@@ -76,6 +83,7 @@ typedef struct {
   bank_flow *banks;
   motor_flow *motors;
   fuse_ohms *fuses;
+  double *winding_ohms; // per motor
   axis_force *forces;
   axis_force *trial_forces; // scratch
   double *scratch;          // two for each axis
@@ -85,6 +93,20 @@ typedef struct {
 static inline double work_ohms(const plant_work *work, size_t fuse) {
   return fuse == PLANT_NONE ? 0 : work->fuses[fuse].value;
 }
+
+// In a winding and its fuse.
+static inline double motor_ohms(const plant_model *model, const plant_work *work, size_t motor) {
+  return work->winding_ohms[motor] + work_ohms(work, model->motors[motor].fuse);
+}
+
+// Between a battery's cells and its terminals, for a steady current.
+static inline double battery_ohms(const plant_model *model, const plant_work *work,
+                                  size_t battery) {
+  return model->batteries[battery].part.resistance +
+         work_ohms(work, model->batteries[battery].fuse);
+}
+
+#define COPPER_SLOPE 0.00393 // 1/K, of a winding's resistance from 25 C
 
 // rad/s at the output shaft.
 static inline double motor_speed(const plant_model *model, const plant_motor *motor,

@@ -8,7 +8,7 @@
 #include "plant/loads/mechanics.h"
 
 // The most entries for each part.
-enum { BATTERY_ENTRIES = 8, BANK_ENTRIES = 20, MOTOR_ENTRIES = 20 };
+enum { BATTERY_ENTRIES = 16, BANK_ENTRIES = 20, MOTOR_ENTRIES = 24 };
 
 typedef struct {
   const plant_model *model;
@@ -18,8 +18,9 @@ typedef struct {
   jacobian_writer out;
 } writer;
 
+// A battery's terminal voltage; its current is the next link.
 static size_t terminal_link(const plant_model *model, size_t battery) {
-  return model->state_count + battery;
+  return model->state_count + 2 * battery;
 }
 
 // A bank's bus voltage; its fuse's current is the next link.
@@ -54,7 +55,7 @@ static void put_fuse(writer *w, size_t index, size_t row, double per_volt, size_
   }
   const plant_fuse *fuse = &w->model->fuses[index];
   const fuse_thermal *thermal = &fuse->thermal;
-  fuse_ohms ohms = w->work->fuses[index];
+  fuse_ohms ohms = w->mode->fuses[index].open ? (fuse_ohms){0} : w->work->fuses[index];
   size_t core = fuse->state;
   put(w, row, core, per_volt * current * ohms.slope);
   put(w, core, link, thermal->per_core * ohms.value * square_slope);
@@ -70,33 +71,38 @@ static void put_fuse(writer *w, size_t index, size_t row, double per_volt, size_
 
 static void put_battery(writer *w, size_t index) {
   const plant_battery *battery = &w->model->batteries[index];
+  const battery_flow *flow = &w->work->batteries[index];
   size_t terminals = terminal_link(w->model, index);
-  put(w, terminals, battery->charge_state, w->work->batteries[index].charge_slope);
+  size_t current = terminals + 1;
+  put(w, terminals, current, -battery_source_ohms(w->model, w->work, index));
+  put_fuse(w, battery->fuse, terminals, -1, current, flow->current, 2 * flow->current);
+  if (battery->charge_state != PLANT_NONE) {
+    double per_coulomb = 1 / battery->part.capacity;
+    put(w, terminals, battery->charge_state, flow->charge_slope);
+    put(w, battery->charge_state, current, -battery_acceptance(battery, flow, w->y) * per_coulomb);
+    put(w, battery->charge_state, battery->charge_state,
+        battery_is_topping_off(battery, flow, w->y) ? flow->current * per_coulomb / TOPPING_OFF
+                                                    : 0);
+  }
   if (battery->current_state != PLANT_NONE) {
+    double per_second = battery->damping / battery->part.inductance;
     put(w, terminals, battery->current_state, battery->damping);
-    put(w, battery->current_state, battery->current_state,
-        -battery->damping / battery->part.inductance);
+    put(w, battery->current_state, current, per_second);
+    put(w, battery->current_state, battery->current_state, -per_second);
   }
 }
 
 static void put_bank(writer *w, size_t index) {
   const plant_bank *bank = &w->model->banks[index];
-  const plant_battery *battery = &w->model->batteries[bank->part.battery];
   const bank_flow *flow = &w->work->banks[index];
   size_t terminals = terminal_link(w->model, bank->part.battery);
   size_t bus = bus_link(w->model, index);
   size_t current = bus + 1;
 
-  put(w, terminals, current, -battery_source_resistance(battery));
-  if (battery->charge_state != PLANT_NONE) {
-    put(w, battery->charge_state, current, -1 / battery->part.capacity);
-  }
-  if (battery->current_state != PLANT_NONE) {
-    put(w, battery->current_state, current, battery->damping / battery->part.inductance);
-  }
+  put(w, terminals + 1, current, 1);
   put(w, bus, terminals, 1);
   put(w, bus, current, -work_ohms(w->work, bank->fuse));
-  put(w, current, bus, flow->clamped ? CLAMP_CONDUCTANCE : 0);
+  put(w, current, bus, bus_level_conductance(bank, flow->level));
   put_fuse(w, bank->fuse, bus, -1, current, flow->current, 2 * flow->current);
   if (bank->voltage_state != PLANT_NONE) {
     double conductance = 1 / bank->part.esr;
@@ -129,7 +135,7 @@ static motor_slopes slopes_of(const plant_model *model, const plant_mode *mode,
     return (motor_slopes){0};
   }
   double per_henry = 1 / motor->part.inductance;
-  double resistance = motor->part.resistance + now->path.resistance + work_ohms(work, motor->fuse);
+  double resistance = motor_ohms(model, work, index) + now->path.resistance;
   return (motor_slopes){now->path.coupling * per_henry, -per_henry, -resistance * per_henry,
                         now->path.coupling, 0};
 }
@@ -151,6 +157,16 @@ static void put_motor(writer *w, size_t index) {
       gearing_slope(motor, &w->mode->motors[index], flow->current, w->mode->motion[motor->axis]) *
           mechanics_mobility(model, w->mode, motor->axis));
   put_fuse(w, motor->fuse, current, slopes.per_emf, current, flow->current, flow->square_slope);
+  if (motor->heat_state != PLANT_NONE) {
+    const winding_part *thermal = &motor->part.winding;
+    double per_kelvin = COPPER_SLOPE * motor->part.resistance;
+    put(w, current, motor->heat_state, slopes.per_emf * flow->current * per_kelvin);
+    put(w, motor->heat_state, current,
+        w->work->winding_ohms[index] * flow->square_slope / thermal->heat_capacity);
+    put(w, motor->heat_state, motor->heat_state,
+        (flow->current * flow->square_slope / 2 * per_kelvin - thermal->dissipation) /
+            thermal->heat_capacity);
+  }
   if (model->pwm == PWM_AVERAGED) {
     put(w, bus + 1, bus, flow->leak);
     put(w, motor->current_state, current, 1 / WINDING_LAG);
@@ -187,22 +203,25 @@ static double fuse_stiffness(const plant_model *model, const plant_work *work, s
 // Ohms from a bus to the cells, as far as its capacitor can tell.
 static double feed_resistance(const plant_model *model, const plant_work *work, size_t index) {
   const plant_bank *bank = &model->banks[index];
-  const plant_battery *battery = &model->batteries[bank->part.battery];
   const bank_flow *flow = &work->banks[index];
   double own = flow->divider *
                (flow->conductance + (bank->voltage_state == PLANT_NONE ? 0 : 1 / bank->part.esr));
   double others = larger(work->batteries[bank->part.battery].conductance - own, 0);
-  double source = battery_source_resistance(battery);
+  double source = battery_source_ohms(model, work, bank->part.battery);
   return work_ohms(work, bank->fuse) + source / (1 + source * others);
 }
 
-static double supply_stiffness(const plant_model *model, const plant_work *work) {
+static double supply_stiffness(const plant_model *model, const plant_work *work, const double *y) {
   double fastest = 0;
   for (size_t k = 0; k < model->battery_count; k++) {
     const plant_battery *battery = &model->batteries[k];
     const battery_flow *flow = &work->batteries[k];
     double conductance =
-        flow->conductance / (1 + flow->conductance * battery_source_resistance(battery));
+        flow->conductance / (1 + flow->conductance * battery_source_ohms(model, work, k));
+    fastest = larger(fastest, fuse_stiffness(model, work, battery->fuse, flow->square));
+    if (battery_is_topping_off(battery, flow, y)) {
+      fastest = larger(fastest, -flow->current / (TOPPING_OFF * battery->part.capacity));
+    }
     if (battery->charge_state != PLANT_NONE) {
       fastest = larger(fastest, fabs(flow->charge_slope) * conductance / battery->part.capacity);
     }
@@ -215,7 +234,8 @@ static double supply_stiffness(const plant_model *model, const plant_work *work)
     const plant_bank *bank = &model->banks[k];
     fastest = larger(fastest, fuse_stiffness(model, work, bank->fuse, work->banks[k].square));
     if (bank->voltage_state != PLANT_NONE) {
-      double loop = bank->part.esr + (work->banks[k].clamped ? 0 : feed_resistance(model, work, k));
+      double loop = bank->part.esr + 1 / (1 / feed_resistance(model, work, k) +
+                                          bus_level_conductance(bank, work->banks[k].level));
       fastest = larger(fastest, 1 / (loop * bank->part.capacitance));
     }
   }
@@ -224,7 +244,7 @@ static double supply_stiffness(const plant_model *model, const plant_work *work)
 
 double plant_stiffness(const plant_model *model, const plant_mode *mode, plant_work *work,
                        const double *y) {
-  double fastest = supply_stiffness(model, work);
+  double fastest = supply_stiffness(model, work, y);
   double *damping = work->scratch; // per axis
   mechanics_damping(model, y, damping);
   for (size_t k = 0; k < model->motor_count; k++) {
@@ -245,6 +265,11 @@ double plant_stiffness(const plant_model *model, const plant_mode *mode, plant_w
         conductance * motor->part.ke * motor->ratio *
         gearing_slope(motor, &mode->motors[k], work->motors[k].current, mode->motion[motor->axis]);
     fastest = larger(fastest, fuse_stiffness(model, work, motor->fuse, work->motors[k].square));
+    if (motor->heat_state != PLANT_NONE) {
+      double heating = work->motors[k].square * COPPER_SLOPE * motor->part.resistance;
+      fastest = larger(fastest, (heating + motor->part.winding.dissipation) /
+                                    motor->part.winding.heat_capacity);
+    }
   }
   for (size_t k = 0; k < model->axis_count; k++) {
     fastest = larger(fastest, damping[k] * mechanics_mobility(model, mode, k));

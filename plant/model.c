@@ -32,7 +32,7 @@ plant_model plant_model_allocate(size_t batteries, size_t banks, size_t motors, 
                        .banks = allocate(banks, sizeof(plant_bank)),
                        .motors = allocate(motors, sizeof(plant_motor)),
                        .loads = allocate(loads, sizeof(plant_load)),
-                       .fuses = allocate(banks + motors, sizeof(plant_fuse))};
+                       .fuses = allocate(banks + motors + batteries, sizeof(plant_fuse))};
 }
 
 static double cold_resistance(const fuse_part *fuse) {
@@ -144,6 +144,10 @@ static void choose_electrical_states(plant_model *model) {
     plant_motor *motor = &model->motors[k];
     motor->current_state = state_if(model, switched || motor->cold_time > SETTLED_TIME);
     motor->fuse = add_fuse(model, &motor->part.ptc);
+    motor->heat_state = state_if(model, motor->part.winding.present);
+  }
+  for (size_t k = 0; k < model->battery_count; k++) {
+    model->batteries[k].fuse = add_fuse(model, &model->batteries[k].part.ptc);
   }
 }
 
@@ -184,6 +188,8 @@ static void scale_motor(plant_model *model, const plant_motor *motor) {
   double share = fading_share(model, motor->cold_time);
   set_scale(model, motor->current_state,
             (state_scale){share * smaller(amps, 1), share, 0, motor->part.inductance});
+
+  set_scale(model, motor->heat_state, (state_scale){5, 0.05, model->ambient, 0});
 
   state_scale *position = &model->scales[model->axes[motor->axis].state];
   state_scale *speed = position + 1;

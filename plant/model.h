@@ -20,6 +20,7 @@ typedef struct {
 
 typedef struct {
   battery_part part;
+  size_t fuse;          // or PLANT_NONE
   size_t charge_state;  // or PLANT_NONE
   size_t current_state; // in the wiring's inductance, or PLANT_NONE
   double damping;       // ohm across that inductance
@@ -37,6 +38,7 @@ typedef struct {
   motor_part part;
   size_t fuse;          // or PLANT_NONE
   size_t current_state; // PLANT_NONE if averaged PWM takes the winding as settled
+  size_t heat_state;    // the winding's temperature, or PLANT_NONE
   size_t axis;
   double ratio;     // output shaft speed over axis speed
   double frequency; // Hz; a free-running bridge's is a little off its rating
@@ -108,7 +110,7 @@ typedef struct {
   plant_bank *banks;
   plant_motor *motors;
   plant_load *loads;
-  plant_fuse *fuses; // the banks' and then the motors'
+  plant_fuse *fuses; // the banks', the motors' and then the batteries'
   plant_axis *axes;
 
   size_t state_count;

@@ -56,11 +56,20 @@ void plant_charge_battery(const plant_model *model, size_t battery, double charg
   }
 }
 
+// K from its next trip or reset.
+static double fuse_guard(const plant_model *model, const plant_mode *mode, size_t index,
+                         const double *y) {
+  const plant_fuse *fuse = &model->fuses[index];
+  return mode->fuses[index].tripped
+             ? smaller(y[fuse->state] - fuse_reset_temperature(&fuse->part), 1e3)
+             : fuse->part.trip_temperature - y[fuse->state];
+}
+
 static void settle_fuses(const plant_model *model, const double *y, plant_mode *mode) {
   for (size_t k = 0; k < model->fuse_count; k++) {
     fuse_mode *now = &mode->fuses[k];
-    double above = y[model->fuses[k].state] - model->fuses[k].part.trip_temperature;
-    now->tripped = now->tripped ? above > -FUSE_RESET_DROP : above >= 0;
+    now->tripped ^= fuse_guard(model, mode, k, y) <= 0;
+    now->open = now->tripped && model->fuses[k].part.model == FUSE_BREAKER;
     now->has_tripped |= now->tripped;
   }
 }
@@ -72,6 +81,11 @@ void plant_start(const plant_model *model, plant_mode *mode, double *y) {
   for (size_t k = 0; k < model->fuse_count; k++) {
     double stated = model->fuses[k].part.temperature;
     plant_warm_fuse(model, k, isnan(stated) ? model->ambient : stated, y);
+  }
+  for (size_t k = 0; k < model->motor_count; k++) {
+    if (model->motors[k].heat_state != PLANT_NONE) {
+      y[model->motors[k].heat_state] = model->ambient;
+    }
   }
   for (size_t k = 0; k < model->battery_count; k++) {
     plant_charge_battery(model, k, model->batteries[k].part.charge, y);
@@ -211,8 +225,7 @@ void plant_guards(const plant_model *model, const plant_mode *mode, plant_work *
     allow_for_noise(model, mode, work, guards);
   }
   for (size_t k = 0; k < model->fuse_count; k++) {
-    double above = y[model->fuses[k].state] - model->fuses[k].part.trip_temperature;
-    guards[model->fuse_guards + k] = mode->fuses[k].tripped ? above + FUSE_RESET_DROP : -above;
+    guards[model->fuse_guards + k] = fuse_guard(model, mode, k, y);
   }
   for (size_t k = 0; k < model->battery_count; k++) {
     guards[model->battery_guards + k] = 1;

@@ -11,25 +11,28 @@ typedef enum {
   FUSE_EXPONENTIAL,    // R = r0 exp(slope (T - 25))
   FUSE_STEINHART_HART, // 1 / T[K] = a + b ln R + c (ln R)^3
   FUSE_POLYMER,        // linear up to the trip, then a knee; a core inside a coating
+  FUSE_BREAKER,        // linear up to the trip, and open until it resets
 } fuse_law;
 
 typedef struct {
   bool present;
   fuse_law model;
-  double r0;               // ohm at 25 C. Steinhart-Hart: scales the curve, unless 0
-  double slope;            // 1/K
-  double a, b, c;          // Steinhart-Hart coefficients, 1/K; b < 0 and c <= 0
-  double heat_capacity;    // J/K; of the core, in a polymer fuse
-  double dissipation;      // W/K to the air
-  double trip_temperature; // C
-  double temperature;      // C at the start; NAN for ambient
-  double hold_factor;      // this sample's hold current over the typical part's
-  double time_factor;      // this sample's trip time at high current over the typical part's
-  double coating_capacity; // polymer: J/K; 0 for a single thermal node
-  double coupling;         // polymer: W/K from core to coating
-  double knee_decades;     // polymer: powers of ten that R climbs above the trip
-  double knee_width;       // polymer: K over which it climbs
-  double post_trip;        // polymer: factor on R from the first trip on
+  double r0;                // ohm at 25 C. Steinhart-Hart: scales the curve, unless 0
+  double slope;             // 1/K
+  double a, b, c;           // Steinhart-Hart coefficients, 1/K; b < 0 and c <= 0
+  double heat_capacity;     // J/K; of the core, in a polymer fuse
+  double dissipation;       // W/K to the air
+  double trip_temperature;  // C
+  double temperature;       // C at the start; NAN for ambient
+  double hold_factor;       // this sample's hold current over the typical part's
+  double time_factor;       // this sample's trip time at high current over the typical part's
+  double coating_capacity;  // polymer, breaker: J/K; 0 for a single thermal node
+  double coupling;          // polymer, breaker: W/K from core to coating
+  double knee_decades;      // polymer: powers of ten that R climbs above the trip
+  double knee_width;        // polymer: K over which it climbs
+  double post_trip;         // polymer: factor on R from the first trip on
+  double reset_temperature; // breaker: C; NAN for as any other fuse
+  bool resets;              // breaker: by itself
 } fuse_part;
 
 enum { CURVE_POINTS = 16 };
@@ -49,15 +52,18 @@ typedef struct {
   double charge;           // fraction of the capacity at the start
   curve curve;             // fraction of `voltage` against charge; none: flat until empty
   double brownout_voltage; // V at the terminals below which its bridges turn off; 0 for never
+  double brownout_delay;   // s for which it must stay below
   double recovery_voltage; // V above which they turn on again
   double recovery_time;    // s between looks at the voltage while they are off
+  fuse_part ptc;           // between the cells and the terminals
 } battery_part;
 
 typedef struct {
   size_t battery;
   fuse_part ptc;
-  double capacitance; // F
-  double esr;         // ohm
+  double capacitance;       // F
+  double esr;               // ohm
+  double auxiliary_current; // A drawn by everything but its motors
 } bank_part;
 
 typedef enum { BRIDGE_SYNCHRONOUS, BRIDGE_DIODE } bridge_mode;
@@ -85,6 +91,12 @@ typedef struct {
 
 typedef enum { SIDE_NONE, SIDE_LEFT, SIDE_RIGHT } motor_side;
 
+typedef struct {
+  bool present;
+  double heat_capacity; // J/K
+  double dissipation;   // W/K to the air
+} winding_part;
+
 // Constants refer to the output shaft.
 typedef struct {
   size_t bank;
@@ -92,12 +104,13 @@ typedef struct {
   motor_side side;   // which wheels it turns, on a drivetrain
   double gear;       // motor speed over load speed (drum or wheel speed); negative if reversed
   double efficiency; // of that gear
-  double resistance; // ohm
+  double resistance; // ohm, at 25 C
   double inductance; // H
   double ke;         // V s/rad
   double kt;         // N m/A
   double inertia;    // kg m^2
   double friction;   // N m, Coulomb
+  winding_part winding;
   fuse_part ptc;
   bridge_part bridge;
 } motor_part;

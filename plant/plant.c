@@ -17,6 +17,7 @@ plant_work plant_work_create(const plant_model *model, double tolerance,
                       .banks = allocate(model->bank_count, sizeof(bank_flow)),
                       .motors = allocate(model->motor_count, sizeof(motor_flow)),
                       .fuses = allocate(model->fuse_count, sizeof(fuse_ohms)),
+                      .winding_ohms = allocate(model->motor_count, sizeof(double)),
                       .forces = allocate(model->axis_count, sizeof(axis_force)),
                       .trial_forces = allocate(model->axis_count, sizeof(axis_force)),
                       .scratch = allocate(2 * model->axis_count, sizeof(double)),
@@ -31,6 +32,7 @@ void plant_work_free(plant_work *work) {
   free(work->banks);
   free(work->motors);
   free(work->fuses);
+  free(work->winding_ohms);
   free(work->forces);
   free(work->trial_forces);
   free(work->scratch);
@@ -48,7 +50,14 @@ BUSY bool plant_evaluate(const plant_model *model, const plant_mode *mode, plant
 
   for (size_t k = 0; k < model->fuse_count; k++) {
     const plant_fuse *fuse = &model->fuses[k];
-    work->fuses[k] = fuse_resistance(&fuse->part, y[fuse->state], mode->fuses[k].has_tripped);
+    work->fuses[k] = mode->fuses[k].open
+                         ? (fuse_ohms){OPEN_OHMS, 0}
+                         : fuse_resistance(&fuse->part, y[fuse->state], mode->fuses[k].has_tripped);
+  }
+  for (size_t k = 0; k < model->motor_count; k++) {
+    const plant_motor *motor = &model->motors[k];
+    double rise = motor->heat_state == PLANT_NONE ? 0 : larger(y[motor->heat_state] - 25, -200);
+    work->winding_ohms[k] = motor->part.resistance * (1 + COPPER_SLOPE * rise);
   }
   supply_prepare(model, y, work);
   work->solved = true;
@@ -61,15 +70,17 @@ BUSY bool plant_evaluate(const plant_model *model, const plant_mode *mode, plant
   return work->solved;
 }
 
-// Writes a fuse's rates, and returns the watts that heat it.
-static inline double heat_fuse(const plant_model *model, const plant_work *work, size_t index,
-                               double current_square, const double *y, double *rate) {
+// Writes a fuse's rates, and returns the watts that it takes. An open breaker's go into its arc.
+static inline double heat_fuse(const plant_model *model, const plant_mode *mode,
+                               const plant_work *work, size_t index, double current_square,
+                               const double *y, double *rate) {
   if (index == PLANT_NONE) {
     return 0;
   }
   const plant_fuse *fuse = &model->fuses[index];
   double power = current_square * work->fuses[index].value;
-  fuse_heat(&fuse->thermal, power, model->ambient, y + fuse->state, rate + fuse->state);
+  fuse_heat(&fuse->thermal, mode->fuses[index].open ? 0 : power, model->ambient, y + fuse->state,
+            rate + fuse->state);
   return power;
 }
 
@@ -87,8 +98,8 @@ static inline double inductor_voltage(const plant_model *model, const plant_mode
 double plant_motor_voltage(const plant_model *model, const plant_mode *mode, const plant_work *work,
                            const double *y, size_t index) {
   const plant_motor *motor = &model->motors[index];
-  double resistance = motor->part.resistance + work_ohms(work, motor->fuse);
-  return resistance * work->motors[index].current + inductor_voltage(model, mode, work, y, index) +
+  return motor_ohms(model, work, index) * work->motors[index].current +
+         inductor_voltage(model, mode, work, y, index) +
          motor->part.ke * motor_speed(model, motor, y);
 }
 
@@ -101,8 +112,13 @@ static void motor_rates(const plant_model *model, const plant_mode *mode, const 
     double *sums = rate + motor_sum(model, k, 0);
     sums[SUM_CURRENT] = flow->current;
     sums[SUM_SQUARE] = flow->square;
-    heat += flow->heat + motor->part.resistance * flow->square +
-            heat_fuse(model, work, motor->fuse, flow->square, y, rate);
+    double copper = work->winding_ohms[k] * flow->square;
+    if (motor->heat_state != PLANT_NONE) {
+      const winding_part *thermal = &motor->part.winding;
+      double cooling = thermal->dissipation * (y[motor->heat_state] - model->ambient);
+      rate[motor->heat_state] = (copper - cooling) / thermal->heat_capacity;
+    }
+    heat += flow->heat + copper + heat_fuse(model, mode, work, motor->fuse, flow->square, y, rate);
 
     if (motor->current_state != PLANT_NONE) {
       rate[motor->current_state] =
@@ -123,7 +139,11 @@ BUSY bool plant_rates(const plant_model *model, const plant_mode *mode, plant_wo
   supply_rates(model, work, y, rate);
   for (size_t k = 0; k < model->bank_count; k++) {
     totals[SUM_HEAT] +=
-        heat_fuse(model, work, model->banks[k].fuse, work->banks[k].square, y, rate);
+        heat_fuse(model, mode, work, model->banks[k].fuse, work->banks[k].square, y, rate);
+  }
+  for (size_t k = 0; k < model->battery_count; k++) {
+    totals[SUM_HEAT] +=
+        heat_fuse(model, mode, work, model->batteries[k].fuse, work->batteries[k].square, y, rate);
   }
   motor_rates(model, mode, work, y, rate);
   mechanics_rates(model, mode, work, y, rate);

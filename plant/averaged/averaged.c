@@ -185,7 +185,7 @@ static void prepare(const plant_model *model, const plant_mode *mode, const doub
     const bridge_pulses *pulses = &mode->motors[k].pulses;
     motor_work *own = &averaged->motors[k];
     own->emf = motor->part.ke * motor_speed(model, motor, y);
-    double resistance = motor->part.resistance + work_ohms(work, motor->fuse);
+    double resistance = motor_ohms(model, work, k);
     if (averaged->revision != mode->revision ||
         !(fabs(own->resistance / resistance - 1) < STALE_SHARE * work->tolerance)) {
       own->resistance = resistance;
@@ -249,7 +249,7 @@ void averaged_count_jumps(const plant_model *model, plant_work *work, double *y)
     if (capacitance > 0 && bank->voltage_state == PLANT_NONE) {
       // The charge moves through two lags in series: the windings' and the capacitor's own.
       double loop = bank->part.esr + work_ohms(work, bank->fuse) +
-                    model->batteries[bank->part.battery].part.resistance;
+                    battery_ohms(model, work, bank->part.battery);
       y[bank_sum(model, k, SUM_CAPACITOR_SQUARE)] +=
           square(capacitance * work->banks[k].jump) / (2 * (bank->step_time + loop * capacitance));
     }

@@ -82,8 +82,9 @@ static void prepare_carrier(const plant_model *model, const plant_work *work, si
   const ripple_carrier *carrier = &model->ripple->carriers[index];
   const battery_part *battery = &model->batteries[carrier->battery].part;
   carrier_work *own = &ripple->carriers[index];
-  *own =
-      (carrier_work){.resistance = battery->resistance, .voltage = battery->voltage, .known = true};
+  *own = (carrier_work){.resistance = battery_ohms(model, work, carrier->battery),
+                        .voltage = battery->voltage,
+                        .known = true};
   spectrum shunt = {0};
   for (size_t t = carrier->taps.first; t < carrier->taps.end; t++) {
     const ripple_tap *tap = &model->ripple->taps[t];
@@ -95,7 +96,7 @@ static void prepare_carrier(const plant_model *model, const plant_work *work, si
     }
   }
   for (size_t k = 0; k < BANDS; k++) {
-    band series = {(lanes){0} + (float)battery->resistance,
+    band series = {(lanes){0} + (float)own->resistance,
                    band_orders(k) * (float)(carrier->omega * battery->inductance)};
     own->source.at[k] = band_times(series, band_divider(band_times(series, shunt.at[k])));
   }
@@ -104,14 +105,15 @@ static void prepare_carrier(const plant_model *model, const plant_work *work, si
   }
 }
 
-// Bank fuses warm slowly, so the impedances stand until one has changed by the tolerance.
+// Fuses warm slowly, so the impedances stand until one has changed by the tolerance.
 static bool is_stale(const plant_model *model, const plant_work *work, size_t index,
                      const ripple_work *ripple) {
   const ripple_carrier *carrier = &model->ripple->carriers[index];
   const battery_part *battery = &model->batteries[carrier->battery].part;
   const carrier_work *own = &ripple->carriers[index];
-  bool stale =
-      !own->known || own->resistance != battery->resistance || own->voltage != battery->voltage;
+  double feed = battery_ohms(model, work, carrier->battery);
+  bool stale = !own->known || !(fabs(own->resistance - feed) <= work->tolerance * feed) ||
+               own->voltage != battery->voltage;
   for (size_t t = carrier->taps.first; t < carrier->taps.end; t++) {
     double fuse = work_ohms(work, model->banks[model->ripple->taps[t].bank].fuse);
     stale |= !(fabs(fuse - ripple->taps[t].fuse) <= work->tolerance * fuse);

@@ -63,6 +63,7 @@ static fuse_ohms polymer(const fuse_part *fuse, double temperature, bool has_tri
 fuse_ohms fuse_resistance(const fuse_part *fuse, double temperature, bool has_tripped) {
   switch (fuse->model) {
   case FUSE_LINEAR:
+  case FUSE_BREAKER:
     return linear(fuse, temperature);
   case FUSE_EXPONENTIAL:
     return from_logarithm(fuse->r0, fuse->slope * (temperature - REFERENCE), fuse->slope);
@@ -81,7 +82,7 @@ fuse_thermal fuse_thermal_of(const fuse_part *fuse) {
   fuse_thermal thermal = {.nodes = 1,
                           .per_core = 1 / (fuse->heat_capacity * fuse->time_factor),
                           .inner = fuse->dissipation * cooling};
-  if (fuse->model == FUSE_POLYMER && fuse->coating_capacity > 0) {
+  if ((fuse->model == FUSE_POLYMER || fuse->model == FUSE_BREAKER) && fuse->coating_capacity > 0) {
     thermal.nodes = 2;
     thermal.per_coating = 1 / (fuse->coating_capacity * fuse->time_factor);
     thermal.outer = thermal.inner;

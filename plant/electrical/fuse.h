@@ -2,18 +2,30 @@
 #ifndef PLANT_ELECTRICAL_FUSE_H
 #define PLANT_ELECTRICAL_FUSE_H
 
+#include <math.h>
+
 #include "plant/maths.h"
 #include "plant/parts.h"
 
-// A tripped fuse resets this many kelvin below its trip temperature.
-#define FUSE_RESET_DROP 5.0
+#define OPEN_OHMS 1e9 // of a breaker that has tripped
+
+// A tripped fuse resets on falling through this, which may be -INFINITY.
+static inline double fuse_reset_temperature(const fuse_part *fuse) {
+  const double usual_drop = 5; // K
+  if (fuse->model == FUSE_BREAKER && !fuse->resets) {
+    return -INFINITY;
+  }
+  bool stated = fuse->model == FUSE_BREAKER && !isnan(fuse->reset_temperature);
+  return stated ? fuse->reset_temperature : fuse->trip_temperature - usual_drop;
+}
 
 typedef struct {
   double value; // ohm
   double slope; // ohm/K
 } fuse_ohms;
 
-// `has_tripped`: it has tripped at least once, which leaves a polymer's resistance raised.
+// `has_tripped`: it has tripped at least once, which leaves a polymer's resistance raised. A
+// breaker's is that of its closed contacts.
 fuse_ohms fuse_resistance(const fuse_part *fuse, double temperature, bool has_tripped);
 
 // The thermal circuit of one sample, with its hold and time factors applied.

@@ -51,9 +51,11 @@ static void gather_banks(const plant_model *model, const double *y, plant_work *
       conductance += through_esr;
       flow->drawn -= y[bank->voltage_state] * through_esr;
     }
-    if (flow->clamped) {
-      conductance += CLAMP_CONDUCTANCE;
-      flow->drawn -= CLAMP_CONDUCTANCE * bank->floor;
+    if (flow->level == BUS_SOUND) {
+      flow->drawn += bank->part.auxiliary_current;
+    } else {
+      conductance += bus_level_conductance(bank, flow->level);
+      flow->drawn -= flow->level == BUS_CLAMPED ? CLAMP_CONDUCTANCE * bank->floor : 0;
     }
     flow->divider = 1 / (1 + conductance * work_ohms(work, bank->fuse));
     flow->current = conductance * flow->divider; // per terminal volt, until spread_to_banks
@@ -70,16 +72,23 @@ static void solve_batteries(const plant_model *model, const double *y, plant_wor
     if (battery->current_state != PLANT_NONE) {
       source += battery->damping * y[battery->current_state];
     }
-    double resistance = battery_source_resistance(battery);
+    double resistance = battery_source_ohms(model, work, k);
     flow->voltage = (source - resistance * flow->load) / (1 + resistance * flow->conductance);
     flow->current = flow->load + flow->conductance * flow->voltage;
     flow->square = square(flow->current);
   }
 }
 
-// Returns true if a bus has newly fallen below its floor.
+static bus_level level_at(const plant_bank *bank, double voltage) {
+  if (voltage < bank->floor) {
+    return BUS_CLAMPED;
+  }
+  return voltage < STARVED_VOLTAGE && bank->part.auxiliary_current > 0 ? BUS_STARVED : BUS_SOUND;
+}
+
+// Returns true if a bus has newly fallen by a level.
 static bool spread_to_banks(const plant_model *model, const double *y, plant_work *work) {
-  bool newly_clamped = false;
+  bool fallen = false;
   for (size_t k = 0; k < model->bank_count; k++) {
     const plant_bank *bank = &model->banks[k];
     bank_flow *flow = &work->banks[k];
@@ -91,19 +100,22 @@ static bool spread_to_banks(const plant_model *model, const double *y, plant_wor
                                   : (y[bank->voltage_state] - flow->voltage) / bank->part.esr;
     flow->square = square(flow->current);
     flow->capacitor_square = square(flow->capacitor_current);
-    if (flow->voltage < bank->floor && !flow->clamped) {
-      flow->clamped = newly_clamped = true;
+    if (level_at(bank, flow->voltage) > flow->level) {
+      flow->level =
+          flow->level == BUS_SOUND && bank->part.auxiliary_current > 0 ? BUS_STARVED : BUS_CLAMPED;
+      fallen = true;
     }
   }
-  return newly_clamped;
+  return fallen;
 }
 
-// A clamp only raises the other buses, so one that was needless is found and lifted in one pass.
-static bool lift_needless_clamps(const plant_model *model, plant_work *work) {
+// A fall only raises the other buses, so one that was needless is found and lifted in one pass.
+static bool lift_needless_falls(const plant_model *model, plant_work *work) {
   bool lifted = false;
   for (size_t k = 0; k < model->bank_count; k++) {
-    if (work->banks[k].clamped && work->banks[k].voltage > model->banks[k].floor) {
-      work->banks[k].clamped = false;
+    bus_level level = level_at(&model->banks[k], work->banks[k].voltage);
+    if (level < work->banks[k].level) {
+      work->banks[k].level = level;
       lifted = true;
     }
   }
@@ -112,12 +124,12 @@ static bool lift_needless_clamps(const plant_model *model, plant_work *work) {
 
 void supply_solve(const plant_model *model, const double *y, plant_work *work) {
   for (size_t k = 0; k < model->bank_count; k++) {
-    work->banks[k].clamped = false;
+    work->banks[k].level = BUS_SOUND;
   }
-  for (size_t pass = 0; pass <= model->bank_count + 1; pass++) {
+  for (size_t pass = 0; pass <= 4 * model->bank_count + 1; pass++) {
     gather_banks(model, y, work);
     solve_batteries(model, y, work);
-    if (!spread_to_banks(model, y, work) && (pass == 0 || !lift_needless_clamps(model, work))) {
+    if (!spread_to_banks(model, y, work) && (pass == 0 || !lift_needless_falls(model, work))) {
       break;
     }
   }
@@ -131,10 +143,12 @@ void supply_rates(const plant_model *model, const plant_work *work, const double
     double *sums = rate + battery_sum(model, k, 0);
     sums[SUM_CURRENT] = flow->current;
     sums[SUM_VOLTAGE] = flow->voltage;
-    totals[SUM_BATTERY_ENERGY] += flow->open_voltage * flow->current;
-    totals[SUM_HEAT] += battery->part.resistance * flow->square;
+    double from_store = flow->current * battery_acceptance(battery, flow, y);
+    totals[SUM_BATTERY_ENERGY] += flow->open_voltage * from_store;
+    totals[SUM_HEAT] +=
+        battery->part.resistance * flow->square + flow->open_voltage * (from_store - flow->current);
     if (battery->charge_state != PLANT_NONE) {
-      rate[battery->charge_state] = -flow->current / battery->part.capacity;
+      rate[battery->charge_state] = -from_store / battery->part.capacity;
     }
     if (battery->current_state != PLANT_NONE) {
       double bypass = flow->current - y[battery->current_state];
@@ -150,9 +164,11 @@ void supply_rates(const plant_model *model, const plant_work *work, const double
     sums[SUM_SQUARE] = flow->square;
     sums[SUM_CAPACITOR_SQUARE] = flow->capacitor_square;
     totals[SUM_HEAT] += bank->part.esr * flow->capacitor_square + flow->ripple_heat;
-    if (flow->clamped) {
-      totals[SUM_HEAT] += CLAMP_CONDUCTANCE * (flow->voltage - bank->floor) * flow->voltage;
-    }
+    double auxiliary = bank->part.auxiliary_current *
+                       (flow->level == BUS_SOUND ? 1 : flow->voltage / STARVED_VOLTAGE);
+    double clamping =
+        flow->level == BUS_CLAMPED ? CLAMP_CONDUCTANCE * (flow->voltage - bank->floor) : 0;
+    totals[SUM_HEAT] += (auxiliary + clamping) * flow->voltage;
     if (bank->voltage_state != PLANT_NONE) {
       rate[bank->voltage_state] = -flow->capacitor_current / bank->part.capacitance;
     }

@@ -5,6 +5,7 @@
 #include "plant/data.h"
 
 #define CLAMP_CONDUCTANCE 100.0 // S of the bridges' diodes once a bus is below its floor
+#define STARVED_VOLTAGE 1.0     // V below which the auxiliary current fades
 
 // The cells' voltage at a fraction `charge` of their capacity, and its slope.
 double battery_voltage(const battery_part *battery, double charge, double *slope);
@@ -20,8 +21,33 @@ void supply_solve(const plant_model *model, const double *y, plant_work *work);
 void supply_rates(const plant_model *model, const plant_work *work, const double *y, double *rate);
 
 // Ohms between the cells and the terminals, for a sudden change of current.
-static inline double battery_source_resistance(const plant_battery *battery) {
-  return battery->part.resistance + (battery->current_state == PLANT_NONE ? 0 : battery->damping);
+static inline double battery_source_ohms(const plant_model *model, const plant_work *work,
+                                         size_t index) {
+  const plant_battery *battery = &model->batteries[index];
+  return battery_ohms(model, work, index) +
+         (battery->current_state == PLANT_NONE ? 0 : battery->damping);
+}
+
+// A full battery turns a charging current into heat. The share that it stores instead falls from
+// 1 to 0 over this last part of its capacity.
+#define TOPPING_OFF 1e-4
+
+static inline bool battery_is_topping_off(const plant_battery *battery, const battery_flow *flow,
+                                          const double *y) {
+  return flow->current < 0 && battery->charge_state != PLANT_NONE &&
+         y[battery->charge_state] > 1 - TOPPING_OFF;
+}
+
+static inline double battery_acceptance(const plant_battery *battery, const battery_flow *flow,
+                                        const double *y) {
+  return battery_is_topping_off(battery, flow, y) ? (1 - y[battery->charge_state]) / TOPPING_OFF
+                                                  : 1;
+}
+
+// S with which a bus that is not sound draws more as it rises, its bridges aside.
+static inline double bus_level_conductance(const plant_bank *bank, bus_level level) {
+  return (level == BUS_SOUND ? 0 : bank->part.auxiliary_current / STARVED_VOLTAGE) +
+         (level == BUS_CLAMPED ? CLAMP_CONDUCTANCE : 0);
 }
 
 #endif

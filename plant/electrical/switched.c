@@ -28,7 +28,7 @@ void switched_solve(const plant_model *model, const plant_mode *mode, const doub
 static double drive_along(const plant_model *model, const plant_work *work, const double *y,
                           size_t index, bridge_path path) {
   const plant_motor *motor = &model->motors[index];
-  double resistance = motor->part.resistance + path.resistance + work_ohms(work, motor->fuse);
+  double resistance = motor_ohms(model, work, index) + path.resistance;
   return path.coupling * work->banks[motor->part.bank].voltage - path.drop -
          resistance * y[motor->current_state] - motor->part.ke * motor_speed(model, motor, y);
 }

@@ -47,7 +47,7 @@ static bool spares_sources(const char *path, const loaded_scenario *loaded, faul
 static bool write_header(const run_request *request, const loaded_scenario *loaded,
                          const char *path, fault *error) {
   const scenario *nominal = &loaded_run(loaded)->nominal;
-  if (!settings_built_in(nominal->controller.kind)) {
+  if (!controller_is_built_in(nominal->controller.kind)) {
     return bad_input(error,
                      "%s: controller.kind must be hysteresis, threshold or predictive for a "
                      "header; try --set controller.kind=hysteresis",

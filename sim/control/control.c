@@ -21,7 +21,7 @@ struct control {
 };
 
 static const driver *driver_for(controller_kind kind) {
-  if (settings_built_in(kind)) {
+  if (controller_is_built_in(kind)) {
     return &limiter_driver;
   }
   return kind == CONTROLLER_PLUGIN ? &plugin_driver : &script_driver;

@@ -193,11 +193,6 @@ static ptc_config controller_settings(const scenario *nominal) {
       .bank_count = (uint16_t)nominal->bank_count};
 }
 
-bool settings_built_in(controller_kind kind) {
-  return kind == CONTROLLER_HYSTERESIS || kind == CONTROLLER_THRESHOLD ||
-         kind == CONTROLLER_PREDICTIVE;
-}
-
 double settings_ambient(const scenario *nominal) {
   return stated_or(nominal->controller.ambient, nominal->ambient);
 }

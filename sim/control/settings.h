@@ -13,9 +13,6 @@ typedef struct {
   char clamped[256]; // names the first value that lay outside the firmware's range; often empty
 } limiter_settings;
 
-// True for the kinds that controllers/ implements.
-bool settings_built_in(controller_kind kind);
-
 // C, as the controller has it.
 double settings_ambient(const scenario *nominal);
 

@@ -7,7 +7,7 @@
 #include "plant/loads/mechanics.h"
 #include "sim/base/memory.h"
 
-// Banks and motors are counted together, as the owners of fuses and of limits.
+// Banks and motors are counted together, as the owners of limits. The batteries follow them.
 static size_t owner_count(const world *w) {
   return w->model.bank_count + w->model.motor_count;
 }
@@ -29,6 +29,9 @@ static void name_sources(const world *w, run_result *result) {
 
 static size_t owner_fuse(const world *w, size_t owner) {
   size_t banks = w->model.bank_count;
+  if (owner >= owner_count(w)) {
+    return w->model.batteries[owner - owner_count(w)].fuse;
+  }
   return owner < banks ? w->model.banks[owner].fuse : w->model.motors[owner - banks].fuse;
 }
 
@@ -45,7 +48,7 @@ result_builder result_builder_open(const world *w, run_result *result) {
                          .limiting = allocate(owner_count(w), sizeof(bool)),
                          .electrical_energy = plant_electrical_energy(model, w->y),
                          .rotor_energy = mechanics_rotor_energy(model, w->y)};
-  for (size_t k = 0; k < owner_count(w); k++) {
+  for (size_t k = 0; k < owner_count(w) + model->battery_count; k++) {
     size_t index = owner_fuse(w, k);
     if (index != PLANT_NONE) {
       fuse_result *fuse = &result->fuses[index];

@@ -9,7 +9,7 @@
 #include "sim/base/memory.h"
 #include "sim/base/suggest.h"
 
-typedef enum { BATTERIES, BANKS, MOTORS, BANK_BELIEFS, MOTOR_BELIEFS } group;
+typedef enum { BATTERIES, MAIN_FUSES, BANKS, MOTORS, WINDINGS, BANK_BELIEFS, MOTOR_BELIEFS } group;
 enum { STATE, ELECTRICAL };
 
 // A load's signals belong to its kind, and are numbered from QUANTITY_COUNT on.
@@ -19,6 +19,9 @@ enum { STATE, ELECTRICAL };
   X(BATTERY_CURRENT, BATTERIES, "current", "A", ELECTRICAL, "current out of the battery")          \
   X(BATTERY_MEAN, BATTERIES, "current_mean", "A", ELECTRICAL, "mean current since the last sample") \
   X(BATTERY_CHARGE, BATTERIES, "charge", "1", STATE, "fraction of the capacity that is left")      \
+  X(MAIN_TEMPERATURE, MAIN_FUSES, "ptc_temperature", "degC", STATE,                                \
+    "temperature of the fuse's core")                                                              \
+  X(MAIN_RESISTANCE, MAIN_FUSES, "ptc_resistance", "ohm", ELECTRICAL, "resistance of the fuse")    \
   X(BANK_VOLTAGE, BANKS, "voltage", "V", ELECTRICAL, "bus voltage")                                \
   X(BANK_CURRENT, BANKS, "current", "A", ELECTRICAL, "current through the fuse")                   \
   X(BANK_MEAN, BANKS, "current_mean", "A", ELECTRICAL, "mean current since the last sample")       \
@@ -38,6 +41,8 @@ enum { STATE, ELECTRICAL };
   X(MOTOR_SPEED, MOTORS, "speed", "rad/s", STATE, "speed of the output shaft")                     \
   X(MOTOR_TEMPERATURE, MOTORS, "ptc_temperature", "degC", STATE, "temperature of the fuse's core") \
   X(MOTOR_RESISTANCE, MOTORS, "ptc_resistance", "ohm", ELECTRICAL, "resistance of the fuse")       \
+  X(WINDING_TEMPERATURE, WINDINGS, "winding_temperature", "degC", STATE,                           \
+    "temperature of the winding")                                                                  \
   BELIEFS(X, BANK, BANK_BELIEFS)                                                                   \
   BELIEFS(X, MOTOR, MOTOR_BELIEFS)                                                                 \
   X(BINDING, MOTOR_BELIEFS, "binding", "1", STATE,                                                 \
@@ -130,12 +135,18 @@ signal_table signals_create(const scenario *spec) {
                         .sorted = allocate(most, sizeof(const signal_info *))};
   for (size_t k = 0; k < spec->battery_count; k++) {
     add_part(&table, BATTERIES, "batteries", spec->batteries[k].name, k);
+    if (spec->batteries[k].part.ptc.present) {
+      add_part(&table, MAIN_FUSES, "batteries", spec->batteries[k].name, k);
+    }
   }
   for (size_t k = 0; k < spec->bank_count; k++) {
     add_part(&table, BANKS, "banks", spec->banks[k].name, k);
   }
   for (size_t k = 0; k < spec->motor_count; k++) {
     add_part(&table, MOTORS, "motors", spec->motors[k].name, k);
+    if (spec->motors[k].part.winding.present) {
+      add_part(&table, WINDINGS, "motors", spec->motors[k].name, k);
+    }
   }
   for (size_t k = 0; k < spec->load_count; k++) {
     add_load(&table, &spec->loads[k], k);
@@ -202,7 +213,10 @@ static double read_one(const signal_view *view, quantity which, size_t k) {
   case BATTERY_CURRENT: return work->batteries[k].current;
   case BATTERY_MEAN: return view_mean(view, battery_sum(model, k, SUM_CURRENT));
   case BATTERY_CHARGE:
-    return model->batteries[k].charge_state == PLANT_NONE ? 1 : view->y[model->batteries[k].charge_state];
+    return model->batteries[k].charge_state == PLANT_NONE ? 1 : smaller(view->y[model->batteries[k].charge_state], 1);
+  case MAIN_TEMPERATURE: return temperature_of(view, model->batteries[k].fuse);
+  case MAIN_RESISTANCE: return work_ohms(work, model->batteries[k].fuse);
+  case WINDING_TEMPERATURE: return view->y[model->motors[k].heat_state];
   case BANK_VOLTAGE: return work->banks[k].voltage;
   case BANK_CURRENT: return work->banks[k].current;
   case BANK_MEAN: return view_mean(view, bank_sum(model, k, SUM_CURRENT));

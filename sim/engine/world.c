@@ -71,6 +71,8 @@ static void take_states(world *w) {
   }
   for (size_t k = 0; k < spec->battery_count; k++) {
     plant_charge_battery(&w->model, k, taken(&spec->batteries[k].part.charge), w->y);
+    plant_warm_fuse(&w->model, w->model.batteries[k].fuse,
+                    taken(&spec->batteries[k].part.ptc.temperature), w->y);
   }
 }
 
@@ -200,7 +202,8 @@ static bool fuse_owns(const plant_model *model, size_t fuse, size_t state) {
 part_name world_owner(const world *w, size_t state) {
   const plant_model *model = &w->model;
   for (size_t k = 0; k < model->motor_count; k++) {
-    if (model->motors[k].current_state == state || fuse_owns(model, model->motors[k].fuse, state)) {
+    if (model->motors[k].current_state == state || model->motors[k].heat_state == state ||
+        fuse_owns(model, model->motors[k].fuse, state)) {
       return (part_name){"motors", w->spec.motors[k].name};
     }
   }
@@ -210,7 +213,8 @@ part_name world_owner(const world *w, size_t state) {
     }
   }
   for (size_t k = 0; k < model->battery_count; k++) {
-    if (model->batteries[k].charge_state == state || model->batteries[k].current_state == state) {
+    if (model->batteries[k].charge_state == state || model->batteries[k].current_state == state ||
+        fuse_owns(model, model->batteries[k].fuse, state)) {
       return (part_name){"batteries", w->spec.batteries[k].name};
     }
   }

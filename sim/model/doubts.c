@@ -40,4 +40,12 @@ void doubt_parts(const scenario *model, warning_list *warnings) {
           motor->name);
     }
   }
+  for (size_t k = 0; k < model->battery_count; k++) {
+    if (model->batteries[k].part.ptc.present && controller_is_built_in(model->controller.kind)) {
+      warnings_add(
+          warnings,
+          "batteries.%s.ptc can still trip: the limiter guards only the fuses of motors and banks",
+          model->batteries[k].name);
+    }
+  }
 }

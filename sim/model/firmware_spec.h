@@ -13,6 +13,12 @@ typedef enum {
   CONTROLLER_LUA,
 } controller_kind;
 
+// Whether it is a strategy of controllers/.
+static inline bool controller_is_built_in(controller_kind kind) {
+  return kind == CONTROLLER_HYSTERESIS || kind == CONTROLLER_THRESHOLD ||
+         kind == CONTROLLER_PREDICTIVE;
+}
+
 typedef enum { OBSERVER_CONSTANT, OBSERVER_LINEAR } observer_kind;
 typedef enum { FORECAST_CLOSED_FORM, FORECAST_LOOK_AHEAD } forecast_kind;
 

@@ -65,7 +65,7 @@ typedef struct {
   energy_balance energy;
   uint64_t steps, evaluations, restarts; // the solver's effort
   size_t fuse_count, bank_count, event_count, expectation_count;
-  fuse_result *fuses; // the banks' and then the motors'
+  fuse_result *fuses; // the banks', the motors' and then the batteries'
   bank_result *banks;
   run_event *events;
   char (*sources)[SOURCE_SIZE]; // the names of the banks, the motors and then the batteries

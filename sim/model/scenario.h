@@ -13,6 +13,7 @@ enum {
 typedef struct {
   char name[NAME_SIZE];
   battery_part part;
+  fuse_belief ptc_firmware; // a library fuse brings one, though no limiter guards a main fuse
 } battery_spec;
 
 typedef struct {

@@ -21,10 +21,12 @@
 // Fuses
 
 #define FUSE(...) NUMBER(fuse_part, __VA_ARGS__)
-#define SLOPED (KIND(FUSE_LINEAR) | KIND(FUSE_EXPONENTIAL) | KIND(FUSE_POLYMER))
+#define SLOPED                                                                                     \
+  (KIND(FUSE_LINEAR) | KIND(FUSE_EXPONENTIAL) | KIND(FUSE_POLYMER) | KIND(FUSE_BREAKER))
+#define COATED (KIND(FUSE_POLYMER) | KIND(FUSE_BREAKER))
 
-static const char *const fuse_laws[] = {"constant",       "linear",  "exponential",
-                                        "steinhart_hart", "polymer", NULL};
+static const char *const fuse_laws[] = {"constant", "linear",  "exponential", "steinhart_hart",
+                                        "polymer",  "breaker", NULL};
 
 static const field fuse_fields[] = {
     {CHOICE(fuse_part, model, fuse_laws, FUSE_LINEAR),
@@ -48,9 +50,9 @@ static const field fuse_fields[] = {
      .help = "This sample's hold current over the typical part's"},
     {FUSE(time_factor, "", 1, 0.01, 100),
      .help = "This sample's trip time at high current over the typical part's"},
-    {FUSE(coating_capacity, "J/K", 0, 1e-9, 1e12), .or_zero = true, .kinds = KIND(FUSE_POLYMER),
+    {FUSE(coating_capacity, "J/K", 0, 1e-9, 1e12), .or_zero = true, .kinds = COATED,
      .help = "Heat capacity of the coating; 0 for one thermal node"},
-    {FUSE(coupling, "W/K", 0, 1e-9, 1e6), .or_zero = true, .kinds = KIND(FUSE_POLYMER),
+    {FUSE(coupling, "W/K", 0, 1e-9, 1e6), .or_zero = true, .kinds = COATED,
      .help = "Conductance from core to coating; needed with a coating"},
     {FUSE(knee_decades, "", 4, 0, 9), .kinds = KIND(FUSE_POLYMER),
      .hint = "it is a power of ten, so a factor of 10000 is 4",
@@ -59,23 +61,34 @@ static const field fuse_fields[] = {
      .help = "Rise in temperature over which it climbs"},
     {FUSE(post_trip, "", 1, 1, 100), .kinds = KIND(FUSE_POLYMER),
      .help = "Factor on the resistance from the first trip on"},
+    {FLAG(fuse_part, resets, true), .kinds = KIND(FUSE_BREAKER),
+     .help = "It closes by itself once it has cooled; otherwise it stays open"},
+    {FUSE(reset_temperature, "°C", NAN, -100, 1e4), .kinds = KIND(FUSE_BREAKER), .hint = CELSIUS,
+     .otherwise = "5 K below the trip", .help = "It closes on falling through this"},
     {OWN_TOLERANCES},
     {0}};
 
 static bool check_fuse(void *record, const scenario *model, fault *error) {
   (void)model;
   const fuse_part *fuse = record;
-  if (fuse->model == FUSE_POLYMER && fuse->coating_capacity > 0 && fuse->coupling == 0) {
+  if ((KIND(fuse->model) & COATED) && fuse->coating_capacity > 0 && fuse->coupling == 0) {
     return bad_input(error, "coupling must be above 0 in a fuse with a coating_capacity");
+  }
+  if (fuse->model == FUSE_BREAKER && fuse->reset_temperature > fuse->trip_temperature - 1) {
+    return conflict(error,
+                    "reset_temperature is %g °C, and must be at least 1 K below the trip at %g °C",
+                    fuse->reset_temperature, fuse->trip_temperature);
   }
   return true;
 }
 
+#define FUSE_HELP "`ptc` of a bank, a motor or a battery: its fuse or breaker."
+
 // The plant must not know what the firmware believes, so the belief is stored beside the part.
 #define FUSE_SCHEMA(of)                                                                            \
   {                                                                                                \
-    .name = "ptc", .help = "`ptc` of a bank or a motor: its resettable fuse.",                     \
-    .fields = fuse_fields, .optional = true, .check = check_fuse,                                  \
+    .name = "ptc", .help = FUSE_HELP, .fields = fuse_fields, .optional = true,                     \
+    .check = check_fuse,                                                                           \
     .extra = &(const field){.name = "firmware",                                                    \
                             .type = FIELD_TABLE,                                                   \
                             .offset = offsetof(of, ptc_firmware) - offsetof(of, part.ptc),         \
@@ -86,6 +99,7 @@ static bool check_fuse(void *record, const scenario *model, fault *error) {
 
 const schema bank_fuse_schema = FUSE_SCHEMA(bank_spec);
 const schema motor_fuse_schema = FUSE_SCHEMA(motor_spec);
+static const schema battery_fuse_schema = FUSE_SCHEMA(battery_spec);
 
 // Batteries
 
@@ -109,10 +123,15 @@ static const field battery_fields[] = {
      .help = "Fraction of `voltage` against charge, as `{ { charge, fraction }, ... }`"},
     {BATTERY(brownout_voltage, "V", 0, 0, 1000), .hint = VOLTS,
      .help = "Terminal voltage below which its bridges turn off; 0 for never"},
+    {BATTERY(brownout_delay, "s", 0.01, 0, 100), .hint = "the unit is seconds, so 10 ms is 0.01",
+     .help = "Time for which it must stay below. The default is an assumption"},
     {BATTERY(recovery_voltage, "V", NAN, 0, 1000), .otherwise = "`brownout_voltage`", .hint = VOLTS,
      .help = "Terminal voltage above which they turn on again"},
     {BATTERY(recovery_time, "s", 0.1, 1e-3, 1e6),
      .help = "Time between looks at the voltage while they are off"},
+    {PART_MEMBER(battery_spec, ptc, FIELD_TABLE), .table = &battery_fuse_schema,
+     .otherwise = "no fuse",
+     .help = "The main fuse or breaker, between the cells and the terminals"},
     {OWN_TOLERANCES},
     {0}};
 
@@ -140,6 +159,8 @@ static const field bank_fields[] = {
      .hint = "the unit is farads, so 470 µF is 470e-6",
      .help = "Of the DC link, which starts at the battery's voltage"},
     {PART_NUMBER(bank_spec, esr, "Ω", 0, 0, 1e6), .help = "In series with the capacitor"},
+    {PART_NUMBER(bank_spec, auxiliary_current, "A", 0, 0, 1e4), .live = true,
+     .help = "Drawn from the bus by everything but its motors; it fades below 1 V"},
     {PART_MEMBER(bank_spec, ptc, FIELD_TABLE), .table = &bank_fuse_schema, .otherwise = "no fuse",
      .help = "The fuse between the battery and the bus"},
     {OWN_TOLERANCES},
@@ -207,6 +228,21 @@ static const schema bridge_schema = {.name = "bridge",
 #define MOTOR(...) PART_NUMBER(motor_spec, __VA_ARGS__)
 #define LEAST_GEAR 1e-6
 
+static const field winding_fields[] = {{NUMBER(winding_part, heat_capacity, "J/K", 0, 1e-6, 1e12),
+                                        .required = true, .help = "Of the winding"},
+                                       {NUMBER(winding_part, dissipation, "W/K", 0, 0, 1e6),
+                                        .required = true, .help = "Conductance to the air"},
+                                       {OWN_TOLERANCES},
+                                       {0}};
+
+static const schema winding_schema = {
+    .name = "winding",
+    .help =
+        "`motors.NAME.winding`: it starts at `ambient` and warms by its own I²R. Its resistance "
+        "rises by 0.393 %/K from 25 °C.",
+    .fields = winding_fields,
+    .optional = true};
+
 static const char *const motor_sides[] = {"none", "left", "right", NULL};
 
 static const field motor_fields[] = {
@@ -218,7 +254,7 @@ static const field motor_fields[] = {
      .help = "Motor speed over the speed of the load's shaft; negative if reversed, never 0"},
     {MOTOR(efficiency, "", 1, 0.01, 1), .live = true, .hint = FRACTION,
      .help = "Of that gearing, whichever way the power flows"},
-    {MOTOR(resistance, "Ω", 0, 0, 1e6), .live = true, .help = "Of the winding"},
+    {MOTOR(resistance, "Ω", 0, 0, 1e6), .live = true, .help = "Of the winding, at 25 °C"},
     {MOTOR(inductance, "H", 0, 0, 10), .most_usual = 0.05, .hint = HENRIES,
      .help = "Of the winding"},
     {MOTOR(ke, "V·s/rad", 0, 0, 1e3), .required = true, .live = true,
@@ -228,6 +264,8 @@ static const field motor_fields[] = {
              "ways"},
     {MOTOR(inertia, "kg·m²", 0, 0, 1e6), .help = "Of the rotor and gearbox"},
     {MOTOR(friction, "N·m", 0, 0, 1e6), .live = true, .help = "Coulomb friction"},
+    {PART_MEMBER(motor_spec, winding, FIELD_TABLE), .table = &winding_schema,
+     .otherwise = "it stays at 25 °C", .help = "How the winding warms"},
     {PART_MEMBER(motor_spec, ptc, FIELD_TABLE), .table = &motor_fuse_schema, .otherwise = "no fuse",
      .help = "The fuse in series with the winding"},
     {PART_MEMBER(motor_spec, bridge, FIELD_TABLE), .table = &bridge_schema, .help = "Its H-bridge"},

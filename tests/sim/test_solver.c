@@ -33,9 +33,10 @@ static plant_model crowded_model(pwm_kind pwm, bool walled) {
                                            .inductance = 1e-3,
                                            .capacity = 50,
                                            .charge = 0.5,
+                                           .ptc = hot_fuse,
                                            .curve = {2, {0, 1}, {0.8, 1}}};
   model.banks[0].part = (bank_part){.ptc = hot_fuse, .capacitance = 1e-3, .esr = 0.05};
-  model.banks[1].part = (bank_part){.ptc = hot_fuse};
+  model.banks[1].part = (bank_part){.ptc = hot_fuse, .auxiliary_current = 0.2};
   model.loads[0].part = (load_part){.kind = LOAD_ARM,
                                     .mass = 1,
                                     .length = 0.2,
@@ -73,6 +74,7 @@ static plant_model crowded_model(pwm_kind pwm, bool walled) {
                      .inductance = k ? 6e-4 : 1e-2,
                      .ke = 0.6,
                      .kt = 0.4,
+                     .winding = {true, 0.5, 0.1},
                      .ptc = hot_fuse,
                      .bridge = {.frequency = 1000, .common_mode = 0.5, .switch_resistance = 0.05}};
   }
