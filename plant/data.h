@@ -15,6 +15,7 @@ typedef struct {
   // gears feel only the last period's mean.
   bool ripples;
   double mean_current; // A
+  bool at_limit;       // its bridge's current loop is at work
   double engaged;      // the ratio at which its rotor last turned with its axis
 } motor_mode;
 
@@ -24,14 +25,20 @@ typedef struct {
   bool open; // a breaker that has tripped
 } fuse_mode;
 
+typedef enum {
+  SUPPLY_SOUND,
+  SUPPLY_SAGGING, // it has fallen below its brown-out voltage
+  SUPPLY_OFF,     // it has browned out
+} supply_mode;
+
 // The inputs and the discrete state. They change only between segments, so that within one the
 // equations are smooth.
 typedef struct {
   uint64_t revision; // rises with every change, here or in the model
   motor_mode *motors;
   fuse_mode *fuses;
-  int *motion;       // per axis: the sign of its speed; 0 while it is stuck
-  bool *browned_out; // per battery
+  int *motion;           // per axis: the sign of its speed; 0 while it is stuck
+  supply_mode *supplies; // per battery
   struct ripple_shapes *ripple;
 } plant_mode;
 

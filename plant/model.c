@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "plant/averaged/ripple.h"
+#include "plant/averaged/settled.h"
 #include "plant/loads/mechanics.h"
 
 // Ideal parts get these least values, far below any real part's, so that nothing divides by zero.
@@ -11,9 +12,6 @@
 #define LEAST_TIME 2e-8        // s, a winding's L/R and a capacitor's ESR times C
 #define LEAST_INDUCTANCE 1e-9  // H
 #define LEAST_CAPACITANCE 1e-9 // F; anything smaller counts as none
-
-// Averaged PWM takes a winding, capacitor or wire as settled unless its time constant is longer.
-#define SETTLED_TIME 1e-3 // s
 
 #define CAPACITOR_AMPS 4.0 // the scale of its current, whose errors soon fade
 #define FADING_PERIODS 0.5 // see fading_share
@@ -81,7 +79,7 @@ static double capacitance_on(const plant_model *model, size_t battery) {
 // Without a capacitor behind it, a bridge's edge would stop the wiring's current dead.
 static void condition_battery(plant_model *model, size_t index) {
   plant_battery *battery = &model->batteries[index];
-  double capacitance = capacitance_on(model, index);
+  double capacitance = battery->capacitance = capacitance_on(model, index);
   if (capacitance == 0 || battery->part.inductance < LEAST_INDUCTANCE) {
     battery->part.inductance = 0;
   } else {
@@ -116,50 +114,42 @@ static size_t add_fuse(plant_model *model, const fuse_part *part) {
   }
   fuse_thermal thermal = fuse_thermal_of(part);
   model->fuses[model->fuse_count] =
-      (plant_fuse){*part, thermal, take(&model->state_count, thermal.nodes)};
+      (plant_fuse){*part, thermal, take(&model->state_count, thermal.nodes),
+                   fuse_resistance(part, part->trip_temperature, true).value};
   return model->fuse_count++;
 }
 
-static void choose_electrical_states(plant_model *model) {
-  bool switched = model->pwm == PWM_SWITCHED;
-  for (size_t k = 0; k < model->battery_count; k++) {
-    plant_battery *battery = &model->batteries[k];
-    double inductance = battery->part.inductance;
-    // Against the battery's own resistance, or ringing with the capacitors.
-    bool slow = inductance > SETTLED_TIME * (battery->part.resistance + 0.1) ||
-                inductance * capacitance_on(model, k) > square(SETTLED_TIME);
-    battery->charge_state = state_if(model, battery->part.capacity > 0);
-    battery->current_state = state_if(model, inductance > 0 && (switched || slow));
-  }
+static void add_slow_states(plant_model *model) {
   for (size_t k = 0; k < model->bank_count; k++) {
-    plant_bank *bank = &model->banks[k];
-    const plant_battery *battery = &model->batteries[bank->part.battery];
-    double loop = bank->part.esr + cold_resistance(&bank->part.ptc) + battery->part.resistance;
-    bool slow =
-        bank->part.capacitance * loop > SETTLED_TIME || battery->current_state != PLANT_NONE;
-    bank->voltage_state = state_if(model, bank->part.capacitance > 0 && (switched || slow));
-    bank->fuse = add_fuse(model, &bank->part.ptc);
+    model->banks[k].fuse = add_fuse(model, &model->banks[k].part.ptc);
   }
   for (size_t k = 0; k < model->motor_count; k++) {
     plant_motor *motor = &model->motors[k];
-    motor->current_state = state_if(model, switched || motor->cold_time > SETTLED_TIME);
     motor->fuse = add_fuse(model, &motor->part.ptc);
     motor->heat_state = state_if(model, motor->part.winding.present);
   }
   for (size_t k = 0; k < model->battery_count; k++) {
-    model->batteries[k].fuse = add_fuse(model, &model->batteries[k].part.ptc);
+    plant_battery *battery = &model->batteries[k];
+    battery->fuse = add_fuse(model, &battery->part.ptc);
+    battery->charge_state = state_if(model, battery->part.capacity > 0);
   }
 }
 
-static void place_sums_and_guards(plant_model *model) {
+static void place_sums(plant_model *model) {
   model->vector_size = model->state_count + TOTAL_SUMS;
   model->battery_sums = take(&model->vector_size, BATTERY_SUMS * model->battery_count);
   model->bank_sums = take(&model->vector_size, BANK_SUMS * model->bank_count);
   model->motor_sums = take(&model->vector_size, MOTOR_SUMS * model->motor_count);
+}
 
+static void place_guards(plant_model *model) {
+  for (size_t k = 0; k < model->motor_count; k++) {
+    model->limit_count += isfinite(model->motors[k].part.bridge.current_limit) != 0;
+  }
   model->guard_count = 2 * model->axis_count;
   model->motor_guards =
       take(&model->guard_count, model->pwm == PWM_SWITCHED ? 2 * model->motor_count : 0);
+  model->limit_guards = take(&model->guard_count, model->limit_count);
   model->fuse_guards = take(&model->guard_count, model->fuse_count);
   model->battery_guards = take(&model->guard_count, model->battery_count);
 }
@@ -264,12 +254,21 @@ void plant_model_refresh(plant_model *model) {
   scale_states(model);
 }
 
+void plant_model_rearrange(plant_model *model) {
+  place_sums(model);
+  scale_states(model);
+}
+
 void plant_model_build(plant_model *model, plant_allocator *allocate) {
   condition_parts(model);
   mechanics_lay_out(model, allocate);
-  choose_electrical_states(model);
-  place_sums_and_guards(model);
-  model->scales = allocate(model->state_count, sizeof *model->scales);
+  add_slow_states(model);
+  settled_choose(model);
+  place_sums(model);
+  place_guards(model);
+  model->vector_room =
+      model->vector_size + model->battery_count + model->bank_count + model->motor_count;
+  model->scales = allocate(model->vector_room, sizeof *model->scales);
   plant_model_refresh(model);
   if (model->pwm == PWM_AVERAGED) {
     model->ripple = ripple_layout_create(model, allocate);

@@ -15,7 +15,8 @@ typedef void *plant_allocator(size_t count, size_t size);
 typedef struct {
   fuse_part part;
   fuse_thermal thermal;
-  size_t state; // the core's temperature; the coating's follows
+  size_t state;         // the core's temperature; the coating's follows
+  double tripping_ohms; // the most that it has below its trip
 } plant_fuse;
 
 typedef struct {
@@ -24,6 +25,7 @@ typedef struct {
   size_t charge_state;  // or PLANT_NONE
   size_t current_state; // in the wiring's inductance, or PLANT_NONE
   double damping;       // ohm across that inductance
+  double capacitance;   // F on all its banks
 } plant_battery;
 
 typedef struct {
@@ -114,10 +116,13 @@ typedef struct {
   plant_axis *axes;
 
   size_t state_count;
+  size_t fixed_states;                        // those that never come or go; see averaged/settled.h
+  size_t vector_room;                         // the most that `vector_size` can become
   size_t vector_size;                         // states and integrals
   size_t battery_sums, bank_sums, motor_sums; // where each kind's integrals start
+  size_t limit_count;                         // motors with a current limit
   size_t guard_count;
-  size_t motor_guards, fuse_guards, battery_guards; // where each kind's guards start
+  size_t motor_guards, limit_guards, fuse_guards, battery_guards; // where each kind's guards start
   state_scale *scales;
   struct ripple_layout *ripple; // averaged PWM only
 } plant_model;
@@ -139,8 +144,11 @@ plant_model plant_model_allocate(size_t batteries, size_t banks, size_t motors, 
                                  plant_allocator *allocate);
 void plant_model_build(plant_model *model, plant_allocator *allocate);
 
-// After writing `ambient` or any `part` again. The choice of states stays as it was built.
+// After writing `ambient` or any `part` again. The choice of states stays as it is.
 void plant_model_refresh(plant_model *model);
+
+// After the choice of states has changed.
+void plant_model_rearrange(plant_model *model);
 
 void plant_model_free(plant_model *model);
 

@@ -16,6 +16,8 @@
 #define CURRENT_DOUBT 0.1 // the current of a motor at rest
 #define VOLTAGE_DOUBT 0.1 // a battery's voltage
 
+#define LIMIT_DOUBT 0.02 // of a current limit: a current this near it has reached it
+
 #define NOISE_SHARE 0.2 // of the tolerance: the error left in a bus voltage
 
 plant_mode plant_mode_create(const plant_model *model, plant_allocator *allocate) {
@@ -23,7 +25,7 @@ plant_mode plant_mode_create(const plant_model *model, plant_allocator *allocate
                      .motors = allocate(model->motor_count, sizeof(motor_mode)),
                      .fuses = allocate(model->fuse_count, sizeof(fuse_mode)),
                      .motion = allocate(model->axis_count, sizeof(int)),
-                     .browned_out = allocate(model->battery_count, sizeof(bool)),
+                     .supplies = allocate(model->battery_count, sizeof(supply_mode)),
                      .ripple =
                          model->pwm == PWM_AVERAGED ? ripple_shapes_create(model, allocate) : NULL};
   for (size_t k = 0; k < model->motor_count; k++) {
@@ -38,7 +40,7 @@ void plant_mode_free(plant_mode *mode) {
   free(mode->motors);
   free(mode->fuses);
   free(mode->motion);
-  free(mode->browned_out);
+  free(mode->supplies);
 }
 
 void plant_warm_fuse(const plant_model *model, size_t fuse, double temperature, double *y) {
@@ -65,7 +67,7 @@ static double fuse_guard(const plant_model *model, const plant_mode *mode, size_
              : fuse->part.trip_temperature - y[fuse->state];
 }
 
-static void settle_fuses(const plant_model *model, const double *y, plant_mode *mode) {
+void plant_settle_fuses(const plant_model *model, const double *y, plant_mode *mode) {
   for (size_t k = 0; k < model->fuse_count; k++) {
     fuse_mode *now = &mode->fuses[k];
     now->tripped ^= fuse_guard(model, mode, k, y) <= 0;
@@ -99,7 +101,7 @@ void plant_start(const plant_model *model, plant_mode *mode, double *y) {
                                              : battery->voltage;
     }
   }
-  settle_fuses(model, y, mode);
+  plant_settle_fuses(model, y, mode);
 }
 
 void plant_set_pulses(const plant_model *model, size_t motor, bridge_pulses pulses,
@@ -109,7 +111,8 @@ void plant_set_pulses(const plant_model *model, size_t motor, bridge_pulses puls
 }
 
 static bool may_brown_out(const plant_model *model, const plant_mode *mode, size_t battery) {
-  return model->batteries[battery].part.brownout_voltage > 0 && !mode->browned_out[battery];
+  return model->batteries[battery].part.brownout_voltage > 0 &&
+         mode->supplies[battery] == SUPPLY_SOUND;
 }
 
 static double brownout_guard(const plant_model *model, const plant_work *work, size_t battery) {
@@ -122,8 +125,18 @@ static void settle_batteries(const plant_model *model, const plant_work *work, p
   for (size_t k = 0; k < model->battery_count; k++) {
     double doubt = work->tolerance * model->batteries[k].part.brownout_voltage;
     if (may_brown_out(model, mode, k) && brownout_guard(model, work, k) <= doubt) {
-      mode->browned_out[k] = true;
+      mode->supplies[k] = SUPPLY_SAGGING;
     }
+  }
+}
+
+static double limit_guard(const plant_model *model, const plant_work *work, size_t motor) {
+  return 1 - fabs(work->motors[motor].current) / model->motors[motor].part.bridge.current_limit;
+}
+
+static void settle_limits(const plant_model *model, const plant_work *work, plant_mode *mode) {
+  for (size_t k = 0; k < model->motor_count && model->limit_count; k++) {
+    mode->motors[k].at_limit |= limit_guard(model, work, k) <= LIMIT_DOUBT;
   }
 }
 
@@ -137,7 +150,7 @@ void plant_settle(const plant_model *model, plant_mode *mode, plant_work *work, 
   bool follows_another = work->evaluations > 0;
   add_to_jumps(model, -follows_another, work);
   mode->revision++;
-  settle_fuses(model, y, mode);
+  plant_settle_fuses(model, y, mode);
   gearing_engage(model, mode, y);
   mechanics_arrest(model, mode, y);
   if (model->pwm == PWM_SWITCHED) {
@@ -150,6 +163,7 @@ void plant_settle(const plant_model *model, plant_mode *mode, plant_work *work, 
   plant_evaluate(model, mode, work, y);
   mechanics_choose(model, work, y, mode);
   settle_batteries(model, work, mode);
+  settle_limits(model, work, mode);
   add_to_jumps(model, follows_another, work);
 }
 
@@ -213,6 +227,18 @@ static bool any_blocked(const plant_model *model, const plant_mode *mode) {
   return any;
 }
 
+static void guard_limits(const plant_model *model, const plant_mode *mode, plant_work *work,
+                         const double *y, double *guards) {
+  for (size_t k = 0; k < model->motor_count; k++) {
+    if (isfinite(model->motors[k].part.bridge.current_limit)) {
+      if (!mode->motors[k].at_limit) {
+        plant_evaluate(model, mode, work, y);
+      }
+      *guards++ = mode->motors[k].at_limit ? 1 : limit_guard(model, work, k);
+    }
+  }
+}
+
 void plant_guards(const plant_model *model, const plant_mode *mode, plant_work *work,
                   const double *y, double *guards) {
   if (any_blocked(model, mode) || !guard_axes_cheaply(model, mode, work, y, guards)) {
@@ -223,6 +249,9 @@ void plant_guards(const plant_model *model, const plant_mode *mode, plant_work *
     switched_guards(model, mode, work, y, guards + model->motor_guards);
   } else {
     allow_for_noise(model, mode, work, guards);
+  }
+  if (model->limit_count) {
+    guard_limits(model, mode, work, y, guards + model->limit_guards);
   }
   for (size_t k = 0; k < model->fuse_count; k++) {
     guards[model->fuse_guards + k] = fuse_guard(model, mode, k, y);

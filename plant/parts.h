@@ -87,6 +87,7 @@ typedef struct {
   double full_command;      // the command that gives full duty; duty = command / full_command
   double frame;             // s between readings of the command; 0 for at once
   double latency;           // s from reading a command to applying it
+  double current_limit;     // A in the winding, as a mean; INFINITY for none
 } bridge_part;
 
 typedef enum { SIDE_NONE, SIDE_LEFT, SIDE_RIGHT } motor_side;

@@ -12,7 +12,7 @@
 plant_work plant_work_create(const plant_model *model, double tolerance,
                              plant_allocator *allocate) {
   return (plant_work){.tolerance = tolerance,
-                      .states = allocate(model->state_count, sizeof(double)),
+                      .states = allocate(model->vector_room, sizeof(double)),
                       .batteries = allocate(model->battery_count, sizeof(battery_flow)),
                       .banks = allocate(model->bank_count, sizeof(bank_flow)),
                       .motors = allocate(model->motor_count, sizeof(motor_flow)),

@@ -27,9 +27,12 @@ void plant_set_pulses(const plant_model *model, size_t motor, bridge_pulses puls
                       plant_mode *mode);
 
 // Derives every mode afresh, and zeroes any speed or current that a mode pins. It sets
-// `browned_out`, but leaves to the caller both turning the bridges off and clearing it.
+// SUPPLY_SAGGING and `at_limit`, but leaves to the caller both acting on them and clearing them.
 // Afterwards `work` is that of `y`.
 void plant_settle(const plant_model *model, plant_mode *mode, plant_work *work, double *y);
+
+// The first part of plant_settle: trips and resets.
+void plant_settle_fuses(const plant_model *model, const double *y, plant_mode *mode);
 
 // Once after all the settling at an instant: adds to the integrals what happens too fast for a
 // state.

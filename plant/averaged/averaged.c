@@ -236,9 +236,13 @@ void averaged_add_squares(const plant_model *model, const plant_mode *mode, plan
   }
 }
 
+double averaged_shift(const plant_model *model, const plant_work *work, size_t motor) {
+  return work->averaged->voltages.g[model->bank_count + motor];
+}
+
 double averaged_ripple_ohms(const plant_model *model, const plant_work *work, size_t motor) {
   const motor_flow *flow = &work->motors[motor];
-  double shift = work->averaged->voltages.g[model->bank_count + motor];
+  double shift = averaged_shift(model, work, motor);
   return larger(-shift * flow->supply, 0) / (flow->square + square(LEAST_AMPS));
 }
 

@@ -20,6 +20,9 @@ bool averaged_solve(const plant_model *model, const plant_mode *mode, const doub
 // Adds the ripple to the squares of the supply's currents, which only the rates need.
 void averaged_add_squares(const plant_model *model, const plant_mode *mode, plant_work *work);
 
+// V by which a motor's bus stands above its mean during its pulses.
+double averaged_shift(const plant_model *model, const plant_work *work, size_t motor);
+
 // The resistance, in series with a winding, that would cost it as much as its bus's sag does.
 double averaged_ripple_ohms(const plant_model *model, const plant_work *work, size_t motor);
 

@@ -9,10 +9,11 @@
 #include "sim/control/settings.h"
 
 struct control {
+  const prepared_run *run;
   const driver *kind;
   void *state; // the driver's
   sensors *rig;
-  sim_time next_tick;
+  sim_time booted, next_tick;
   sim_time period;
   double jitter; // s
   random_stream lateness;
@@ -27,13 +28,16 @@ static const driver *driver_for(controller_kind kind) {
   return kind == CONTROLLER_PLUGIN ? &plugin_driver : &script_driver;
 }
 
-static control_belief *beliefs_at_rest(const scenario *nominal, size_t count) {
-  control_belief *beliefs = allocate(count, sizeof *beliefs);
-  for (size_t k = 0; k < count; k++) {
-    beliefs[k].temperature = settings_ambient(nominal);
-    beliefs[k].time_to_trip = from_fixed(PTC_LONG_TIME);
+static void forget(control *computer) {
+  const scenario *nominal = &computer->run->nominal;
+  control_belief at_rest = {.temperature = settings_ambient(nominal),
+                            .time_to_trip = from_fixed(PTC_LONG_TIME)};
+  for (size_t k = 0; k < nominal->motor_count; k++) {
+    computer->motors[k] = at_rest;
   }
-  return beliefs;
+  for (size_t k = 0; k < nominal->bank_count; k++) {
+    computer->banks[k] = at_rest;
+  }
 }
 
 control *control_create(const prepared_run *run, fault *error) {
@@ -44,14 +48,16 @@ control *control_create(const prepared_run *run, fault *error) {
     return NULL;
   }
   control *computer = allocate(1, sizeof *computer);
-  *computer = (control){.kind = kind,
+  *computer = (control){.run = run,
+                        .kind = kind,
                         .state = state,
                         .rig = sensors_create(nominal, run->seed),
                         .period = time_from_seconds(nominal->controller.period),
                         .jitter = nominal->controller.sensors.jitter,
                         .lateness = random_open(run->seed, "loop jitter"),
-                        .motors = beliefs_at_rest(nominal, nominal->motor_count),
-                        .banks = beliefs_at_rest(nominal, nominal->bank_count)};
+                        .motors = allocate(nominal->motor_count, sizeof(control_belief)),
+                        .banks = allocate(nominal->bank_count, sizeof(control_belief))};
+  forget(computer);
   return computer;
 }
 
@@ -59,11 +65,21 @@ void control_free(control *computer) {
   if (!computer) {
     return;
   }
-  computer->kind->destroy(computer->state);
+  if (computer->state) {
+    computer->kind->destroy(computer->state);
+  }
   sensors_free(computer->rig);
   free(computer->motors);
   free(computer->banks);
   free(computer);
+}
+
+bool control_restart(control *computer, sim_time now, fault *error) {
+  computer->kind->destroy(computer->state);
+  computer->state = computer->kind->create(computer->run, error);
+  computer->booted = computer->next_tick = now;
+  forget(computer);
+  return computer->state;
 }
 
 sim_time control_next_tick(const control *computer) {
@@ -71,7 +87,7 @@ sim_time control_next_tick(const control *computer) {
 }
 
 bool control_tick(control *computer, const control_truth *truth, double *command, fault *error) {
-  sim_time now = computer->next_tick;
+  sim_time now = computer->next_tick - computer->booted;
   computer->next_tick += computer->period;
   if (computer->jitter > 0) {
     computer->next_tick +=

@@ -28,6 +28,10 @@ typedef struct {
 control *control_create(const prepared_run *run, fault *error);
 void control_free(control *computer);
 
+// Starts the controller afresh, as at power-on: its clock and its encoders' counts are at zero, and
+// its next tick is `now`.
+bool control_restart(control *computer, sim_time now, fault *error);
+
 // When control_tick is next due. The first tick is at time 0.
 sim_time control_next_tick(const control *computer);
 

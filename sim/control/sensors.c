@@ -32,6 +32,7 @@ struct sensors {
   int16_t *request;
   uint32_t *count;
   uint16_t *battery_mv; // per bank
+  bool has_run;         // so a time of 0 is a reboot
 
   // With latency: a ring of past ticks. A row holds each motor's angle, then each battery's
   // voltage.
@@ -99,6 +100,7 @@ static sim_time time_of(const sensors *rig, size_t tick) {
 static control_truth delay(sensors *rig, sim_time now, const control_truth *truth) {
   size_t motors = rig->nominal->motor_count;
   rig->newest += now > 0;
+  rig->oldest = now > 0 ? rig->oldest : rig->newest;
   rig->times[rig->newest % rig->capacity] = now;
   double *row = row_of(rig, rig->newest);
   memcpy(row, truth->angle, motors * sizeof *row);
@@ -160,7 +162,11 @@ ptc_inputs sensors_read(sensors *rig, sim_time now, const control_truth *truth) 
     rig->request[m] = (int16_t)to_whole(seen.request[m] * PTC_FULL_COMMAND);
     rig->count[m] = read_encoder(&rig->encoders[m], rig->count[m], seen.angle[m],
                                  seen.world->motors[m].encoder.fault, spec->count_noise);
+    if (now == 0 && rig->has_run) {
+      rig->count[m] = 0;
+    }
   }
+  rig->has_run = true;
   for (size_t b = 0; b < nominal->battery_count; b++) {
     read_voltmeter(&rig->voltmeters[b], spec, seen.voltage[b]);
   }

@@ -12,6 +12,8 @@ drive drive_create(const plant_model *model) {
     const bridge_part *bridge = &model->motors[k].part.bridge;
     bridges.motors[k] = (motor_drive){.frame = time_from_seconds(bridge->frame),
                                       .latency = time_from_seconds(bridge->latency),
+                                      .lowest = -1,
+                                      .highest = 1,
                                       .next_edge = SIM_NEVER};
   }
   return bridges;
@@ -86,7 +88,7 @@ static bool take_duty(motor_drive *own, sim_time now, bool enabled) {
   while (own->head < own->tail && own->queue[own->head].due <= now) {
     own->arrived = own->queue[own->head++].duty;
   }
-  double duty = enabled ? own->arrived : 0;
+  double duty = enabled ? clamp(own->arrived, own->lowest, own->highest) : 0;
   bool changed = duty != own->duty || enabled != own->enabled;
   own->duty = duty;
   own->enabled = enabled;
@@ -100,8 +102,8 @@ bool drive_update(drive *bridges, sim_time now, plant_mode *mode) {
   for (size_t k = 0; k < model->motor_count; k++) {
     const plant_motor *motor = &model->motors[k];
     motor_drive *own = &bridges->motors[k];
-    bool retuned =
-        take_duty(own, now, !mode->browned_out[model->banks[motor->part.bank].part.battery]);
+    bool retuned = take_duty(
+        own, now, mode->supplies[model->banks[motor->part.bank].part.battery] != SUPPLY_OFF);
     if (model->pwm == PWM_SWITCHED) {
       bridge_legs *legs = &mode->motors[k].legs;
       bridge_legs before = *legs;

@@ -15,9 +15,10 @@ typedef struct {
   sim_time frame, latency;
   pending_duty *queue; // those from `head` to `tail` are on their way
   size_t head, tail, capacity;
-  double latest;  // the duty that the last command asked for
-  double arrived; // the duty that the bridge has been told
-  double duty;    // what it does: 0 while disabled
+  double latest;          // the duty that the last command asked for
+  double arrived;         // the duty that the bridge has been told
+  double lowest, highest; // the duties that its current loop allows
+  double duty;            // what it does: 0 while disabled
   bool enabled;
   bridge_pattern pattern; // switched PWM
   int64_t cycle;          // switched PWM: the period and the slot that come next

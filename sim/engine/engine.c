@@ -6,6 +6,8 @@
 #include <stdlib.h>
 
 #include "sim/base/memory.h"
+#include "sim/engine/brownouts.h"
+#include "sim/engine/current_loops.h"
 #include "sim/engine/recorder.h"
 #include "sim/engine/result_builder.h"
 #include "sim/model/doubts.h"
@@ -43,61 +45,63 @@ typedef struct {
   script_host host;
   interval since_wake, since_tick;
   double *angles, *voltages, *commands; // the controller's inputs and outputs
-  sim_time *recovery;                   // per battery: when to look at it again, if browned out
+  brownout_watch *watches;              // per battery
+  current_loop *loops;                  // per motor
+  sim_time silent_until;                // while the firmware restarts; otherwise SIM_NEVER
   sim_time wake;                        // of the script
   sim_time origin;                      // of the solver's time
   sim_time checkpoint;                  // the time STALL_STEPS steps ago
   bool must_restart;
+  bool must_rebuild;  // the solver, since the plant has other states now
   bool parts_changed; // since they were last checked for doubts
 } engine;
 
-// Returns true if a battery has newly browned out.
-static bool note_brownouts(engine *e) {
+static void silence(engine *e) {
   world *w = &e->world;
-  bool any = false;
-  for (size_t k = 0; k < w->model.battery_count; k++) {
-    if (w->mode.browned_out[k] && e->recovery[k] == SIM_NEVER) {
-      e->recovery[k] = w->now + time_from_seconds(w->model.batteries[k].part.recovery_time);
-      result_builder_battery_event(&e->book, w, EVENT_BROWNOUT, k);
-      any = true;
-    }
+  e->silent_until = w->now + time_from_seconds(w->spec.controller.reboot_time);
+  for (size_t k = 0; k < w->model.motor_count; k++) {
+    world_apply(w, k, 0);
   }
-  return any;
+  result_builder_note_limits(&e->book, w, NULL);
 }
 
-// Makes the plant agree with every input given so far at this instant.
+// A sag that a current loop removes at once has never been.
+static void forget_new_sags(engine *e) {
+  for (size_t k = 0; k < e->world.model.battery_count; k++) {
+    if (e->watches[k].due == SIM_NEVER) {
+      e->world.mode.supplies[k] = SUPPLY_SOUND;
+    }
+  }
+}
+
+// Makes the plant agree with every input given so far at this instant, and lets the bridges and the
+// batteries answer that.
 static void settle(engine *e) {
   world *w = &e->world;
-  if (w->unsettled || w->bridges.next <= w->now) {
-    w->unsettled |= world_update_bridges(w);
-  }
-  while (w->unsettled) {
-    plant_settle(&w->model, &w->mode, &w->work, w->y);
-    result_builder_note_trips(&e->book, w);
-    result_builder_watch(&e->book, w);
-    e->must_restart = true;
-    w->unsettled = note_brownouts(e) && world_update_bridges(w);
-  }
-}
-
-static void try_recovery(engine *e) {
-  world *w = &e->world;
-  for (size_t k = 0; k < w->model.battery_count; k++) {
-    if (e->recovery[k] > w->now) {
+  do {
+    if (w->unsettled || w->bridges.next <= w->now) {
+      w->unsettled |= world_update_bridges(w);
+    }
+    bool changed = w->unsettled;
+    if (changed) {
+      e->must_rebuild |= world_settle(w);
+      e->must_restart = true;
+      result_builder_note_trips(&e->book, w);
+    }
+    if (current_loops_update(w, e->loops)) {
+      w->unsettled = true;
+      forget_new_sags(e);
       continue;
     }
-    const battery_part *battery = &w->model.batteries[k].part;
-    settle(e);
-    plant_evaluate(&w->model, &w->mode, &w->work, w->y);
-    if (w->work.batteries[k].voltage > battery->recovery_voltage) {
-      e->recovery[k] = SIM_NEVER;
-      w->mode.browned_out[k] = false;
-      w->unsettled = true;
-      result_builder_battery_event(&e->book, w, EVENT_RECOVER, k);
-    } else {
-      e->recovery[k] += time_from_seconds(battery->recovery_time);
+    if (changed) {
+      result_builder_watch(&e->book, w);
     }
-  }
+    size_t brownouts = e->result->brownouts;
+    brownouts_update(w, e->watches, &e->book);
+    if (e->result->brownouts > brownouts && !isnan(w->spec.controller.reboot_time)) {
+      silence(e);
+    }
+  } while (w->unsettled);
 }
 
 static signal_view view_now(engine *e, const interval *span) {
@@ -112,7 +116,7 @@ static double host_time(void *context) {
 static void host_command(void *context, size_t motor, double value) {
   engine *e = context;
   e->world.request[motor] = value;
-  if (!e->computer) {
+  if (!e->computer && e->silent_until == SIM_NEVER) {
     world_apply(&e->world, motor, value);
   }
 }
@@ -155,9 +159,28 @@ static bool run_script(engine *e, fault *error) {
   return true;
 }
 
+static bool end_silence(engine *e, fault *error) {
+  world *w = &e->world;
+  e->silent_until = SIM_NEVER;
+  for (size_t k = 0; k < w->model.motor_count && !e->computer; k++) {
+    world_apply(w, k, w->request[k]);
+  }
+  interval_restart(&e->since_tick, w, w->y, w->now);
+  return !e->computer || control_restart(e->computer, w->now, error);
+}
+
+// When the firmware next acts.
+static sim_time next_tick(const engine *e) {
+  return e->silent_until != SIM_NEVER || !e->computer ? e->silent_until
+                                                      : control_next_tick(e->computer);
+}
+
 static bool run_controller(engine *e, fault *error) {
   world *w = &e->world;
-  if (!e->computer || control_next_tick(e->computer) > w->now) {
+  if (e->silent_until <= w->now && !end_silence(e, error)) {
+    return false;
+  }
+  if (next_tick(e) > w->now) {
     return true;
   }
   signal_view view = view_now(e, &e->since_tick);
@@ -188,8 +211,13 @@ static bool act(engine *e, fault *error) {
     doubt_parts(&e->world.spec, &e->result->warnings);
     e->parts_changed = false;
   }
-  try_recovery(e);
   settle(e);
+  if (e->silent_until <= e->world.now) { // a reboot that takes no time
+    if (!run_controller(e, error)) {
+      return false;
+    }
+    settle(e);
+  }
   while (e->recorder.next <= e->world.now) {
     if (!recorder_sample(&e->recorder, &e->world, e->computer, e->world.y, error)) {
       return false;
@@ -200,10 +228,9 @@ static bool act(engine *e, fault *error) {
 
 static sim_time next_instant(const engine *e, sim_time end) {
   sim_time next = time_earlier(time_earlier(end, e->wake), e->world.bridges.next);
-  for (size_t k = 0; k < e->world.model.battery_count; k++) {
-    next = time_earlier(next, e->recovery[k]);
-  }
-  return e->computer ? time_earlier(next, control_next_tick(e->computer)) : next;
+  next = time_earlier(next, brownouts_next(&e->world, e->watches));
+  next = time_earlier(next, current_loops_next(&e->world, e->loops));
+  return time_earlier(next, next_tick(e));
 }
 
 // The part whose state is changing fastest for its size.
@@ -258,10 +285,23 @@ static bool sample_last_step(engine *e, fault *error) {
   return true;
 }
 
+static bool rebuild_solver(engine *e, fault *error) {
+  if (e->solver) {
+    e->solver->destroy(e->solver);
+  }
+  e->solver =
+      (e->world.spec.solver == SOLVER_FAST ? fast_solver_create : cvode_solver_create)(e->problem);
+  e->must_rebuild = false;
+  return e->solver || failure(error, "CVODE could not be set up");
+}
+
 // Moves on to `stop`, or to where a guard reaches zero if that is sooner.
 static bool advance(engine *e, sim_time stop, fault *error) {
   world *w = &e->world;
   sim_time start = w->now;
+  if (e->must_rebuild && !rebuild_solver(e, error)) {
+    return false;
+  }
   if (e->must_restart || (double)(stop - start) < SLIVER * (double)(start - e->origin)) {
     plant_begin_segment(&w->model, &w->work, w->y);
     world_bank_integrals(w, time_in_seconds(start - e->origin));
@@ -295,9 +335,9 @@ static bool simulate(engine *e, fault *error) {
   const scenario *spec = &e->run->actual;
   const run_observer *observer = e->observer;
   settle(e);
-  if (!e->solver) {
-    return failure(error, "CVODE could not be set up");
-  }
+  // A fuse that starts tripped may have made a capacitor slow.
+  e->world.unsettled = e->world.model.pwm == PWM_AVERAGED;
+  settle(e);
   if (spec->controller.kind != CONTROLLER_NONE && !(e->computer = control_create(e->run, error))) {
     return false;
   }
@@ -321,7 +361,8 @@ static void open_engine(engine *e) {
   world_open(w, spec, tolerance);
   e->problem =
       (solver_problem){&w->model, &w->mode, &w->work, tolerance, energy_tolerance, w->recent};
-  e->solver = (spec->solver == SOLVER_FAST ? fast_solver_create : cvode_solver_create)(e->problem);
+  e->must_rebuild = true;
+  e->silent_until = SIM_NEVER;
   e->signals = signals_create(spec);
   e->recorder = recorder_create(w, &e->signals, e->observer);
   e->book = result_builder_open(w, e->result);
@@ -331,10 +372,9 @@ static void open_engine(engine *e) {
   e->angles = allocate(spec->motor_count, sizeof *e->angles);
   e->commands = allocate(spec->motor_count, sizeof *e->commands);
   e->voltages = allocate(spec->battery_count, sizeof *e->voltages);
-  e->recovery = allocate(spec->battery_count, sizeof *e->recovery);
-  for (size_t k = 0; k < spec->battery_count; k++) {
-    e->recovery[k] = SIM_NEVER;
-  }
+  e->watches = allocate(spec->battery_count, sizeof *e->watches);
+  e->loops = allocate(spec->motor_count, sizeof *e->loops);
+  brownouts_start(w, e->watches);
 }
 
 static void close_engine(engine *e) {
@@ -347,7 +387,8 @@ static void close_engine(engine *e) {
   free(e->angles);
   free(e->commands);
   free(e->voltages);
-  free(e->recovery);
+  free(e->watches);
+  free(e->loops);
   interval_free(&e->since_wake);
   interval_free(&e->since_tick);
   recorder_free(&e->recorder);

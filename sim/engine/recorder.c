@@ -26,7 +26,7 @@ recorder recorder_create(const world *w, const signal_table *signals,
                     .work =
                         plant_work_create(&w->model, SAMPLE_TOLERANCE / w->spec.accuracy, allocate),
                     .span = interval_create(&w->model),
-                    .y = allocate(w->model.vector_size, sizeof(double)),
+                    .y = allocate(w->model.vector_room, sizeof(double)),
                     .values = allocate(signals->count, sizeof(double))};
 }
 

@@ -124,11 +124,11 @@ static void count_time_limited(result_builder *book, const world *w) {
 
 void result_builder_note_limits(result_builder *book, const world *w, const control *computer) {
   count_time_limited(book, w);
-  const control_belief *banks = control_banks(computer);
-  const control_belief *motors = control_motors(computer);
   size_t bank_count = w->model.bank_count;
   for (size_t k = 0; k < owner_count(w); k++) {
-    bool limiting = (k < bank_count ? banks[k] : motors[k - bank_count]).limiting != 0;
+    bool limiting = computer && (k < bank_count ? control_banks(computer)[k]
+                                                : control_motors(computer)[k - bank_count])
+                                        .limiting != 0;
     if (limiting != book->limiting[k]) {
       add_event(book, w, limiting ? EVENT_ENGAGE : EVENT_RELEASE, book->result->sources[k]);
       book->limiting[k] = limiting;
@@ -146,7 +146,7 @@ static energy_balance balance(const result_builder *book, const world *w) {
   energy_balance energy = {.battery = totals[SUM_BATTERY_ENERGY],
                            .work = totals[SUM_WORK] - rotors,
                            .heat = totals[SUM_HEAT],
-                           .stored = plant_electrical_energy(&w->model, w->y) -
+                           .stored = plant_electrical_energy(&w->model, w->y) - w->adopted_energy -
                                      book->electrical_energy + rotors};
   energy.error = (energy.battery - energy.work - energy.heat - energy.stored) /
                  larger(plant_energy_moved(totals), w->least_energy);

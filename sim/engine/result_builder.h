@@ -25,7 +25,7 @@ void result_builder_watch(result_builder *book, const world *w);
 // After the modes have changed.
 void result_builder_note_trips(result_builder *book, const world *w);
 
-// After a controller's tick.
+// After a controller's tick, or with NULL when it falls silent.
 void result_builder_note_limits(result_builder *book, const world *w, const control *computer);
 
 // Completes the result up to the present, and frees the builder.

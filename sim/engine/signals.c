@@ -68,8 +68,8 @@ static const struct {
 } quantities[] = {QUANTITIES(AS_ROW)};
 
 interval interval_create(const plant_model *model) {
-  return (interval){.mark = allocate(model->vector_size, sizeof(double)),
-                    .rate = allocate(model->vector_size, sizeof(double))};
+  return (interval){.mark = allocate(model->vector_size - model->state_count, sizeof(double)),
+                    .rate = allocate(model->vector_room, sizeof(double))};
 }
 
 void interval_free(interval *span) {
@@ -80,7 +80,7 @@ void interval_free(interval *span) {
 void interval_restart(interval *span, const world *w, const double *y, sim_time now) {
   span->since = now;
   for (size_t k = w->model.state_count, end = w->model.vector_size; k < end; k++) {
-    span->mark[k] = world_integral(w, y, k);
+    span->mark[k - w->model.state_count] = world_integral(w, y, k);
   }
 }
 
@@ -91,7 +91,7 @@ double view_mean(const signal_view *view, size_t index) {
     plant_rates(&w->model, &w->mode, view->work, view->y, span->rate);
     return span->rate[index];
   }
-  return (world_integral(w, view->y, index) - span->mark[index]) /
+  return (world_integral(w, view->y, index) - span->mark[index - w->model.state_count]) /
          time_in_seconds(view->time - span->since);
 }
 

@@ -9,7 +9,7 @@
 // Means over the time since a mark, from the running integrals.
 typedef struct {
   sim_time since;
-  double *mark; // indexed like the plant's vector: the integrals at `since`
+  double *mark; // the integrals at `since`
   double *rate; // scratch, for an interval of no length
 } interval;
 

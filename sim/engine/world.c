@@ -2,7 +2,9 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
+#include "plant/averaged/settled.h"
 #include "plant/loads/mechanics.h"
 #include "sim/base/memory.h"
 
@@ -90,9 +92,9 @@ void world_open(world *w, const scenario *spec, double voltage_tolerance) {
   w->mode = plant_mode_create(&w->model, allocate);
   w->work = plant_work_create(&w->model, voltage_tolerance, allocate);
   w->bridges = drive_create(&w->model);
-  w->y = allocate(w->model.vector_size, sizeof(double));
-  w->banked = allocate(w->model.vector_size, sizeof(double));
-  w->recent = allocate(w->model.vector_size, sizeof(double));
+  w->y = allocate(w->model.vector_room, sizeof(double));
+  w->banked = allocate(w->model.vector_room, sizeof(double));
+  w->recent = allocate(w->model.vector_room, sizeof(double));
   take_states(w);
   anchor_angles(w, -1);
   plant_start(&w->model, &w->mode, w->y);
@@ -117,6 +119,9 @@ void world_close(world *w) {
 bool world_set(world *w, const char *path, path_value value, fault *error) {
   if (!scenario_set(&w->spec, path, value, error)) {
     return false;
+  }
+  if (!w->unsettled) {
+    plant_evaluate(&w->model, &w->mode, &w->work, w->y); // for any state that the change calls for
   }
   anchor_angles(w, 1);
   copy_parts(&w->spec, &w->model);
@@ -172,6 +177,31 @@ current_means world_read_meter(const world *w, size_t motor, current_meter *mete
   return means;
 }
 
+static bool reconsider_states(world *w) {
+  plant_model *model = &w->model;
+  if (model->pwm == PWM_SWITCHED || !w->work.evaluations) {
+    return false;
+  }
+  size_t old_count = model->state_count;
+  double energy = plant_electrical_energy(model, w->y);
+  plant_settle_fuses(model, w->y, &w->mode);
+  if (!settled_reconsider(model, &w->mode, &w->work, w->y)) {
+    return false;
+  }
+  w->adopted_energy += plant_electrical_energy(model, w->y) - energy;
+  size_t bytes = (model->vector_size - model->state_count) * sizeof(double);
+  memmove(w->banked + model->state_count, w->banked + old_count, bytes);
+  memmove(w->recent + model->state_count, w->recent + old_count, bytes);
+  return true;
+}
+
+bool world_settle(world *w) {
+  bool rearranged = reconsider_states(w);
+  plant_settle(&w->model, &w->mode, &w->work, w->y);
+  w->unsettled = false;
+  return rearranged;
+}
+
 void world_apply(world *w, size_t motor, double command) {
   w->applied[motor] = command;
   drive_command(&w->bridges, motor, command, w->now);
@@ -218,9 +248,9 @@ part_name world_owner(const world *w, size_t state) {
       return (part_name){"batteries", w->spec.batteries[k].name};
     }
   }
-  size_t load = model->load_count - 1;
-  while (model->axes[model->loads[load].axis].state > state) {
-    load--;
+  size_t load = 0;
+  while (model->loads[load].end_state <= state) {
+    load++;
   }
   return (part_name){"loads", w->spec.loads[load].name};
 }

@@ -25,6 +25,7 @@ typedef struct {
   double *turned;         // per motor: its shaft's angle, less what its axis's position gives
   current_meter *periods; // per motor, with switched PWM: since its period began
   double least_energy;    // J; the balance of a run that moves less is judged against this
+  double adopted_energy;  // J that parts held when they became states, less when they ceased to be
   double *recent;         // indexed like `y`: the size of each integral over the last few segments
   bool unsettled;         // something has changed that plant_settle has not seen
 } world;
@@ -35,6 +36,9 @@ void world_close(world *w);
 
 // As sim:set.
 bool world_set(world *w, const char *path, path_value value, fault *error);
+
+// Makes the plant agree with its inputs. Returns true if it now has other states.
+bool world_settle(world *w);
 
 void world_apply(world *w, size_t motor, double command);
 

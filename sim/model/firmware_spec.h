@@ -40,6 +40,7 @@ typedef struct {
 typedef struct {
   controller_kind kind;
   double period;            // s
+  double reboot_time;       // s for which a brown-out silences it; NAN if it runs on
   double engage;            // s to trip below which the limit is applied
   double release;           // s to trip above which it is lifted
   double horizon;           // s that the allowed current must be able to flow

@@ -47,6 +47,9 @@ static const field controller_fields[] = {
     {CHOICE(controller_spec, kind, controller_kinds, CONTROLLER_NONE), .help = "The strategy"},
     {NUMBER(controller_spec, period, "s", 0.02, 1e-4, 1), .hint = SECONDS,
      .help = "Time between ticks"},
+    {NUMBER(controller_spec, reboot_time, "s", NAN, 0, 1e3), .otherwise = "it runs on",
+     .help = "A brown-out restarts the firmware, which forgets its estimates and is silent for "
+             "this long"},
     {NUMBER(controller_spec, engage, "s", 4, 0, 120), .kinds = HYSTERESIS,
      .help = "Time to trip below which the limit is applied"},
     {NUMBER(controller_spec, release, "s", 10, 0, 120), .kinds = HYSTERESIS,

@@ -207,6 +207,8 @@ static const field bridge_fields[] = {
      .help = "Time between readings of the command; 0 for at once"},
     {BRIDGE(latency, "s", 0, 0, 1), .hint = "the unit is seconds, so 15 ms is 0.015",
      .help = "Time from reading a command to applying it"},
+    {BRIDGE(current_limit, "A", INFINITY, 1e-3, 1e6), .or_initial = true,
+     .help = "Mean current in the winding that the bridge's own loop holds it to, either way"},
     {OWN_TOLERANCES},
     {0}};
 
