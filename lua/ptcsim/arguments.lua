@@ -21,6 +21,27 @@ function arguments.task(helper, task)
   end
 end
 
+--- Refuses what is not a finite number.
+---@param helper string
+---@param value any
+function arguments.number(helper, value)
+  if not (type(value) == "number" and math.abs(value) < math.huge) then
+    error(("%s needs a number for its goal, not %s"):format(helper, tostring(value)), CALLER)
+  end
+end
+
+--- Refuses what is not a table with a `load` and the other fields named.
+---@param helper string
+---@param part any
+---@param ... string
+function arguments.part(helper, part, ...)
+  for _, name in ipairs { "load", ... } do
+    if type(part) ~= "table" or part[name] == nil then
+      error(("%s needs a table with the fields load, %s"):format(helper, table.concat({ ... }, ", ")), CALLER)
+    end
+  end
+end
+
 --- `given` with each missing option filled in. Every option is a number; a default of false is none.
 ---@param helper string
 ---@param given table?

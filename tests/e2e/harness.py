@@ -9,6 +9,7 @@ ROOT = Path(__file__).resolve().parents[2]
 PTCSIM = Path(os.environ.get("PTCSIM", ROOT / "build/ptcsim")).resolve()
 SANITIZED = os.environ.get("PTCSIM_SANITIZE") == "1"
 DATA = ROOT / "tests/data"
+CASES = DATA / "cases"
 SCENARIOS = ROOT / "scenarios"
 
 

@@ -10,6 +10,7 @@ from harness import run
 PRELUDE = """local parts = require "ptcsim.parts"
 local routine = require "ptcsim.routine"
 local driver = require "ptcsim.driver"
+local move = require "ptcsim.move"
 local pid = require "ptcsim.pid"
 local units = require "ptcsim.units"
 """
@@ -20,6 +21,14 @@ ONE_MOTOR = {
     "motors": "{ m = parts.vex393 {} }",
     "loads": '{ shaft = { kind = "speed", speed = 0 } }',
 }
+
+G = 9.80665
+MOTOR = {"resistance": 2, "inductance": 1e-4, "ke": 0.5}
+COASTING = MOTOR | {"ke": 0}
+
+
+def dyno(speed):
+    return {"kind": "speed", "speed": speed}
 
 
 class Code(str):
@@ -95,6 +104,9 @@ class Outcome:
 
     def at(self, path, time):
         return self[path][np.argmin(abs(self.time - time))]
+
+    def times(self, kind):
+        return [event["time"] for event in self.events(kind)]
 
     def events(self, kind):
         return [event for event in self.summary["events"] if event["kind"] == kind]

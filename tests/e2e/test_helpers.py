@@ -118,4 +118,48 @@ def test_a_joystick_log_plays_at_its_times(tmp_path, log):
 def test_a_misused_helper_names_the_scenarios_line(tmp_path, script, log, message):
     (tmp_path / "log.csv").write_text(log)
     done = ptcsim("run", write_rig(tmp_path, script, duration=5), "--no-trace", status=2)
-    assert "rig.lua:6:" in done.stderr and message in done.stderr
+    assert "rig.lua:7:" in done.stderr and message in done.stderr
+
+
+BASE = dict(duration=12, motors='{ l = parts.vex393 { side = "left" }, r = parts.vex393 { side = "right" } }',
+            loads='{ base = { kind = "drivetrain", mass = 6, radius = 0.05, track = 0.35, friction = 3, '
+                  'scrub = 0.5 } }')
+WITH_BASE = 'local base = { load = "base", left = "l", right = "r" } '
+
+
+@pytest.mark.parametrize("call, ends", [
+    ("distance(sim, base, 1)", {"x": 1, "y": 0}), ("distance(sim, base, -0.5)", {"x": -0.5, "heading": 0}),
+    ("heading(sim, base, -4)", {"heading": -4, "x": 0}), ("point(sim, base, -1, 0.5)", {"x": -1, "y": 0.5})])
+def test_a_move_ends_at_its_goal(tmp_path, call, ends):
+    outcome = run_rig(tmp_path, f"{WITH_BASE} sim:expect(move.{call}, 'arrived')", "motors.r.ke=0.72", **BASE)
+    assert outcome.summary["expectations"] == [{"text": "arrived", "met": True}]
+    assert {name: outcome[f"loads.base.{name}"][-1] for name in ends} == approx(ends, abs=0.08)
+    assert outcome["motors.l.command"][-1] == outcome["motors.r.command"][-1] == 0
+
+
+def test_a_weaker_robot_takes_longer_over_a_move(tmp_path):
+    def seconds(*assignments):
+        return run_rig(tmp_path, f"{WITH_BASE} move.distance(sim, base, 2) took = sim:time()", *assignments,
+                       score="function() return took end", **BASE).summary["score"]
+
+    assert seconds("batteries.main.voltage=5") > 1.5 * seconds()
+
+
+@pytest.mark.parametrize("load, goal", [('kind = "arm", mass = 1.5, length = 0.3, position = -0.5', 0.1),
+                                        ('kind = "lift", mass = 9, radius = 0.05, min_position = 0', 0.1)])
+def test_a_heavy_load_is_moved_all_the_way(tmp_path, load, goal):
+    script = f"""local joint = {{ load = "joint", motors = "m" }}
+      assert(move.position(sim, joint, {goal}, {{ hold = 0.25, timeout = 5 }}))"""
+    outcome = run_rig(tmp_path, script, duration=6, motors="{ m = parts.vex393 { gear = 7 } }",
+                      loads=f"{{ joint = {{ {load} }} }}")
+    assert outcome["loads.joint.position"][-1] == approx(goal, abs=0.025)
+    assert outcome["motors.m.command"][-1] == 0.25
+
+
+@pytest.mark.parametrize("call, message", [
+    ('distance(sim, { left = "m", right = "m" }, 1)', "the fields load, left, right"),
+    ('position(sim, { load = "shaft", motors = "m" })', "needs a number for its goal"),
+    ('position(sim, { load = "shaft", motors = "m" }, 1, { timout = 1 })', 'did you mean "timeout"')])
+def test_a_bad_move_names_its_line(tmp_path, call, message):
+    done = ptcsim("run", write_rig(tmp_path, f"move.{call}", duration=1), "--no-trace", status=2)
+    assert "rig.lua:7" in done.stderr and message in done.stderr

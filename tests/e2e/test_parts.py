@@ -125,4 +125,4 @@ SHEET = "voltage = 12, stall_current = 133, free_current = 2.7, stall_torque = 2
 ])
 def test_a_misused_part_names_the_line(tmp_path, call, message):
     done = ptcsim("run", write_rig(tmp_path, call, duration=1), "--no-trace", status=2)
-    assert "rig.lua:6:" in done.stderr and message in done.stderr
+    assert "rig.lua:7:" in done.stderr and message in done.stderr

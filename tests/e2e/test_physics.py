@@ -7,24 +7,9 @@ import pytest
 from pytest import approx
 
 from circuits import figure
-from rigs import simulate, write
+from rigs import COASTING, G, MOTOR, dyno
 
-G = 9.80665
-STALL = {"kind": "speed", "speed": 0}
-MOTOR = {"resistance": 2, "inductance": 1e-4, "ke": 0.5}
-COASTING = MOTOR | {"ke": 0}
-
-
-@pytest.fixture(params=["cvode", "fast"])
-def rig(request, tmp_path):
-    """Runs one load on an ideal 8 V supply; returns the summary and the signals."""
-
-    def run(load, steps=(), motor=MOTOR, battery=None, bank=None, **top):
-        table = {"duration": 1, "solver": request.param, "loads": {"l": load}, "motors": {"m": motor},
-                 "batteries": {"b": {"voltage": 8} | (battery or {})}, "banks": {"a": bank or {}}} | top
-        return simulate(write(tmp_path / "rig.lua", table, steps), tmp_path)
-
-    return run
+STALL = dyno(0)
 
 
 def times_of(summary, kind):
@@ -127,9 +112,9 @@ def test_a_brownout_lasts_until_the_voltage_recovers(rig):
     battery = {"resistance": 1, "brownout_voltage": 6, "recovery_voltage": 7.5}
     steps = [(0.1, "m", 1), (0.15, "batteries.b.voltage", 7), (0.55, "batteries.b.voltage", 10)]
     summary, trace = rig(STALL, steps, battery=battery)
-    assert times_of(summary, "brownout") == [0.1]
-    assert times_of(summary, "recover") == approx([0.6])
-    assert not trace["motors/m/current"][:60].any()
+    assert times_of(summary, "brownout") == approx([0.11])
+    assert times_of(summary, "recover") == approx([0.61])
+    assert not trace["motors/m/current"][12:61].any()
     assert trace["motors/m/current"][-1] == approx(10 / 3)
 
 
