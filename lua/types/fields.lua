@@ -53,33 +53,24 @@
 ---@field curve? number[][]
 --- (V) Terminal voltage below which its bridges turn off; 0 for never.
 ---@field brownout_voltage? number
+--- (s) Time for which it must stay below. The default is an assumption.
+---@field brownout_delay? number
 --- (V) Terminal voltage above which they turn on again.
 ---@field recovery_voltage? number
 --- (s) Time between looks at the voltage while they are off.
 ---@field recovery_time? number
---- Spreads by path, counted from this table.
----@field tolerances? table<string, ptcsim.spread|false>
-
---- `banks.NAME`: motor ports that share a bus.
----@class (exact) ptcsim.bank
---- Its supply.
----@field battery? string
---- (F) Of the DC link, which starts at the battery's voltage.
----@field capacitance? number
---- (Ω) In series with the capacitor.
----@field esr? number
---- The fuse between the battery and the bus.
+--- The main fuse or breaker, between the cells and the terminals.
 ---@field ptc? ptcsim.ptc|false
 --- Spreads by path, counted from this table.
 ---@field tolerances? table<string, ptcsim.spread|false>
 
---- `ptc` of a bank or a motor: its resettable fuse.
+--- `ptc` of a bank, a motor or a battery: its fuse or breaker.
 ---@class (exact) ptcsim.ptc
 --- The law of resistance against temperature.
----@field model? "constant"|"linear"|"exponential"|"steinhart_hart"|"polymer"
---- (Ω) Resistance at 25 °C. A Steinhart–Hart fuse may give it too, to scale its curve. For `constant`, `linear`, `exponential`, `polymer`.
+---@field model? "constant"|"linear"|"exponential"|"steinhart_hart"|"polymer"|"breaker"
+--- (Ω) Resistance at 25 °C. A Steinhart–Hart fuse may give it too, to scale its curve. For `constant`, `linear`, `exponential`, `polymer`, `breaker`.
 ---@field r0? number
---- (1/K) Relative rise of resistance with temperature. For `linear`, `exponential`, `polymer`.
+--- (1/K) Relative rise of resistance with temperature. For `linear`, `exponential`, `polymer`, `breaker`.
 ---@field slope? number
 --- (1/K) In 1/T = a + b ln R + c (ln R)³, with T in kelvin. For `steinhart_hart`.
 ---@field a? number
@@ -99,9 +90,9 @@
 ---@field hold_factor? number
 --- This sample's trip time at high current over the typical part's.
 ---@field time_factor? number
---- (J/K) Heat capacity of the coating; 0 for one thermal node. For `polymer`.
+--- (J/K) Heat capacity of the coating; 0 for one thermal node. For `polymer`, `breaker`.
 ---@field coating_capacity? number
---- (W/K) Conductance from core to coating; needed with a coating. For `polymer`.
+--- (W/K) Conductance from core to coating; needed with a coating. For `polymer`, `breaker`.
 ---@field coupling? number
 --- Powers of ten that the resistance climbs above the trip. For `polymer`.
 ---@field knee_decades? number
@@ -109,6 +100,10 @@
 ---@field knee_width? number
 --- Factor on the resistance from the first trip on. For `polymer`.
 ---@field post_trip? number
+--- It closes by itself once it has cooled; otherwise it stays open. For `breaker`.
+---@field resets? boolean
+--- (°C) It closes on falling through this. For `breaker`.
+---@field reset_temperature? number
 --- Spreads by path, counted from this table.
 ---@field tolerances? table<string, ptcsim.spread|false>
 --- What the firmware believes about this fuse.
@@ -124,6 +119,21 @@
 ---@field trip_current? number
 --- (s) The datasheet's longest time to trip. The time constant is `controller.tau_factor` × (`trip_current` / `hold_current`)² × this.
 ---@field trip_time? number
+
+--- `banks.NAME`: motor ports that share a bus.
+---@class (exact) ptcsim.bank
+--- Its supply.
+---@field battery? string
+--- (F) Of the DC link, which starts at the battery's voltage.
+---@field capacitance? number
+--- (Ω) In series with the capacitor.
+---@field esr? number
+--- (A) Drawn from the bus by everything but its motors; it fades below 1 V.
+---@field auxiliary_current? number
+--- The fuse between the battery and the bus.
+---@field ptc? ptcsim.ptc|false
+--- Spreads by path, counted from this table.
+---@field tolerances? table<string, ptcsim.spread|false>
 
 --- `loads.NAME`: a mechanism.
 ---@class (exact) ptcsim.load
@@ -141,12 +151,18 @@
 --- (N·s/m) Force per unit of speed. For `lift`, `drivetrain`.
 ---@field viscous? number
 --- (N·m) Coulomb friction, with true sticking. For `inertia`, `flywheel`, `arm`.
---- (N) Coulomb friction, with true sticking. For `lift`, `drivetrain`.
+--- (N) Coulomb friction, with true sticking. A drive's acts at its wheels, as it rolls. For `lift`, `drivetrain`.
 ---@field friction? number
 --- (N·m) Constant, against positive speed. For `inertia`, `flywheel`, `arm`.
 ---@field torque? number
 --- (N) Constant, against positive speed. For `lift`, `drivetrain`.
 ---@field force? number
+--- (N·m/rad) Of a spring. For `inertia`, `flywheel`, `arm`.
+--- (N/m) Of a spring. For `lift`, `drivetrain`.
+---@field stiffness? number
+--- (rad) Where the spring is slack. For `inertia`, `flywheel`, `arm`.
+--- (m) Where the spring is slack. For `lift`, `drivetrain`.
+---@field rest_position? number
 --- (N·m·s²/rad²) Torque per speed squared. For `flywheel`.
 ---@field drag? number
 --- (kg) Lumped at `length` from the pivot. For `arm`.
@@ -157,10 +173,10 @@
 --- (m) Of the drum or the wheels. For `lift`, `drivetrain`.
 ---@field radius? number
 --- (rad) The lower end stop. For `inertia`, `arm`.
---- (m) The lower end stop, or the wall behind. For `lift`, `drivetrain`.
+--- (m) The lower end stop, or a wall behind on the path. For `lift`, `drivetrain`.
 ---@field min_position? number
 --- (rad) The upper end stop. For `inertia`, `arm`.
---- (m) The upper end stop, or the wall ahead. For `lift`, `drivetrain`.
+--- (m) The upper end stop, or a wall ahead on the path. For `lift`, `drivetrain`.
 ---@field max_position? number
 --- (m) Distance between the two sides. For `drivetrain`.
 ---@field track? number
@@ -170,6 +186,18 @@
 ---@field slip_speed? number
 --- (N·m) Coulomb friction against turning. For `drivetrain`.
 ---@field scrub? number
+--- (N) Coulomb friction on the body, as from an opponent who is pushed; the wheels can spin against it. For `drivetrain`.
+---@field body_friction? number
+--- (kg·m²) Of the body, about the vertical. For `drivetrain`.
+---@field yaw_inertia? number
+--- (m) The wall behind its start, as its centre meets it. For `drivetrain`.
+---@field min_x? number
+--- (m) The wall ahead of its start. For `drivetrain`.
+---@field max_x? number
+--- (m) The wall to the right of its start. For `drivetrain`.
+---@field min_y? number
+--- (m) The wall to the left of its start. For `drivetrain`.
+---@field max_y? number
 --- Spreads by path, counted from this table.
 ---@field tolerances? table<string, ptcsim.spread|false>
 
@@ -183,18 +211,22 @@
 ---@field side? "none"|"left"|"right"
 --- Motor speed over the speed of the load's shaft; negative if reversed, never 0.
 ---@field gear? number
---- (Ω) Of the winding.
+--- Of that gearing, whichever way the power flows.
+---@field efficiency? number
+--- (Ω) Of the winding, at 25 °C.
 ---@field resistance? number
 --- (H) Of the winding.
 ---@field inductance? number
 --- (V·s/rad) Back-EMF constant.
 ---@field ke number
---- (N·m/A) Torque constant; below `ke` by the gearbox's loss.
+--- (N·m/A) Torque constant while it drives. `kt`/`ke` is the efficiency of its own gears, both ways.
 ---@field kt? number
 --- (kg·m²) Of the rotor and gearbox.
 ---@field inertia? number
 --- (N·m) Coulomb friction.
 ---@field friction? number
+--- How the winding warms.
+---@field winding? ptcsim.winding|false
 --- The fuse in series with the winding.
 ---@field ptc? ptcsim.ptc|false
 --- Its H-bridge.
@@ -203,6 +235,15 @@
 ---@field encoder? ptcsim.encoder|false
 --- What the firmware believes about this motor.
 ---@field firmware? ptcsim.motor_firmware|false
+--- Spreads by path, counted from this table.
+---@field tolerances? table<string, ptcsim.spread|false>
+
+--- `motors.NAME.winding`: it starts at `ambient` and warms by its own I²R. Its resistance rises by 0.393 %/K from 25 °C.
+---@class (exact) ptcsim.winding
+--- (J/K) Of the winding.
+---@field heat_capacity number
+--- (W/K) Conductance to the air.
+---@field dissipation number
 --- Spreads by path, counted from this table.
 ---@field tolerances? table<string, ptcsim.spread|false>
 
@@ -236,6 +277,8 @@
 ---@field frame? number
 --- (s) Time from reading a command to applying it.
 ---@field latency? number
+--- (A) Mean current in the winding that the bridge's own loop holds it to, either way.
+---@field current_limit? number
 --- Spreads by path, counted from this table.
 ---@field tolerances? table<string, ptcsim.spread|false>
 
@@ -265,6 +308,8 @@
 ---@field kind? "none"|"hysteresis"|"threshold"|"predictive"|"plugin"|"lua"
 --- (s) Time between ticks.
 ---@field period? number
+--- (s) A brown-out restarts the firmware, which forgets its estimates and is silent for this long.
+---@field reboot_time? number
 --- (s) Time to trip below which the limit is applied. For `hysteresis`.
 ---@field engage? number
 --- (s) Time to trip, at the requested command, above which it is lifted. For `hysteresis`.

@@ -1,11 +1,13 @@
 """The Lua helpers, run in the simulator and judged by the commands in the trace."""
 
+import re
+
 import numpy as np
 import pytest
 from pytest import approx
 
-from harness import ptcsim
-from rigs import run_rig, write_rig
+from harness import ROOT, ptcsim
+from rigs import Outcome, run_rig, write_rig
 
 TWO_MOTORS = "{ m = parts.vex393 { ptc = false }, n = parts.vex393 { ptc = false } }"
 NEAR = "local function near(a, b) assert(math.abs(a - b) < 1e-9, a .. ' is not ' .. b) end "
@@ -163,3 +165,16 @@ def test_a_heavy_load_is_moved_all_the_way(tmp_path, load, goal):
 def test_a_bad_move_names_its_line(tmp_path, call, message):
     done = ptcsim("run", write_rig(tmp_path, f"move.{call}", duration=1), "--no-trace", status=2)
     assert "rig.lua:7" in done.stderr and message in done.stderr
+
+
+def test_the_recipes_in_the_manual_work(tmp_path):
+    recipes = re.findall(r"^### .*?```lua\n(.*?)```", (ROOT / "docs/helpers.md").read_text(), re.M | re.S)
+    script = """assert(move.position(sim, { load = "lift", motors = { "l1", "l2" } }, 0.8, { hold = 0.1 }))
+      grab(sim)"""
+    lifter = 'parts.vex393 { load = "lift", gear = 7 }'
+    rig = write_rig(tmp_path, script, duration=6, loads="{ lift = lift, claw = claw }",
+                    motors=f'{{ l1 = {lifter}, l2 = {lifter}, claw = parts.vex393 {{ load = "claw" }} }}')
+    rig.write_text(rig.read_text().replace("return {", "".join(recipes) + "return {", 1))
+    outcome = Outcome(rig, tmp_path)
+    assert outcome["loads.lift.position"][-1] == approx(0.8, abs=0.05)
+    assert outcome["loads.claw.position"][-1] == approx(0.8) and outcome["motors.claw.current"][-1] > 0.5
