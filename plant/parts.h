@@ -90,7 +90,15 @@ typedef struct {
   double current_limit;     // A in the winding, as a mean; INFINITY for none
 } bridge_part;
 
-typedef enum { SIDE_NONE, SIDE_LEFT, SIDE_RIGHT } motor_side;
+typedef enum {
+  SIDE_NONE,
+  SIDE_LEFT,
+  SIDE_RIGHT,
+  SIDE_FRONT_LEFT,
+  SIDE_FRONT_RIGHT,
+  SIDE_BACK_LEFT,
+  SIDE_BACK_RIGHT,
+} motor_side;
 
 typedef struct {
   bool present;
@@ -124,7 +132,9 @@ typedef struct {
   X(LOAD_FLYWHEEL, "flywheel", shaft_load)                                                         \
   X(LOAD_ARM, "arm", arm_load)                                                                     \
   X(LOAD_LIFT, "lift", lift_load)                                                                  \
-  X(LOAD_DRIVETRAIN, "drivetrain", drivetrain_load)
+  X(LOAD_DRIVETRAIN, "drivetrain", drivetrain_load)                                                \
+  X(LOAD_MECANUM, "mecanum", holonomic_load)                                                       \
+  X(LOAD_X_DRIVE, "x_drive", holonomic_load)
 // clang-format on
 
 #define LOAD_AS_ENUM(kind, name, type) kind,
@@ -150,6 +160,7 @@ typedef struct {
   double min_position;  // end stop or wall; -INFINITY for none
   double max_position;  // end stop or wall; INFINITY for none
   double track;         // drivetrain: m between the two sides
+  double wheelbase;     // mecanum, X drive: m between the front and back wheels; 0 for the track
   double traction;      // drivetrain: friction coefficient between wheels and floor
   double slip_speed;    // drivetrain: m/s of slip that gives 71 % of the traction
   double scrub;         // drivetrain: N m of Coulomb friction against turning

@@ -137,40 +137,40 @@
 
 --- `loads.NAME`: a mechanism.
 ---@class (exact) ptcsim.load
---- A `speed` load is a dynamometer. A lift and a drivetrain move in metres.
----@field kind "speed"|"inertia"|"flywheel"|"arm"|"lift"|"drivetrain"
+--- A `speed` load is a dynamometer. A lift and the three drives move in metres.
+---@field kind "speed"|"inertia"|"flywheel"|"arm"|"lift"|"drivetrain"|"mecanum"|"x_drive"
 --- (rad) At the start. An arm is level at 0 and rises with it. For `speed`, `inertia`, `flywheel`, `arm`.
---- (m) At the start. For `lift`, `drivetrain`.
+--- (m) At the start. For `lift`, `drivetrain`, `mecanum`, `x_drive`.
 ---@field position? number
 --- (rad/s) At the start. A `speed` load holds it, and 0 is a stall. For `speed`, `inertia`, `flywheel`, `arm`.
---- (m/s) At the start. For `lift`, `drivetrain`.
+--- (m/s) At the start. For `lift`, `drivetrain`, `mecanum`, `x_drive`.
 ---@field speed? number
---- (kg·m²) Of the shaft, the drum, or one side's wheels. For `inertia`, `flywheel`, `arm`, `lift`, `drivetrain`.
+--- (kg·m²) Of the shaft, the drum, or one side's wheels; of one wheel where each has its own motors. For `inertia`, `flywheel`, `arm`, `lift`, `drivetrain`, `mecanum`, `x_drive`.
 ---@field inertia? number
 --- (N·m·s/rad) Torque per unit of speed. For `inertia`, `flywheel`, `arm`.
---- (N·s/m) Force per unit of speed. For `lift`, `drivetrain`.
+--- (N·s/m) Force per unit of speed. For `lift`, `drivetrain`, `mecanum`, `x_drive`.
 ---@field viscous? number
 --- (N·m) Coulomb friction, with true sticking. For `inertia`, `flywheel`, `arm`.
---- (N) Coulomb friction, with true sticking. A drive's acts at its wheels, as it rolls. For `lift`, `drivetrain`.
+--- (N) Coulomb friction, with true sticking. A drive's acts at its wheels, as it rolls. For `lift`, `drivetrain`, `mecanum`, `x_drive`.
 ---@field friction? number
 --- (N·m) Constant, against positive speed. For `inertia`, `flywheel`, `arm`.
 ---@field torque? number
---- (N) Constant, against positive speed. For `lift`, `drivetrain`.
+--- (N) Constant, against positive speed. For `lift`, `drivetrain`, `mecanum`, `x_drive`.
 ---@field force? number
 --- (N·m/rad) Of a spring. For `inertia`, `flywheel`, `arm`.
---- (N/m) Of a spring. For `lift`, `drivetrain`.
+--- (N/m) Of a spring. For `lift`, `drivetrain`, `mecanum`, `x_drive`.
 ---@field stiffness? number
 --- (rad) Where the spring is slack. For `inertia`, `flywheel`, `arm`.
---- (m) Where the spring is slack. For `lift`, `drivetrain`.
+--- (m) Where the spring is slack. For `lift`, `drivetrain`, `mecanum`, `x_drive`.
 ---@field rest_position? number
 --- (N·m·s²/rad²) Torque per speed squared. For `flywheel`.
 ---@field drag? number
 --- (kg) Lumped at `length` from the pivot. For `arm`.
---- (kg) Of all that moves. For `lift`, `drivetrain`.
+--- (kg) Of all that moves. For `lift`, `drivetrain`, `mecanum`, `x_drive`.
 ---@field mass? number
 --- (m) From the pivot to the mass. For `arm`.
 ---@field length? number
---- (m) Of the drum or the wheels. For `lift`, `drivetrain`.
+--- (m) Of the drum or the wheels. For `lift`, `drivetrain`, `mecanum`, `x_drive`.
 ---@field radius? number
 --- (rad) The lower end stop. For `inertia`, `arm`.
 --- (m) The lower end stop, or a wall behind on the path. For `lift`, `drivetrain`.
@@ -178,25 +178,27 @@
 --- (rad) The upper end stop. For `inertia`, `arm`.
 --- (m) The upper end stop, or a wall ahead on the path. For `lift`, `drivetrain`.
 ---@field max_position? number
---- (m) Distance between the two sides. For `drivetrain`.
+--- (m) Distance between the two sides. For `drivetrain`, `mecanum`, `x_drive`.
 ---@field track? number
---- Friction coefficient between the wheels and the floor. For `drivetrain`.
+--- (m) Distance between the front and the back wheels. For `mecanum`, `x_drive`.
+---@field wheelbase? number
+--- Friction coefficient between the wheels and the floor. For `drivetrain`, `mecanum`, `x_drive`.
 ---@field traction? number
---- (m/s) Slip that gives 71 % of the traction. For `drivetrain`.
+--- (m/s) Slip that gives 71 % of the traction. For `drivetrain`, `mecanum`, `x_drive`.
 ---@field slip_speed? number
---- (N·m) Coulomb friction against turning. For `drivetrain`.
+--- (N·m) Coulomb friction against turning. For `drivetrain`, `mecanum`, `x_drive`.
 ---@field scrub? number
---- (N) Coulomb friction on the body, as from an opponent who is pushed; the wheels can spin against it. For `drivetrain`.
+--- (N) Coulomb friction on the body, as from an opponent who is pushed; the wheels can spin against it. For `drivetrain`, `mecanum`, `x_drive`.
 ---@field body_friction? number
---- (kg·m²) Of the body, about the vertical. For `drivetrain`.
+--- (kg·m²) Of the body, about the vertical. For `drivetrain`, `mecanum`, `x_drive`.
 ---@field yaw_inertia? number
---- (m) The wall behind its start, as its centre meets it. For `drivetrain`.
+--- (m) The wall behind its start, as its centre meets it. For `drivetrain`, `mecanum`, `x_drive`.
 ---@field min_x? number
---- (m) The wall ahead of its start. For `drivetrain`.
+--- (m) The wall ahead of its start. For `drivetrain`, `mecanum`, `x_drive`.
 ---@field max_x? number
---- (m) The wall to the right of its start. For `drivetrain`.
+--- (m) The wall to the right of its start. For `drivetrain`, `mecanum`, `x_drive`.
 ---@field min_y? number
---- (m) The wall to the left of its start. For `drivetrain`.
+--- (m) The wall to the left of its start. For `drivetrain`, `mecanum`, `x_drive`.
 ---@field max_y? number
 --- Spreads by path, counted from this table.
 ---@field tolerances? table<string, ptcsim.spread|false>
@@ -207,8 +209,8 @@
 ---@field bank? string
 --- What it drives; motors may share one.
 ---@field load? string
---- Which wheels it turns; needed on a drivetrain, and only there.
----@field side? "none"|"left"|"right"
+--- Which wheels it turns: a side of a `drivetrain`, or a corner of a `mecanum` or an `x_drive`.
+---@field side? "none"|"left"|"right"|"front_left"|"front_right"|"back_left"|"back_right"
 --- Motor speed over the speed of the load's shaft; negative if reversed, never 0.
 ---@field gear? number
 --- Of that gearing, whichever way the power flows.

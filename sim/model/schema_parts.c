@@ -229,6 +229,7 @@ static const schema bridge_schema = {.name = "bridge",
 
 #define MOTOR(...) PART_NUMBER(motor_spec, __VA_ARGS__)
 #define LEAST_GEAR 1e-6
+#define HOLONOMIC (KIND(LOAD_MECANUM) | KIND(LOAD_X_DRIVE))
 
 static const field winding_fields[] = {{NUMBER(winding_part, heat_capacity, "J/K", 0, 1e-6, 1e12),
                                         .required = true, .help = "Of the winding"},
@@ -245,13 +246,15 @@ static const schema winding_schema = {
     .fields = winding_fields,
     .optional = true};
 
-static const char *const motor_sides[] = {"none", "left", "right", NULL};
+static const char *const motor_sides[] = {"none",        "left",      "right",      "front_left",
+                                          "front_right", "back_left", "back_right", NULL};
 
 static const field motor_fields[] = {
     {REFERENCE(motor_spec, bank, PARTS_BANKS), .help = "Its supply"},
     {REFERENCE(motor_spec, load, PARTS_LOADS), .help = "What it drives; motors may share one"},
     {PART_MEMBER(motor_spec, side, FIELD_CHOICE), .choices = motor_sides,
-     .help = "Which wheels it turns; needed on a drivetrain, and only there"},
+     .help = "Which wheels it turns: a side of a `drivetrain`, or a corner of a `mecanum` or an "
+             "`x_drive`"},
     {MOTOR(gear, "", 1, -1e6, 1e6), .live = true,
      .help = "Motor speed over the speed of the load's shaft; negative if reversed, never 0"},
     {MOTOR(efficiency, "", 1, 0.01, 1), .live = true, .hint = FRACTION,
@@ -286,8 +289,16 @@ static bool check_motor(void *record, const scenario *model, fault *error) {
   if (fabs(motor->gear) < LEAST_GEAR) {
     return bad_input(error, "gear must be at least %g in size, not %g", LEAST_GEAR, motor->gear);
   }
+  if (KIND(load->part.kind) & HOLONOMIC) {
+    return motor->side >= SIDE_FRONT_LEFT ||
+           bad_input(
+               error,
+               "side must be \"front_left\", \"front_right\", \"back_left\" or \"back_right\", "
+               "as loads.%s drives each wheel by itself",
+               load->name);
+  }
   bool on_wheels = load->part.kind == LOAD_DRIVETRAIN;
-  if (on_wheels && motor->side == SIDE_NONE) {
+  if (on_wheels && motor->side != SIDE_LEFT && motor->side != SIDE_RIGHT) {
     return bad_input(error, "side must be \"left\" or \"right\", as loads.%s is a drivetrain",
                      load->name);
   }
@@ -306,7 +317,7 @@ const schema motor_schema = {
 #define LOAD(...) PART_NUMBER(load_spec, __VA_ARGS__)
 #define STOPPED (KIND(LOAD_INERTIA) | KIND(LOAD_ARM))
 #define TURNING (STOPPED | KIND(LOAD_FLYWHEEL))
-#define WHEELED KIND(LOAD_DRIVETRAIN)
+#define WHEELED (KIND(LOAD_DRIVETRAIN) | HOLONOMIC)
 #define LINEAR (KIND(LOAD_LIFT) | WHEELED)
 #define ON_PATH (KIND(LOAD_LIFT) | KIND(LOAD_DRIVETRAIN))
 #define LIKE_DEGREES .most_usual = 20, .hint = "the unit is radians, so 90° is 1.571"
@@ -322,7 +333,7 @@ static const char *const load_kinds[] = {LOAD_KINDS(AS_NAME) NULL};
 
 static const field load_fields[] = {
     {PART_MEMBER(load_spec, kind, FIELD_CHOICE), .choices = load_kinds, .required = true,
-     .help = "A `speed` load is a dynamometer. A lift and a drivetrain move in metres"},
+     .help = "A `speed` load is a dynamometer. A lift and the three drives move in metres"},
     {LOAD(position, "rad", 0, -FARTHEST, FARTHEST), .kinds = TURNING | KIND(LOAD_SPEED),
      .live = true, .help = "At the start. An arm is level at 0 and rises with it"},
     {LOAD(position, "m", 0, -FARTHEST, FARTHEST), .kinds = LINEAR, .live = true,
@@ -331,7 +342,8 @@ static const field load_fields[] = {
      .help = "At the start. A `speed` load holds it, and 0 is a stall"},
     {LOAD(speed, "m/s", 0, -1e3, 1e3), .kinds = LINEAR, .live = true, .help = "At the start"},
     {LOAD(inertia, "kg·m²", 0, 0, 1e9), .kinds = TURNING | LINEAR, .live = true,
-     .help = "Of the shaft, the drum, or one side's wheels"},
+     .help = "Of the shaft, the drum, or one side's wheels; of one wheel where each has its own "
+             "motors"},
     {LOAD(viscous, "N·m·s/rad", 0, 0, 1e9), .kinds = TURNING, .live = true,
      .help = "Torque per unit of speed"},
     {LOAD(viscous, "N·s/m", 0, 0, 1e9), .kinds = LINEAR, .live = true,
@@ -370,6 +382,9 @@ static const field load_fields[] = {
      .live = true, .help = "The upper end stop, or a wall ahead on the path"},
     {LOAD(track, "m", 0, 1e-4, 10), .kinds = WHEELED, .most_usual = 3, .required = true,
      .hint = METRES, .help = "Distance between the two sides"},
+    {LOAD(wheelbase, "m", 0, 1e-4, 10), .or_zero = true, .kinds = HOLONOMIC, .most_usual = 3,
+     .hint = METRES, .otherwise = "`track`",
+     .help = "Distance between the front and the back wheels"},
     {LOAD(traction, "", 1, 0, 10), .kinds = WHEELED, .live = true,
      .help = "Friction coefficient between the wheels and the floor"},
     {LOAD(slip_speed, "m/s", 0.1, 1e-4, 100), .kinds = WHEELED,
