@@ -154,3 +154,75 @@ def hard(seed):
              "banks": banks, "loads": loads, "motors": motors, "controller": {"kind": kind},
              "record": {"period": duration / 20}}
     return table, hard_steps(dice, table)
+
+
+CORNERS = ["front_left", "front_right", "back_left", "back_right"]
+
+
+def make_breaker(dice, part):
+    if "ptc" in part and dice.chance(0.25):
+        part["ptc"] = part["ptc"] | {"model": "breaker", "resets": dice.chance(0.8)}
+        part["ptc"] |= {"reset_temperature": dice.uniform(40, 98)} if dice.chance(0.5) else {}
+
+
+def extend_load(dice, load, motors):
+    if load["kind"] != "speed" and dice.chance(0.3):
+        load |= {"stiffness": dice.spread(0.01, 1e3), "rest_position": dice.uniform(-0.3, 0.3)}
+    if load["kind"] != "drivetrain":
+        return
+    load |= {"body_friction": dice.or_zero(0.1, 50, 0.6), "yaw_inertia": dice.or_zero(1e-3, 1, 0.5)}
+    if dice.chance(0.6):
+        for stop in ("min_position", "max_position"):
+            load.pop(stop, None)
+        load |= {"min_x": -dice.or_zero(1e-3, 1), "max_x": dice.spread(1e-3, 1),
+                 "min_y": -dice.spread(1e-3, 1), "max_y": dice.or_zero(1e-3, 1)}
+        load["kind"] = dice.choice(["drivetrain", "mecanum", "x_drive"])
+    if load["kind"] != "drivetrain":
+        load["wheelbase"] = dice.or_zero(0.1, 0.6)
+        for motor in motors:
+            motor["side"] = dice.choice(CORNERS)
+
+
+def extend_motor(dice, motor):
+    make_breaker(dice, motor)
+    motor["efficiency"] = dice.choice([1, dice.uniform(0.2, 1)])
+    if dice.chance(0.3):
+        motor["winding"] = {"heat_capacity": dice.spread(0.01, 50), "dissipation": dice.or_zero(1e-3, 1)}
+    if dice.chance(0.2):
+        motor["bridge"]["current_limit"] = dice.spread(0.1, 30)
+
+
+def extended(seed):
+    """A hard plant of which about half the parts have springs, walls, breakers, limits and the like."""
+    table, steps = hard(seed)
+    dice = Dice(f"extended {seed}")
+
+    def at_some_time(path, value):
+        steps.append((dice.uniform(0, table["duration"]), path, value))
+
+    for name, battery in table["batteries"].items():
+        battery |= {"ptc": hard_fuse(dice, 0.005)} if dice.chance(0.3) else {}
+        battery["brownout_delay"] = dice.or_zero(1e-4, 0.05)
+        make_breaker(dice, battery)
+        if dice.chance(0.05):
+            at_some_time(f"batteries.{name}.resistance", 1e6)
+    for name, bank in table["banks"].items():
+        bank["auxiliary_current"] = dice.or_zero(0.01, 10, 0.6)
+        make_breaker(dice, bank)
+    for name, load in table["loads"].items():
+        extend_load(dice, load, [motor for motor in table["motors"].values() if motor["load"] == name])
+    for name, motor in table["motors"].items():
+        extend_motor(dice, motor)
+        if dice.chance(0.15):
+            at_some_time(f"motors.{name}.gear", motor["gear"] * dice.spread(0.3, 3))
+    if dice.chance(0.3):
+        table["controller"]["reboot_time"] = dice.or_zero(1e-3, 0.5)
+    return table, steps
+
+
+def mirrored(table, steps):
+    """The same robot with every motor wired the other way round and given the opposite commands. Its
+    currents change sign, and nothing else changes. A bridge's two legs change places."""
+    motors = {name: motor | {"gear": -motor["gear"]} for name, motor in table["motors"].items()}
+    return table | {"motors": motors}, [
+        (time, path, -value if path in motors or path.endswith(".gear") else value) for time, path, value in steps]

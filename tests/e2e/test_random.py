@@ -4,6 +4,7 @@ import os
 
 import numpy as np
 import pytest
+from pytest import approx
 
 import random_plants
 from circuits import figure, worst_error
@@ -11,10 +12,13 @@ from harness import SANITIZED
 from rigs import simulate, write
 
 COUNT = int(os.environ.get("PTCSIM_PLANTS", 15 if SANITIZED else 60))
+FIRST = int(os.environ.get("PTCSIM_FIRST_PLANT", 0))
 # Starved buses, kinks that stall Newton's method, hidden stiffness, near shorts, sliver pulses and
 # a load at the very edge of breaking loose.
 HARDEST = [178, 251, 258, 520, 546, 732, 956, 1019, 1085, 1140, 1155, 1210, 1340, 1944, 2305, 3357, 3837,
            4791]
+HARDEST_EXTENDED = []
+SIGNED = {"command", "applied", "duty", "voltage", "current", "current_mean", "speed"}
 BALANCE = {"switched": 0.001, "averaged": 0.01}
 
 
@@ -37,11 +41,29 @@ def test_averaged_agrees_with_switched(seed, folder):
     assert error < 0.05, path
 
 
-@pytest.mark.parametrize("seed", sorted({*range(COUNT), *HARDEST}))
-@pytest.mark.parametrize("solver", ["cvode", "fast"])
-def test_a_hard_plant_finishes_with_its_energy_accounted_for(solver, seed, folder):
-    table, steps = random_plants.hard(seed)
+def run_hard(folder, solver, table, steps):
     summary, trace = simulate(write(folder / "plant.lua", table, steps), folder, f"solver={solver}")
     assert summary["complete"]
     assert all(np.isfinite(values).all() for values in trace.values())
-    assert abs(summary["energy"]["error"]) < BALANCE[table["pwm"]]
+    energy = summary["energy"]
+    assert abs(energy["error"]) < BALANCE[table["pwm"]]
+    assert energy["heat"] >= -BALANCE[table["pwm"]] * max(abs(energy["battery"]), abs(energy["work"]), 1e-3)
+    return summary, trace
+
+
+@pytest.mark.parametrize("seed", HARDEST)
+@pytest.mark.parametrize("solver", ["cvode", "fast"])
+def test_a_plant_that_once_failed_finishes(solver, seed, folder):
+    run_hard(folder, solver, *random_plants.hard(seed))
+
+
+@pytest.mark.parametrize("seed", sorted({*range(FIRST, FIRST + COUNT), *HARDEST_EXTENDED}))
+@pytest.mark.parametrize("solver", ["cvode", "fast"])
+def test_a_hard_plant_accounts_for_its_energy_and_has_no_favourite_direction(solver, seed, folder):
+    table, steps = random_plants.extended(seed)
+    summary, trace = run_hard(folder, solver, table, steps)
+    image_summary, image = run_hard(folder, solver, *random_plants.mirrored(table, steps))
+    assert image_summary["trips"] == summary["trips"]
+    for path, values in trace.items():
+        is_signed = path.startswith("motors/") and path.split("/")[2] in SIGNED
+        assert image[path] == approx(-values if is_signed else values, rel=1e-6, abs=1e-9), path
