@@ -15,6 +15,7 @@ typedef struct {
   // gears feel only the last period's mean.
   bool ripples;
   double mean_current; // A
+  bool cut;            // an open breaker has left it without a circuit
   bool at_limit;       // its bridge's current loop is at work
   double engaged;      // the ratio at which its rotor last turned with its axis
 } motor_mode;

@@ -14,6 +14,7 @@
 #define LEAST_CAPACITANCE 1e-9 // F; anything smaller counts as none
 
 #define CAPACITOR_AMPS 4.0 // the scale of its current, whose errors soon fade
+#define LEAST_AMPS 0.01    // the scale of a winding's current, even with its battery taken off
 #define FADING_PERIODS 0.5 // see fading_share
 #define MOST_FADING 300.0
 
@@ -112,6 +113,7 @@ static size_t add_fuse(plant_model *model, const fuse_part *part) {
   if (!part->present) {
     return PLANT_NONE;
   }
+  model->has_breaker |= part->model == FUSE_BREAKER;
   fuse_thermal thermal = fuse_thermal_of(part);
   model->fuses[model->fuse_count] =
       (plant_fuse){*part, thermal, take(&model->state_count, thermal.nodes),
@@ -174,7 +176,7 @@ static double fading_share(const plant_model *model, double time_constant) {
 static void scale_motor(plant_model *model, const plant_motor *motor) {
   const battery_part *battery = &model->batteries[model->banks[motor->part.bank].part.battery].part;
   double volts = larger(battery->voltage, 1) / 10;
-  double amps = volts / (motor->part.resistance + battery->resistance);
+  double amps = larger(volts / (motor->part.resistance + battery->resistance), LEAST_AMPS);
   double share = fading_share(model, motor->cold_time);
   set_scale(model, motor->current_state,
             (state_scale){share * smaller(amps, 1), share, 0, motor->part.inductance});

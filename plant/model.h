@@ -120,7 +120,8 @@ typedef struct {
   size_t vector_room;                         // the most that `vector_size` can become
   size_t vector_size;                         // states and integrals
   size_t battery_sums, bank_sums, motor_sums; // where each kind's integrals start
-  size_t limit_count;                         // motors with a current limit
+  bool has_breaker;
+  size_t limit_count; // motors with a current limit
   size_t guard_count;
   size_t motor_guards, limit_guards, fuse_guards, battery_guards; // where each kind's guards start
   state_scale *scales;

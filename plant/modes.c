@@ -76,6 +76,38 @@ void plant_settle_fuses(const plant_model *model, const double *y, plant_mode *m
   }
 }
 
+static bool is_open(const plant_mode *mode, size_t fuse) {
+  return fuse != PLANT_NONE && mode->fuses[fuse].open;
+}
+
+// Whether a bus is joined to neither a battery nor a capacitor, and so cannot run its bridges.
+static bool is_dead(const plant_model *model, const plant_mode *mode, const plant_bank *bank) {
+  if (is_open(mode, bank->fuse)) {
+    return bank->part.capacitance == 0;
+  }
+  bool dead = is_open(mode, model->batteries[bank->part.battery].fuse);
+  for (const plant_bank *other = model->banks; dead && other < model->banks + model->bank_count;
+       other++) {
+    dead = other->part.battery != bank->part.battery || other->part.capacitance == 0 ||
+           is_open(mode, other->fuse);
+  }
+  return dead;
+}
+
+// A current that loses its circuit stops at once, and its energy goes into the arc.
+static void cut_motors(const plant_model *model, plant_mode *mode, double *y) {
+  for (size_t k = 0; k < model->motor_count; k++) {
+    const plant_motor *motor = &model->motors[k];
+    mode->motors[k].cut =
+        is_open(mode, motor->fuse) || is_dead(model, mode, &model->banks[motor->part.bank]);
+    if (mode->motors[k].cut && motor->current_state != PLANT_NONE) {
+      y[model->state_count + SUM_HEAT] +=
+          motor->part.inductance * square(y[motor->current_state]) / 2;
+      y[motor->current_state] = 0;
+    }
+  }
+}
+
 void plant_start(const plant_model *model, plant_mode *mode, double *y) {
   for (size_t k = 0; k < model->load_count; k++) {
     mechanics_place(model, k, model->loads[k].part.position, model->loads[k].part.speed, mode, y);
@@ -151,6 +183,9 @@ void plant_settle(const plant_model *model, plant_mode *mode, plant_work *work, 
   add_to_jumps(model, -follows_another, work);
   mode->revision++;
   plant_settle_fuses(model, y, mode);
+  if (model->has_breaker) {
+    cut_motors(model, mode, y);
+  }
   gearing_engage(model, mode, y);
   mechanics_arrest(model, mode, y);
   if (model->pwm == PWM_SWITCHED) {
@@ -222,7 +257,7 @@ static void allow_for_noise(const plant_model *model, const plant_mode *mode,
 static bool any_blocked(const plant_model *model, const plant_mode *mode) {
   bool any = false;
   for (size_t k = 0; k < model->motor_count && model->pwm == PWM_SWITCHED; k++) {
-    any |= !mode->motors[k].conducts;
+    any |= !mode->motors[k].conducts && !mode->motors[k].cut;
   }
   return any;
 }

@@ -26,7 +26,7 @@ struct averaged_work {
   iteration voltages; // each bank's bus, then each motor's shift
   motor_work *motors;
   supply_pulse *supply;
-  double *windings; // per bank: S of its settled windings
+  double *windings; // per bank: S with which its windings follow it at once
   ripple_work *ripple;
   uint64_t revision; // of the mode that the windings were prepared for
   bool has_squares;
@@ -109,7 +109,10 @@ BUSY static void improve_voltages(void *context, const double *x, double *g) {
   for (size_t k = 0; k < model->motor_count; k++) {
     const plant_motor *motor = &model->motors[k];
     winding_voltages volts = {x[motor->part.bank], shift[k], averaged->motors[k].emf};
-    if (motor->current_state == PLANT_NONE) {
+    if (p->mode->motors[k].cut) {
+      work->motors[k] = (motor_flow){0};
+      memset(&averaged->supply[MOST_PULSES * k], 0, MOST_PULSES * sizeof(supply_pulse));
+    } else if (motor->current_state == PLANT_NONE) {
       winding_solve(&motor->part.bridge, &p->mode->motors[k].pulses, &averaged->motors[k].winding,
                     volts, &work->motors[k], &averaged->supply[MOST_PULSES * k]);
     } else {
@@ -192,9 +195,11 @@ static void prepare(const plant_model *model, const plant_mode *mode, const doub
       winding_prepare(&motor->part.bridge, pulses, resistance, motor->period_per_henry,
                       &own->winding);
     }
-    if (motor->current_state == PLANT_NONE) {
+    if (!mode->motors[k].cut) {
       double chopping = pulses->width > 0 ? smaller(4 * (1 - pulses->width), 1) : 0;
-      averaged->windings[motor->part.bank] += chopping * own->winding.on_conductance;
+      averaged->windings[motor->part.bank] +=
+          chopping * (motor->current_state == PLANT_NONE ? own->winding.on_conductance
+                                                         : WINDING_LAG / motor->part.inductance);
     }
   }
   averaged->revision = mode->revision;

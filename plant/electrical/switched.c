@@ -45,7 +45,7 @@ static bool has_open_leg(const motor_mode *now) {
 
 static void route(const plant_motor *motor, int direction, motor_mode *now) {
   now->direction = has_open_leg(now) ? direction : 0;
-  now->conducts = !has_open_leg(now) || direction != 0;
+  now->conducts = !now->cut && (!has_open_leg(now) || direction != 0);
   now->path = bridge_path_of(&motor->part.bridge, now->legs, direction);
 }
 
@@ -70,7 +70,8 @@ static double bias(const plant_model *model, const plant_mode *mode, const plant
 void switched_unblock(const plant_model *model, const plant_work *work, const double *y,
                       plant_mode *mode) {
   for (size_t k = 0; k < model->motor_count; k++) {
-    for (int direction = 1; direction >= -1 && !mode->motors[k].conducts; direction -= 2) {
+    const motor_mode *now = &mode->motors[k];
+    for (int direction = 1; direction >= -1 && !now->conducts && !now->cut; direction -= 2) {
       if (bias(model, mode, work, y, k, direction) > VOLTAGE_MARGIN / 2) {
         route(&model->motors[k], direction, &mode->motors[k]);
         mode->revision++;
@@ -85,7 +86,7 @@ void switched_guards(const plant_model *model, const plant_mode *mode, const pla
     const motor_mode *now = &mode->motors[k];
     size_t state = model->motors[k].current_state;
     guards[0] = guards[1] = 1;
-    if (!now->conducts) {
+    if (!now->conducts && !now->cut) {
       guards[0] = VOLTAGE_MARGIN - bias(model, mode, work, y, k, 1);
       guards[1] = VOLTAGE_MARGIN - bias(model, mode, work, y, k, -1);
     } else if (now->direction) {

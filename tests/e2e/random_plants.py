@@ -167,7 +167,8 @@ def make_breaker(dice, part):
 
 def extend_load(dice, load, motors):
     if load["kind"] != "speed" and dice.chance(0.3):
-        load |= {"stiffness": dice.spread(0.01, 1e3), "rest_position": dice.uniform(-0.3, 0.3)}
+        inertia = load["mass"] if "radius" in load else load["inertia"]  # so it rings at up to 1000 rad/s
+        load |= {"stiffness": inertia * dice.spread(1, 1e3) ** 2, "rest_position": dice.uniform(-0.3, 0.3)}
     if load["kind"] != "drivetrain":
         return
     load |= {"body_friction": dice.or_zero(0.1, 50, 0.6), "yaw_inertia": dice.or_zero(1e-3, 1, 0.5)}

@@ -114,7 +114,7 @@ def test_a_breaker_opens_and_closes_on_time(bench, owner, resetting, closes_at):
     assert outcome.times("trip")[0] == approx(trip, rel=1e-3)
     assert outcome.times("reset")[:1] == approx(resets, rel=1e-3)
     is_open = (outcome.time > trip + 0.01) & (outcome.time < (resets + [9])[0])
-    assert outcome["batteries.b.current"][is_open] == approx(0, abs=1e-4)
+    assert outcome["batteries.b.current"][is_open] == approx(0, abs=1e-7)
     source = {"battery": "batteries.b", "bank": "banks.a", "motor": "motors.m"}[owner]
     assert [fuse["source"] for fuse in outcome.summary["fuses"]] == [source]
     assert max(outcome[f"{source}.ptc_temperature"]) == approx(50, abs=0.5)
