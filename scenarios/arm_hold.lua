@@ -22,7 +22,7 @@ return {
   },
   loads = {
     arm = {
-      kind = "arm", mass = 1, length = units.inches(16), friction = 0.3,
+      kind = "arm", mass = 1.5, length = units.inches(16), friction = 0.3,
       position = BOTTOM, min_position = BOTTOM, max_position = TOP,
     },
   },

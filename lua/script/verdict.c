@@ -83,6 +83,8 @@ static void add_trips(lua_State *L, size_t trips, double first_time) {
 static void push_result(lua_State *L, const run_result *result) {
   lua_newtable(L);
   add_trips(L, result->trips, result->first_trip_time);
+  lua_pushinteger(L, (lua_Integer)result->brownouts);
+  lua_setfield(L, -2, "brownouts");
   add_number(L, "work", result->energy.work);
   add_number(L, "margin", isnan(result->margin) ? INFINITY : result->margin);
   add_number(L, "time_limited", result->time_limited);

@@ -20,6 +20,7 @@
 ---@class ptcsim.result
 ---@field trips integer
 ---@field first_trip_time? number s; nil if no fuse tripped
+---@field brownouts integer
 ---@field work number J delivered to the loads
 ---@field margin number K, the least of any fuse; math.huge with no fuse
 ---@field time_limited number s for which anything was limited

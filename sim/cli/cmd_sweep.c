@@ -12,12 +12,14 @@ static void print_json(const study *subject, const sweep_result *result) {
   const tally *runs = &result->runs;
   const setting_summary *best = &result->leaders[0].summary;
   json_print(
-      json_pack("{sI sI sI sI sI sI sI so so}", "settings", (json_int_t)result->setting_count,
+      json_pack("{sI sI sI sI sI sI sI so so sI so}", "settings", (json_int_t)result->setting_count,
                 "safe_settings", (json_int_t)result->safe_count, "runs", (json_int_t)runs->runs,
                 "tripped_runs", (json_int_t)runs->tripped, "unmet_runs", (json_int_t)runs->unmet,
                 "invalid_runs", (json_int_t)runs->invalid, "failed_runs", (json_int_t)runs->failed,
                 "best", best->safe ? setting_json(subject, &best->chosen) : json_null(),
-                "best_score", json_finite(best->safe ? best->score : NAN)));
+                "best_score", json_finite(best->safe ? best->score : NAN), "brownout_runs",
+                (json_int_t)runs->browned_out, "best_brownout_runs",
+                best->safe ? json_integer((json_int_t)best->runs.browned_out) : json_null()));
 }
 
 static int column_width(const axis *varied) {
@@ -77,7 +79,11 @@ static void print_text(const study *subject, sweep_result *result, const char *o
   printf("Runs: %zu (%zu for each setting), %zu tripped", runs->runs,
          runs->runs / result->setting_count, runs->tripped);
   print_mishaps(runs, ", ");
-  printf("\nSettings: %zu, %zu safe\n\n", result->setting_count, result->safe_count);
+  printf("\nSettings: %zu, %zu safe", result->setting_count, result->safe_count);
+  if (result->safe_with_brownouts) {
+    printf(" for the fuses, but %zu of those browned out", result->safe_with_brownouts);
+  }
+  puts("\n");
   print_table(subject, result);
   printf("\nSweep: %s\n", output);
 }

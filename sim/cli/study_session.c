@@ -110,8 +110,8 @@ number_text margin_text(double margin) {
 }
 
 void print_mishaps(const tally *runs, const char *joint) {
-  const size_t counts[] = {runs->unmet, runs->invalid, runs->failed};
-  static const char *const names[] = {"missed an expectation", "invalid", "failed"};
+  const size_t counts[] = {runs->browned_out, runs->unmet, runs->invalid, runs->failed};
+  static const char *const names[] = {"browned out", "missed an expectation", "invalid", "failed"};
   for (size_t k = 0; k < COUNT_OF(counts); k++) {
     if (counts[k]) {
       printf("%s%zu %s", joint, counts[k], names[k]);

@@ -42,7 +42,8 @@ json_t *setting_json(const study *subject, const setting *chosen);
 // "12.3 K", or "-" with no fuse.
 number_text margin_text(double margin);
 
-// Prints how many of the runs are invalid, failed or missed an expectation, each after `joint`.
+// Prints how many of the runs browned out, missed an expectation, are invalid or failed, each after
+// `joint`.
 void print_mishaps(const tally *runs, const char *joint);
 
 #endif

@@ -75,6 +75,10 @@ static void print_runs(comparison table, const tally *left, const tally *right) 
               margin_text(right->margin).text);
   print_cells(table, "runs that tripped", share_text(left->tripped, left->runs).text,
               share_text(right->tripped, right->runs).text);
+  if (left->browned_out || right->browned_out) {
+    print_cells(table, "runs that browned out", share_text(left->browned_out, left->runs).text,
+                share_text(right->browned_out, right->runs).text);
+  }
   if (left->unmet || right->unmet) {
     print_cells(table, "runs that missed an expectation", share_text(left->unmet, left->runs).text,
                 share_text(right->unmet, right->runs).text);
@@ -114,6 +118,8 @@ static void print_advice(const tune_result *result, const validation *own) {
   } else if (!tally_is_safe(&own->runs, -INFINITY) ||
              !tally_is_safe(&result->own.runs, -INFINITY)) {
     puts("The scenario's own setting is not safe: a run failed or missed an expectation.");
+  } else if (own->runs.browned_out || result->own.runs.browned_out) {
+    puts("The scenario's own setting trips no fuse, but the robot browns out.");
   } else if (!result->own.safe) {
     printf("The scenario's own setting did not trip, but fell short of the %.3g K margin.\n",
            result->margin);
@@ -127,7 +133,11 @@ static void print_winner(const study *subject, const tune_result *result) {
   const validation absent = {.runs = tally_start(), .bound = NAN};
   const validation *own = own_check(result) ? own_check(result) : &absent;
   char *text = setting_text(subject, &winner->chosen);
-  printf("Best safe setting: %s\n\nOn %zu fresh draws, with CVODE:\n", text, winner->draws);
+  printf("Best safe setting: %s\n", text);
+  if (winner->runs.browned_out || result->best.runs.browned_out) {
+    puts("It spares the fuses, but the robot browns out.");
+  }
+  printf("\nOn %zu fresh draws, with CVODE:\n", winner->draws);
   free(text);
   comparison table = print_values(subject, "winner", &winner->chosen);
   print_cells(table, "mean score", figure_text(tally_score(&winner->runs), 6, "").text,
@@ -201,11 +211,12 @@ static json_t *validation_json(const validation *check) {
   if (!check) {
     return json_null();
   }
-  return json_pack("{sI sI sI sI sf so so}", "runs", (json_int_t)check->runs.runs, "tripped_runs",
-                   (json_int_t)check->runs.tripped, "draws", (json_int_t)check->draws,
-                   "tripped_draws", (json_int_t)check->tripped_draws, "trip_probability_bound",
-                   check->bound, "score", json_finite(tally_score(&check->runs)), "margin",
-                   json_finite(check->runs.margin));
+  return json_pack(
+      "{sI sI sI sI sf so so sI}", "runs", (json_int_t)check->runs.runs, "tripped_runs",
+      (json_int_t)check->runs.tripped, "draws", (json_int_t)check->draws, "tripped_draws",
+      (json_int_t)check->tripped_draws, "trip_probability_bound", check->bound, "score",
+      json_finite(tally_score(&check->runs)), "margin", json_finite(check->runs.margin),
+      "brownout_runs", (json_int_t)check->runs.browned_out);
 }
 
 json_t *tune_json(const study *subject, const tune_result *result) {

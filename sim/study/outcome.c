@@ -14,6 +14,7 @@ run_outcome outcome_of_result(const run_result *result) {
           [FIGURE_TIME_LIMITED] = result->time_limited,
           [FIGURE_LOWEST_VOLTAGE] = result->lowest_voltage,
           [FIGURE_UNMET_EXPECTATIONS] = (double)result_unmet_expectations(result),
+          [FIGURE_BROWNOUTS] = (double)result->brownouts,
       }};
   return outcome;
 }
@@ -33,7 +34,8 @@ bool outcome_matches(const run_outcome *stored, const run_result *again) {
   run_outcome fresh = outcome_of_result(again);
   for (size_t k = 0; k < FIGURE_COUNT; k++) {
     double was = stored->figures[k];
-    if (was != fresh.figures[k] && !(isnan(was) && isnan(fresh.figures[k]))) {
+    bool unrecorded = k == FIGURE_BROWNOUTS && isnan(was); // by release 0.1
+    if (!unrecorded && was != fresh.figures[k] && !(isnan(was) && isnan(fresh.figures[k]))) {
       return false;
     }
   }
@@ -52,6 +54,7 @@ void tally_add(tally *sum, const run_outcome *outcome) {
     sum->done++;
     sum->tripped += outcome->figures[FIGURE_TRIPS] > 0;
     sum->unmet += outcome->figures[FIGURE_UNMET_EXPECTATIONS] > 0;
+    sum->browned_out += outcome->figures[FIGURE_BROWNOUTS] > 0;
     sum->score_sum += outcome->figures[FIGURE_SCORE];
     sum->margin = fmin(sum->margin, outcome->figures[FIGURE_MARGIN]);
   }

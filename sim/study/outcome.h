@@ -21,6 +21,7 @@ typedef enum {
   FIGURE_TIME_LIMITED,
   FIGURE_LOWEST_VOLTAGE,
   FIGURE_UNMET_EXPECTATIONS,
+  FIGURE_BROWNOUTS,
   FIGURE_COUNT
 } figure;
 
@@ -38,6 +39,8 @@ bool outcome_matches(const run_outcome *stored, const run_result *again);
 typedef struct {
   size_t runs, done, invalid, failed;
   size_t tripped, unmet; // of those that are done: runs with a trip, or an unmet expectation
+  size_t
+      browned_out; // likewise. That does not make them unsafe, so whoever says "safe" must add it
   double score_sum;
   double margin; // K, the least; NAN with no run or no fuse
 } tally;

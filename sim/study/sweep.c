@@ -108,6 +108,7 @@ static void write_run(void *context, const run_row *row) {
                              tally_is_safe(&grid->current, -INFINITY)}};
     sweep_writer_add_setting(grid->writer, &entry.summary);
     grid->result->safe_count += entry.summary.safe;
+    grid->result->safe_with_brownouts += entry.summary.safe && entry.summary.runs.browned_out;
     rank(grid->result, &entry);
     grid->current = tally_start();
   }

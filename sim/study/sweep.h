@@ -13,6 +13,7 @@ typedef struct {
 
 typedef struct {
   size_t setting_count, safe_count;
+  size_t safe_with_brownouts;
   tally runs;
   fault first_failure; // of a run; its status is STATUS_DONE if there was none
   size_t leader_count;

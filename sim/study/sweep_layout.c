@@ -16,6 +16,7 @@ const table_column FIGURE_COLUMNS[FIGURE_COUNT] = {
     [FIGURE_TIME_LIMITED] = FIGURE("time_limited", "s", "time for which anything was limited"),
     [FIGURE_LOWEST_VOLTAGE] = FIGURE("lowest_voltage", "V", "lowest voltage on any bus"),
     [FIGURE_UNMET_EXPECTATIONS] = FIGURE("unmet_expectations", "1", "expectations that failed"),
+    [FIGURE_BROWNOUTS] = FIGURE("brownouts", "1", "brown-outs"),
 };
 
 char *layout_parameter(const char *group, const char *dotted_path) {

@@ -1,3 +1,4 @@
+#include <math.h>
 #include <stdlib.h>
 
 #include "sim/base/memory.h"
@@ -62,7 +63,10 @@ static sweep_replay *get_row(store *file, size_t row) {
 
   replay->stored.status = (run_status)get_whole(file, "runs/status", row, RUN_FAILED);
   for (size_t k = 0; k < FIGURE_COUNT; k++) {
-    store_get_numbers(file, FIGURE_COLUMNS[k].path, row, 1, &replay->stored.figures[k]);
+    replay->stored.figures[k] = NAN;
+    if (k != FIGURE_BROWNOUTS || store_has(file, FIGURE_COLUMNS[k].path)) {
+      store_get_numbers(file, FIGURE_COLUMNS[k].path, row, 1, &replay->stored.figures[k]);
+    }
   }
   return replay;
 }

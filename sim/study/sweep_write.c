@@ -29,6 +29,7 @@ static const table_column SETTING_COLUMNS[] = {
     {"settings/own", COLUMN_WHOLE, .meaning = "1: the scenarios as written"},
     {"settings/score", COLUMN_NUMBER, .meaning = "mean score"},
     {"settings/margin", COLUMN_NUMBER, .units = "K", .meaning = "least margin"},
+    {"settings/brownout_runs", COLUMN_WHOLE, .meaning = "runs with a brown-out"},
 };
 
 enum { MOST_COLUMNS = COUNT_OF(PLAN_COLUMNS) + FIGURE_COUNT + MOST_AXES };
@@ -171,10 +172,11 @@ void sweep_writer_add_run(sweep_writer *writer, const run_row *row) {
 void sweep_writer_add_setting(sweep_writer *writer, const setting_summary *summary) {
   const tally *runs = &summary->runs;
   table_cell cells[MOST_COLUMNS] = {
-      {.whole = runs->runs},      {.whole = runs->done},
-      {.whole = runs->tripped},   {.whole = runs->invalid == runs->runs},
-      {.whole = summary->safe},   {.whole = summary->chosen.own},
-      {.number = summary->score}, {.number = runs->margin},
+      {.whole = runs->runs},        {.whole = runs->done},
+      {.whole = runs->tripped},     {.whole = runs->invalid == runs->runs},
+      {.whole = summary->safe},     {.whole = summary->chosen.own},
+      {.number = summary->score},   {.number = runs->margin},
+      {.whole = runs->browned_out},
   };
   fill_axes(writer->subject, &summary->chosen, 0, cells + COUNT_OF(SETTING_COLUMNS));
   table_append(writer->settings, cells);

@@ -190,6 +190,7 @@ static void put_validations(store *file, const tune_result *result) {
       {"tune/validation/score", COLUMN_NUMBER, .meaning = "mean score"},
       {"tune/validation/margin", COLUMN_NUMBER, .units = "K", .meaning = "least margin"},
       {"tune/validation/trip_probability_bound", COLUMN_NUMBER, .meaning = "at 95 % confidence"},
+      {"tune/validation/brownout_runs", COLUMN_WHOLE, .meaning = "runs with a brown-out"},
   };
   store_table *table = table_open(file, columns, COUNT_OF(columns), result->check_count);
   for (size_t k = 0; k < result->check_count; k++) {
@@ -201,7 +202,8 @@ static void put_validations(store *file, const tune_result *result) {
                                        {.whole = check->runs.tripped},
                                        {.number = tally_score(&check->runs)},
                                        {.number = check->runs.margin},
-                                       {.number = check->bound}});
+                                       {.number = check->bound},
+                                       {.whole = check->runs.browned_out}});
   }
   table_close(table);
 }

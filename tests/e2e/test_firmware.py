@@ -73,7 +73,7 @@ def signals(path):
      "motors.arm1.encoder.bits=8", "motors.intake2.bridge.mode=synchronous"],
     ["controller.kind=predictive", "controller.horizon=2.5", "controller.observer=linear",
      "controller.forecast=look_ahead", "controller.period=0.015", "controller.sensors.jitter=0.004"],
-    ["controller.kind=threshold", "controller.threshold_drop=2", "controller.start_temperature=98"],
+    ["controller.kind=threshold", "controller.threshold_drop=2", "controller.start_temperature=99"],
 ])
 def test_the_header_configures_the_limiter_exactly_as_the_simulator_does(settings, tmp_path):
     scenario = MATCH, "duration=5", "controller.start_temperature=80", *settings

@@ -11,7 +11,8 @@ from selenium.webdriver import ActionChains
 from selenium.webdriver.common.by import By
 
 from browser import open_page, start_chromium, texts
-from harness import DATA, SCENARIOS, ptcsim, ptcsim_json, run
+from harness import CASES, DATA, SCENARIOS, ptcsim, ptcsim_json, run
+from rigs import write_rig
 
 STALL = DATA / "examples/stall.lua"
 SMALL_FUSE = DATA / "study/warm_stall.lua"
@@ -231,3 +232,35 @@ def test_files_of_format_version_1_still_have_a_report(browser, tmp_path, stored
     ptcsim("report", DATA / stored, "-o", tmp_path / "v1.html")
     open_page(browser, tmp_path / "v1.html")
     assert headline in texts(browser, ".verdict h2")[0]
+
+
+def test_a_path_is_drawn_to_scale_with_its_trips_and_limits(browser, tmp_path):
+    script = """local base = { load = "base", left = "l", right = "r" }
+      move.point(sim, base, 1, 0.5) move.heading(sim, base, 0) move.distance(sim, base, 9)"""
+    rig = write_rig(tmp_path, script, duration=25,
+                    motors='{ l = parts.vex393 { side = "left" }, r = parts.vex393 { side = "right" } }',
+                    loads={"base": {"kind": "drivetrain", "mass": 9, "radius": 0.05, "track": 0.35,
+                                    "friction": 4, "scrub": 1, "max_x": 2}})
+    for kind, trips in ("none", 2), ("hysteresis", 0):
+        assert run(rig, f"controller.kind={kind}", trace=tmp_path / "path.h5")["trips"] == trips
+        open_page(browser, report(tmp_path / "path.h5"))
+        track, walls, limited = (browser.execute_script(
+            "return document.querySelector(arguments[0]).getBBox()", f".{name}")
+            for name in ("track", "walls", "limited"))
+        assert track["width"] / track["height"] == pytest.approx(4, rel=0.15)
+        assert track["x"] + track["width"] == pytest.approx(walls["x"], abs=0.2)
+        assert len(texts(browser, ".tripped")) == trips
+        assert (limited["x"] + limited["width"] == pytest.approx(walls["x"], abs=0.2)) == (not trips)
+
+
+def test_a_browned_out_setting_is_never_just_safe(browser, tmp_path):
+    vary = CASES / "brownout.lua", "--set", "duration=0.3", "--vary"
+    said = ptcsim("sweep", *vary, "batteries.main.resistance=0.001,0.02", "-o", tmp_path / "s.h5").stdout
+    assert "2 safe for the fuses, but 1 of those browned out" in said
+    with h5py.File(tmp_path / "s.h5") as file:
+        assert list(file["runs/brownouts"]) == [0, 3]
+    said = ptcsim("tune", *vary, "batteries.main.resistance=0.02:0.03", "--tries", 3, "--samples", 1,
+                  "--validate", 10, "-o", tmp_path / "t.h5").stdout
+    assert "but the robot browns out" in said and "10 of 10" in said
+    open_page(browser, report(tmp_path / "t.h5"))
+    assert texts(browser, ".verdict h2")[0].endswith("but it browns out")

@@ -53,7 +53,7 @@ static const char *const mistakes[][2] = {
     {"while true do sim:wait(0) end", "robot.lua:2: stopped after 100000 waits"},
     {"while true do sim:wait(1e-11) end", "stopped after 100000 waits"},
     {"sim:get('thrice')", "robot.lua:2: sim:get: no signal thrice"},
-    {"sim:set('motors.a.gear', 2)", "motors.a.gear cannot change during a run"},
+    {"sim:set('motors.a.inertia', 2)", "motors.a.inertia cannot change during a run"},
     {"sim:set('motors.a.resistence', 2)", "did you mean \"resistance\"?"},
     {"sim:set('loads.wall.speed', 0/0)", "loads.wall.speed must be a number"},
     {"sim:set('ambient', {})", "not a table"},

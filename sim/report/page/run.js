@@ -69,8 +69,9 @@ class Run {
     return `batteries.${this.parameters[`${this.bankOf(part)}.battery`]}`;
   }
 
-  limitedSpans(part) {
-    const { time, values } = this.signal(`controller.${part}.limiting`);
+  // The times for which one of the firmware's signals for a part is above zero.
+  limitedSpans(part, name = "limiting") {
+    const { time, values } = this.signal(`controller.${part}.${name}`);
     const spans = [];
     values?.forEach((value, k) => {
       if (value > 0 && !(values[k - 1] > 0)) spans.push([time[k], time[k]]);

@@ -32,8 +32,10 @@ function warnings(run) {
       `Incomplete: the figures cover only the first ` +
         `${brief(run.figure("end_time"))} s (${run.figure("stop_reason")}).`,
     brownouts.length > 0 &&
-      `${brownouts[0].source} browned out at ${fixed(brownouts[0].time, 2, "s")}.`,
+      `${count(run.summary.brownouts?.[0] ?? brownouts.length, "brown-out")}, first ` +
+        `${brownouts[0].source} at ${fixed(brownouts[0].time, 2, "s")}.`,
     ...run.expectations.map(({ text, met }) => !met && `Expectation not met: ${text}.`),
+    ...(run.summary["warnings/text"] ?? []).map((text) => `Warning: ${text}.`),
   ].filter(Boolean);
 }
 
@@ -123,7 +125,7 @@ function fuseRow(run, fuse, name, duration, plots) {
       fixed(fuse.time_limited, 1, "s"),
       fuse.trips ? html("strong", {}, trips + fixed(fuse.first_trip_time, 2, "s")) : "–",
     ],
-    { click: () => plots.choose(fuse.source, true) },
+    { click: () => plots.parts.includes(fuse.source) && plots.choose(fuse.source, true) },
   );
   plots.watch((part) => row.classList.toggle("chosen", part === fuse.source));
   return row;

@@ -49,7 +49,8 @@ class Sweep {
     if (!isNumber(setting.score)) return "None of its runs finished.";
     return (
       `It scored ${brief(setting.score)}, with a least margin of ${fixed(setting.margin, 1, "K")} and ` +
-      `a trip in ${setting.tripped_runs} of ${count(setting.runs, "run")}.`
+      `a trip in ${setting.tripped_runs} of ${count(setting.runs, "run")}.` +
+      (setting.brownout_runs ? ` It browned out in ${setting.brownout_runs}.` : "")
     );
   }
 
@@ -87,10 +88,11 @@ function sweepVerdict(sweep) {
     !sweep.data.drawn &&
     "Every part was nominal. Real fuses vary widely: add --samples to draw them.";
   if (best) {
-    const headline = sweep.paths.length
-      ? `Best safe setting: ${sweep.nameOf(best)}`
-      : "Safe as written";
-    return verdict("good", headline, judged(best), ownLine, caveat);
+    const brownsOut = best.brownout_runs || sweep.validationOf(best)?.brownout_runs;
+    const headline =
+      (sweep.paths.length ? `Best safe setting: ${sweep.nameOf(best)}` : "Safe as written") +
+      (brownsOut ? ", but it browns out" : "");
+    return verdict(brownsOut ? "warning" : "good", headline, judged(best), ownLine, caveat);
   }
   const nearest = minimumBy(
     sweep.settings.filter(({ margin }) => isNumber(margin)),
@@ -180,7 +182,7 @@ function settingsCard(sweep) {
         brief(setting.score, 5),
         fixed(setting.margin, 1, "K"),
         `${setting.tripped_runs} of ${setting.runs}`,
-        setting.safe ? "yes" : html("strong", {}, "no"),
+        !setting.safe ? html("strong", {}, "no") : setting.brownout_runs ? "yes, but browns out" : "yes",
       ]),
     ),
   );
