@@ -1,5 +1,7 @@
 // Everything that the limiter is told about the robot. It is constant, so it can live in flash.
 // `ptcsim header` writes it from a scenario. The ranges given here are the caller's to keep.
+//
+// A member that an initialiser leaves out is 0, which turns its feature off. New ones go last.
 #ifndef PTC_CONFIG_H
 #define PTC_CONFIG_H
 
@@ -22,8 +24,12 @@ typedef enum {
   PTC_PREDICTIVE, // always the largest current that the fuse would bear for `horizon`
 } ptc_strategy;
 
-// How the fuse's resistance enters its heating.
-typedef enum { PTC_CONSTANT_R, PTC_LINEAR_R } ptc_observer;
+// How a fuse's temperature is followed.
+typedef enum {
+  PTC_CONSTANT_R, // one node, heated through the resistance at the trip
+  PTC_LINEAR_R,   // one node, heated through a resistance that is linear in temperature
+  PTC_COATED,     // a core and its coating, as the last three members of its config describe
+} ptc_observer;
 
 // How the time to trip is found.
 typedef enum { PTC_CLOSED_FORM, PTC_LOOK_AHEAD } ptc_forecast;
@@ -34,11 +40,18 @@ typedef struct {
   ptc_fixed trip_temperature; // C, 40 to 300
   ptc_fixed resistance;       // ohm at 25 C, 0 to 20
   ptc_fixed growth;           // rise in resistance from 25 C to the trip, over that at 25 C; 0 to 9
+  ptc_fixed warming;          // the share of its heating at the trip that is gone at 25 C, 0 to 0.9
+  ptc_fixed coupling;         // the coating's conductance to the core over that to the air, 0 to 20
+  ptc_fixed coating_time;     // s in which the coating follows a steady core, 0.1 to 2000
 } ptc_fuse_config;
 
 typedef struct {
   ptc_fuse_config fuse;
-  ptc_fixed ripple_share; // of the bridges' mean-square ripple that passes the fuse, 0 to 2
+  ptc_fixed ripple_share;      // of the bridges' mean-square ripple that passes the fuse, 0 to 2
+  ptc_fixed auxiliary_current; // A drawn by everything but its motors, 0 to 1000
+  // Unless 0, its motors are taken to stray independently, so not all to their worst at once. It is
+  // then the fraction of the current that the fuse's own tolerance and the margin cover, up to 0.2.
+  ptc_fixed slack;
 } ptc_bank_config;
 
 typedef struct {
@@ -58,6 +71,11 @@ typedef struct {
   bool synchronous;            // otherwise the current freewheels through a diode
   bool brakes;                 // a zero command shorts the winding; otherwise it coasts
   bool free_running;           // its PWM drifts against the other bridges'
+  bool count_reversed;         // the count falls under a positive command
+  uint16_t count_of;           // 1 + the index of the motor whose count it reads; 0 for its own
+  ptc_fixed emf_doubt;         // the fraction by which its back-EMF may be off either way, 0 to 0.5
+  ptc_fixed resistance_doubt;  // the fraction by which a typical one draws less, 0 to 0.5
+  ptc_fixed brake_time; // s: the time constant of its load with the winding shorted, 0 to 100
 } ptc_motor_config;
 
 typedef struct {
@@ -79,6 +97,11 @@ typedef struct {
   uint16_t bank_count;
   const ptc_motor_config *motors;
   const ptc_bank_config *banks;
+  ptc_fixed
+      averaging; // s, 0 to 10: unless 0, time to trip is for the mean-square current over this
+  // s, 0 to 10: no fuse ever gets a current that it would not bear for this long. Unless it is 0,
+  // the limiter also allows for a silent or reversed encoder, and for the heat of braking.
+  ptc_fixed guard;
 } ptc_config;
 
 #endif

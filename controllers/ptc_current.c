@@ -56,11 +56,13 @@ int32_t ptc_command_of(const ptc_motor_config *motor, ptc_fixed duty) {
 
 PTC_INLINE drive drive_of(const ptc_circuit *circuit) {
   ptc_fixed on = circuit->supply - circuit->emf;
-  if (circuit->motor->synchronous) {
-    return (drive){on, -circuit->emf, false};
+  drive volts = {on, -circuit->emf, false};
+  if (!circuit->motor->synchronous) {
+    volts.overrun = on < 0;
+    volts.on = ptc_abs(on);
+    volts.off = (on < 0 ? -on : volts.off) - circuit->motor->diode_drop;
   }
-  ptc_fixed drop = circuit->motor->diode_drop;
-  return on < 0 ? (drive){-on, -on - drop, true} : (drive){on, -circuit->emf - drop, false};
+  return volts;
 }
 
 // A period that starts from no current, rises to `peak` and stops before its end.
@@ -184,6 +186,17 @@ void ptc_draw_at(const ptc_circuit *circuit, ptc_fixed duty, ptc_draw *draw) {
   draw->duty = duty;
 }
 
+static ptc_fixed amperes(const ptc_circuit *circuit, ptc_fixed drop) {
+  return ptc_min(ptc_multiply(drop, circuit->conductance), PTC_MOST_CURRENT);
+}
+
+PTC_INLINE void blend_draws(const ptc_draw *from, const ptc_draw *to, ptc_fixed fraction,
+                            ptc_draw *draw) {
+  draw->winding = ptc_blend(from->winding, to->winding, fraction);
+  draw->supply = ptc_blend(from->supply, to->supply, fraction);
+  draw->ripple = ptc_blend(from->ripple, to->ripple, fraction);
+}
+
 // The duty at which the winding's mean would be `drop`, if no diode stopped it.
 PTC_INLINE ptc_fixed smooth_duty(const drive *volts, ptc_fixed drop) {
   return ptc_fraction(ptc_max(drop - volts->off, 0), volts->on - volts->off);
@@ -200,6 +213,24 @@ PTC_INLINE ptc_draw easiest(const ptc_circuit *circuit, const drive *volts) {
     draw.duty = smooth_duty(volts, 0);
   }
   return draw;
+}
+
+void ptc_draw_near(const ptc_circuit *circuit, ptc_fixed duty, const ptc_draw *known,
+                   ptc_draw *draw) {
+  ptc_fixed on = circuit->supply - circuit->emf;
+  // Elsewhere the current does not rise steadily with the duty, or the answer is as quick.
+  if (circuit->motor->synchronous || on < 0 || duty == 0 || duty == PTC_ONE) {
+    ptc_draw_at(circuit, duty, draw);
+    return;
+  }
+  ptc_fixed plugging = ptc_max(-circuit->emf - circuit->motor->diode_drop, 0);
+  ptc_draw low = {0, amperes(circuit, plugging), 0, 0};
+  ptc_fixed full = amperes(circuit, on);
+  ptc_draw high = {PTC_ONE, full, full, 0};
+  const ptc_draw *from = known->duty != 0 && known->duty <= duty ? known : &low;
+  const ptc_draw *to = known->duty > duty ? known : &high;
+  blend_draws(from, to, ptc_fraction(duty - from->duty, to->duty - from->duty), draw);
+  draw->duty = duty;
 }
 
 // One step of false position, between bounds that pin the answer down when the ripple is small.

@@ -34,6 +34,8 @@ typedef struct {
   ptc_fixed ripple;  // A RMS about that mean
 } ptc_draw;
 
+PTC_BEGIN_DECLARATIONS
+
 // The last three members are the caller's to set.
 void ptc_circuit_init(ptc_circuit *circuit, const ptc_motor_config *motor,
                       ptc_fixed fuse_resistance);
@@ -45,6 +47,11 @@ ptc_fixed ptc_duty_of(const ptc_motor_config *motor, int32_t command);
 int32_t ptc_command_of(const ptc_motor_config *motor, ptc_fixed duty);
 
 void ptc_draw_at(const ptc_circuit *circuit, ptc_fixed duty, ptc_draw *draw);
+
+// A quick guess at ptc_draw_at: a straight line from `known`, as in ptc_draw_limit, to the draw at
+// full duty or at none. Given its duty there a tick later, it is exact.
+void ptc_draw_near(const ptc_circuit *circuit, ptc_fixed duty, const ptc_draw *known,
+                   ptc_draw *draw);
 
 // Lowers `draw` to the largest duty whose winding current is within `allowed`. Where none is, as
 // when a synchronous bridge brakes, it takes the one with the least current.
@@ -59,5 +66,7 @@ ptc_fixed ptc_supply_knee(const ptc_circuit *circuit, ptc_fixed duty);
 
 // The duty that takes `fraction` of the supply current that `duty` does.
 ptc_fixed ptc_duty_for_share(ptc_fixed duty, ptc_fixed knee, ptc_fixed fraction);
+
+PTC_END_DECLARATIONS
 
 #endif

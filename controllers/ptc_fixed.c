@@ -16,9 +16,18 @@ static const uint16_t ARC_VARIANCES[] = {
     30722, 30024, 29344, 28684, 28042, 27420, 26818, 26235, 25671, 25125, 24598};
 
 // Interpolates at a `position` with 15 fraction bits. The result has 15 more than the table.
-PTC_INLINE int32_t look_up(const uint16_t *table, uint32_t position) {
+static int32_t look_up(const uint16_t *table, uint32_t position) {
   const uint16_t *entry = &table[position >> 15];
   return entry[0] * 32768 + (entry[1] - entry[0]) * (int32_t)(position & 32767);
+}
+
+ptc_fixed ptc_multiply(ptc_fixed a, ptc_fixed b) {
+  ptc_wide product = (ptc_wide)a * b;
+  int32_t high = (int32_t)(product >> 32);
+  if ((uint32_t)high + (PTC_ONE / 2 - 1) >= PTC_ONE - 1) { // its size is at least half of that
+    return high < 0 ? -PTC_MAX : PTC_MAX;
+  }
+  return (ptc_fixed)(product >> PTC_FRACTION_BITS);
 }
 
 int32_t ptc_ratio(uint32_t numerator, uint32_t denominator, int bits) {
@@ -37,6 +46,14 @@ int32_t ptc_ratio(uint32_t numerator, uint32_t denominator, int bits) {
     return shift > -32 ? (int32_t)(quotient >> -shift) : 0;
   }
   return shift < ptc_leading_zeros(quotient) ? (int32_t)(quotient << shift) : PTC_MAX;
+}
+
+ptc_fixed ptc_fraction(ptc_fixed part, ptc_fixed whole) {
+  if (part >= whole) {
+    return PTC_ONE;
+  }
+  int zeros = ptc_leading_zeros((uint32_t)whole);
+  return (ptc_fixed)(((uint32_t)part << zeros) / (((uint32_t)whole << zeros >> 16) + 1) << 4);
 }
 
 ptc_fixed ptc_root(ptc_wide square) {

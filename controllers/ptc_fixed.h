@@ -18,7 +18,17 @@ typedef int64_t ptc_wide;
 // For constants only: the compiler does the floating-point part.
 #define PTC_FIXED(value) ((ptc_fixed)((value)*1048576.0 + ((value) < 0 ? -0.5 : 0.5)))
 
+#ifdef __cplusplus
+#define PTC_BEGIN_DECLARATIONS extern "C" {
+#define PTC_END_DECLARATIONS }
+static_assert((-2 >> 1) == -1, "a right shift must keep the sign");
+#else
+#define PTC_BEGIN_DECLARATIONS
+#define PTC_END_DECLARATIONS
 _Static_assert((-2 >> 1) == -1, "a right shift must keep the sign");
+#endif
+
+PTC_BEGIN_DECLARATIONS
 
 // For functions of a few instructions, which a compiler that optimises for size would still call.
 #ifdef __GNUC__
@@ -63,14 +73,7 @@ PTC_INLINE ptc_fixed ptc_scale(ptc_fixed a, ptc_fixed b) {
 }
 
 // a b, rounded down and saturated.
-static inline ptc_fixed ptc_multiply(ptc_fixed a, ptc_fixed b) {
-  ptc_wide product = (ptc_wide)a * b;
-  int32_t high = (int32_t)(product >> 32);
-  if (ptc_abs(high) >= PTC_ONE / 2) {
-    return high < 0 ? -PTC_MAX : PTC_MAX;
-  }
-  return (ptc_fixed)(product >> PTC_FRACTION_BITS);
-}
+ptc_fixed ptc_multiply(ptc_fixed a, ptc_fixed b);
 
 // The point `fraction` of the way from `from` to `to`, which lie less than 2048 apart.
 PTC_INLINE ptc_fixed ptc_blend(ptc_fixed from, ptc_fixed to, ptc_fixed fraction) {
@@ -96,13 +99,7 @@ PTC_INLINE ptc_fixed ptc_inverse(ptc_fixed value) {
 }
 
 // part / whole, within 1/20,000 and at most 1, for a `part` that is not negative.
-PTC_INLINE ptc_fixed ptc_fraction(ptc_fixed part, ptc_fixed whole) {
-  if (part >= whole) {
-    return PTC_ONE;
-  }
-  int zeros = ptc_leading_zeros((uint32_t)whole);
-  return (ptc_fixed)(((uint32_t)part << zeros) / (((uint32_t)whole << zeros >> 16) + 1) << 4);
-}
+ptc_fixed ptc_fraction(ptc_fixed part, ptc_fixed whole);
 
 // The square root, within 1 part in 10,000 or two counts. `square` is from 0 to 2^61.
 ptc_fixed ptc_root(ptc_wide square);
@@ -120,5 +117,7 @@ PTC_INLINE ptc_fixed ptc_arc_bulge(ptc_fixed x) {
 
 // 1 - e^-x, for x >= 0.
 ptc_fixed ptc_rise(ptc_fixed x);
+
+PTC_END_DECLARATIONS
 
 #endif

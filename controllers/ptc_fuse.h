@@ -3,13 +3,18 @@
 // Heat is temperature on a scale from 0 at 25 C to 1 at the trip. Load is the square of the current
 // over that of the hold current. With r(heat) the resistance over its value at the trip,
 //
-//     time_constant d(heat)/dt = load r(heat) - (heat - ambient)
+//     time_constant d(heat)/dt = load r(heat) - (heat - ambient) - soak
+//                   d(soak)/dt = coupling d(heat)/dt - soak / coating_time
 //
-// where the constant-R observer takes r as 1. Load saturates at 45 times the hold current.
+// where the constant-R observer takes r as 1, and only the coated one has a soak: the extra flow
+// into a coating that lags behind the core. Load saturates at 45 times the hold current.
 #ifndef PTC_FUSE_H
 #define PTC_FUSE_H
 
 #include "ptc_config.h"
+
+// Under a guard, fuses take turns to have their time to trip and allowed current worked out.
+#define PTC_TURNS 3
 
 typedef struct {
   ptc_fixed heat;
@@ -18,10 +23,21 @@ typedef struct {
   ptc_fixed reach;   // spare load for each unit of spare heat: 1 / (e^(time / time_constant) - 1)
   int32_t per_hold;  // 1 / hold current, with 24 fraction bits
   ptc_fixed current; // A that heated it during the last interval
-  ptc_fixed time_to_trip; // s at the current last asked for, at most PTC_LONG_TIME
-  uint16_t residue;       // 16 more fraction bits of heat, since a tick is a tiny part of the way
-  bool limiting;          // its limit is in force
+  ptc_fixed time_to_trip;  // s at the demand, or at `mean_load`; at most PTC_LONG_TIME
+  uint16_t residue;        // 16 more fraction bits of heat, since a tick is a tiny part of the way
+  bool limiting;           // its limit is in force
+  bool engaged;            // the strategy's is, and not just the guard
+  uint8_t rest;            // ticks until its next turn
+  int32_t soak;            // with 26 fraction bits
+  ptc_fixed lasting;       // the share of the soak that a forecast counts on
+  ptc_fixed allowed;       // A, as last worked out
+  ptc_fixed time_constant; // s, for a forecast
+  ptc_fixed guard_reach;   // as `reach`, for the guard's time
+  ptc_fixed mean_load;     // over `averaging`
+  uint32_t pace, coating_pace; // the inverses of the two time constants
 } ptc_fuse;
+
+PTC_BEGIN_DECLARATIONS
 
 void ptc_fuse_init(const ptc_config *config, const ptc_fuse_config *part, ptc_fuse *fuse);
 
@@ -43,5 +59,15 @@ ptc_fixed ptc_fuse_time_to_trip(const ptc_config *config, const ptc_fuse_config 
 // allow: PTC_MAX when there is no limit. Unless `may_release`, a limit in force stays so.
 ptc_fixed ptc_fuse_judge(const ptc_config *config, const ptc_fuse_config *part, ptc_fuse *fuse,
                          ptc_fixed demand, bool may_release);
+
+// The same, where the guard is to keep a `reserve` of heat below the ceiling.
+ptc_fixed ptc_fuse_allow(const ptc_config *config, const ptc_fuse_config *part, ptc_fuse *fuse,
+                         ptc_fixed demand, bool may_release, ptc_fixed reserve);
+
+// The heat that a `current` adds as it dies away with a time constant of `time` seconds.
+ptc_fixed ptc_fuse_reserve(const ptc_fuse_config *part, const ptc_fuse *fuse, ptc_fixed current,
+                           ptc_fixed time);
+
+PTC_END_DECLARATIONS
 
 #endif

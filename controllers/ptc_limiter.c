@@ -4,13 +4,14 @@
 #define VOLTS_PER_MV 4294967 // times 2^32
 #define RAMP_PER_COMMAND 128 // ptc_motor.ramp keeps fractions of a command
 #define MOST_SQUARE ((ptc_wide)PTC_MOST_CURRENT * PTC_MOST_CURRENT)
+#define DEVIATIONS PTC_FIXED(2.15) // of a root-sum-square of even spreads: 3.7 standard deviations
 #define LEAST_TRIM (PTC_ONE / 128)
 #define MOST_TRIM (128 * PTC_ONE)
 
-static void total_clear(ptc_total *total) {
+static void total_clear(ptc_total *total, const ptc_bank_config *bank) {
   total->drifting = 0;
   total->locked = 0;
-  total->mean = 0;
+  total->mean = bank->auxiliary_current;
 }
 
 static void total_add(ptc_total *total, const ptc_motor_config *motor, const ptc_draw *draw) {
@@ -30,6 +31,32 @@ static ptc_fixed total_rms(const ptc_total *total, const ptc_bank_config *bank) 
   return square < MOST_SQUARE ? ptc_root(square) : PTC_MOST_CURRENT;
 }
 
+// The estimate of a motor's current has its resistance and its back-EMF at their worst.
+PTC_INLINE void note_doubt(ptc_bank *bank, const ptc_circuit *circuit, ptc_fixed supply) {
+  const ptc_motor_config *part = circuit->motor;
+  ptc_fixed volts = ptc_scale(ptc_abs(circuit->emf), part->emf_doubt);
+  ptc_fixed by_resistance = ptc_scale(supply, part->resistance_doubt);
+  ptc_fixed by_emf = ptc_scale(supply - by_resistance,
+                               ptc_fraction(volts, ptc_max(circuit->supply - circuit->emf, 1)));
+  if (bank->doubt < PTC_MOST_CURRENT) {
+    bank->doubt += by_resistance + by_emf;
+    bank->doubt_square += (ptc_wide)by_resistance * by_resistance + (ptc_wide)by_emf * by_emf;
+  }
+}
+
+// The share of the worst-case current that a bank is likely never to exceed.
+static ptc_fixed likely_share(const ptc_bank *bank, const ptc_bank_config *part) {
+  if (bank->flow.mean <= bank->doubt) {
+    return PTC_ONE;
+  }
+  ptc_fixed needed = ptc_multiply(ptc_root(bank->doubt_square), DEVIATIONS);
+  if (needed >= bank->doubt) {
+    return PTC_ONE;
+  }
+  needed = ptc_max(needed - ptc_scale(bank->flow.mean, part->slack), 0);
+  return PTC_ONE - ptc_fraction(bank->doubt - needed, bank->flow.mean);
+}
+
 void ptc_limiter_init(ptc_limiter *limiter, const ptc_config *config, ptc_motor *motors,
                       ptc_bank *banks) {
   limiter->config = config;
@@ -38,16 +65,21 @@ void ptc_limiter_init(ptc_limiter *limiter, const ptc_config *config, ptc_motor 
   limiter->time_us = 0;
   limiter->slot = 0;
   limiter->started = false;
+  const int turns = config->guard != 0 ? PTC_TURNS : 1;
   for (int b = 0; b < config->bank_count; b++) {
     ptc_fuse_init(config, &config->banks[b].fuse, &banks[b].fuse);
+    banks[b].fuse.rest = (uint8_t)(b % turns);
     banks[b].sharing = 0;
-    banks[b].trim = MOST_TRIM;
-    total_clear(&banks[b].flow);
+    banks[b].likely = PTC_ONE;
+    banks[b].trim = banks[b].fresh_trim = MOST_TRIM;
+    banks[b].most_trim = config->guard != 0 ? 0 : MOST_TRIM;
+    total_clear(&banks[b].flow, &config->banks[b]);
   }
   for (int m = 0; m < config->motor_count; m++) {
     const ptc_motor_config *part = &config->motors[m];
     ptc_motor *motor = &motors[m];
     ptc_fuse_init(config, &part->fuse, &motor->fuse);
+    motor->fuse.rest = (uint8_t)(m % turns);
     ptc_speed_init(part, &motor->speed);
     motor->ramp = 0;
     motor->binding = PTC_UNBOUND;
@@ -56,7 +88,13 @@ void ptc_limiter_init(ptc_limiter *limiter, const ptc_config *config, ptc_motor 
     }
     // Start low, so that the first shares fall short of the budget rather than over it.
     ptc_bank *bank = &banks[part->bank];
-    bank->trim = ptc_min(bank->trim, ptc_divide(PTC_ONE / 2, part->priority));
+    ptc_fixed half = ptc_divide(PTC_ONE / 2, part->priority);
+    bank->trim = ptc_min(bank->trim, half);
+    // A guard's budget can fall within a tick, so its trim may never favour every motor.
+    if (config->guard != 0) {
+      bank->fresh_trim = 2 * bank->trim;
+      bank->most_trim = ptc_max(bank->most_trim, 2 * half);
+    }
   }
 }
 
@@ -72,10 +110,23 @@ PTC_INLINE void circuit_of(const ptc_config *config, const ptc_motor_config *par
   circuit->mean_only = config->strategy == PTC_THRESHOLD;
 }
 
-PTC_INLINE void estimate(ptc_circuit *circuit, const ptc_motor *motor, ptc_fixed duty,
-                         ptc_draw *draw) {
-  circuit->emf = ptc_speed_emf(&motor->speed, circuit->supply, duty);
-  ptc_draw_at(circuit, ptc_abs(duty), draw);
+// Sets the back-EMF for a signed `duty`. The doubt goes the way that draws more; behind a diode,
+// only an overrun drives current back.
+static void assume_emf(ptc_circuit *circuit, const ptc_motor *motor, ptc_fixed duty) {
+  ptc_fixed emf = ptc_speed_emf(&motor->speed, circuit->supply, duty);
+  ptc_fixed doubt = ptc_scale(ptc_abs(emf), circuit->motor->emf_doubt);
+  bool chopped = circuit->motor->synchronous || duty == 0;
+  ptc_fixed opposing = chopped ? ptc_scale(circuit->supply, ptc_abs(duty)) : circuit->supply;
+  circuit->emf = emf > opposing ? emf + doubt : emf - doubt;
+}
+
+// No command can hold back the current of a bridge that brakes, so its fuse keeps room for a stop.
+static ptc_fixed braking_reserve(const ptc_circuit *circuit, const ptc_motor *motor) {
+  const ptc_motor_config *part = circuit->motor;
+  const ptc_speed *speed = &motor->speed;
+  ptc_fixed emf = ptc_abs(speed->blind || speed->quiet ? speed->unseen_emf : speed->emf);
+  ptc_fixed current = ptc_multiply(emf + ptc_scale(emf, part->emf_doubt), circuit->conductance);
+  return ptc_fuse_reserve(&part->fuse, &motor->fuse, current, part->brake_time);
 }
 
 // Only growth is slowed, so the result never exceeds the request or opposes it.
@@ -96,8 +147,10 @@ static void measure_bus(const ptc_bank_config *part, ptc_bank *bank, uint16_t ba
   ptc_fixed drop = ptc_multiply(bank->flow.mean, ptc_fuse_resistance(&part->fuse, &bank->fuse));
   bank->voltage = battery - ptc_clamp(drop, 0, battery / 2);
   bank->ramping = false;
-  total_clear(&bank->flow);
-  total_clear(&bank->demand);
+  bank->pooling = part->slack != 0 && bank->fuse.rest == 0;
+  bank->doubt_square = bank->doubt = 0;
+  total_clear(&bank->flow, part);
+  total_clear(&bank->demand, part);
 }
 
 // Accounts for the interval that has ended, then holds the request within the motor's own fuse.
@@ -113,26 +166,46 @@ static void limit_motor(ptc_limiter *limiter, int m, const ptc_interval *interva
   ptc_draw flowing;
   ptc_fixed applied =
       signed_duty(part, motor->sent[(limiter->slot + SLOTS - 1 - part->delay) % SLOTS]);
-  ptc_speed_update(part, &motor->speed, interval, inputs->count[m], circuit.supply, applied);
-  estimate(&circuit, motor, applied, &flowing);
+  uint32_t count = inputs->count[part->count_of != 0 ? part->count_of - 1 : m];
+  ptc_speed_update(part, &motor->speed, interval, part->count_reversed ? 0 - count : count,
+                   circuit.supply, applied);
+  assume_emf(&circuit, motor, applied);
+  ptc_draw_at(&circuit, ptc_abs(applied), &flowing);
   ptc_fuse_heat(config, &part->fuse, &motor->fuse, flowing.winding, interval->microseconds);
   total_add(&bank->flow, part, &flowing);
+  if (bank->pooling && flowing.supply > 0) {
+    note_doubt(bank, &circuit, flowing.supply);
+  }
 
   int32_t request = ptc_clamp(inputs->request[m], -PTC_FULL_COMMAND, PTC_FULL_COMMAND);
   *command = (int16_t)slewed(config, motor, interval, request);
   ptc_fixed wanted = signed_duty(part, *command);
   ptc_draw draw = flowing;
   if (wanted != applied) {
-    estimate(&circuit, motor, wanted, &draw);
+    if ((wanted < 0) != (applied < 0)) {
+      flowing.duty = 0; // it says nothing about the other direction
+    }
+    if (flowing.duty == 0 || wanted == 0 || part->synchronous) {
+      assume_emf(&circuit, motor, wanted);
+    }
+    // A guard acts on the heat, which is exact, so it needs only a rough idea of the request.
+    if (interval->guarded) {
+      ptc_draw_near(&circuit, ptc_abs(wanted), &flowing, &draw);
+    } else {
+      ptc_draw_at(&circuit, ptc_abs(wanted), &draw);
+    }
   }
   // A ramp understates the request, so it must not lift a limit.
   bool ramping = *command != request;
   bank->ramping |= ramping;
-  ptc_fixed allowed = ptc_fuse_judge(config, &part->fuse, &motor->fuse, draw.winding, !ramping);
+  ptc_fixed allowed = ptc_fuse_allow(config, &part->fuse, &motor->fuse, draw.winding, !ramping,
+                                     part->brakes ? braking_reserve(&circuit, motor) : 0);
   motor->binding = PTC_UNBOUND;
   if (draw.winding > allowed) {
-    if ((wanted < 0) != (applied < 0)) {
-      flowing.duty = 0; // it says nothing about the other direction
+    // Braking cannot be limited, but an unseen motor may as well be stalled.
+    if (part->brakes && circuit.emf > 0 && (motor->speed.blind || motor->speed.quiet)) {
+      circuit.emf = flowing.duty = 0;
+      ptc_draw_at(&circuit, draw.duty, &draw);
     }
     ptc_draw_limit(&circuit, allowed, &flowing, &draw);
     motor->binding = draw.duty < ptc_abs(wanted) ? PTC_BOUND_BY_MOTOR : PTC_UNBOUND;
@@ -154,21 +227,25 @@ static void learn_trim(ptc_bank *bank, ptc_fixed demand) {
   ptc_fixed raise = ptc_scale(bank->share, PTC_ONE - given);
   ptc_fixed cut = ptc_scale(given, PTC_ONE - bank->share);
   ptc_fixed factor = PTC_ONE / 2 + ptc_fraction(raise, raise + cut + 1);
-  bank->trim = ptc_clamp(ptc_scale(bank->trim, factor), LEAST_TRIM, MOST_TRIM);
+  bank->trim = ptc_clamp(ptc_scale(bank->trim, factor), LEAST_TRIM, bank->most_trim);
 }
 
 static void budget_bank(const ptc_config *config, const ptc_bank_config *part, ptc_bank *bank,
                         const ptc_interval *interval) {
-  ptc_fuse_heat(config, &part->fuse, &bank->fuse, total_rms(&bank->flow, part),
-                interval->microseconds);
-  ptc_fixed demand = total_rms(&bank->demand, part);
-  ptc_fixed allowed = ptc_fuse_judge(config, &part->fuse, &bank->fuse, demand, !bank->ramping);
+  if (bank->pooling) {
+    bank->likely = likely_share(bank, part);
+  }
+  ptc_fuse_heat(config, &part->fuse, &bank->fuse,
+                ptc_scale(total_rms(&bank->flow, part), bank->likely), interval->microseconds);
+  ptc_fixed demand = ptc_scale(total_rms(&bank->demand, part), bank->likely);
+  ptc_fixed allowed = ptc_fuse_allow(config, &part->fuse, &bank->fuse, demand, !bank->ramping, 0);
   // Lowering a command cannot relieve a bank that is charging its battery.
   bank->share = bank->demand.mean > 0 ? ptc_fraction(allowed, demand) : PTC_ONE;
   if (bank->share < PTC_ONE) {
     learn_trim(bank, demand);
   } else {
     bank->sharing = 0;
+    bank->trim = ptc_min(bank->trim, bank->fresh_trim);
   }
 }
 

@@ -32,14 +32,19 @@ typedef struct {
 // Read `fuse` for logging. Change nothing.
 typedef struct {
   ptc_fuse fuse;
-  ptc_total flow;    // during the last interval
-  ptc_total demand;  // after each motor's own limit
-  ptc_fixed voltage; // V behind the fuse
+  ptc_total flow;        // during the last interval
+  ptc_total demand;      // after each motor's own limit
+  ptc_wide doubt_square; // A^2: the squares of...
+  ptc_fixed doubt;       // ...what each worst case adds to the flow, and their sum in A
+  ptc_fixed likely;      // the share of the worst case that is counted
+  ptc_fixed voltage;     // V behind the fuse
 
   ptc_fixed share; // the allowed current over the demand; 1 when the bank lowers nothing
   ptc_fixed trim;  // learnt from tick to tick, so that the motors' shares just fill the budget
-  uint8_t sharing; // ticks for which `share` has been below 1, up to a few
-  bool ramping;    // slew limiting holds back one of its motors
+  ptc_fixed fresh_trim, most_trim; // the most that it may be when sharing begins, and ever
+  uint8_t sharing;                 // ticks for which `share` has been below 1, up to a few
+  bool pooling;                    // this tick works out `likely`
+  bool ramping;                    // slew limiting holds back one of its motors
 } ptc_bank;
 
 typedef struct {
@@ -59,6 +64,8 @@ typedef struct {
   const uint16_t *battery_mv; // for each bank, at its battery's terminals
 } ptc_inputs;
 
+PTC_BEGIN_DECLARATIONS
+
 // `motors` and `banks` hold as many entries as `config` does. All three must outlive `limiter`.
 void ptc_limiter_init(ptc_limiter *limiter, const ptc_config *config, ptc_motor *motors,
                       ptc_bank *banks);
@@ -66,5 +73,7 @@ void ptc_limiter_init(ptc_limiter *limiter, const ptc_config *config, ptc_motor 
 // Writes a command for each motor, which never exceeds its request or opposes it. The limiter
 // assumes that the commands are sent to the motors as they are.
 void ptc_limiter_tick(ptc_limiter *limiter, const ptc_inputs *inputs, int16_t *command);
+
+PTC_END_DECLARATIONS
 
 #endif

@@ -6,11 +6,15 @@
 #define MOST_EMF PTC_FIXED(200)
 #define OVERSPEED 2    // back-EMF over supply beyond which a reading is a fault
 #define SILENCE_MS 150 // of drive each way without a count, after which the encoder seems unplugged
+#define QUIET_MS 15    // of drive without a count, after which it may be
+#define TRUST_BITS 8   // that ptc_speed.trust drops from a ptc_fixed
+#define MOST_TRUST 2048 // 0.5 V: more than a count or two is worth, and little current
 
 void ptc_interval_init(const ptc_config *config, uint32_t microseconds, ptc_interval *interval) {
   interval->microseconds = microseconds;
   interval->seconds = ptc_ratio(microseconds, 1000000, PTC_FRACTION_BITS);
   interval->smoothing = ptc_fraction(interval->seconds, config->speed_window);
+  interval->guarded = config->guard != 0;
   interval->rate = 0;
   if (microseconds >= SHORTEST_US && microseconds <= LONGEST_US) {
     // Long division in two steps: near the free speed, the current hangs on the last bits.
@@ -24,7 +28,9 @@ void ptc_speed_init(const ptc_motor_config *motor, ptc_speed *speed) {
   speed->emf = 0;
   speed->unseen_emf = 0;
   speed->silent_ms[0] = speed->silent_ms[1] = 0;
-  speed->skipped = false;
+  speed->skipped = speed->quiet = false;
+  speed->synchronous = motor->synchronous;
+  speed->trust = 0;
   speed->blind = motor->flux_per_count == 0;
 }
 
@@ -35,10 +41,30 @@ PTC_INLINE int32_t unwrapped(const ptc_motor_config *motor, uint32_t difference)
 }
 
 // The size of the back-EMF that gives `counts` in one tick.
-PTC_INLINE ptc_fixed emf_of(uint64_t volts_per_count, int32_t counts) {
+static ptc_fixed emf_of(uint64_t volts_per_count, int32_t counts) {
   uint32_t size = counts < 0 ? 0 - (uint32_t)counts : (uint32_t)counts;
   uint64_t emf = volts_per_count * (size < MOST_COUNTS ? size : MOST_COUNTS) >> 8;
   return emf < MOST_EMF ? (ptc_fixed)emf : MOST_EMF;
+}
+
+// Rounds towards `from` under a guard, so that both directions are alike to the last bit.
+static ptc_fixed approach(const ptc_interval *interval, ptc_fixed from, ptc_fixed to,
+                          ptc_fixed fraction) {
+  return interval->guarded && to < from ? from - ptc_scale(from - to, fraction)
+                                        : ptc_blend(from, to, fraction);
+}
+
+// A motor that is driven against its motion slows down. If its count says that it speeds up
+// instead, either its load is the stronger or its encoder is reversed. The doubt lasts until it
+// has sped up the way that it is driven.
+PTC_INLINE void weigh_direction(ptc_speed *speed, ptc_fixed before, ptc_fixed duty) {
+  ptc_fixed emf = duty < 0 ? -speed->emf : speed->emf;
+  if (emf >= 0 && speed->trust == 0) {
+    return;
+  }
+  ptc_fixed gain = emf - (duty < 0 ? -before : before);
+  int32_t least = emf >= 0 && speed->trust >= -MOST_TRUST ? speed->trust : -2 * MOST_TRUST;
+  speed->trust = (int16_t)ptc_clamp(speed->trust + gain / (1 << TRUST_BITS), least, 0);
 }
 
 // Returns false for the second unbelievable reading in a row. The first keeps the previous speed.
@@ -57,8 +83,13 @@ static bool read_encoder(const ptc_motor_config *motor, ptc_speed *speed,
                 speed->count != 0 && emf_of(per_count, unwrapped(motor, count)) <= fastest;
   bool broken = too_fast && speed->skipped;
   speed->skipped = too_fast || zeroed;
+  speed->quiet = interval->guarded && zeroed && !too_fast; // or it may have hit a stop
   if (!speed->skipped) {
-    speed->emf = ptc_blend(speed->emf, emf, interval->smoothing);
+    // No load turns round within a tick at the same speed.
+    if (interval->guarded && ptc_abs(emf + speed->emf) < ptc_abs(speed->emf) / 2 - grain) {
+      speed->trust = -2 * MOST_TRUST;
+    }
+    speed->emf = approach(interval, speed->emf, emf, interval->smoothing);
   }
   return !broken;
 }
@@ -83,21 +114,31 @@ static bool seems_unplugged(ptc_speed *speed, const ptc_interval *interval, uint
 static void follow_unseen(const ptc_motor_config *motor, ptc_speed *speed,
                           const ptc_interval *interval, ptc_fixed supply, ptc_fixed duty) {
   ptc_fixed reach = motor->synchronous ? duty : ptc_clamp(2 * duty, -PTC_ONE, PTC_ONE);
-  ptc_fixed free_emf = ptc_scale(supply, reach);
+  ptc_fixed free_emf = approach(interval, 0, reach < 0 ? -supply : supply, ptc_abs(reach));
   ptc_fixed emf = speed->unseen_emf;
   if ((emf >= 0 && free_emf > emf) || (emf <= 0 && free_emf < emf)) {
     speed->unseen_emf = free_emf;
   } else {
-    ptc_fixed step = ptc_fraction(interval->seconds, motor->coast_time + interval->seconds / 2);
-    speed->unseen_emf = ptc_blend(emf, free_emf, step);
+    // The bridge slows it too if it drives against it, or holds it to a speed.
+    bool forced = duty == 0 ? motor->brakes : motor->synchronous || (duty < 0) != (emf < 0);
+    ptc_fixed time = forced && motor->brake_time != 0 ? 2 * motor->brake_time : motor->coast_time;
+    ptc_fixed step = ptc_fraction(interval->seconds, time + interval->seconds / 2);
+    speed->unseen_emf = approach(interval, emf, free_emf, step);
   }
 }
 
 void ptc_speed_update(const ptc_motor_config *motor, ptc_speed *speed, const ptc_interval *interval,
                       uint32_t count, ptc_fixed supply, ptc_fixed duty) {
   if (motor->flux_per_count != 0 && interval->rate != 0) {
+    ptc_fixed before = speed->emf;
     bool believed = read_encoder(motor, speed, interval, count, supply);
     speed->blind = seems_unplugged(speed, interval, count, duty) || !believed;
+    if (interval->guarded) {
+      speed->quiet |= speed->silent_ms[0] + speed->silent_ms[1] >= QUIET_MS;
+      if (duty != 0) {
+        weigh_direction(speed, before, duty);
+      }
+    }
   }
   if (!speed->blind && count != speed->count) {
     speed->unseen_emf = speed->emf;
@@ -108,13 +149,15 @@ void ptc_speed_update(const ptc_motor_config *motor, ptc_speed *speed, const ptc
 }
 
 ptc_fixed ptc_speed_emf(const ptc_speed *speed, ptc_fixed supply, ptc_fixed duty) {
-  ptc_fixed emf = speed->blind ? speed->unseen_emf : speed->emf;
+  bool unseen = speed->blind || speed->quiet;
+  ptc_fixed emf = unseen ? speed->unseen_emf : speed->emf;
   if (duty < 0) {
     emf = -emf;
   }
-  if (!speed->blind) {
-    return emf;
+  if (!unseen) {
+    return speed->trust < -MOST_TRUST ? -ptc_abs(emf) : emf;
   }
-  ptc_fixed applied = ptc_scale(supply, ptc_abs(duty));
-  return ptc_abs(applied - emf) > applied ? emf : 0;
+  // Behind a diode, turning the way that it is driven only ever draws less than a stall.
+  bool braking = (speed->synchronous || duty == 0) && emf > 2 * ptc_scale(supply, ptc_abs(duty));
+  return emf < 0 || braking ? emf : 0;
 }

@@ -27,10 +27,13 @@ typedef struct {
   loaded_scenario *loaded;
 } loading;
 
-static bool accept_any(void *context, const field_place *place, fault *error) {
+// A fuse's constant that is assigned is the user's own, even if it equals the part's preset.
+static bool drop_preset(void *context, const field_place *place, fault *error) {
   (void)context;
-  (void)place;
   (void)error;
+  if (place->table == &fuse_belief_schema) {
+    field_reset(place->entry, &((fuse_belief *)place->record)->preset);
+  }
   return true;
 }
 
@@ -40,10 +43,12 @@ static bool settle_assignment(lua_State *L, const scenario *model, const assignm
   if (is_params_path(&change->path)) {
     return params_assign(L, change, error);
   }
+  bool matches = scenario_match(model, &change->path, drop_preset, NULL, error);
   if (change->matched) {
+    *error = (fault){0};
     return true;
   }
-  if (scenario_match(model, &change->path, accept_any, NULL, error)) {
+  if (matches) {
     fault_set(error, STATUS_BAD_INPUT, "no field takes it");
   }
   return assignment_blame(change, error);
@@ -86,7 +91,7 @@ static bool prepare(lua_State *L, void *context, fault *error) {
   }
   run->actual = scenario_clone(&run->nominal);
   if (!scenario_resolve(&run->nominal, error) ||
-      !tolerances_apply(L, &run->nominal, job->request->draw ? &run->actual : NULL, error)) {
+      !tolerances_apply(L, run, job->request->draw, error)) {
     return false;
   }
   if (!scenario_resolve(&run->actual, error)) {
@@ -125,6 +130,8 @@ void loaded_free(loaded_scenario *loaded) {
   if (loaded) {
     sandbox_close(&loaded->box);
     scenario_free(&loaded->run.nominal);
+    scenario_free(&loaded->run.lowest);
+    scenario_free(&loaded->run.highest);
     scenario_free(&loaded->run.actual);
     warnings_free(&loaded->run.warnings);
     free(loaded->code.expectations);

@@ -1,16 +1,25 @@
--- A two-motor robot drives into a wall and keeps pushing. Run it with `ptcsim run`, and again with
--- `--set controller.kind=none` to see its fuses trip.
+-- A two-motor robot shuttles to a goal and back, leaning on the goal each time to unload. Run it with
+-- `ptcsim run`, and again with `--set controller.kind=none` to see its fuses trip.
 -- `ptcsim fields` lists every field, and `ptcsim parts` the ready-made parts. Units are SI and °C.
+local driver = require "ptcsim.driver"
+local move = require "ptcsim.move"
 local parts = require "ptcsim.parts"
 local units = require "ptcsim.units"
 
+local BASE = { load = "base", left = "left", right = "right" }
+local GOAL = 1.5 -- m
+
+local legs = 0 -- finished; a cycle is one out and one back
+
 ---@type ptcsim.scenario
 return {
-  duration = 30,
-  params = { throttle = 1 }, -- your own values; try --set params.throttle=0.5
+  duration = 60,
+  params = { throttle = 1, unload = 3 }, -- your own values; try --set params.throttle=0.5
 
-  -- Limit the current when a fuse is 4 s from tripping, until it is 10 s away again.
-  controller = { kind = "hysteresis", engage = 4, release = 10 },
+  controller = {
+    kind = "hysteresis", engage = 4, release = 10, -- limit from 4 s before a trip, until it is 10 s away
+    belief = "rated", -- safe for any fuse that meets its datasheet; "tolerances" is bolder
+  },
 
   batteries = { main = parts.vex_nimh_3000 {} },
   banks = { a = parts.cortex_bank {} },
@@ -25,21 +34,23 @@ return {
       radius = units.inches(2),
       track = units.inches(14),
       friction = 3, -- N
-      max_position = 1.5, -- the wall
+      max_position = GOAL,
     },
   },
 
+  -- Each move runs until it is done, so a slower robot finishes fewer cycles.
   script = function(sim)
-    local function drive(command, seconds)
-      sim:command("left", command)
-      sim:command("right", command)
-      sim:wait(seconds)
+    local pace = { effort = sim.params.throttle }
+    while true do
+      move.distance(sim, BASE, GOAL - sim:get("loads.base.position"), pace)
+      driver.arcade(sim, BASE, sim.params.throttle, 0)
+      sim:wait(sim.params.unload)
+      legs = legs + 1
+      move.distance(sim, BASE, -GOAL, pace)
+      legs = legs + 1
     end
-
-    drive(sim.params.throttle, 20)
-    drive(-0.5, 3)
-    drive(0, 0)
   end,
+  score = function() return legs / 2 end,
 
   -- Uncomment to make a trip fail the run, with exit status 1.
   -- expect = { no_trip = true },

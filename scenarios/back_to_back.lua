@@ -10,7 +10,9 @@ return robot.scenario {
   params = match.params,
   script = function(sim)
     routine.phase(sim, match.duration, robot.motors, match.script)
+    sim:set("loads.base.body_friction", 0) -- the whistle may have cut a shove short
     sim:wait(BREAK)
     routine.phase(sim, match.duration, robot.motors, match.script)
   end,
+  score = match.score,
 }

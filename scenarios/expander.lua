@@ -1,17 +1,21 @@
--- Four speed-geared drive motors on one power expander, driven hard. The expander's fuse carries
--- all four currents, and is the first to trip.
-local driver = require "ptcsim.driver"
+-- Four speed-geared drive motors on one power expander, which carries all four currents and is the
+-- first fuse to trip. The robot sprints out, turns round and sprints back; the score is its laps.
+local move = require "ptcsim.move"
 local parts = require "ptcsim.parts"
 local units = require "ptcsim.units"
+
+local BASE = { load = "base", left = { "left1", "left2" }, right = { "right1", "right2" } }
 
 local function drive_motor(side)
   return parts.vex393_speed { side = side, bridge = parts.mc29 {} }
 end
 
+local moves = 0 -- finished; four to a lap
+
 return {
-  duration = 60,
-  params = { driver = 1 }, -- the seed of the driving
-  controller = { kind = "hysteresis", slew = 1.5 },
+  duration = 120,
+  params = { length = 2.4 }, -- m of a sprint
+  controller = { kind = "hysteresis" },
   batteries = { spare = parts.vex_nimh_3000 {} },
   banks = { expander = parts.power_expander {} },
   motors = {
@@ -25,7 +29,12 @@ return {
     },
   },
   script = function(sim)
-    local wheels = { left = { "left1", "left2" }, right = { "right1", "right2" } }
-    driver.random(sim, wheels, { seed = sim.params.driver, rest = 0.1 })
+    while true do
+      move.distance(sim, BASE, sim.params.length)
+      moves = moves + 1
+      move.heading(sim, BASE, math.pi * (moves + 1) / 2)
+      moves = moves + 1
+    end
   end,
+  score = function() return moves / 4 end,
 }

@@ -1,6 +1,8 @@
--- A VEX match: 15 s of autonomous and 105 s of driving, for a robot with ten motors.
--- To see what the limiter is for, run it again with --set controller.kind=none.
+-- A VEX match for a robot with ten motors. It ferries game pieces from a pile to a goal, and has to
+-- shove a defender aside in each half. Every move runs until it is done, so the score is the cycles
+-- that it finishes. To see what the limiter is for, run it again with --set controller.kind=none.
 local driver = require "ptcsim.driver"
+local move = require "ptcsim.move"
 local parts = require "ptcsim.parts"
 local routine = require "ptcsim.routine"
 local units = require "ptcsim.units"
@@ -14,48 +16,70 @@ local function arm_motor()
   return parts.vex393 { bank = "expander", load = "arm", gear = 7, bridge = parts.mc29 {} }
 end
 
-local WHEELS = { left = { "left_front", "left_rear" }, right = { "right_front", "right_rear" } }
-local ARM = { "arm1", "arm2", "arm3", "arm4" }
+local BASE = { load = "base", left = { "left_front", "left_rear" }, right = { "right_front", "right_rear" } }
+local ARM = { load = "arm", motors = { "arm1", "arm2", "arm3", "arm4" } }
 local INTAKE = { "intake1", "intake2" }
-local ROLLING = 3 -- N of friction in the drivetrain
+local DEFENCE = { 35, 85 } -- s at which a defender moves in
+local STEPS = 6 -- in a cycle
 
-local function drive(sim, forward, turn, seconds)
-  driver.arcade(sim, WHEELS, forward, turn)
-  sim:wait(seconds)
+local steps = 0 -- finished
+
+-- Runs tasks together, as one step of a cycle.
+local function step(sim, ...)
+  routine.parallel(sim, ...)
+  steps = steps + 1
 end
 
--- Sprint to a game piece, take it in, carry it to the goal and drop it.
-local function score(sim)
-  routine.command(sim, INTAKE, 1)
-  drive(sim, 1, 0, 1.7)
-  drive(sim, -1, 0, 0.6) -- straight into reverse
-  routine.command(sim, INTAKE, 0)
-  routine.command(sim, ARM, 1)
-  drive(sim, 0, 0.5, 1)
-  routine.command(sim, ARM, 0.12) -- just enough to hold it up
-  drive(sim, 0.5, 0, 1)
-  routine.command(sim, INTAKE, -1)
-  drive(sim, 0, 0, 1.2)
-  routine.command(sim, INTAKE, 0)
-  routine.command(sim, ARM, -0.3)
-  drive(sim, -0.5, 0, 0.8)
-  routine.command(sim, ARM, 0)
-  drive(sim, 0, 0, 1.2)
+local function travel(metres)
+  return function(sim) move.distance(sim, BASE, metres) end
 end
 
--- Shove an opponent whose wheels drag on the floor.
-local function push(sim, seconds)
-  sim:set("loads.base.friction", ROLLING + sim.params.opponent)
-  drive(sim, 1, 0, seconds)
-  sim:set("loads.base.friction", ROLLING)
-  drive(sim, 0, 0, 0.5)
+local function face(degrees)
+  return function(sim) move.heading(sim, BASE, units.degrees(degrees)) end
+end
+
+local function swing(degrees, options)
+  return function(sim) move.position(sim, ARM, units.degrees(degrees), options) end
+end
+
+local function roll(command, seconds)
+  return function(sim)
+    routine.command(sim, INTAKE, command)
+    sim:wait(seconds)
+    routine.command(sim, INTAKE, 0)
+  end
+end
+
+-- Shove a defender, whose wheels drag on the floor, out of the way.
+local function push(sim)
+  local start = sim:get("loads.base.position")
+  sim:set("loads.base.body_friction", sim.params.opponent)
+  driver.arcade(sim, BASE, 1, 0)
+  routine.wait_until(sim, function() return sim:get("loads.base.position") > start + sim.params.shove end,
+    sim.params.patience)
+  sim:set("loads.base.body_friction", 0)
+  move.distance(sim, BASE, start - sim:get("loads.base.position"))
+end
+
+local function cycle(sim)
+  step(sim, travel(1.2), roll(1, 2)) -- into the pile
+  step(sim, face(90), swing(30, { hold = 0.12 }))
+  step(sim, travel(0.6))
+  step(sim, roll(-1, 1)) -- over the goal
+  step(sim, travel(-0.6), swing(-30, { effort = 0.3 }))
+  step(sim, function()
+    face(0)(sim)
+    travel(-1.2)(sim)
+  end)
 end
 
 return {
   duration = 120,
-  params = { opponent = 50 }, -- N
-  -- Without `slew`, the inrush of every start would engage the limiter.
-  controller = { kind = "hysteresis", engage = 4, release = 10, slew = 1.5 },
+  params = { opponent = 40, shove = 1.5, patience = 7 }, -- N; m to push it; s before giving up
+  controller = {
+    kind = "hysteresis", engage = 4, release = 10,
+    belief = "rated", -- safe for any fuse that meets its datasheet; "tolerances" is bolder
+  },
   tolerances = { ambient = { between = { 18, 32 } } },
 
   batteries = { main = parts.vex_nimh_3000 {}, spare = parts.vex_nimh_3000 {} },
@@ -79,7 +103,7 @@ return {
   loads = {
     base = {
       kind = "drivetrain", mass = units.pounds(14), radius = units.inches(2), track = units.inches(14),
-      friction = ROLLING, scrub = 0.8,
+      friction = 3, scrub = 0.8,
     },
     arm = {
       kind = "arm", mass = 1.5, length = units.inches(16), friction = 1, torque = -3, -- rubber bands
@@ -89,9 +113,14 @@ return {
   },
 
   script = function(sim)
-    for _ = 1, 2 do score(sim) end -- autonomous
-    for _ = 1, 6 do score(sim) end -- the driver takes over at 15 s
-    push(sim, 7)
-    while true do score(sim) end
+    local start, defences = sim:time(), 0
+    while true do
+      cycle(sim)
+      if sim:time() - start >= (DEFENCE[defences + 1] or math.huge) then
+        defences = defences + 1
+        push(sim)
+      end
+    end
   end,
+  score = function() return steps / STEPS end,
 }

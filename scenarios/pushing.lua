@@ -15,12 +15,12 @@ return robot.scenario {
       driver.arcade(sim, robot.wheels, 1, 0)
       sim:wait(RUN_UP)
       local contact = sim:get("loads.base.position")
-      sim:set("loads.base.friction", robot.rolling_friction + sim.params.opponent)
+      sim:set("loads.base.body_friction", sim.params.opponent)
       sim:wait(sim.params.shove)
       gained = gained + sim:get("loads.base.position") - contact
       driver.arcade(sim, robot.wheels, 0, 0)
       sim:wait(sim.params.breather)
-      sim:set("loads.base.friction", robot.rolling_friction)
+      sim:set("loads.base.body_friction", 0)
     end
   end,
   score = function() return gained end,

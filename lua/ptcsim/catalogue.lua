@@ -55,6 +55,9 @@ function catalogue.merge(part, changes)
       catalogue.merge(part[key], value)
     else
       part[key] = copy(value) or nil
+      if part.preset and not changes.preset then -- a fuse's constant is now the scenario's own
+        part.preset[key] = nil
+      end
     end
   end
   return part
@@ -77,9 +80,9 @@ end
 
 local function collect_fields(fields, prefix, source, found)
   for key, value in pairs(fields) do
-    if has_fields(value) and prefix ~= "tolerances." then
+    if has_fields(value) and prefix ~= "tolerances." and key ~= "preset" then
       collect_fields(value, prefix .. key .. ".", source, found)
-    elseif key ~= "source" then
+    elseif key ~= "source" and key ~= "preset" then
       table.insert(found, { field = prefix .. key, value = value, source = source })
     end
   end

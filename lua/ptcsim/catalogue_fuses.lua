@@ -32,10 +32,12 @@ local HOLD_SPREAD = {
 ---@param trip_current number A
 ---@param trip_time number the longest, in s, at `trip_current`
 local function preset(name, hold_current, trip_current, trip_time)
-  return {
-    source = ARTICLE .. ": the constants for the " .. name,
-    firmware = { hold_current = hold_current, trip_current = trip_current, trip_time = trip_time },
-  }
+  local function constants()
+    return { hold_current = hold_current, trip_current = trip_current, trip_time = trip_time }
+  end
+  local firmware = constants()
+  firmware.preset = constants()
+  return { source = ARTICLE .. ": the constants for the " .. name, firmware = firmware }
 end
 
 return {

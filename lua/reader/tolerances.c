@@ -20,6 +20,7 @@ typedef struct {
 
 typedef struct {
   lua_State *L;
+  prepared_run *run;
   bool drawing;
   bool enabled; // the tolerance being applied is not `false`
   spread range;
@@ -128,12 +129,28 @@ static bool note_draw(const tolerance_pass *pass, const path_names *path, double
   return true;
 }
 
+static void write_number(const field *entry, void *record, double value) {
+  bool is_marker = (entry->or_zero && value == 0) || !isfinite(value);
+  value = is_marker ? value : fmin(fmax(value, entry->low), entry->high);
+  *(double *)field_address(entry, record) = entry->whole ? round(value) : value;
+}
+
+static void note_ends(const tolerance_pass *pass, const field_place *place, double nominal) {
+  double one = pass->enabled ? spread_at(&pass->range, nominal, 0) : nominal;
+  double other = pass->enabled ? spread_at(&pass->range, nominal, 1) : nominal;
+  write_number(place->entry, scenario_counterpart(place->model, place->record, &pass->run->lowest),
+               fmin(one, other));
+  write_number(place->entry, scenario_counterpart(place->model, place->record, &pass->run->highest),
+               fmax(one, other));
+}
+
 static bool note_field(void *context, const field_place *place, fault *error) {
   if (place->entry->type != FIELD_NUMBER || place->exact) {
     return bad_input(error, "%s is %s, so it takes no tolerance", path_join(&place->path).text,
                      place->exact ? "a setting and not a part's property" : "not a number");
   }
   double nominal = field_read(place->entry, place->record, place->model).number;
+  note_ends(context, place, nominal);
   return note_draw(context, &place->path, nominal, error);
 }
 
@@ -201,11 +218,7 @@ static bool note_table(void *context, const field_place *owner, fault *error) {
 
 static bool write_field(void *context, const field_place *place, fault *error) {
   (void)error;
-  const field *entry = place->entry;
-  double value = ((const draw *)context)->value;
-  bool is_marker = (entry->or_zero && value == 0) || isinf(value);
-  value = is_marker ? value : fmin(fmax(value, entry->low), entry->high);
-  *(double *)field_address(entry, place->record) = entry->whole ? round(value) : value;
+  write_number(place->entry, place->record, ((const draw *)context)->value);
   return true;
 }
 
@@ -231,12 +244,14 @@ static bool write_draws(lua_State *L, scenario *drawn, fault *error) {
   return ok;
 }
 
-bool tolerances_apply(lua_State *L, const scenario *nominal, scenario *drawn, fault *error) {
+bool tolerances_apply(lua_State *L, prepared_run *run, bool drawing, fault *error) {
   const int top = lua_gettop(L);
-  tolerance_pass pass = {.L = L, .drawing = drawn != NULL};
+  tolerance_pass pass = {.L = L, .run = run, .drawing = drawing};
+  run->lowest = scenario_clone(&run->nominal);
+  run->highest = scenario_clone(&run->nominal);
   luaL_checkstack(L, 16, NULL);
-  bool ok = scenario_each_table(nominal, note_table, &pass, error) &&
-            (!drawn || write_draws(L, drawn, error));
+  bool ok = scenario_each_table(&run->nominal, note_table, &pass, error) &&
+            (!drawing || write_draws(L, &run->actual, error));
   lua_settop(L, top);
   return ok;
 }

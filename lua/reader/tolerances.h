@@ -5,12 +5,12 @@
 #include <lua.h>
 
 #include "sim/base/fault.h"
-#include "sim/model/scenario.h"
+#include "sim/model/script.h"
 
-// Checks every tolerance against the resolved `nominal`. If `drawn` is not NULL, also writes the
-// draws to it and to the params. It is the scenario before scenario_resolve, so that a default
-// which follows another field follows that field's draw.
-bool tolerances_apply(lua_State *L, const scenario *nominal, scenario *drawn, fault *error);
+// Checks every tolerance against the resolved `nominal`, and makes `lowest` and `highest`. When
+// `drawing`, also writes the draws to `actual` and to the params. That is still the scenario before
+// scenario_resolve, so that a default which follows another field follows that field's draw.
+bool tolerances_apply(lua_State *L, prepared_run *run, bool drawing, fault *error);
 
 // If the value at the full `path` was drawn, replaces `value` by its nominal.
 void tolerances_nominal(lua_State *L, const char *path, double *value);

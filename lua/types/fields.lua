@@ -119,6 +119,19 @@
 ---@field trip_current? number
 --- (s) The datasheet's longest time to trip. The time constant is `controller.tau_factor` × (`trip_current` / `hold_current`)² × this.
 ---@field trip_time? number
+--- A constant above that only repeats its preset is the part's, and gives way to `controller.belief`. Any other wins.
+---@field preset? ptcsim.ptc_preset|false
+
+--- `ptc.firmware.preset`: the constants that came with a part. Its `hold_current` is the fuse's rating.
+---@class (exact) ptcsim.ptc_preset
+--- (A) At 25 °C.
+---@field hold_current? number
+--- (s) Thermal time constant.
+---@field time_constant? number
+--- (A) The current at which the datasheet gives `trip_time`.
+---@field trip_current? number
+--- (s) The datasheet's longest time to trip. The time constant is `controller.tau_factor` × (`trip_current` / `hold_current`)² × this.
+---@field trip_time? number
 
 --- `banks.NAME`: motor ports that share a bus.
 ---@class (exact) ptcsim.bank
@@ -303,19 +316,27 @@
 ---@field priority? number
 --- (s) Time constant with which it is taken to slow down when no encoder sees it.
 ---@field coast_time? number
+--- With no encoder, it reads that of a motor on the same shaft or side. Not with the article's belief.
+---@field borrow_encoder? boolean
 
 --- `controller`: the firmware.
 ---@class (exact) ptcsim.controller
 --- The strategy.
----@field kind? "none"|"hysteresis"|"threshold"|"predictive"|"plugin"|"lua"
+---@field kind? "none"|"hysteresis"|"threshold"|"predictive"|"plugin"|"lua"|"oracle"
+--- The fuse that is guarded: the weakest that its datasheet allows, the weakest within its tolerances, or the article's. For `hysteresis`, `threshold`, `predictive`.
+---@field belief? "rated"|"tolerances"|"article"
 --- (s) Time between ticks.
 ---@field period? number
 --- (s) A brown-out restarts the firmware, which forgets its estimates and is silent for this long.
 ---@field reboot_time? number
 --- (s) Time to trip below which the limit is applied. For `hysteresis`.
 ---@field engage? number
---- (s) Time to trip, at the requested command, above which it is lifted. For `hysteresis`.
+--- (s) Time to trip above which it is lifted. For `hysteresis`.
 ---@field release? number
+--- (s) Both are judged on the mean-square current over this time; with 0, on the request's. For `hysteresis`.
+---@field averaging? number
+--- (s) No fuse ever gets a current with less time to trip than this; 0 for no guard. For `hysteresis`, `predictive`.
+---@field guard? number
 --- (s) The allowed current is the one with this time to trip. For `predictive`.
 ---@field horizon? number
 --- (K) The limit is lifted this far below the trip temperature. For `threshold`.
@@ -328,11 +349,11 @@
 ---@field taper? boolean
 --- (1/s) How fast a request may grow; 0 for no limit. For `hysteresis`, `threshold`, `predictive`.
 ---@field slew? number
---- A fuse heats through a constant resistance, or one linear in temperature. For `hysteresis`, `threshold`, `predictive`.
----@field observer? "constant"|"linear"
+--- A fuse is one node of constant resistance, one whose resistance is linear in temperature, or such a core in a coating. `auto` is `coated`; the article's is `constant`. For `hysteresis`, `threshold`, `predictive`.
+---@field observer? "constant"|"linear"|"coated"|"auto"
 --- Time to trip comes from a formula, or from integrating ahead. For `hysteresis`, `threshold`, `predictive`.
 ---@field forecast? "closed_form"|"look_ahead"
---- The factor in a time constant that comes from `trip_current` and `trip_time`. For `hysteresis`, `threshold`, `predictive`.
+--- The factor in a time constant that comes from `trip_current` and `trip_time`. If it is given, every fuse that has those gets its time constant so. For `hysteresis`, `threshold`, `predictive`.
 ---@field tau_factor? number
 --- (°C) The air temperature that the firmware assumes. For `hysteresis`, `threshold`, `predictive`.
 ---@field ambient? number

@@ -238,7 +238,7 @@ static fuse_part finished_fuse(const fit_problem *problem, const double *x, doub
 }
 
 // The firmware's fuse trips after -tau ln(1 - (hold / I)^2), with `hold` taken at the ambient.
-static fuse_belief cautious_belief(const fit_problem *problem, const fuse_part *fuse) {
+static fuse_constants cautious_belief(const fit_problem *problem, const fuse_part *fuse) {
   const double caution = 1 - FIT_HOLD_SPREAD;
   double hold = caution * fuse_hold_current(fuse, problem->ambient);
   double time_constant = INFINITY;
@@ -246,10 +246,10 @@ static fuse_belief cautious_belief(const fit_problem *problem, const fuse_part *
     const trip_point *point = &problem->table->points[k];
     time_constant = smaller(time_constant, -point->time / log1p(-square(hold / point->current)));
   }
-  return (fuse_belief){.hold_current = six_digits(caution * fuse_hold_current(fuse, REFERENCE)),
-                       .time_constant = six_digits(time_constant),
-                       .trip_current = NAN,
-                       .trip_time = NAN};
+  return (fuse_constants){.hold_current = six_digits(caution * fuse_hold_current(fuse, REFERENCE)),
+                          .time_constant = six_digits(time_constant),
+                          .trip_current = NAN,
+                          .trip_time = NAN};
 }
 
 bool fit_fuse(const trip_table *table, double ambient, double r0, fuse_fit *fit, fault *error) {

@@ -10,8 +10,8 @@
 #define FIT_HOLD_SPREAD 0.2
 
 typedef struct {
-  fuse_part fuse;       // its constants have six digits, as in a part file
-  fuse_belief firmware; // a constant-resistance fuse that trips no later than any point
+  fuse_part fuse;          // its constants have six digits, as in a part file
+  fuse_constants firmware; // a constant-resistance fuse that trips no later than any point
   double times[TRIP_TABLE_MOST_POINTS];  // s that `fuse` takes on the bench, at each point
   double errors[TRIP_TABLE_MOST_POINTS]; // each of those over the table's time, less 1
   double max_error;                      // the largest in size, which the fit minimises

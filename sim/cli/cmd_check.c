@@ -4,6 +4,7 @@
 #include "lua/load.h"
 #include "sim/cli/command.h"
 #include "sim/cli/summary.h"
+#include "sim/control/settings.h"
 
 static const char *plural(size_t count, const char *one, const char *many) {
   return count == 1 ? one : many;
@@ -17,12 +18,12 @@ static void print_scenario(const char *file, const scenario *model) {
          plural(model->load_count, "load", "loads"));
 }
 
-static json_t *describe_scenario(const char *file, const prepared_run *run) {
-  const scenario *model = &run->nominal;
+static json_t *describe_scenario(const char *file, const scenario *model,
+                                 const warning_list *warnings) {
   return json_pack("{s:o?, s:f, s:I, s:I, s:I, s:I, s:o}", "file", json_string(file), "duration",
                    model->duration, "batteries", (json_int_t)model->battery_count, "banks",
                    (json_int_t)model->bank_count, "motors", (json_int_t)model->motor_count, "loads",
-                   (json_int_t)model->load_count, "warnings", warnings_json(&run->warnings));
+                   (json_int_t)model->load_count, "warnings", warnings_json(warnings));
 }
 
 static bool check(const cli_arguments *arguments, fault *error) {
@@ -39,12 +40,16 @@ static bool check(const cli_arguments *arguments, fault *error) {
       return false;
     }
     const scenario *model = &loaded_run(loaded)->nominal;
-    warnings_print(request.file, &loaded_run(loaded)->warnings);
+    warning_list warnings = {0};
+    warnings_merge(&warnings, &loaded_run(loaded)->warnings);
+    settings_doubt(loaded_run(loaded), &warnings);
+    warnings_print(request.file, &warnings);
     if (descriptions) {
-      json_array_append_new(descriptions, describe_scenario(request.file, loaded_run(loaded)));
+      json_array_append_new(descriptions, describe_scenario(request.file, model, &warnings));
     } else {
       print_scenario(request.file, model);
     }
+    warnings_free(&warnings);
     loaded_free(loaded);
   }
   if (descriptions) {

@@ -22,19 +22,21 @@ typedef struct {
 } fit_job;
 
 static bool firmware_takes(const char *name, double value) {
-  const field *entry = schema_find(&fuse_belief_schema, &(fuse_belief){0}, name);
+  const field *entry = schema_find(&fuse_belief_schema, NULL, name);
   return value >= entry->low && value <= entry->high;
 }
 
 // A belief that the firmware cannot hold would stop the whole part from loading.
-static void write_belief(FILE *out, const fuse_belief *belief) {
+static void write_belief(FILE *out, const fuse_constants *belief) {
   bool usable = firmware_takes("hold_current", belief->hold_current) &&
                 firmware_takes("time_constant", belief->time_constant);
   fputs(usable ? "  -- These trip no later than any point of the table.\n  "
                : "  -- These are outside the range of the built-in firmware.\n  -- ",
         out);
-  fprintf(out, "firmware = { hold_current = %g, time_constant = %g },\n", belief->hold_current,
-          belief->time_constant);
+  fprintf(out,
+          "firmware = { hold_current = %g, time_constant = %g, preset = { hold_current = %g, "
+          "time_constant = %g } },\n",
+          belief->hold_current, belief->time_constant, belief->hold_current, belief->time_constant);
 }
 
 static void write_part(FILE *out, const fit_job *job) {

@@ -1,27 +1,24 @@
 // ptcsim header: writes a scenario's controller settings as C, for the robot's firmware.
-#include <ctype.h>
 #include <stdlib.h>
 
 #include "lua/load.h"
 #include "sim/base/memory.h"
 #include "sim/base/outfile.h"
 #include "sim/cli/command.h"
+#include "sim/cli/summary.h"
+#include "sim/control/c_names.h"
 #include "sim/control/header.h"
 
-// One line of comment. A control character, a backslash or a trigraph could carry it into the code.
 static void write_comment(FILE *out, const char *label, const char *text) {
   fprintf(out, "//   %s", label);
-  for (; *text; text++) {
-    fputc(iscntrl((unsigned char)*text) || *text == '\\' || *text == '?' ? '_' : *text, out);
-  }
+  c_comment(out, text);
   fputc('\n', out);
 }
 
-static void write_all(FILE *out, const run_request *request, const scenario *nominal) {
-  limiter_settings settings = settings_create(nominal);
-  if (*settings.clamped) {
-    fprintf(stderr, "ptcsim: warning: %s\n", settings.clamped);
-  }
+static void write_all(FILE *out, const run_request *request, const prepared_run *run) {
+  limiter_settings settings = settings_create(run);
+  warnings_print(request->file, &run->warnings);
+  warnings_print(request->file, &settings.warnings);
   fputs("// The limiter's settings, exactly as simulated. Written by ptcsim " PTCSIM_VERSION
         " from:\n",
         out);
@@ -29,7 +26,8 @@ static void write_all(FILE *out, const run_request *request, const scenario *nom
   for (size_t k = 0; k < request->assignment_count; k++) {
     write_comment(out, "--set ", request->assignments[k]);
   }
-  header_write(out, nominal, &settings.config);
+  settings_name_belief(run, "// ", out);
+  header_write(out, &run->nominal, &settings.config);
   settings_free(&settings);
 }
 
@@ -54,7 +52,7 @@ static bool write_header(const run_request *request, const loaded_scenario *load
                      request->file);
   }
   if (!path) {
-    write_all(stdout, request, nominal);
+    write_all(stdout, request, loaded_run(loaded));
     return true;
   }
   outfile file;
@@ -62,7 +60,7 @@ static bool write_header(const run_request *request, const loaded_scenario *load
       !outfile_open(&file, path, error)) {
     return false;
   }
-  write_all(file.stream, request, nominal);
+  write_all(file.stream, request, loaded_run(loaded));
   return outfile_commit(&file, error);
 }
 

@@ -138,7 +138,7 @@ void simulation_free(simulation *job) {
 }
 
 void simulation_print(const simulation *job) {
-  summary_print(job->request, &loaded_run(job->loaded)->actual, &job->result);
+  summary_print(job->request, loaded_run(job->loaded), &job->result);
   if (job->trace_path) {
     printf("\nTrace: %s\n", job->trace_path);
   }

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "sim/base/outfile.h"
+#include "sim/control/settings.h"
 #include "sim/model/parameters.h"
 #include "sim/store/result_fields.h"
 
@@ -159,13 +160,17 @@ static void print_expectations(const run_result *result, int width) {
   }
 }
 
-void summary_print(const run_request *request, const scenario *model, const run_result *result) {
+void summary_print(const run_request *request, const prepared_run *run, const run_result *result) {
+  const scenario *model = &run->actual;
   print_heading(request, model);
   if (!result->complete) {
     printf("INCOMPLETE: these figures cover only the first %.6g s.\n", result->end_time);
   }
   print_fuse_verdict(result);
   print_brownouts(result);
+  if (controller_is_built_in(model->controller.kind)) {
+    settings_name_belief(run, "", stdout);
+  }
   if (result->warnings.count) {
     printf("Read the warning%s above before trusting these figures.\n",
            plural(result->warnings.count));

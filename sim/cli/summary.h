@@ -4,10 +4,10 @@
 
 #include "sim/cli/json.h"
 #include "sim/model/request.h"
-#include "sim/model/result.h"
+#include "sim/model/script.h"
 
 // To standard output, verdict first.
-void summary_print(const run_request *request, const scenario *model, const run_result *result);
+void summary_print(const run_request *request, const prepared_run *run, const run_result *result);
 
 json_t *summary_json(const run_result *result);
 

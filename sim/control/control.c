@@ -25,6 +25,9 @@ static const driver *driver_for(controller_kind kind) {
   if (controller_is_built_in(kind)) {
     return &limiter_driver;
   }
+  if (kind == CONTROLLER_ORACLE) {
+    return &oracle_driver;
+  }
   return kind == CONTROLLER_PLUGIN ? &plugin_driver : &script_driver;
 }
 
@@ -96,6 +99,7 @@ bool control_tick(control *computer, const control_truth *truth, double *command
   driver_tick tick = {.time = time_in_seconds(now),
                       .request = truth->request,
                       .inputs = sensors_read(computer->rig, now, truth),
+                      .truth = truth,
                       .command = command,
                       .motors = computer->motors,
                       .banks = computer->banks};

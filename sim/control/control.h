@@ -9,10 +9,11 @@ typedef struct control control;
 
 // The true quantities that the sensors measure.
 typedef struct {
-  const scenario *world; // with the script's changes, which may include encoder faults
-  const double *request; // per motor, -1 to 1
-  const double *angle;   // per motor, rad turned by its output shaft since the start
-  const double *voltage; // per battery, mean V at the terminals since the previous tick
+  const scenario *world;     // with the script's changes, which may include encoder faults
+  const double *request;     // per motor, -1 to 1
+  const double *angle;       // per motor, rad turned by its output shaft since the start
+  const double *voltage;     // per battery, mean V at the terminals since the previous tick
+  const double *temperature; // C of the banks', the motors' and then the batteries' fuses
 } control_truth;
 
 // What the controller believes about one motor or bank. Every value is finite.

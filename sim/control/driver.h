@@ -9,9 +9,10 @@ typedef struct {
   double time;           // s
   const double *request; // per motor, before the rounding in `inputs`
   ptc_inputs inputs;
-  double *command;        // per motor, to be written
-  control_belief *motors; // to be updated
-  control_belief *banks;  // likewise
+  const control_truth *truth; // for the oracle alone
+  double *command;            // per motor, to be written
+  control_belief *motors;     // to be updated
+  control_belief *banks;      // likewise
 } driver_tick;
 
 typedef struct {
@@ -20,7 +21,7 @@ typedef struct {
   void (*destroy)(void *state);
 } driver;
 
-extern const driver limiter_driver, plugin_driver, script_driver;
+extern const driver limiter_driver, plugin_driver, script_driver, oracle_driver;
 
 // Writes integer commands. One that equals its request passes it on unrounded, so that a controller
 // at rest changes nothing.

@@ -15,7 +15,7 @@ static void *create(const prepared_run *run, fault *error) {
   (void)error;
   const scenario *nominal = &run->nominal;
   built_in *self = allocate(1, sizeof *self);
-  self->settings = settings_create(nominal);
+  self->settings = settings_create(run);
   self->command = allocate(nominal->motor_count, sizeof *self->command);
   ptc_limiter_init(&self->limiter, &self->settings.config,
                    allocate(nominal->motor_count, sizeof(ptc_motor)),

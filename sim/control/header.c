@@ -3,6 +3,9 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
+
+#include "sim/control/c_names.h"
 
 // Each writes one member of `*from` as a line of an initialiser, at the caller's `depth`.
 #define FIXED(from, member, unit) write_fixed(out, depth, #member, (from)->member, unit)
@@ -41,21 +44,26 @@ static void write_fuse(FILE *out, const ptc_fuse_config *fuse) {
   FIXED(fuse, trip_temperature, "C");
   FIXED(fuse, resistance, "ohm");
   FIXED(fuse, growth, "");
+  FIXED(fuse, warming, "");
+  FIXED(fuse, coupling, "");
+  FIXED(fuse, coating_time, "s");
   fputs("    },\n", out);
 }
 
 static void write_bank(FILE *out, const char *name, const ptc_bank_config *bank) {
   const int depth = 2;
-  fprintf(out, "  [ROBOT_BANK_%s] = {\n", name);
+  fprintf(out, "  { // ROBOT_BANK_%s\n", name);
   write_fuse(out, &bank->fuse);
   FIXED(bank, ripple_share, "");
+  FIXED(bank, auxiliary_current, "A");
+  FIXED(bank, slack, "");
   fputs("  },\n", out);
 }
 
-static void write_motor(FILE *out, const char *name, const char *bank,
+static void write_motor(FILE *out, const char *name, const char *bank, const c_name *motors,
                         const ptc_motor_config *motor) {
   const int depth = 2;
-  fprintf(out, "  [ROBOT_MOTOR_%s] = {\n", name);
+  fprintf(out, "  { // ROBOT_MOTOR_%s\n", name);
   write_fuse(out, &motor->fuse);
   FIXED(motor, resistance, "ohm");
   FIXED(motor, switch_resistance, "ohm");
@@ -72,12 +80,21 @@ static void write_motor(FILE *out, const char *name, const char *bank,
   FLAG(motor, synchronous);
   FLAG(motor, brakes);
   FLAG(motor, free_running);
+  FLAG(motor, count_reversed);
+  if (motor->count_of) {
+    fprintf(out, "    .count_of = 1 + ROBOT_MOTOR_%s,\n", motors[motor->count_of - 1].text);
+  } else {
+    WHOLE(motor, count_of);
+  }
+  FIXED(motor, emf_doubt, "");
+  FIXED(motor, resistance_doubt, "");
+  FIXED(motor, brake_time, "s");
   fputs("  },\n", out);
 }
 
 static void write_config(FILE *out, const ptc_config *config) {
   static const char *const strategies[] = {"PTC_HYSTERESIS", "PTC_THRESHOLD", "PTC_PREDICTIVE"};
-  static const char *const observers[] = {"PTC_CONSTANT_R", "PTC_LINEAR_R"};
+  static const char *const observers[] = {"PTC_CONSTANT_R", "PTC_LINEAR_R", "PTC_COATED"};
   static const char *const forecasts[] = {"PTC_CLOSED_FORM", "PTC_LOOK_AHEAD"};
   const int depth = 1;
   fputs("static const ptc_config robot_config = {\n", out);
@@ -99,38 +116,53 @@ static void write_config(FILE *out, const ptc_config *config) {
   write_word(out, depth, "bank_count", "ROBOT_BANKS");
   write_word(out, depth, "motors", "robot_motors");
   write_word(out, depth, "banks", "robot_banks");
+  FIXED(config, averaging, "s");
+  FIXED(config, guard, "s");
   fputs("};\n", out);
 }
 
-static void write_indices(FILE *out, const scenario *nominal) {
-  fputs("// Indices into every array that the limiter takes or gives.\nenum {\n", out);
-  for (size_t b = 0; b < nominal->bank_count; b++) {
-    const bank_spec *bank = &nominal->banks[b];
-    fprintf(out, "  ROBOT_BANK_%s, // on battery %s\n", bank->name,
-            nominal->batteries[bank->part.battery].name);
+static void write_index(FILE *out, const char *kind, const c_name *spelt, const char *name,
+                        const char *battery) {
+  fprintf(out, "  ROBOT_%s_%s,", kind, spelt->text);
+  if (strcmp(spelt->text, name) != 0) {
+    fputs(" // \"", out);
+    c_comment(out, name);
+    fputc('"', out);
   }
-  fputs("  ROBOT_BANKS\n};\n\nenum {\n", out);
-  for (size_t m = 0; m < nominal->motor_count; m++) {
-    fprintf(out, "  ROBOT_MOTOR_%s,\n", nominal->motors[m].name);
+  if (battery) {
+    fputs(" // on battery ", out);
+    c_comment(out, battery);
   }
-  fputs("  ROBOT_MOTORS\n};\n\n", out);
+  fputc('\n', out);
 }
 
 void header_write(FILE *out, const scenario *nominal, const ptc_config *config) {
+  c_name *banks = c_names(nominal->banks, nominal->bank_count, sizeof(bank_spec));
+  c_name *motors = c_names(nominal->motors, nominal->motor_count, sizeof(motor_spec));
   fputs("#ifndef ROBOT_CONFIG_H\n#define ROBOT_CONFIG_H\n\n#include \"ptc_limiter.h\"\n\n", out);
   fprintf(out, "// The time between ticks that was simulated.\n#define ROBOT_PERIOD_US %ld\n\n",
           lround(nominal->controller.period * 1e6));
-  write_indices(out, nominal);
-  fputs("static const ptc_bank_config robot_banks[ROBOT_BANKS] = {\n", out);
+  fputs("// Indices into every array that the limiter takes or gives.\nenum {\n", out);
   for (size_t b = 0; b < nominal->bank_count; b++) {
-    write_bank(out, nominal->banks[b].name, &config->banks[b]);
+    const bank_spec *bank = &nominal->banks[b];
+    write_index(out, "BANK", &banks[b], bank->name, nominal->batteries[bank->part.battery].name);
+  }
+  fputs("  ROBOT_BANKS\n};\n\nenum {\n", out);
+  for (size_t m = 0; m < nominal->motor_count; m++) {
+    write_index(out, "MOTOR", &motors[m], nominal->motors[m].name, NULL);
+  }
+  fputs("  ROBOT_MOTORS\n};\n\nstatic const ptc_bank_config robot_banks[ROBOT_BANKS] = {\n", out);
+  for (size_t b = 0; b < nominal->bank_count; b++) {
+    write_bank(out, banks[b].text, &config->banks[b]);
   }
   fputs("};\n\nstatic const ptc_motor_config robot_motors[ROBOT_MOTORS] = {\n", out);
   for (size_t m = 0; m < nominal->motor_count; m++) {
-    const motor_spec *motor = &nominal->motors[m];
-    write_motor(out, motor->name, nominal->banks[motor->part.bank].name, &config->motors[m]);
+    write_motor(out, motors[m].text, banks[config->motors[m].bank].text, motors,
+                &config->motors[m]);
   }
   fputs("};\n\n", out);
   write_config(out, config);
   fputs("\n#endif\n", out);
+  free(banks);
+  free(motors);
 }

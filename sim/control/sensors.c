@@ -119,7 +119,7 @@ static control_truth delay(sensors *rig, sim_time now, const control_truth *trut
   for (size_t k = 0; k < rig->width; k++) {
     rig->delayed[k] = before[k] + fraction * (after[k] - before[k]);
   }
-  return (control_truth){truth->world, truth->request, rig->delayed, rig->delayed + motors};
+  return (control_truth){truth->world, truth->request, rig->delayed, rig->delayed + motors, NULL};
 }
 
 // Halves go away from zero. Unlike llround, this compiles to a few instructions.

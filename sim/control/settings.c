@@ -4,21 +4,26 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "controllers/ptc_fuse.h"
 #include "plant/electrical/fuse.h"
 #include "sim/base/memory.h"
+#include "sim/control/believed_fuse.h"
+#include "sim/control/believed_motor.h"
 
 #define TURN (2 * MATHS_PI) // rad
 #define RATED 25.0          // C at which a fuse's constants are stated
-#define TRIP_MULTIPLE 5     // of the hold current, at which datasheets give a time to trip
-#define LEAST_HOLD 0.01     // A
 #define FLUX_SCALE 4294967296.0
 #define TYPICAL_DUTY 0.3 // of a limited motor, which is when a bank's ripple matters
 #define HARMONICS 50
+#define LEAST_SLACK 0.001
+#define MOST_SLACK 0.05
+#define LEAST_GUARD 0.25 // s
+#define GUARD_DELAYS 4   // of the loop in the guard's time, which keeps it from overshooting
 
-// The part being converted, to name it if a value is out of range.
+// The part being converted, to name it in a warning.
 typedef struct {
   limiter_settings *settings;
-  const scenario *nominal;
+  const prepared_run *run;
   const char *group, *name;
 } converter;
 
@@ -29,11 +34,10 @@ static ptc_fixed to_fixed(double value) {
 static ptc_fixed within(const converter *place, const char *what, double value, double low,
                         double high) {
   double kept = fmin(fmax(value, low), high);
-  char *note = place->settings->clamped;
-  if (kept != value && !*note) {
-    snprintf(note, sizeof place->settings->clamped,
-             "%s.%s: the %s of %g is outside the firmware's range, so it takes %g", place->group,
-             place->name, what, value, kept);
+  if (kept != value) {
+    warnings_add(&place->settings->warnings,
+                 "%s.%s: the %s of %g is outside the firmware's range, so it takes %g",
+                 place->group, place->name, what, value, kept);
   }
   return to_fixed(kept);
 }
@@ -42,36 +46,32 @@ static double stated_or(double stated, double otherwise) {
   return isnan(stated) ? otherwise : stated;
 }
 
-// Unless stated, it is the time constant of one thermal node that has the core's heat capacity and
-// holds `hold` amperes. At a high current that node heats at least as fast as the real core.
-static double time_constant(const converter *place, const fuse_part *part,
-                            const fuse_belief *belief, double hold) {
-  if (!isnan(belief->time_constant)) {
-    return belief->time_constant;
-  }
-  if (!isnan(belief->trip_time)) {
-    double multiple = stated_or(belief->trip_current / hold, TRIP_MULTIPLE);
-    return place->nominal->controller.tau_factor * square(multiple) * belief->trip_time;
-  }
-  double hot = fuse_resistance(part, part->trip_temperature, false).value;
-  return (part->trip_temperature - RATED) / (fuse_thermal_of(part).per_core * square(hold) * hot);
-}
-
-static ptc_fuse_config fuse_settings(const converter *place, const fuse_part *part,
-                                     const fuse_belief *belief) {
+static ptc_fuse_config fuse_settings(const converter *place, fuse_range range) {
   ptc_fuse_config fuse = {.time_constant = PTC_ONE, .trip_temperature = 100 * PTC_ONE};
-  if (!part->present) {
+  if (!range.nominal->present) {
     return fuse;
   }
-  double cold = fuse_resistance(part, RATED, false).value;
-  double hot = fuse_resistance(part, part->trip_temperature, false).value;
-  double hold = stated_or(belief->hold_current, fuse_hold_current(part, RATED));
-  fuse.hold_current = within(place, "hold current", hold, LEAST_HOLD, 1000);
-  double tau = time_constant(place, part, belief, fmax(hold, LEAST_HOLD));
-  fuse.time_constant = within(place, "fuse's time constant", tau, 0.1, 2000);
-  fuse.trip_temperature = within(place, "trip temperature", part->trip_temperature, 40, 300);
-  fuse.resistance = within(place, "fuse's resistance", cold, 0, 20);
-  fuse.growth = within(place, "growth in resistance", cold > 0 ? hot / cold - 1 : 0, 0, 9);
+  believed_fuse believed = believe_fuse(&place->run->nominal.controller, &range);
+  fuse.hold_current = within(place, "hold current", believed.hold_current, 0.01, 1000);
+  fuse.time_constant = within(place, "fuse's time constant", believed.time_constant, 0.1, 2000);
+  fuse.trip_temperature = within(place, "trip temperature", believed.trip_temperature, 40, 300);
+  fuse.resistance = within(place, "fuse's resistance", believed.resistance, 0, 20);
+  fuse.growth = within(place, "growth in resistance", believed.growth, 0, 9);
+  // Less of each of these only makes the fuse seem weaker.
+  fuse.warming = to_fixed(fmin(believed.warming, 0.9));
+  if (believed.coating_time >= 0.1) {
+    fuse.coupling = to_fixed(fmin(believed.coupling, 20));
+    fuse.coating_time = to_fixed(fmin(believed.coating_time, 2000));
+  }
+  place->settings->own_fuses += believed.own;
+  place->settings->unrated_fuses += believed.unrated;
+  if (believed.bold) {
+    warnings_add(&place->settings->warnings,
+                 "%s.%s: the constants in ptc.firmware, or controller.tau_factor, allow more than "
+                 "the weakest fuse within its tolerances bears, so it may trip. Leave them out, or "
+                 "set controller.belief = \"article\" for the settings that go with the article's",
+                 place->group, place->name);
+  }
   return fuse;
 }
 
@@ -85,12 +85,11 @@ static double pulse_frequency(const bridge_part *bridge) {
 }
 
 // An encoder too coarse for the format counts as none.
-static uint32_t flux_per_count(const motor_spec *motor) {
-  if (motor->encoder.ticks == 0) {
+static uint32_t flux_per_count(const believed_motor *motor) {
+  if (motor->counts_a_turn == 0) {
     return 0;
   }
-  double ke = stated_or(motor->firmware.ke, motor->part.ke);
-  double flux = round(ke * TURN / motor->encoder.ticks * FLUX_SCALE);
+  double flux = round(motor->ke * TURN / fabs(motor->counts_a_turn) * FLUX_SCALE);
   return flux < FLUX_SCALE ? (uint32_t)fmax(flux, 1) : 0;
 }
 
@@ -101,27 +100,35 @@ static uint8_t delay_ticks(const controller_spec *controller, const bridge_part 
   return (uint8_t)fmin(ticks + 1e-9, PTC_MOST_DELAY);
 }
 
-static ptc_motor_config motor_settings(const converter *place, const motor_spec *motor) {
+static ptc_motor_config motor_settings(const converter *place, size_t index) {
+  const prepared_run *run = place->run;
+  const motor_spec *motor = &run->nominal.motors[index];
   const bridge_part *bridge = &motor->part.bridge;
-  bool synchronous = bridge->mode == BRIDGE_SYNCHRONOUS;
+  const believed_motor believed = believe_motor(run, index);
   ptc_motor_config config = {
-      .fuse = fuse_settings(place, &motor->part.ptc, &motor->ptc_firmware),
-      .ripple_rate = to_fixed(fmin(1 / (pulse_frequency(bridge) * motor->part.inductance), 2000)),
+      .fuse = fuse_settings(
+          place, (fuse_range){&motor->part.ptc, &run->lowest.motors[index].part.ptc,
+                              &run->highest.motors[index].part.ptc, &motor->ptc_firmware}),
+      .ripple_rate = to_fixed(fmin(1 / (pulse_frequency(bridge) * believed.inductance), 2000)),
       .priority = to_fixed(motor->firmware.priority),
-      .coast_time = to_fixed(motor->firmware.coast_time),
-      .flux_per_count = flux_per_count(motor),
+      .coast_time = to_fixed(believed.coast_time),
+      .flux_per_count = flux_per_count(&believed),
       .deadband = (int16_t)ceil(bridge->deadband * PTC_FULL_COMMAND - 1e-6),
       .full_command = (int16_t)lround(bridge->full_command * PTC_FULL_COMMAND),
       .bank = (uint16_t)motor->part.bank,
-      .encoder_bits = (uint8_t)motor->encoder.bits,
-      .delay = delay_ticks(&place->nominal->controller, bridge),
-      .synchronous = synchronous,
-      .brakes = bridge->idle == IDLE_NATURAL ? synchronous : bridge->idle == IDLE_BRAKE,
-      .free_running = bridge->free_running};
-  double resistance = stated_or(motor->firmware.resistance, motor->part.resistance);
-  config.resistance = within(place, "resistance", resistance, 0.001, 200);
-  config.switch_resistance = within(place, "switch resistance", bridge->switch_resistance, 0, 20);
-  config.diode_drop = within(place, "diode drop", bridge->diode_drop, 0, 5);
+      .encoder_bits = (uint8_t)run->nominal.motors[believed.encoder].encoder.bits,
+      .delay = delay_ticks(&run->nominal.controller, bridge),
+      .synchronous = bridge->mode == BRIDGE_SYNCHRONOUS,
+      .brakes = bridge_brakes(bridge),
+      .free_running = bridge->free_running,
+      .count_reversed = believed.counts_a_turn < 0,
+      .count_of = (uint16_t)(believed.encoder == index ? 0 : believed.encoder + 1),
+      .brake_time = to_fixed(believed.brake_time)};
+  config.resistance = within(place, "resistance", believed.resistance, 0.001, 200);
+  config.switch_resistance = within(place, "switch resistance", believed.switch_resistance, 0, 20);
+  config.diode_drop = within(place, "diode drop", believed.diode_drop, 0, 5);
+  config.resistance_doubt = to_fixed(fmin(believed.resistance_doubt, 0.5));
+  config.emf_doubt = within(place, "tolerance on ke", believed.emf_doubt, 0, 0.5);
   return config;
 }
 
@@ -149,8 +156,18 @@ static double ripple_share(const scenario *nominal, const bank_part *bank, doubl
   return fmin(passed / total, 2);
 }
 
+// Half the fraction by which a typical fuse, on a typical day, holds more than the firmware allows
+// it: the fuse and the day stray too.
+static double bank_slack(const prepared_run *run, const fuse_range *fuse) {
+  double typical = fuse_hold_current(fuse->nominal, run->nominal.ambient);
+  double allowed =
+      fuse_hold_current(fuse->lowest, run->highest.ambient + run->nominal.controller.margin);
+  return fmin(fmax((1 - allowed / typical) / 2, LEAST_SLACK), MOST_SLACK);
+}
+
 static ptc_bank_config bank_settings(const converter *place, size_t index) {
-  const scenario *nominal = place->nominal;
+  const prepared_run *run = place->run;
+  const scenario *nominal = &run->nominal;
   const bank_spec *bank = &nominal->banks[index];
   double share = 0;
   for (size_t m = 0; m < nominal->motor_count; m++) {
@@ -159,8 +176,16 @@ static ptc_bank_config bank_settings(const converter *place, size_t index) {
       share = fmax(share, ripple_share(nominal, &bank->part, pulse_frequency(&motor->bridge)));
     }
   }
-  return (ptc_bank_config){fuse_settings(place, &bank->part.ptc, &bank->ptc_firmware),
-                           to_fixed(share)};
+  const bank_part *highest = &run->highest.banks[index].part;
+  fuse_range fuse = {&bank->part.ptc, &run->lowest.banks[index].part.ptc, &highest->ptc,
+                     &bank->ptc_firmware};
+  ptc_bank_config config = {.fuse = fuse_settings(place, fuse), .ripple_share = to_fixed(share)};
+  if (nominal->controller.belief == BELIEF_TOLERANCES && fuse.nominal->present) {
+    config.slack = to_fixed(bank_slack(run, &fuse));
+  }
+  config.auxiliary_current =
+      within(place, "auxiliary current", highest->auxiliary_current, 0, 1000);
+  return config;
 }
 
 static ptc_strategy strategy_of(controller_kind kind) {
@@ -170,13 +195,31 @@ static ptc_strategy strategy_of(controller_kind kind) {
   return kind == CONTROLLER_PREDICTIVE ? PTC_PREDICTIVE : PTC_HYSTERESIS;
 }
 
+// From a change in the current to the first command that can answer it.
+static double loop_delay(const scenario *highest) {
+  const controller_spec *controller = &highest->controller;
+  double bridge = 0;
+  for (size_t m = 0; m < highest->motor_count; m++) {
+    bridge =
+        fmax(bridge, highest->motors[m].part.bridge.latency + highest->motors[m].part.bridge.frame);
+  }
+  double ticks = (1 + PTC_TURNS) / 2.0; // on average
+  return ticks * (controller->period + controller->sensors.jitter) + controller->sensors.latency +
+         bridge;
+}
+
 // The schema's ranges for these fields lie within the firmware's.
-static ptc_config controller_settings(const scenario *nominal) {
+static ptc_config controller_settings(const prepared_run *run) {
+  static const ptc_observer observers[] = {PTC_CONSTANT_R, PTC_LINEAR_R, PTC_COATED};
+  const scenario *nominal = &run->nominal;
   const controller_spec *controller = &nominal->controller;
-  double ambient = settings_ambient(nominal);
+  const bool article = controller->belief == BELIEF_ARTICLE;
+  double ambient = settings_ambient(article ? nominal : &run->highest);
+  double guard = stated_or(controller->guard,
+                           fmin(fmax(GUARD_DELAYS * loop_delay(&run->highest), LEAST_GUARD), 10));
   return (ptc_config){
       .strategy = strategy_of(controller->kind),
-      .observer = controller->observer == OBSERVER_LINEAR ? PTC_LINEAR_R : PTC_CONSTANT_R,
+      .observer = observers[controller->observer],
       .forecast = controller->forecast == FORECAST_LOOK_AHEAD ? PTC_LOOK_AHEAD : PTC_CLOSED_FORM,
       .engage = to_fixed(controller->engage),
       .release = to_fixed(controller->release),
@@ -190,24 +233,27 @@ static ptc_config controller_settings(const scenario *nominal) {
       .speed_window = to_fixed(controller->speed_window),
       .taper = controller->taper,
       .motor_count = (uint16_t)nominal->motor_count,
-      .bank_count = (uint16_t)nominal->bank_count};
+      .bank_count = (uint16_t)nominal->bank_count,
+      .averaging = controller->kind == CONTROLLER_HYSTERESIS ? to_fixed(controller->averaging) : 0,
+      .guard = controller->kind == CONTROLLER_THRESHOLD ? 0 : to_fixed(guard)};
 }
 
 double settings_ambient(const scenario *nominal) {
   return stated_or(nominal->controller.ambient, nominal->ambient);
 }
 
-limiter_settings settings_create(const scenario *nominal) {
-  limiter_settings settings = {.config = controller_settings(nominal),
+limiter_settings settings_create(const prepared_run *run) {
+  const scenario *nominal = &run->nominal;
+  limiter_settings settings = {.config = controller_settings(run),
                                .motors = allocate(nominal->motor_count, sizeof *settings.motors),
                                .banks = allocate(nominal->bank_count, sizeof *settings.banks)};
   for (size_t b = 0; b < nominal->bank_count; b++) {
-    converter place = {&settings, nominal, "banks", nominal->banks[b].name};
+    converter place = {&settings, run, "banks", nominal->banks[b].name};
     settings.banks[b] = bank_settings(&place, b);
   }
   for (size_t m = 0; m < nominal->motor_count; m++) {
-    converter place = {&settings, nominal, "motors", nominal->motors[m].name};
-    settings.motors[m] = motor_settings(&place, &nominal->motors[m]);
+    converter place = {&settings, run, "motors", nominal->motors[m].name};
+    settings.motors[m] = motor_settings(&place, m);
   }
   settings.config.motors = settings.motors;
   settings.config.banks = settings.banks;
@@ -217,4 +263,32 @@ limiter_settings settings_create(const scenario *nominal) {
 void settings_free(limiter_settings *settings) {
   free(settings->motors);
   free(settings->banks);
+  warnings_free(&settings->warnings);
+}
+
+void settings_doubt(const prepared_run *run, warning_list *warnings) {
+  if (controller_is_built_in(run->nominal.controller.kind)) {
+    limiter_settings settings = settings_create(run);
+    warnings_merge(warnings, &settings.warnings);
+    settings_free(&settings);
+  }
+}
+
+void settings_name_belief(const prepared_run *run, const char *margin, FILE *out) {
+  static const char *const beliefs[] = {
+      "the weakest that its datasheet allows (belief \"rated\")",
+      "the weakest within its tolerances (belief \"tolerances\"); a real one may be weaker",
+      "the article's (belief \"article\"), which is slower than the quickest real ones"};
+  limiter_settings settings = settings_create(run);
+  fprintf(out, "%sThe limiter takes each fuse to be %s.\n", margin,
+          beliefs[run->nominal.controller.belief]);
+  if (settings.unrated_fuses) {
+    fprintf(out, "%sFuses with no rating, taken to be the weakest within their tolerances: %zu.\n",
+            margin, settings.unrated_fuses);
+  }
+  if (settings.own_fuses) {
+    fprintf(out, "%sFuses with the scenario's own constants instead: %zu.\n", margin,
+            settings.own_fuses);
+  }
+  settings_free(&settings);
 }

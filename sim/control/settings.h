@@ -3,21 +3,30 @@
 #ifndef SIM_CONTROL_SETTINGS_H
 #define SIM_CONTROL_SETTINGS_H
 
+#include <stdio.h>
+
 #include "controllers/ptc_config.h"
-#include "sim/model/scenario.h"
+#include "sim/model/script.h"
 
 typedef struct {
   ptc_config config; // points into the arrays below
   ptc_motor_config *motors;
   ptc_bank_config *banks;
-  char clamped[256]; // names the first value that lay outside the firmware's range; often empty
+  warning_list warnings;
+  size_t own_fuses, unrated_fuses; // how many are so, as in believed_fuse
 } limiter_settings;
 
 // C, as the controller has it.
 double settings_ambient(const scenario *nominal);
 
-limiter_settings settings_create(const scenario *nominal);
+limiter_settings settings_create(const prepared_run *run);
 void settings_free(limiter_settings *settings);
+
+// Adds the warnings that a built-in strategy's settings give.
+void settings_doubt(const prepared_run *run, warning_list *warnings);
+
+// Says which fuse a built-in strategy assumes, in lines that each begin with `margin`.
+void settings_name_belief(const prepared_run *run, const char *margin, FILE *out);
 
 static inline double from_fixed(ptc_fixed value) {
   return value / (double)PTC_ONE;

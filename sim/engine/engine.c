@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 #include "sim/base/memory.h"
+#include "sim/control/settings.h"
 #include "sim/engine/brownouts.h"
 #include "sim/engine/current_loops.h"
 #include "sim/engine/recorder.h"
@@ -44,13 +45,13 @@ typedef struct {
   result_builder book;
   script_host host;
   interval since_wake, since_tick;
-  double *angles, *voltages, *commands; // the controller's inputs and outputs
-  brownout_watch *watches;              // per battery
-  current_loop *loops;                  // per motor
-  sim_time silent_until;                // while the firmware restarts; otherwise SIM_NEVER
-  sim_time wake;                        // of the script
-  sim_time origin;                      // of the solver's time
-  sim_time checkpoint;                  // the time STALL_STEPS steps ago
+  double *angles, *voltages, *temperatures, *commands; // the controller's inputs and outputs
+  brownout_watch *watches;                             // per battery
+  current_loop *loops;                                 // per motor
+  sim_time silent_until; // while the firmware restarts; otherwise SIM_NEVER
+  sim_time wake;         // of the script
+  sim_time origin;       // of the solver's time
+  sim_time checkpoint;   // the time STALL_STEPS steps ago
   bool must_restart;
   bool must_rebuild;  // the solver, since the plant has other states now
   bool parts_changed; // since they were last checked for doubts
@@ -190,8 +191,11 @@ static bool run_controller(engine *e, fault *error) {
   for (size_t k = 0; k < w->model.motor_count; k++) {
     e->angles[k] = world_angle(w, k);
   }
+  if (w->spec.controller.kind == CONTROLLER_ORACLE) {
+    world_temperatures(w, e->temperatures);
+  }
   interval_restart(&e->since_tick, w, w->y, w->now);
-  control_truth truth = {&w->spec, w->request, e->angles, e->voltages};
+  control_truth truth = {&w->spec, w->request, e->angles, e->voltages, e->temperatures};
   if (!control_tick(e->computer, &truth, e->commands, error)) {
     return false;
   }
@@ -371,6 +375,8 @@ static void open_engine(engine *e) {
   e->since_tick = interval_create(&w->model);
   e->angles = allocate(spec->motor_count, sizeof *e->angles);
   e->commands = allocate(spec->motor_count, sizeof *e->commands);
+  e->temperatures =
+      allocate(spec->bank_count + spec->motor_count + spec->battery_count, sizeof(double));
   e->voltages = allocate(spec->battery_count, sizeof *e->voltages);
   e->watches = allocate(spec->battery_count, sizeof *e->watches);
   e->loops = allocate(spec->motor_count, sizeof *e->loops);
@@ -387,6 +393,7 @@ static void close_engine(engine *e) {
   free(e->angles);
   free(e->commands);
   free(e->voltages);
+  free(e->temperatures);
   free(e->watches);
   free(e->loops);
   interval_free(&e->since_wake);
@@ -406,6 +413,7 @@ bool engine_run(const prepared_run *run, const run_observer *observer, run_resul
   result->complete = ok;
   ok = ok && run->script.finish(run->script.context, &e.host, result, error);
   warnings_merge(&result->warnings, &run->warnings);
+  settings_doubt(run, &result->warnings);
   close_engine(&e);
   return ok;
 }

@@ -254,3 +254,19 @@ part_name world_owner(const world *w, size_t state) {
   }
   return (part_name){"loads", w->spec.loads[load].name};
 }
+
+static double fuse_temperature(const world *w, size_t fuse) {
+  return fuse == PLANT_NONE ? w->model.ambient : w->y[w->model.fuses[fuse].state];
+}
+
+void world_temperatures(const world *w, double *temperature) {
+  for (size_t k = 0; k < w->model.bank_count; k++) {
+    *temperature++ = fuse_temperature(w, w->model.banks[k].fuse);
+  }
+  for (size_t k = 0; k < w->model.motor_count; k++) {
+    *temperature++ = fuse_temperature(w, w->model.motors[k].fuse);
+  }
+  for (size_t k = 0; k < w->model.battery_count; k++) {
+    *temperature++ = fuse_temperature(w, w->model.batteries[k].fuse);
+  }
+}

@@ -63,6 +63,9 @@ static inline double world_integral(const world *w, const double *y, size_t inde
 // Radians turned by a motor's output shaft since the start.
 double world_angle(const world *w, size_t index);
 
+// Writes the C of the banks', the motors' and then the batteries' fuses; the air's for no fuse.
+void world_temperatures(const world *w, double *temperature);
+
 // The part that owns a state, such as "motors.m".
 typedef struct {
   const char *group, *name;

@@ -11,6 +11,7 @@ typedef enum {
   CONTROLLER_PREDICTIVE,
   CONTROLLER_PLUGIN,
   CONTROLLER_LUA,
+  CONTROLLER_ORACLE,
 } controller_kind;
 
 // Whether it is a strategy of controllers/.
@@ -19,7 +20,10 @@ static inline bool controller_is_built_in(controller_kind kind) {
          kind == CONTROLLER_PREDICTIVE;
 }
 
-typedef enum { OBSERVER_CONSTANT, OBSERVER_LINEAR } observer_kind;
+#define ARTICLE_TAU_FACTOR 0.5
+
+typedef enum { BELIEF_RATED, BELIEF_TOLERANCES, BELIEF_ARTICLE } belief_kind;
+typedef enum { OBSERVER_CONSTANT, OBSERVER_LINEAR, OBSERVER_COATED, OBSERVER_AUTO } observer_kind;
 typedef enum { FORECAST_CLOSED_FORM, FORECAST_LOOK_AHEAD } forecast_kind;
 
 // `controller.sensors`
@@ -39,11 +43,14 @@ typedef struct {
 // `controller`
 typedef struct {
   controller_kind kind;
-  double period;            // s
-  double reboot_time;       // s for which a brown-out silences it; NAN if it runs on
-  double engage;            // s to trip below which the limit is applied
-  double release;           // s to trip above which it is lifted
-  double horizon;           // s that the allowed current must be able to flow
+  belief_kind belief; // which fuse it guards
+  double period;      // s
+  double reboot_time; // s for which a brown-out silences it; NAN if it runs on
+  double engage;      // s to trip below which the limit is applied
+  double release;     // s to trip above which it is lifted
+  double averaging;   // s of mean-square current on which those two are judged
+  double guard;       // s for which any allowed current must be able to flow; NAN for by the delays
+  double horizon;     // s that the allowed current must be able to flow
   double threshold_drop;    // K below the trip at which the threshold's limit is lifted
   double margin;            // K below the trip at which a fuse counts as tripped
   double safe_fraction;     // the safe current over the hold current
@@ -51,8 +58,8 @@ typedef struct {
   double slew;              // 1/s; 0 for no limit
   observer_kind observer;   // how a fuse's resistance enters its heating
   forecast_kind forecast;   // how the time to trip is found
-  double tau_factor;        // in the rule for a time constant from a datasheet
-  double ambient;           // C assumed; NAN for the scenario's
+  double tau_factor;        // in the rule for a time constant from a datasheet; NAN if not used
+  double ambient;           // C assumed; NAN for by the scenario
   double start_temperature; // C assumed of each fuse at power-on; NAN for the assumed ambient
   double speed_window;      // s over which faster ticks average the speed
   sensors_spec sensors;
@@ -60,20 +67,27 @@ typedef struct {
   plugin_options options;
 } controller_spec;
 
-// `ptc.firmware`: what the firmware believes about a fuse. NAN: derived from the nominal fuse.
+// A fuse in the article's terms. NAN: not given.
 typedef struct {
   double hold_current;  // A at 25 C
   double time_constant; // s
   double trip_current;  // A at which a datasheet gives...
   double trip_time;     // ...this longest time to trip, in s
+} fuse_constants;
+
+// `ptc.firmware`: what the firmware is told about a fuse.
+typedef struct {
+  fuse_constants given;  // first, so that one list of fields serves both
+  fuse_constants preset; // a given value that equals its preset is the part's, not the scenario's
 } fuse_belief;
 
-// `motors.NAME.firmware`: what the firmware believes about a motor. NAN: the nominal motor's value.
+// `motors.NAME.firmware`: what the firmware believes about a motor. NAN: worked out from the parts.
 typedef struct {
-  double resistance; // ohm
-  double ke;         // V s/rad
-  double priority;   // its claim on the bank's budget
-  double coast_time; // s in which it is taken to slow down when no encoder sees it
+  double resistance;   // ohm
+  double ke;           // V s/rad
+  double priority;     // its claim on the bank's budget
+  double coast_time;   // s in which it is taken to slow down when no encoder sees it
+  bool borrow_encoder; // with no encoder, it reads that of a motor which turns with it
 } motor_belief;
 
 typedef enum { ENCODER_SOUND, ENCODER_ZEROED, ENCODER_UNPLUGGED, ENCODER_REVERSED } encoder_fault;

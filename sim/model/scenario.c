@@ -1,5 +1,6 @@
 #include "sim/model/scenario.h"
 
+#include <stdint.h>
 #include <stdlib.h>
 
 #include "sim/base/memory.h"
@@ -19,4 +20,25 @@ void scenario_free(scenario *model) {
   free(model->motors);
   free(model->loads);
   *model = (scenario){0};
+}
+
+static bool holds(const void *start, size_t size, const void *address) {
+  return (uintptr_t)address - (uintptr_t)start < size;
+}
+
+void *scenario_counterpart(const scenario *model, const void *address, scenario *clone) {
+  const struct {
+    const void *from;
+    void *to;
+    size_t size;
+  } blocks[] = {{model->batteries, clone->batteries, model->battery_count * sizeof(battery_spec)},
+                {model->banks, clone->banks, model->bank_count * sizeof(bank_spec)},
+                {model->motors, clone->motors, model->motor_count * sizeof(motor_spec)},
+                {model->loads, clone->loads, model->load_count * sizeof(load_spec)},
+                {model, clone, sizeof *model}};
+  size_t k = 0;
+  while (k + 1 < COUNT_OF(blocks) && !holds(blocks[k].from, blocks[k].size, address)) {
+    k++;
+  }
+  return (char *)blocks[k].to + ((const char *)address - (const char *)blocks[k].from);
 }

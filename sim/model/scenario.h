@@ -61,4 +61,7 @@ typedef struct {
 scenario scenario_clone(const scenario *original);
 void scenario_free(scenario *model);
 
+// The place in `clone` that corresponds to an `address` in `model` or one of its parts.
+void *scenario_counterpart(const scenario *model, const void *address, scenario *clone);
+
 #endif

@@ -39,12 +39,16 @@ static const schema options_schema = {
     .fields = options_fields};
 
 static const char *const controller_kinds[] = {"none",   "hysteresis", "threshold", "predictive",
-                                               "plugin", "lua",        NULL};
-static const char *const observers[] = {"constant", "linear", NULL};
+                                               "plugin", "lua",        "oracle",    NULL};
+static const char *const beliefs[] = {"rated", "tolerances", "article", NULL};
+static const char *const observers[] = {"constant", "linear", "coated", "auto", NULL};
 static const char *const forecasts[] = {"closed_form", "look_ahead", NULL};
 
 static const field controller_fields[] = {
     {CHOICE(controller_spec, kind, controller_kinds, CONTROLLER_NONE), .help = "The strategy"},
+    {CHOICE(controller_spec, belief, beliefs, BELIEF_RATED), .kinds = BUILT_IN,
+     .help = "The fuse that is guarded: the weakest that its datasheet allows, the weakest within "
+             "its tolerances, or the article's"},
     {NUMBER(controller_spec, period, "s", 0.02, 1e-4, 1), .hint = SECONDS,
      .help = "Time between ticks"},
     {NUMBER(controller_spec, reboot_time, "s", NAN, 0, 1e3), .otherwise = "it runs on",
@@ -53,29 +57,42 @@ static const field controller_fields[] = {
     {NUMBER(controller_spec, engage, "s", 4, 0, 120), .kinds = HYSTERESIS,
      .help = "Time to trip below which the limit is applied"},
     {NUMBER(controller_spec, release, "s", 10, 0, 120), .kinds = HYSTERESIS,
-     .help = "Time to trip, at the requested command, above which it is lifted"},
-    {NUMBER(controller_spec, horizon, "s", 8, 0.05, 100), .kinds = PREDICTIVE,
+     .help = "Time to trip above which it is lifted"},
+    {NUMBER(controller_spec, averaging, "s", NAN, 0, 10), .kinds = HYSTERESIS,
+     .otherwise = "1; the article's is 0",
+     .help = "Both are judged on the mean-square current over this time; with 0, on the request's"},
+    {NUMBER(controller_spec, guard, "s", NAN, 0.05, 10), .or_zero = true,
+     .kinds = HYSTERESIS | PREDICTIVE,
+     .otherwise = "4 times the loop's delay, and at least 0.25; the article's is 0",
+     .help = "No fuse ever gets a current with less time to trip than this; 0 for no guard"},
+    {NUMBER(controller_spec, horizon, "s", NAN, 0.05, 100), .kinds = PREDICTIVE,
+     .otherwise = "0.3; the article's is 8",
      .help = "The allowed current is the one with this time to trip"},
     {NUMBER(controller_spec, threshold_drop, "K", 10, 0, 100), .kinds = THRESHOLD,
      .help = "The limit is lifted this far below the trip temperature"},
-    {NUMBER(controller_spec, margin, "K", 10, 0, 100), .kinds = HYSTERESIS | PREDICTIVE,
+    {NUMBER(controller_spec, margin, "K", NAN, 0, 100), .kinds = HYSTERESIS | PREDICTIVE,
+     .otherwise = "3; the article's is 10",
      .help = "Time to trip is counted to this far below the trip temperature"},
-    {NUMBER(controller_spec, safe_fraction, "", 0.9, 0, 1), .kinds = HYSTERESIS | THRESHOLD,
+    {NUMBER(controller_spec, safe_fraction, "", NAN, 0, 1), .kinds = HYSTERESIS | THRESHOLD,
+     .otherwise = "1; the article's, and the threshold's, is 0.9",
      .help = "The safe current, over the hold current at the assumed ambient"},
     {FLAG(controller_spec, taper, true), .kinds = HYSTERESIS,
      .help = "While limited, a cool fuse gets more than the safe current, but never less than "
              "`release` to trip"},
     {NUMBER(controller_spec, slew, "1/s", 0, 0.01, 2000), .or_zero = true, .kinds = BUILT_IN,
      .help = "How fast a request may grow; 0 for no limit"},
-    {CHOICE(controller_spec, observer, observers, OBSERVER_CONSTANT), .kinds = BUILT_IN,
-     .help = "A fuse heats through a constant resistance, or one linear in temperature"},
+    {CHOICE(controller_spec, observer, observers, OBSERVER_AUTO), .kinds = BUILT_IN,
+     .help = "A fuse is one node of constant resistance, one whose resistance is linear in "
+             "temperature, or such a core in a coating. `auto` is `coated`; the article's is "
+             "`constant`"},
     {CHOICE(controller_spec, forecast, forecasts, FORECAST_CLOSED_FORM), .kinds = BUILT_IN,
      .help = "Time to trip comes from a formula, or from integrating ahead"},
-    {NUMBER(controller_spec, tau_factor, "", 0.5, 0.01, 10), .kinds = BUILT_IN,
-     .help = "The factor in a time constant that comes from `trip_current` and `trip_time`"},
+    {NUMBER(controller_spec, tau_factor, "", NAN, 0.01, 10), .kinds = BUILT_IN, .otherwise = "0.5",
+     .help = "The factor in a time constant that comes from `trip_current` and `trip_time`. If it "
+             "is given, every fuse that has those gets its time constant so"},
     {NUMBER(controller_spec, ambient, "°C", NAN, -100, 200), .kinds = BUILT_IN,
-     .otherwise = "the nominal `ambient`", .hint = CELSIUS,
-     .help = "The air temperature that the firmware assumes"},
+     .otherwise = "the highest `ambient` within its tolerance; the article's is the nominal",
+     .hint = CELSIUS, .help = "The air temperature that the firmware assumes"},
     {NUMBER(controller_spec, start_temperature, "°C", NAN, -100, 250), .kinds = BUILT_IN,
      .otherwise = "the assumed ambient", .hint = CELSIUS,
      .help = "What it assumes of every fuse at power-on, whatever the truth"},
@@ -94,9 +111,29 @@ static const field controller_fields[] = {
      .help = "Called at each tick, to change `tick.command`"},
     {0}};
 
+static void fill(double *value, double otherwise) {
+  *value = isnan(*value) ? otherwise : *value;
+}
+
+static void fill_defaults(controller_spec *controller) {
+  bool article = controller->belief == BELIEF_ARTICLE;
+  fill(&controller->averaging, article ? 0 : 1);
+  fill(&controller->horizon, article ? 8 : 0.3);
+  fill(&controller->margin, article ? 10 : 3);
+  fill(&controller->safe_fraction, article || controller->kind == CONTROLLER_THRESHOLD ? 0.9 : 1);
+  if (article) {
+    fill(&controller->guard, 0);
+    fill(&controller->tau_factor, ARTICLE_TAU_FACTOR);
+  }
+  if (controller->observer == OBSERVER_AUTO) {
+    controller->observer = article ? OBSERVER_CONSTANT : OBSERVER_COATED;
+  }
+}
+
 static bool check_controller(void *record, const scenario *model, fault *error) {
   (void)model;
-  const controller_spec *controller = record;
+  controller_spec *controller = record;
+  fill_defaults(controller);
   return controller->kind != CONTROLLER_HYSTERESIS || controller->release >= controller->engage ||
          conflict(error, "release is %g s, below the engage time of %g s", controller->release,
                   controller->engage);
@@ -108,38 +145,57 @@ const schema controller_schema = {.name = "controller",
                                   .check = check_controller};
 
 static const field fuse_belief_fields[] = {
-    {NUMBER(fuse_belief, hold_current, "A", NAN, 0.01, 500), .otherwise = "the nominal fuse's",
-     .hint = "the unit is amperes, so 900 mA is 0.9", .help = "At 25 °C"},
-    {NUMBER(fuse_belief, time_constant, "s", NAN, 0.1, 2000),
-     .otherwise = "from `trip_time`, or else the nominal fuse's", .help = "Thermal time constant"},
-    {NUMBER(fuse_belief, trip_current, "A", NAN, 0.01, 1e4), .otherwise = "5 × `hold_current`",
+    {NUMBER(fuse_constants, hold_current, "A", NAN, 0.01, 500),
+     .otherwise = "by `controller.belief`", .hint = "the unit is amperes, so 900 mA is 0.9",
+     .help = "At 25 °C"},
+    {NUMBER(fuse_constants, time_constant, "s", NAN, 0.1, 2000),
+     .otherwise = "from `trip_time`, or else by `controller.belief`",
+     .help = "Thermal time constant"},
+    {NUMBER(fuse_constants, trip_current, "A", NAN, 0.01, 1e4), .otherwise = "5 × `hold_current`",
      .help = "The current at which the datasheet gives `trip_time`"},
-    {NUMBER(fuse_belief, trip_time, "s", NAN, 1e-3, 1e4), .otherwise = "none",
+    {NUMBER(fuse_constants, trip_time, "s", NAN, 1e-3, 1e4), .otherwise = "none",
      .help = "The datasheet's longest time to trip. The time constant is `controller.tau_factor` × "
              "(`trip_current` / `hold_current`)² × this"},
     {0}};
 
 static bool check_fuse_belief(void *record, const scenario *model, fault *error) {
   (void)model;
-  const fuse_belief *belief = record;
+  const fuse_constants *belief = record;
   return isnan(belief->trip_current) || !isnan(belief->trip_time) ||
          bad_input(error, "trip_current needs a trip_time to go with it");
 }
 
+static const schema preset_schema = {.name = "ptc_preset",
+                                     .help = "`ptc.firmware.preset`: the constants that came with "
+                                             "a part. Its `hold_current` is the fuse's rating.",
+                                     .fields = fuse_belief_fields};
+
+static const field preset_field = {
+    TABLE(fuse_belief, preset, preset_schema),
+    .help = "A constant above that only repeats its preset is the part's, and gives way to "
+            "`controller.belief`. Any other wins"};
+
 const schema fuse_belief_schema = {.name = "ptc_firmware",
                                    .help = "`ptc.firmware`: what the firmware believes of a fuse.",
                                    .fields = fuse_belief_fields,
+                                   .extra = &preset_field,
                                    .check = check_fuse_belief};
 
 static const field motor_belief_fields[] = {
-    {NUMBER(motor_belief, resistance, "Ω", NAN, 1e-3, 200), .otherwise = "the nominal motor's",
+    {NUMBER(motor_belief, resistance, "Ω", NAN, 1e-3, 200),
+     .otherwise = "the least within its tolerance; the article's is the nominal",
      .help = "Of the winding"},
-    {NUMBER(motor_belief, ke, "V·s/rad", NAN, 0, 1e3), .otherwise = "the nominal motor's",
+    {NUMBER(motor_belief, ke, "V·s/rad", NAN, 0, 1e3),
+     .otherwise = "whichever end of its tolerance draws more; the article's is the nominal",
      .help = "Back-EMF constant"},
     {NUMBER(motor_belief, priority, "", 1, 0.1, 10),
      .help = "A higher one keeps more of its current when the bank is limited"},
-    {NUMBER(motor_belief, coast_time, "s", 0.5, 1e-3, 100),
+    {NUMBER(motor_belief, coast_time, "s", NAN, 1e-3, 100),
+     .otherwise = "from its load, and at least the article's 0.5",
      .help = "Time constant with which it is taken to slow down when no encoder sees it"},
+    {FLAG(motor_belief, borrow_encoder, true),
+     .help = "With no encoder, it reads that of a motor on the same shaft or side. Not with the "
+             "article's belief"},
     {0}};
 
 const schema motor_belief_schema = {

@@ -36,8 +36,9 @@ typedef struct {
 
 // A scenario ready for one run.
 typedef struct {
-  scenario nominal; // as written, with assignments applied; all that the firmware may know
-  scenario actual;  // the same after the tolerance draws
+  scenario nominal;         // as written, with assignments applied
+  scenario lowest, highest; // with every value that has a tolerance at one end of it
+  scenario actual; // after the tolerance draws; the only one that the firmware may not know
   script script;
   warning_list warnings; // from loading it; its own code adds more until `finish`
   uint64_t seed;

@@ -18,9 +18,7 @@ static double draw_fraction(random_stream *stream, bool normal) {
   return 0.5 + deviation / (2 * SIGMAS);
 }
 
-double spread_draw(const spread *range, double nominal, uint64_t seed, const char *path) {
-  random_stream stream = random_open(seed, path);
-  double fraction = draw_fraction(&stream, range->normal);
+double spread_at(const spread *range, double nominal, double fraction) {
   double x = range->low + (range->high - range->low) * fraction;
   if (range->kind == SPREAD_BETWEEN) {
     return x;
@@ -32,4 +30,9 @@ double spread_draw(const spread *range, double nominal, uint64_t seed, const cha
     return nominal * range->low * pow(range->high / range->low, fraction);
   }
   return range->kind == SPREAD_RELATIVE ? nominal * (1 + x) : nominal + x;
+}
+
+double spread_draw(const spread *range, double nominal, uint64_t seed, const char *path) {
+  random_stream stream = random_open(seed, path);
+  return spread_at(range, nominal, draw_fraction(&stream, range->normal));
 }

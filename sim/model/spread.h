@@ -19,6 +19,9 @@ typedef struct {
   double low, high;
 } spread;
 
+// The value a `fraction` of the way from one end to the other.
+double spread_at(const spread *range, double nominal, double fraction);
+
 // The draw depends only on the seed and the path, so every setting of a study meets the same parts.
 double spread_draw(const spread *range, double nominal, uint64_t seed, const char *path);
 

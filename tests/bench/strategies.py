@@ -10,35 +10,35 @@ from pathlib import Path
 
 import h5py
 
-SCENARIOS = Path(__file__).resolve().parents[2] / "scenarios"
-KINDS = ["none", "threshold", "hysteresis", "predictive"]
-COLUMNS = ["trips", "margin", "work", "time_limited"]
+ROOT = Path(__file__).resolve().parents[2]
+# ripple.lua is a study of waveforms, too short to warm a fuse.
+SCENARIOS = [*(path for path in sorted((ROOT / "scenarios").glob("*.lua")) if path.stem != "ripple"),
+             ROOT / "lua/starter.lua", ROOT / "tests/data/cases/cycles.lua"]
+SETTINGS = [("oracle", "rated"), ("none", "rated"), ("hysteresis", "rated"), ("predictive", "rated"),
+            ("hysteresis", "tolerances"), ("predictive", "tolerances"), ("hysteresis", "article")]
 
 
-def sweep(ptcsim: str, scenario: Path, kind: str, *options: str) -> dict[str, list[float]]:
+def sweep(ptcsim: str, scenario: Path, kind: str, belief: str, draws: str) -> tuple[float, int]:
+    """The mean score, and the number of draws that tripped."""
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder) / "sweep.h5"
-        subprocess.run([ptcsim, "sweep", str(scenario), "--set", f"controller.kind={kind}",
-                        *options, "-o", str(output)], check=True, capture_output=True)
+        subprocess.run([ptcsim, "sweep", scenario, "--set", f"controller.kind={kind}", "--set",
+                        f"controller.belief={belief}", "--set", "solver=fast", "--samples", draws, "-o", output],
+                       check=True, capture_output=True)
         with h5py.File(output) as file:
-            return {name: file["runs"][name][()].tolist() for name in COLUMNS}
+            return float(file["runs/score"][()].mean()), int((file["runs/trips"][()] > 0).sum())
 
 
-def main(ptcsim: str, draws: str = "50") -> None:
-    print("| Scenario | Strategy | Trips | Margin K | Work J | Limited s "
-          f"| Of {draws} draws, tripped |")
-    print("|---|---|--:|--:|--:|--:|--:|")
-    for scenario in sorted(SCENARIOS.glob("*.lua")):
-        if scenario.stem == "ripple":  # a study of waveforms, too short to warm a fuse
-            continue
-        for kind in KINDS:
-            nominal = sweep(ptcsim, scenario, kind)
-            trips, margin, work, limited = (nominal[name][0] for name in COLUMNS)
-            drawn = sweep(ptcsim, scenario, kind, "--samples", draws)
-            tripped = sum(count > 0 for count in drawn["trips"])
-            name = f"`{scenario.stem}`" if kind == KINDS[0] else ""
-            print(f"| {name} | {kind} | {trips:.0f} | {margin:.0f} | {work:.1f} | {limited:.1f} "
-                  f"| {tripped} |", flush=True)
+def main(ptcsim: str, draws: str = "20") -> None:
+    headings = [kind if k < 2 else f"{kind}, {belief}" for k, (kind, belief) in enumerate(SETTINGS)]
+    print("| Scenario | " + " | ".join(headings) + " |")
+    print("|---|" + "--:|" * len(SETTINGS))
+    for scenario in SCENARIOS:
+        results = [sweep(ptcsim, scenario, kind, belief, draws) for kind, belief in SETTINGS]
+        mark = results[0][0]
+        cells = [(f"{100 * score / mark:.0f} %" if k else f"{score:.1f}") + (f" ({trips})" if trips else "")
+                 for k, (score, trips) in enumerate(results)]
+        print(f"| `{scenario.stem}` | " + " | ".join(cells) + " |", flush=True)
 
 
 if __name__ == "__main__":

@@ -40,6 +40,7 @@ ptc_fuse_config any_fuse(void) {
   fuse.trip_temperature = fixed(any_size(40, 300));
   fuse.resistance = zero_or_size(0.001, 20);
   fuse.growth = zero_or_size(0.01, 9);
+  fuse.warming = fuse.coupling = fuse.coating_time = 0;
   return fuse;
 }
 
@@ -108,7 +109,7 @@ ptc_motor_config vex393(void) {
 
 void rig_build(rig *robot, ptc_strategy strategy, uint16_t motor_count) {
   *robot = (rig){.config = article_config(strategy),
-                 .bank_part = {PTC_HR16_400(0.5), PTC_ONE},
+                 .bank_part = {.fuse = PTC_HR16_400(0.5), .ripple_share = PTC_ONE},
                  .battery_mv = 7200};
   robot->config.motor_count = motor_count;
   robot->config.bank_count = 1;

@@ -1,9 +1,10 @@
 """The solvers, the PWM fidelities and the ways of recording must all tell one story."""
 
+import h5py
 import pytest
 from pytest import approx
 
-from harness import DATA, SANITIZED, SCENARIOS, run
+from harness import DATA, SANITIZED, SCENARIOS, ptcsim, run
 
 SHIPPED = sorted(SCENARIOS.glob("*.lua"))
 by_name = pytest.mark.parametrize("scenario", SHIPPED, ids=lambda path: path.stem)
@@ -13,7 +14,22 @@ def trip_times(summary):
     return {fuse["source"]: fuse["first_trip_time"] for fuse in summary["fuses"] if fuse["trips"]}
 
 
-@by_name
+# In these, a move that ends one tick later shifts all that follows, so only mean scores can agree.
+STEERED = {"match", "back_to_back", "expander", "lift"}
+TIMED = [DATA / "examples/timed_match.lua", *(path for path in SHIPPED if path.stem not in STEERED)]
+
+
+@pytest.mark.skipif(SANITIZED, reason="too slow")
+@pytest.mark.parametrize("name", ["match", "expander"])
+def test_the_solvers_agree_on_a_steered_score(name, tmp_path):
+    ptcsim("sweep", SCENARIOS / f"{name}.lua", "--vary", "solver=cvode,fast", "--samples", 8,
+           "--set", "controller.belief=tolerances", "-o", tmp_path / "s.h5")
+    with h5py.File(tmp_path / "s.h5") as file:
+        reference, fast = file["runs/score"][()].reshape(2, -1).mean(axis=1)
+    assert fast == approx(reference, rel=0.02)
+
+
+@pytest.mark.parametrize("scenario", TIMED, ids=lambda path: path.stem)
 @pytest.mark.parametrize("controller", [[], ["controller.kind=none"]], ids=["as_shipped", "unlimited"])
 def test_the_solvers_agree(scenario, controller):
     reference, fast = (run(scenario, f"solver={solver}", *controller, status=(0, 1))

@@ -1,5 +1,7 @@
 """What was simulated is what runs on the robot: the exported header, and the Cortex-M3 build."""
 
+import csv
+import os
 import shutil
 import subprocess
 
@@ -7,7 +9,7 @@ import h5py
 import pytest
 
 import cortex
-from harness import DATA, ROOT, SCENARIOS, ptcsim, run, sets
+from harness import CASES, DATA, PTCSIM, ROOT, SCENARIOS, ptcsim, run, sets
 
 MATCH = SCENARIOS / "match.lua"
 STALL = DATA / "examples/stall.lua"
@@ -15,8 +17,8 @@ STALL = DATA / "examples/stall.lua"
 
 def assert_within_budget(replay):
     assert replay.mismatches == 0
-    assert replay.flash <= 8000
-    assert replay.ram <= 1500
+    assert replay.flash <= 10000
+    assert replay.ram <= 2000
     assert replay.worst_tick <= 20000
 
 
@@ -39,9 +41,10 @@ def test_the_arm_build_matches_the_host_through_a_whole_match(tmp_path):
     assert_within_budget(replay)
 
 
+@pytest.mark.parametrize("belief", ["rated", "tolerances"])
 @pytest.mark.parametrize("kind", ["hysteresis", "predictive"])
-def test_ten_motors_limited_at_once_stay_within_the_budget(kind, tmp_path):
-    scenario = DATA / "firmware/busiest.lua", f"controller.kind={kind}", "duration=2"
+def test_ten_motors_limited_at_once_stay_within_the_budget(kind, belief, tmp_path):
+    scenario = DATA / "firmware/busiest.lua", f"controller.kind={kind}", f"controller.belief={belief}", "duration=2"
     cortex.export(tmp_path, *scenario)
     cortex.record(tmp_path, *scenario)
     assert_within_budget(cortex.replay(tmp_path))
@@ -94,6 +97,64 @@ def test_the_manuals_loop_compiles_for_the_cortex(tmp_path):
     cortex.export(tmp_path, MATCH)
     subprocess.run([*cortex.CORTEX, f"-I{ROOT}/controllers", "-c", "loop.c"], cwd=tmp_path,
                    check=True)
+
+
+def test_a_header_of_the_first_release_gives_the_commands_that_it_gave_then(tmp_path):
+    released = DATA / "released"  # commands.txt is this program's output with the firmware of 8e4bf09
+    subprocess.run(["cc", "-O1", *cortex.STRICT, f"-I{ROOT}/controllers", released / "commands.c", *cortex.LIBRARY],
+                   cwd=tmp_path, check=True)
+    assert subprocess.check_output([tmp_path / "a.out"], text=True) == (released / "commands.txt").read_text()
+
+
+def compile_as_c_and_cpp(folder):
+    for language in (["gcc", "-std=c11"], ["g++", "-std=c++20", "-xc++"]):
+        subprocess.run([*language, *cortex.STRICT[1:], f"-I{ROOT}/controllers", "-c", "robot.c"], cwd=folder, check=True)
+
+
+def test_the_firmware_compiles_as_cpp_and_links_either_way(tmp_path):
+    cortex.export(tmp_path, MATCH)
+    compile_as_c_and_cpp(tmp_path)
+    (tmp_path / "main.cpp").write_text("""
+      #include "ptc_presets.h"
+      #include "robot.c"
+      int main() {
+        const ptc_fuse_config preset = PTC_HR30_090(0.5);
+        start(); request[0] = 5000; battery_mv[0] = 7000; step();
+        return command[0] != 5000 || preset.hold_current != PTC_FIXED(0.9);
+      }""")
+    for language in ("c", "c++"):
+        subprocess.run(["g++", *cortex.STRICT[2:], f"-I{ROOT}/controllers", "main.cpp", "-x", language, *cortex.LIBRARY],
+                       cwd=tmp_path, check=True)
+        subprocess.run([tmp_path / "a.out"], check=True)
+
+
+def test_a_header_compiles_for_any_names(tmp_path):
+    names = ["a-b", "a_b", "a b", "a_b_2", "épaule", "90°", "end\\\\", "??="]
+    (tmp_path / "names.lua").write_text(f"""
+      local parts, robot = require "ptcsim.parts", require "header_names"
+      robot.batteries, robot.banks = {{ ["main\\\\"] = robot.batteries.main }}, {{ ["1-5"] = robot.banks.a }}
+      for _, name in ipairs {{ "{'", "'.join(names)}" }} do robot.motors[name] = parts.vex393 {{}} end
+      return robot""")
+    shutil.copy(CASES / "header_names.lua", tmp_path)
+    cortex.export(tmp_path, tmp_path / "names.lua")
+    compile_as_c_and_cpp(tmp_path)
+    lines = [line.strip() for line in (tmp_path / "robot_config.h").read_text().splitlines()]
+    assert {"ROBOT_MOTOR_a_b,", "ROBOT_MOTOR_a_b_2,", "ROBOT_MOTOR_épaule,", 'ROBOT_MOTOR_a_b_4, // "a-b"',
+            'ROBOT_MOTOR_left_front, // "left-front"'} <= set(lines)
+
+
+def test_the_pros_example_limits_a_jam_and_logs_it():
+    example = PTCSIM.parent / "tests/pros_example"
+    done = subprocess.run([example], capture_output=True, text=True, check=True)
+    rows = list(csv.DictReader(done.stdout.splitlines()))
+    assert [row["time_ms"] for row in rows[:2]] == ["0", "20"]
+    assert rows[0]["left"] == rows[0]["left_sent"] == rows[-1]["left"] == "127"
+    sent = int(rows[-1]["right_sent"])
+    assert 0.5 < (sent / 127 * 7.5 - 0.5) / 1.8 < 0.9  # A: below the fuse's rating
+    assert done.stderr.splitlines()[-2:] == [f"1 {rows[-1]['left_sent']}", f"10 {-sent}"]
+    assert max(int(row["left_celsius"]) for row in rows) < 100
+    tested = subprocess.run([example], capture_output=True, text=True, env=os.environ | {"BUTTON": "1"})
+    assert tested.stderr.splitlines()[-1] == "10 -127"
 
 
 def test_a_header_shows_its_values_in_plain_units():

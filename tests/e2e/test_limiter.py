@@ -10,6 +10,7 @@ from harness import DATA, SCENARIOS, run
 
 STALL = DATA / "examples/stall.lua"
 BENCH = DATA / "firmware/bench.lua"
+ARTICLE = "controller.belief=article"  # takes every part to be nominal
 JAMMED = "loads.shaft.friction=100"
 MC29 = ["motors.*.bridge.deadband=0.118", "motors.*.bridge.full_command=0.661",
         "motors.*.bridge.frame=0.018", "motors.*.bridge.latency=0.015",
@@ -38,7 +39,8 @@ def after(trace, name, start):
 
 
 def engagements(summary):
-    return Counter(event["source"] for event in summary["events"] if event["kind"] == "engage")
+    return Counter(event["source"] for event in summary["events"] if event["kind"] == "engage"
+                   and event["time"] > 0)  # the guard may trim the very first inrush
 
 
 @pytest.mark.parametrize("pwm, duration", [("averaged", 120), ("switched", 20)])
@@ -51,7 +53,7 @@ def test_a_stall_trips_without_the_limiter_and_keeps_half_an_amp_with_it(pwm, du
 
 
 def test_without_the_taper_a_stall_drops_at_once_to_the_safe_current(traced):
-    _, trace = traced(STALL, "duration=3", "controller.taper=false")
+    _, trace = traced(STALL, "duration=3", "controller.taper=false", ARTICLE)
     assert after(trace, "motors/m/current_rms", 0.2) == pytest.approx(0.9 * 0.9, rel=0.08)
 
 
@@ -73,7 +75,7 @@ def test_no_shipped_scenario_trips(scenario, ambient, kind):
     ["motors.m.bridge.frequency=300", "motors.m.encoder.ticks=20000"],
 ], ids=["port", "mc29", "edge", "center", "slow"])
 def test_the_estimate_is_within_10_percent_or_50_mA_of_the_switched_plant(variant, traced):
-    _, trace = traced(DATA / "firmware/operating_points.lua", *variant)
+    _, trace = traced(DATA / "firmware/operating_points.lua", ARTICLE, *variant)
 
     def settled_rms(name):
         points = trace[name][1:].reshape(-1, 15)
@@ -122,7 +124,8 @@ def test_a_speed_loop_that_meets_a_stall_winds_up_and_trips_unless_limited(trace
 
 @pytest.mark.parametrize("fault", ["params.fault=zeroed", "motors.m1.encoder.bits=8"])
 def test_a_zeroed_or_wrapping_encoder_gives_no_spike(fault, traced):
-    _, trace = traced(BENCH, "params.play=fault", "duration=3", "loads.shaft.inertia=0", fault)
+    _, trace = traced(BENCH, "params.play=fault", "duration=3", "loads.shaft.inertia=0", fault,
+                      "motors.m1.firmware.ke=0.6589")
     true = after(trace, "motors/m1/current_rms", 1)
     assert after(trace, "controller/motors/m1/current", 1) == pytest.approx(true, abs=0.2)
     assert after(trace, "controller/motors/m1/limiting", 1).max() == 0
@@ -164,7 +167,7 @@ def test_beliefs_that_are_left_out_come_from_the_nominal_fuse(traced):
     # R = 0.14 (1 + 0.0133 (T - 25)), C = 0.15 and K = 0.01, which the linear observer can match.
     summary, trace = traced(DATA / "reference/center.lua", "controller.kind=predictive",
                             "controller.observer=linear", "motors.m.encoder.ticks=20000",
-                            "duration=60", "loads.shaft.speed=0", "controller.horizon=2")
+                            "duration=60", "loads.shaft.speed=0", "controller.horizon=2", "controller.margin=10")
     assert summary["trips"] == 0
     true = trace["motors/m/ptc_temperature"][()]
     assert true[-1] == pytest.approx(90, abs=4)

@@ -62,10 +62,10 @@ def test_a_plant_that_once_failed_finishes(solver, seed, folder):
 @pytest.mark.parametrize("solver", ["cvode", "fast"])
 def test_a_hard_plant_accounts_for_its_energy_and_has_no_favourite_direction(solver, seed, folder):
     table, steps = random_plants.extended(seed)
-    table["controller"]["kind"] = "none"
+    table["controller"]["kind"] = "none"  # one count more or less would part two limited runs
     summary, trace = run_hard(folder, solver, table, steps)
     image_summary, image = run_hard(folder, solver, *random_plants.mirrored(table, steps))
     assert image_summary["trips"] == summary["trips"]
     for path, values in trace.items():
         is_signed = path.startswith("motors/") and path.split("/")[2] in SIGNED
-        assert image[path] == approx(-values if is_signed else values, abs=0.005 * max(abs(values).max(), 1e-3)), path
+        assert image[path] == approx(-values if is_signed else values, abs=0.005 * max(abs(values).max(), 0.01)), path

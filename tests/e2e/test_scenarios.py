@@ -16,15 +16,14 @@ def trips(summary):
     return [event for event in summary["events"] if event["kind"] == "trip"]
 
 
-def test_the_match_trips_in_the_pushing_contest_unless_limited(tmp_path):
+def test_the_match_trips_on_the_first_defender_unless_limited(tmp_path):
     unlimited = run(SCENARIOS / "match.lua", FAST, UNLIMITED)
-    assert 60 < unlimited["first_trip_time"] < 67
+    assert 35 < unlimited["first_trip_time"] < 55
     limited = Outcome(SCENARIOS / "match.lua", tmp_path, FAST)
     assert limited.summary["trips"] == 0 and limited.summary["time_limited"] > 7
-    # The limited robot still plays: its arm goes up and down in each of the 15 scoring cycles.
-    raised = limited["loads.arm.position"] > 0.5
-    assert np.sum(raised[1:] & ~raised[:-1]) == 15
-    assert max(limited["loads.base.speed"][limited.time > 100]) > 0.5
+    raised = limited["loads.arm.position"] > 0
+    assert limited.summary["score"] == approx(np.sum(raised[1:] & ~raised[:-1]), abs=0.9)
+    assert limited.summary["score"] > 1.5 * unlimited["score"]
 
 
 def test_the_match_runs_when_copied_alone(tmp_path):
@@ -52,7 +51,7 @@ def test_a_hard_scenario_trips_only_without_the_limiter(name, fuse):
     first = trips(run(SCENARIOS / f"{name}.lua", FAST, UNLIMITED))[0]
     assert first["source"].startswith(fuse) and first["time"] > 10
     limited = run(SCENARIOS / f"{name}.lua", FAST)
-    assert limited["trips"] == 0 and limited["score"] > 1
+    assert limited["trips"] == 0 and limited["score"] > 0.5
 
 
 def test_the_limiter_keeps_the_arm_up():

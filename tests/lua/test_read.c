@@ -43,8 +43,8 @@ START_TEST(references_curves_and_beliefs_land_in_their_places) {
   ck_assert(model->loads[0].part.min_position == -INFINITY);
   const curve *points = &model->batteries[0].part.curve;
   ck_assert(points->count == 3 && points->x[1] == 0.5 && points->y[0] == 0.7 && points->y[2] == 1);
-  ck_assert(model->motors[0].ptc_firmware.hold_current == 0.7);
-  ck_assert(model->banks[0].ptc_firmware.hold_current == 3);
+  ck_assert(model->motors[0].ptc_firmware.given.hold_current == 0.7);
+  ck_assert(model->banks[0].ptc_firmware.given.hold_current == 3);
   ck_assert(model->record.to == 10);
   loaded_free(loaded);
 }

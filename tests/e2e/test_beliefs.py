@@ -1,0 +1,160 @@
+"""What each `controller.belief` guards, what that is worth on the field, and attempts to break it."""
+
+import os
+import re
+
+import h5py
+import numpy as np
+import pytest
+from pytest import approx
+
+from harness import CASES, DATA, ROOT, SANITIZED, SCENARIOS, ptcsim, run, sets
+from rigs import Code, Outcome, write_rig
+
+STALL = DATA / "examples/stall.lua"
+SEARCHES = int(os.environ.get("PTCSIM_SEARCHES", 10 if SANITIZED else 250))
+DRAWS = 2 if SANITIZED else 20
+STRATEGIES = ["hysteresis", "predictive"]
+
+both_strategies = pytest.mark.parametrize("kind", STRATEGIES)
+both_beliefs = pytest.mark.parametrize("belief", ["rated", "tolerances"])
+
+
+def draws(folder, scenario, *assignments, samples=DRAWS):
+    ptcsim("sweep", scenario, "--samples", samples, *sets("solver=fast", *assignments), "-o", folder / "s.h5")
+    with h5py.File(folder / "s.h5") as file:
+        return {name: file["runs"][name][()] for name in ("score", "trips", "margin")}
+
+
+def motor_constants(scenario, *assignments):
+    text = ptcsim("header", scenario, *sets(*assignments)).stdout.split("robot_motors[")[1].split("robot_config")[0]
+    return {name: float(value) for name, value in reversed(re.findall(r"\.(\w+) = PTC_FIXED\((.*?)\)", text))}
+
+
+def test_each_belief_has_its_fuse():
+    # 0.142 J/K inside 0.01323 and 0.03022 W/K, and 0.28 ohm at 75 K up; at worst 0.8 and 1 / 1.4 of those.
+    weakest = 0.8 * np.sqrt(75 / (1 / 0.01323 + 1 / 0.03022) / 0.28)
+    for belief, hold in [("rated", 0.9), ("tolerances", weakest)]:
+        fuse = motor_constants(STALL, f"controller.belief={belief}")
+        assert fuse["hold_current"] == approx(hold, rel=1e-5)
+        assert fuse["time_constant"] == approx(0.142 / 1.4 * 75 / (0.28 * hold**2), rel=1e-5)
+    assert motor_constants(STALL) == motor_constants(STALL, "controller.belief=rated")
+    article = motor_constants(STALL, "controller.belief=article")
+    assert (article["hold_current"], article["time_constant"]) == (0.9, 88.75)
+
+
+@pytest.mark.parametrize("belief", ["rated", "tolerances", "article"])
+def test_the_summary_and_the_header_name_the_fuse(belief):
+    for command in (["run", "--no-trace"], ["header"]):
+        assert f'(belief "{belief}")' in ptcsim(*command, STALL, *sets("duration=1", f"controller.belief={belief}")).stdout
+
+
+def test_constants_that_the_scenario_gives_win_even_if_they_repeat_the_parts(tmp_path):
+    bolder = "controller.belief=tolerances"
+    assert motor_constants(STALL, bolder, "motors.m.ptc.firmware.hold_current=0.9")["hold_current"] == 0.9
+    rig = write_rig(tmp_path, "", duration=1, controller={"kind": "hysteresis"},
+                    motors="{ m = parts.vex393 { ptc = { firmware = { hold_current = 0.9, time_constant = 20 } } } }")
+    fuse = motor_constants(rig, bolder)
+    assert (fuse["hold_current"], fuse["time_constant"], fuse["warming"]) == (0.9, 20, 0)
+    assert run(rig)["warnings"] == []
+    assert "motors.m: the constants in ptc.firmware" in run(rig, "motors.m.ptc.firmware.hold_current=1.4")["warnings"][0]
+
+
+def test_narrower_tolerances_make_a_bolder_limiter(tmp_path):
+    rig = write_rig(tmp_path, "", duration=1, controller={"kind": "hysteresis", "belief": "tolerances"},
+                    tolerances={"motors.m.ptc.hold_factor": {"relative": 0.05}})
+    wide = motor_constants(STALL, "controller.belief=tolerances")["hold_current"]
+    assert motor_constants(rig)["hold_current"] == approx(wide * 0.95 / 0.8, rel=1e-5)
+
+
+def test_the_observer_follows_the_very_fuse_that_it_believes_in(tmp_path):
+    exact = {f"{part}.{name}": False for part in ("motors.m.ptc", "banks.a.ptc") for name in ("hold_factor", "time_factor")}
+    rig = write_rig(tmp_path, 'for k = 1, 12 do sim:command("m", k % 2) sim:wait(k) end', duration=80,
+                    controller={"kind": "predictive", "belief": "tolerances"},
+                    tolerances=exact | {"motors.m.resistance": False})
+    run(rig, trace=tmp_path / "t.h5")
+    with h5py.File(tmp_path / "t.h5") as trace:
+        true = trace["motors/m/ptc_temperature"][()]
+        assert 96 < true.max() < 98
+        error = trace["controller/motors/m/temperature"][()] - true
+        assert -0.5 < error.min() and error.max() < 1.5
+
+
+@both_strategies
+@pytest.mark.parametrize("belief", ["rated", "tolerances", "article"])
+@pytest.mark.parametrize("ticks", [627.2, 0])
+def test_a_jam_that_is_tried_both_ways_does_not_trip(ticks, belief, kind, tmp_path):
+    runs = draws(tmp_path, CASES / "jam_both_ways.lua", f"motors.m.encoder.ticks={ticks}",
+                 f"controller.kind={kind}", f"controller.belief={belief}", samples=2 * DRAWS)
+    assert runs["trips"].sum() == 0
+
+
+@both_strategies
+@both_beliefs
+def test_a_cold_robot_brakes_as_it_would_with_no_limiter(kind, belief):
+    free = run(CASES / "stopping.lua", "controller.kind=none")["score"]
+    assert run(CASES / "stopping.lua", f"controller.kind={kind}", f"controller.belief={belief}")["score"] < 1.25 * free
+
+
+def test_a_motor_reads_the_encoder_of_its_neighbour(tmp_path):
+    shared = CASES / "shared_encoder.lua"
+    assert run(shared)["time_limited"] == 0
+    assert run(shared, "motors.follow.firmware.borrow_encoder=false")["time_limited"] > 50
+    opposed = write_rig(tmp_path, 'sim:command("lead", 1) sim:command("follow", -0.6)', duration=30,
+                        controller={"kind": "hysteresis"}, loads={"w": {"kind": "flywheel", "inertia": 0.02}},
+                        motors={"lead": Code("parts.vex393 {}"),
+                                "follow": Code("parts.vex393 { encoder = false, gear = -0.6 }")})
+    assert run(opposed)["time_limited"] == 0
+
+
+def test_the_oracle_is_the_one_written_in_lua(tmp_path):
+    for name in ("oracle", "cycles", "robot"):
+        (tmp_path / f"{name}.lua").write_text((CASES / f"{name}.lua").read_text())
+    (tmp_path / "wrapped.lua").write_text('return require "oracle"(require "cycles")')
+    written = run(tmp_path / "wrapped.lua")
+    built_in = Outcome(CASES / "cycles.lua", tmp_path, "controller.kind=oracle").summary
+    assert built_in["trips"] == 0 and built_in["time_limited"] > 0
+    assert built_in["score"] == approx(written["score"], abs=0.21)
+    assert built_in["margin"] == approx(written["margin"], abs=0.5)
+
+
+@pytest.mark.skipif(SANITIZED, reason="too slow")
+@pytest.mark.parametrize("scenario, belief, least", [
+    (CASES / "cycles.lua", "tolerances", (0.9, 0.95)), (CASES / "cycles.lua", "rated", (0.8, 0.8)),
+    (SCENARIOS / "match.lua", "tolerances", (0.9, 0.95)), (SCENARIOS / "expander.lua", "tolerances", (0.9, 0.95)),
+    (ROOT / "lua/starter.lua", "tolerances", (0.9, 0.95)),
+], ids=["cycles", "cycles_rated", "match", "expander", "starter"])
+def test_both_strategies_come_near_the_oracle(scenario, belief, least, tmp_path):
+    mark = draws(tmp_path, scenario, "controller.kind=oracle")["score"].mean()
+    for kind, share in zip(STRATEGIES, least):
+        runs = draws(tmp_path, scenario, f"controller.kind={kind}", f"controller.belief={belief}")
+        assert runs["trips"].sum() == 0
+        assert runs["score"].mean() >= share * mark, kind
+
+
+@both_strategies
+def test_the_default_holds_when_every_motor_fuse_only_just_meets_its_rating(kind, tmp_path):
+    for name in ("cycles", "robot"):
+        (tmp_path / f"{name}.lua").write_text((CASES / f"{name}.lua").read_text())
+    (tmp_path / "weak.lua").write_text("""
+      local match = require "cycles"
+      match.tolerances["motors.*.ptc.hold_factor"] = { between = { 0.9 / 1.57, 0.9 / 1.57 } }
+      return match""")
+    runs = draws(tmp_path, tmp_path / "weak.lua", f"controller.kind={kind}")
+    assert runs["trips"].sum() == 0 and runs["margin"].min() < 30
+
+
+@both_strategies
+@both_beliefs
+def test_the_search_finds_no_trip(kind, belief, tmp_path):
+    runs = draws(tmp_path, DATA / "search/adversary.lua", f"controller.kind={kind}",
+                 f"controller.belief={belief}", samples=SEARCHES)
+    assert np.isfinite(runs["score"]).all()
+    assert list(np.flatnonzero(runs["trips"])) == []
+
+
+@pytest.mark.skipif(SANITIZED, reason="too slow")
+@pytest.mark.parametrize("weakened, share", [("controller.kind=none", 0.5), ("controller.belief=article", 0.02)])
+def test_the_search_does_trip_a_weaker_limiter(weakened, share, tmp_path):
+    runs = draws(tmp_path, DATA / "search/adversary.lua", weakened, samples=100)
+    assert np.mean(runs["trips"] > 0) > share
