@@ -170,6 +170,9 @@ void summary_print(const run_request *request, const prepared_run *run, const ru
   print_brownouts(result);
   if (controller_is_built_in(model->controller.kind)) {
     settings_name_belief(run, "", stdout);
+    if (result->time_limited > result->end_time / 2) {
+      puts("It limited most of the run. --set controller.kind=oracle shows what these fuses could give.");
+    }
   }
   if (result->warnings.count) {
     printf("Read the warning%s above before trusting these figures.\n",
