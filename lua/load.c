@@ -4,11 +4,15 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "lua/reader/calibration.h"
+#include "lua/reader/changes.h"
 #include "lua/reader/params.h"
 #include "lua/reader/read.h"
+#include "lua/reader/read_log.h"
 #include "lua/reader/tolerances.h"
 #include "lua/sandbox/environment.h"
 #include "lua/sandbox/modules.h"
+#include "lua/sandbox/watch.h"
 #include "lua/script/live_script.h"
 #include "sim/base/memory.h"
 #include "sim/model/doubts.h"
@@ -21,42 +25,36 @@ struct loaded_scenario {
   uint64_t top_fields; // as in table_reader
 };
 
+// The file is run again, in a fresh sandbox, when one run of it shows what it should have been
+// given: the values of its calibration, or the draws of its declared params.
 typedef struct {
   const run_request *request;
-  assignment *assignments;
+  char **calibrated; // "PATH=VALUE"; NULL until a calibration has been read
+  size_t calibrated_count;
+  changes outside;
   loaded_scenario *loaded;
+  bool again;
 } loading;
 
-// A fuse's constant that is assigned is the user's own, even if it equals the part's preset.
-static bool drop_preset(void *context, const field_place *place, fault *error) {
-  (void)context;
-  (void)error;
-  if (place->table == &fuse_belief_schema) {
-    field_reset(place->entry, &((fuse_belief *)place->record)->preset);
+static bool take_calibration(lua_State *L, loading *job, fault *error) {
+  if (!calibration_read(L, job->loaded->run.nominal.calibration, error)) {
+    return false;
+  }
+  if (!job->calibrated) {
+    job->again = true;
+    job->calibrated = allocate(lua_rawlen(L, -1), sizeof *job->calibrated);
+    while (lua_rawgeti(L, -1, (lua_Integer)job->calibrated_count + 1) == LUA_TSTRING) {
+      job->calibrated[job->calibrated_count++] = format_text("%s", lua_tostring(L, -1));
+      lua_pop(L, 1);
+    }
   }
   return true;
 }
 
-// The params are assigned in place, and anything else has been taken by its field by now.
-static bool settle_assignment(lua_State *L, const scenario *model, const assignment *change,
-                              fault *error) {
-  if (is_params_path(&change->path)) {
-    return params_assign(L, change, error);
-  }
-  bool matches = scenario_match(model, &change->path, drop_preset, NULL, error);
-  if (change->matched) {
-    *error = (fault){0};
-    return true;
-  }
-  if (matches) {
-    fault_set(error, STATUS_BAD_INPUT, "no field takes it");
-  }
-  return assignment_blame(change, error);
-}
-
-static bool read_scenario(lua_State *L, const loading *job, fault *error) {
+static bool read_scenario(lua_State *L, loading *job, fault *error) {
   loaded_scenario *loaded = job->loaded;
   scenario *model = &loaded->run.nominal;
+  changes_open(L, &job->outside);
   modules_run(L, loaded->box.sources.used.files);
   if (!lua_istable(L, -1)) {
     return bad_input(error, "a scenario must end with `return { ... }`, but this one returns %s",
@@ -64,65 +62,139 @@ static bool read_scenario(lua_State *L, const loading *job, fault *error) {
   }
   table_reader reader = {.L = L,
                          .model = model,
-                         .assignments = job->assignments,
-                         .assignment_count = job->request->assignment_count,
+                         .assignments = job->outside.assignments,
+                         .assignment_count = job->outside.assignment_count,
+                         .warnings = &loaded->run.warnings,
                          .error = error};
-  if (!read_table(&reader, &scenario_schema, model)) {
-    return false;
-  }
+  bool ok = read_table(&reader, &scenario_schema, model);
   loaded->top_fields = reader.top_fields;
-  read_kept(L, "params");
-  params_adopt(L);
-  for (size_t k = 0; k < reader.assignment_count; k++) {
-    if (!settle_assignment(L, model, &job->assignments[k], error)) {
-      return false;
+  return ok && (!model->calibration[0] || take_calibration(L, job, error)) &&
+         (model->controller.kind != CONTROLLER_PLUGIN || job->request->allow_plugin ||
+          bad_input(error, "controller.kind is \"plugin\", which runs native code outside the "
+                           "sandbox; pass --allow-plugin if you trust it"));
+}
+
+// From the table on top of the stack, in which tolerances_apply has noted them.
+static void keep_param_draws(lua_State *L, changes *outside) {
+  for (lua_pushnil(L); lua_next(L, -2); lua_pop(L, 1)) {
+    if (lua_type(L, -1) == LUA_TNUMBER) {
+      outside->draws = reallocate(outside->draws, outside->draw_count + 1, sizeof(param_draw));
+      param_draw *kept = &outside->draws[outside->draw_count++];
+      snprintf(kept->path.text, sizeof kept->path.text, "%s", lua_tostring(L, -2));
+      kept->value = lua_tonumber(L, -1);
     }
   }
-  return model->controller.kind != CONTROLLER_PLUGIN || job->request->allow_plugin ||
-         bad_input(error, "controller.kind is \"plugin\", which runs native code outside the "
-                          "sandbox; pass --allow-plugin if you trust it");
 }
 
 static bool prepare(lua_State *L, void *context, fault *error) {
-  const loading *job = context;
+  loading *job = context;
   prepared_run *run = &job->loaded->run;
-  if (!read_scenario(L, job, error) || !verdict_check(L, error)) {
+  changes *outside = &job->outside;
+  if (!read_scenario(L, job, error)) {
     return false;
   }
+  if (job->again) {
+    return true;
+  }
+  if (!changes_settle(L, outside, &run->nominal, &run->warnings, error)) {
+    return false;
+  }
+  params_watch(L); // the log's functions may read them
+  if (!verdict_check(L, error) || !read_log(L, &run->nominal, &run->log, error)) {
+    return false;
+  }
+  job->loaded->box.duration = run->nominal.duration;
   run->actual = scenario_clone(&run->nominal);
+  watch_end(L);
+  bool params_drawn = outside->draw_count > 0;
   if (!scenario_resolve(&run->nominal, error) ||
-      !tolerances_apply(L, run, job->request->draw, error)) {
+      !tolerances_apply(L, run, job->request->draw, params_drawn, error)) {
     return false;
   }
+  if (outside->declared && !params_drawn) {
+    keep_param_draws(L, outside);
+    job->again = outside->draw_count > 0;
+  }
+  params_watch(L);
   if (!scenario_resolve(&run->actual, error)) {
     fault_prefix(error, "after drawing the tolerances");
     return false;
   }
   doubt_units(&run->nominal, &run->warnings);
   doubt_parts(&run->nominal, &run->warnings);
+  warnings_merge(&run->warnings, &job->loaded->box.warnings);
   live_script_start(L, &job->loaded->code);
   return true;
 }
 
-loaded_scenario *scenario_load(const run_request *request, fault *error) {
-  loaded_scenario *loaded = allocate(1, sizeof *loaded);
+static loaded_scenario *run_file(loading *job, fault *error) {
+  const run_request *request = job->request;
+  loaded_scenario *loaded = job->loaded = allocate(1, sizeof *loaded);
   loaded->box.seed = request->seed;
   loaded->code = (live_script){.box = &loaded->box, .model = &loaded->run.nominal};
   loaded->run = (prepared_run){.script = live_script_calls(&loaded->code), .seed = request->seed};
 
-  loading job = {request, allocate(request->assignment_count, sizeof(assignment)), loaded};
+  changes *outside = &job->outside;
+  outside->assignment_count = job->calibrated_count + request->assignment_count;
+  outside->assignments = allocate(outside->assignment_count, sizeof(assignment));
+  outside->declared = job->again = false;
   bool ok = true;
-  for (size_t k = 0; ok && k < request->assignment_count; k++) {
-    ok = assignment_parse(request->assignments[k], &job.assignments[k], error);
+  for (size_t k = 0; ok && k < outside->assignment_count; k++) {
+    bool calibrated = k < job->calibrated_count;
+    ok = assignment_parse(calibrated ? job->calibrated[k]
+                                     : request->assignments[k - job->calibrated_count],
+                          &outside->assignments[k], error);
+    outside->assignments[k].optional = calibrated;
   }
   ok = ok && sources_open(&loaded->box.sources, request, error) &&
-       environment_open(&loaded->box, error) && sandbox_run(&loaded->box, prepare, &job, error);
-  free(job.assignments);
+       environment_open(&loaded->box, error) && sandbox_run(&loaded->box, prepare, job, error);
+  free(outside->assignments);
   if (!ok) {
     loaded_free(loaded);
     return NULL;
   }
   loaded->run.folder = loaded->box.sources.folder[0] ? loaded->box.sources.folder : "./";
+  return loaded;
+}
+
+static void swap(scenario *a, scenario *b) {
+  const scenario held = *a;
+  *a = *b;
+  *b = held;
+}
+
+// The firmware is not told of a draw, so it is configured from the file as it ran without one.
+static bool keep_nominal(loaded_scenario *drawn, loaded_scenario *nominal, fault *error) {
+  if (!scenario_same_parts(&drawn->run.nominal, &nominal->run.nominal)) {
+    return bad_input(error,
+                     "%s: a param with a tolerance must not change which parts there are, or the "
+                     "controller's kind; vary it with --vary instead",
+                     drawn->box.sources.file);
+  }
+  swap(&drawn->run.nominal, &nominal->run.nominal);
+  swap(&drawn->run.lowest, &nominal->run.lowest);
+  swap(&drawn->run.highest, &nominal->run.highest);
+  return true;
+}
+
+loaded_scenario *scenario_load(const run_request *request, fault *error) {
+  loading job = {.request = request};
+  loaded_scenario *loaded = run_file(&job, error);
+  while (loaded && job.again) {
+    loaded_scenario *earlier = loaded;
+    bool was_nominal = job.outside.draw_count > 0;
+    loaded = run_file(&job, error);
+    if (loaded && was_nominal && !keep_nominal(loaded, earlier, error)) {
+      loaded_free(loaded);
+      loaded = NULL;
+    }
+    loaded_free(earlier);
+  }
+  for (size_t k = 0; k < job.calibrated_count; k++) {
+    free(job.calibrated[k]);
+  }
+  free(job.calibrated);
+  free(job.outside.draws);
   return loaded;
 }
 
@@ -134,6 +206,7 @@ void loaded_free(loaded_scenario *loaded) {
     scenario_free(&loaded->run.highest);
     scenario_free(&loaded->run.actual);
     warnings_free(&loaded->run.warnings);
+    robot_log_free(&loaded->run.log);
     free(loaded->code.expectations);
     free(loaded);
   }
@@ -155,29 +228,33 @@ bool loaded_states(const loaded_scenario *loaded, const char *name) {
 typedef struct {
   const scenario *model;
   const char *path;
-  size_t matches;
-  double first;
-} number_query;
+  found_value *found;
+} value_query;
 
-static bool offer_number(number_query *query, const path_names *path, bool is_number, double value,
-                         fault *error) {
-  query->first = query->matches++ ? query->first : value;
-  return is_number || bad_input(error, "%s is not a number", path_join(path).text);
+static bool offer(value_query *query, double number, const char *word) {
+  if (query->found->matches++ == 0) {
+    query->found->number = word ? NAN : number;
+    snprintf(query->found->word, sizeof query->found->word, "%s", word ? word : "");
+  }
+  return true;
 }
 
 static bool offer_field(void *context, const field_place *place, fault *error) {
-  return offer_number(context, &place->path, place->entry->type == FIELD_NUMBER,
-                      field_read(place->entry, place->record, place->model).number, error);
+  (void)error;
+  path_value value = field_read(place->entry, place->record, place->model);
+  const char *flag = value.number != 0 ? "true" : "false";
+  return offer(context, value.number, place->entry->type == FIELD_FLAG ? flag : value.text);
 }
 
 static bool offer_param(lua_State *L, void *context, const path_names *path, fault *error) {
+  (void)error;
   double value = lua_tonumber(L, -1);
   tolerances_nominal(L, path_join(path).text, &value);
-  return offer_number(context, path, lua_type(L, -1) == LUA_TNUMBER, value, error);
+  return offer(context, value, lua_type(L, -1) == LUA_TNUMBER ? NULL : luaL_tolstring(L, -1, NULL));
 }
 
-static bool find_number(lua_State *L, void *context, fault *error) {
-  number_query *query = context;
+static bool find_value(lua_State *L, void *context, fault *error) {
+  value_query *query = context;
   path_text storage;
   path_names pattern;
   if (!path_split(query->path, &storage, &pattern, error)) {
@@ -188,9 +265,9 @@ static bool find_number(lua_State *L, void *context, fault *error) {
              : scenario_match(query->model, &pattern, offer_field, query, error);
 }
 
-bool loaded_number(const loaded_scenario *loaded, const char *path, double *value, fault *error) {
-  number_query query = {.model = &loaded->run.nominal, .path = path, .first = NAN};
-  bool ok = sandbox_run(loaded->code.box, find_number, &query, error);
-  *value = query.first;
-  return ok;
+bool loaded_value(const loaded_scenario *loaded, const char *path, found_value *found,
+                  fault *error) {
+  *found = (found_value){.number = NAN};
+  value_query query = {&loaded->run.nominal, path, found};
+  return sandbox_run(loaded->code.box, find_value, &query, error);
 }

@@ -18,8 +18,15 @@ const prepared_run *loaded_run(const loaded_scenario *loaded);
 // The user's files read so far. A script may read more while it runs.
 const source_list *loaded_sources(const loaded_scenario *loaded);
 
+typedef struct {
+  double number;  // NAN if it is a word
+  char word[256]; // or else empty
+  size_t matches;
+} found_value;
+
 // The nominal value at `path`, which may lie in `params`; with `*`, that of the first match.
-bool loaded_number(const loaded_scenario *loaded, const char *path, double *value, fault *error);
+bool loaded_value(const loaded_scenario *loaded, const char *path, found_value *found,
+                  fault *error);
 
 // Whether the scenario or an assignment gives the top table's field `name`, such as "solver".
 bool loaded_states(const loaded_scenario *loaded, const char *name);

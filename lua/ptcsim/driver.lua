@@ -68,75 +68,24 @@ function driver.random(sim, wheels, style)
   end
 end
 
-local SECONDS = {
-  [""] = 1, s = 1, sec = 1, seconds = 1, ms = 1e-3, msec = 1e-3, millis = 1e-3, milliseconds = 1e-3,
-  us = 1e-6,
-}
-
-local function is_time_heading(name)
-  name = name:lower()
-  return name == "t" or name:find("^t[_/ ]") or name:find("time") or name ~= "" and SECONDS[name]
-end
-
--- A log's rows, where each came from, and the column and the unit of its times.
-local function read_log(file)
-  local rows, names, units, lines = require("ptcsim.files").csv(file)
-  local log = { file = file, rows = rows, names = names, lines = lines, columns = {} }
-  for column, name in ipairs(names) do
-    log.columns[name:lower()] = log.columns[name:lower()] or column
-    if not log.clock and is_time_heading(name) then
-      log.clock, log.scale = column, SECONDS[units[column]]
-    end
-  end
-  if not log.scale then
-    error(file .. ': a joystick log needs a header with a column "time", in s or ms', 3)
-  end
-  return log
-end
-
-local function cell(log, row, column, level)
-  local value = log.rows[row][column]
-  if value ~= value then
-    error(("%s: line %d: %s is not a number"):format(log.file, log.lines[row], log.names[column]), level)
-  end
-  return value
-end
-
--- The rows' indices in order of time; rows of one instant keep the file's order.
-local function time_order(log)
-  local order, times, sorted = {}, {}, true
-  for row = 1, #log.rows do
-    order[row], times[row] = row, cell(log, row, log.clock, 4) * log.scale
-    sorted = sorted and times[row] >= (times[row - 1] or -math.huge)
-  end
-  if not sorted then
-    table.sort(order, function(a, b) return times[a] < times[b] or times[a] == times[b] and a < b end)
-  end
-  return order, times
-end
-
---- Plays a joystick log: a CSV file beside the scenario, with a `time` column in s or ms. The earliest
---- row plays at once. `apply` gets each row at its time, and reads its columns by name.
+--- Plays a joystick log: a CSV file beside the scenario, with a column of times. The earliest row plays
+--- at once. `apply` gets each row at its time, and reads its columns by name.
 ---@param sim ptcsim.sim
 ---@param file string
 ---@param apply fun(row: table<string, number>)
-function driver.replay(sim, file, apply)
+---@param options? { time: string|{ column?: string, scale?: number } } where the heading is not clear
+function driver.replay(sim, file, apply, options)
   arguments.task("driver.replay", apply)
-  local log = read_log(file)
-  local order, times = time_order(log)
-  local start = sim:time() - times[order[1]]
-  for _, row in ipairs(order) do
-    sim:wait(math.max(start + times[row] - sim:time(), 0))
-    apply(setmetatable({}, {
-      __index = function(_, name)
-        local column = log.columns[tostring(name):lower()]
-        if not column then
-          local hint = require("ptcsim.suggest")(tostring(name), log.names)
-          error(('%s has no column "%s"%s'):format(file, tostring(name), hint), 2)
-        end
-        return (cell(log, row, column, 3))
-      end,
-    }))
+  local log = require "ptcsim.log"
+  if options ~= nil and (type(options) ~= "table" or options.time == nil and next(options)) then
+    error('driver.replay takes options such as { time = { column = "stamp", scale = 1e-3 } }', 2)
+  end
+  local source = log.open(file, "driver.replay: time", options and options.time)
+  local start = sim:time()
+  log.warn_if_cut(source, require("ptcsim.host").duration() - start)
+  for row, time in ipairs(source.times) do
+    sim:wait(math.max(start + time - sim:time(), 0))
+    apply(log.row(source, row, false))
   end
 end
 

@@ -10,7 +10,10 @@ typedef struct {
   path_text storage;
   char value[1024]; // without blanks or quotes around it
   bool quoted;
-  bool matched; // some field has taken it
+  bool matched;  // some field has taken it
+  bool optional; // it is a calibration's, so a scenario that lacks its path gets only a warning
+  bool used;     // and at least one such field has an effect
+  const char *ignored_by; // otherwise the kind that ignores it
 } assignment;
 
 // `text` must outlast the assignment, which must not move.

@@ -5,6 +5,7 @@
 
 #include "lua/sandbox/order.h"
 #include "lua/sandbox/sandbox.h"
+#include "lua/sandbox/watch.h"
 #include "sim/base/suggest.h"
 
 // In the registry
@@ -50,6 +51,8 @@ void params_adopt(lua_State *L) {
     lua_pop(L, 1);
     lua_newtable(L);
   }
+  lua_pushnil(L);
+  lua_setfield(L, LUA_REGISTRYINDEX, HOLDERS);
   count_holders(L);
   lua_setfield(L, LUA_REGISTRYINDEX, PARAMS);
 }
@@ -217,4 +220,60 @@ static bool assign(lua_State *L, void *context, const path_names *path, fault *e
 bool params_assign(lua_State *L, const assignment *change, fault *error) {
   return params_match(L, &change->path, assign, (void *)change, error) ||
          assignment_blame(change, error);
+}
+
+static bool list_place(lua_State *L, void *context, const path_names *path, fault *error) {
+  (void)error;
+  const int list = *(const int *)context;
+  lua_createtable(L, 3, 0);
+  lua_pushvalue(L, -4);
+  lua_rawseti(L, -2, 1);
+  lua_pushvalue(L, -3);
+  lua_rawseti(L, -2, 2);
+  lua_pushstring(L, path_join(path).text);
+  lua_rawseti(L, -2, 3);
+  lua_rawseti(L, list, (lua_Integer)lua_rawlen(L, list) + 1);
+  return true;
+}
+
+// A search would count as a read, so every place is found before the first is watched.
+void params_watch(lua_State *L) {
+  const int paths = lua_gettop(L);
+  int places = paths + 1;
+  lua_newtable(L);
+  for (lua_pushnil(L); lua_next(L, paths); lua_pop(L, 1)) {
+    path_text storage;
+    path_names pattern;
+    fault ignored;
+    if (path_split(lua_tostring(L, -2), &storage, &pattern, &ignored)) {
+      params_match(L, &pattern, list_place, &places, &ignored);
+    }
+  }
+  for (lua_Integer k = 1; lua_rawgeti(L, places, k) == LUA_TTABLE; k++) {
+    lua_rawgeti(L, places + 1, 3);
+    lua_rawgeti(L, places + 1, 1);
+    lua_rawgeti(L, places + 1, 2);
+    lua_pushvalue(L, -1);
+    if (lua_rawget(L, -3) != LUA_TNIL) { // or two patterns led here
+      watch_value(L, lua_tostring(L, places + 2));
+    }
+    lua_settop(L, places);
+  }
+  lua_settop(L, paths - 1);
+}
+
+void params_doubt_unread(lua_State *L, warning_list *warnings) {
+  watch_end(L);
+  const int paths = lua_gettop(L);
+  lua_Integer count = order_keys(L, paths);
+  for (lua_Integer k = 1; k <= count; k++) {
+    lua_rawgeti(L, paths + 1, k);
+    warnings_add_unused(
+        warnings,
+        "%s was given a value that nothing then read, so it had no effect. To build "
+        "parts from it, declare it: local params = require(\"ptcsim.params\").declare { ... }",
+        lua_tostring(L, -1));
+    lua_pop(L, 1);
+  }
+  lua_settop(L, paths - 1);
 }

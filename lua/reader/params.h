@@ -6,6 +6,7 @@
 #include <lua.h>
 
 #include "lua/reader/assignment.h"
+#include "sim/base/warnings.h"
 
 // Takes the table on top of the stack, or nil, as the params, and pops it.
 void params_adopt(lua_State *L);
@@ -24,5 +25,11 @@ bool params_match(lua_State *L, const path_names *pattern, params_visitor *visit
 void params_store(lua_State *L);
 
 bool params_assign(lua_State *L, const assignment *change, fault *error);
+
+// Pops a table whose keys are paths, and watches whether anything reads the values there.
+void params_watch(lua_State *L);
+
+// Ends the watch, with a warning for each value that was not read.
+void params_doubt_unread(lua_State *L, warning_list *warnings);
 
 #endif

@@ -5,6 +5,7 @@
 #include "lua/sandbox/order.h"
 #include "lua/sandbox/sandbox.h"
 #include "sim/base/text.h"
+#include "sim/model/schema.h"
 
 #define KEPT "ptcsim.kept" // in the registry: path -> value
 
@@ -15,11 +16,11 @@ int read_kept(lua_State *L, const char *path) {
   return type;
 }
 
-static void keep(const table_reader *reader) {
-  luaL_getsubtable(reader->L, LUA_REGISTRYINDEX, KEPT);
-  lua_pushvalue(reader->L, -2);
-  lua_setfield(reader->L, -2, path_join(&reader->path).text);
-  lua_pop(reader->L, 1);
+void read_keep(lua_State *L, const char *path) {
+  luaL_getsubtable(L, LUA_REGISTRYINDEX, KEPT);
+  lua_pushvalue(L, -2);
+  lua_setfield(L, -2, path);
+  lua_pop(L, 1);
 }
 
 // The message reads on from the path of what is being read.
@@ -50,6 +51,8 @@ static const assignment *assignment_here(const table_reader *reader) {
     assignment *change = &reader->assignments[k];
     if (change->path.count == reader->path.count && starts_here(reader, change)) {
       change->matched = true;
+      change->used |= !reader->ignoring;
+      change->ignored_by = reader->ignoring;
       last = change;
     }
   }
@@ -190,7 +193,8 @@ static bool read_given(table_reader *reader, const field *entry, void *record) {
     return read_value(reader, entry, record);
   }
   bool is_code = entry->type == FIELD_CODE || (entry->or_code && lua_isfunction(L, -1));
-  if (lua_type(L, -1) != (is_code ? LUA_TFUNCTION : LUA_TTABLE)) {
+  if (lua_type(L, -1) != (is_code ? LUA_TFUNCTION : LUA_TTABLE) &&
+      !(entry->or_text && plain_string(L, -1))) {
     return wrong_type(reader, field_range(entry).text);
   }
   switch (entry->type) {
@@ -201,7 +205,7 @@ static bool read_given(table_reader *reader, const field *entry, void *record) {
   case FIELD_PARTS:
     return read_parts(reader, entry);
   default:
-    keep(reader);
+    read_keep(L, path_join(&reader->path).text);
     return true;
   }
 }
@@ -251,11 +255,36 @@ static bool read_assigned(table_reader *reader, const schema *table, const field
   return ok || assignment_blame(change, reader->error);
 }
 
+static bool kind_is_assigned(table_reader *reader, const schema *table) {
+  reader->path.names[reader->path.count++] = table->fields->name;
+  bool assigned = assignment_here(reader);
+  reader->path.count--;
+  return assigned;
+}
+
+// Another kind's own settings are no surprise once --set has changed the kind.
+static void doubt_ignored(table_reader *reader, const field *entry, const void *record) {
+  const char *kind = reader->ignoring;
+  reader->ignoring = NULL;
+  bool reassigned = kind_is_assigned(reader, &controller_schema);
+  bool matters =
+      !entry->not_of_a_kind || field_read(entry, record, reader->model).number != entry->initial;
+  if (reader->warnings && matters && (!reassigned || entry->not_of_a_kind)) {
+    warnings_add(reader->warnings,
+                 "controller.%s changes nothing, as the kind \"%s\" does not use it", entry->name,
+                 kind);
+  }
+}
+
 // The table that holds the field is on top of the stack, and stays there.
 static bool read_field(table_reader *reader, const schema *table, size_t index, void *record) {
   lua_State *L = reader->L;
   const field *entry = schema_field(table, index);
   const int top = lua_gettop(L);
+  const char *was_ignoring = reader->ignoring;
+  if (!was_ignoring && !field_applies(table, entry, record)) {
+    reader->ignoring = schema_kind(table, record);
+  }
   reader->path.names[reader->path.count++] = entry->name;
   const assignment *change = assignment_here(reader);
   bool given = !change && !lua_isnil(L, top) && lua_getfield(L, top, entry->name) != LUA_TNIL &&
@@ -267,6 +296,10 @@ static bool read_field(table_reader *reader, const schema *table, size_t index, 
             : given ? read_given(reader, entry, record)
                     : read_missing(reader, table, entry, record, false);
   reader->path.count--;
+  if (ok && given && table == &controller_schema && reader->ignoring) {
+    doubt_ignored(reader, entry, record);
+  }
+  reader->ignoring = was_ignoring;
   lua_settop(L, top);
   return ok;
 }
@@ -302,13 +335,6 @@ static bool check_keys(table_reader *reader, const schema *table, const void *re
                     reader->path.count ? "" : "the table ");
   }
   return schema_reject(table, record, path_join(&reader->path).text, name, reader->error);
-}
-
-static bool kind_is_assigned(table_reader *reader, const schema *table) {
-  reader->path.names[reader->path.count++] = table->fields->name;
-  bool assigned = assignment_here(reader);
-  reader->path.count--;
-  return assigned;
 }
 
 bool read_table(table_reader *reader, const schema *table, void *record) {

@@ -8,14 +8,17 @@
 #include <lua.h>
 
 #include "lua/reader/assignment.h"
+#include "sim/base/warnings.h"
 
 typedef struct {
   lua_State *L;
   scenario *model; // owns whatever is allocated, even on failure
   assignment *assignments;
   size_t assignment_count;
-  path_names path;     // of what is being read
-  uint64_t top_fields; // bit k: the top table's field k was given
+  path_names path;        // of what is being read
+  uint64_t top_fields;    // bit k: the top table's field k was given
+  const char *ignoring;   // the kind that ignores what is being read, or NULL
+  warning_list *warnings; // for the controller's fields that have no effect; may be NULL
   fault *error;
 } table_reader;
 
@@ -25,5 +28,8 @@ bool read_table(table_reader *reader, const schema *table, void *record);
 
 // Pushes the function or open table that was read at `path`, or nil. Returns its type.
 int read_kept(lua_State *L, const char *path);
+
+// Keeps the value on top of the stack, which stays there.
+void read_keep(lua_State *L, const char *path);
 
 #endif

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "lua/reader/calibration.h"
 #include "lua/reader/params.h"
 #include "lua/reader/read.h"
 #include "lua/sandbox/order.h"
@@ -22,7 +23,9 @@ typedef struct {
   lua_State *L;
   prepared_run *run;
   bool drawing;
-  bool enabled; // the tolerance being applied is not `false`
+  bool params_drawn; // already, when they were declared
+  bool calibrated;   // the table is a calibration's, whose paths the scenario need not have
+  bool enabled;      // the tolerance being applied is not `false`
   spread range;
 } tolerance_pass;
 
@@ -158,7 +161,8 @@ static bool note_param(lua_State *L, void *context, const path_names *path, faul
   if (lua_type(L, -1) != LUA_TNUMBER) {
     return bad_input(error, "%s is not a number, so it takes no tolerance", path_join(path).text);
   }
-  return note_draw(context, path, lua_tonumber(L, -1), error);
+  return ((const tolerance_pass *)context)->params_drawn ||
+         note_draw(context, path, lua_tonumber(L, -1), error);
 }
 
 // `key` is the tolerance's path from `owner`. Its spread is on top of the stack.
@@ -176,16 +180,19 @@ static bool note_tolerance(tolerance_pass *pass, const field_place *owner, const
   if (!path_split(full, &storage, &pattern, error)) {
     return false;
   }
-  return is_params_path(&pattern) ? params_match(L, &pattern, note_param, pass, error)
-                                  : scenario_match(owner->model, &pattern, note_field, pass, error);
+  bool noted = is_params_path(&pattern)
+                   ? params_match(L, &pattern, note_param, pass, error)
+                   : scenario_match(owner->model, &pattern, note_field, pass, error);
+  return noted || pass->calibrated;
 }
 
+// 2 for each name that is only a star, and 1 for a star within a name.
 static int count_stars(const char *path) {
   int stars = 0;
-  for (; *path && stars < PATH_DEPTH; path++) {
-    stars += *path == '*';
+  for (const char *at = strchr(path, '*'); at; at = strchr(at + 1, '*')) {
+    stars += (at == path || at[-1] == '.') && (!at[1] || at[1] == '.') ? 2 : 1;
   }
-  return stars;
+  return stars < PATH_DEPTH ? stars : PATH_DEPTH;
 }
 
 // Goes from the vaguest path to the most exact, so that the most exact has the last word.
@@ -194,9 +201,9 @@ static bool note_table(void *context, const field_place *owner, fault *error) {
   lua_State *L = pass->L;
   const int table = lua_gettop(L) + 1;
   path_names path = owner->path;
-  path.names[path.count++] = "tolerances";
+  path.names[path.count++] = pass->calibrated ? CALIBRATED_TOLERANCES : "tolerances";
   lua_Integer count = read_kept(L, path_join(&path).text) ? order_keys(L, table) : 0;
-  for (int stars = PATH_DEPTH; stars >= 0; stars--) {
+  for (int stars = PATH_DEPTH; count && stars >= 0; stars--) {
     for (lua_Integer k = 1; k <= count; k++) {
       lua_settop(L, table + 1);
       lua_rawgeti(L, table + 1, k);
@@ -230,7 +237,7 @@ static bool write_param(lua_State *L, void *context, const path_names *path, fau
   return true;
 }
 
-static bool write_draws(lua_State *L, scenario *drawn, fault *error) {
+static bool write_draws(lua_State *L, scenario *drawn, int unread, fault *error) {
   luaL_getsubtable(L, LUA_REGISTRYINDEX, DRAWS);
   bool ok = true;
   for (lua_pushnil(L); ok && lua_next(L, -2); lua_pop(L, 1)) { // each is on its own, so any order
@@ -240,19 +247,26 @@ static bool write_draws(lua_State *L, scenario *drawn, fault *error) {
     ok = path_split(lua_tostring(L, -2), &storage, &path, error) &&
          (is_params_path(&path) ? params_match(L, &path, write_param, one, error)
                                 : scenario_match(drawn, &path, write_field, one, error));
+    if (ok && is_params_path(&path)) {
+      lua_pushnumber(L, one->value);
+      lua_setfield(L, unread, lua_tostring(L, -3));
+    }
   }
   return ok;
 }
 
-bool tolerances_apply(lua_State *L, prepared_run *run, bool drawing, fault *error) {
-  const int top = lua_gettop(L);
-  tolerance_pass pass = {.L = L, .run = run, .drawing = drawing};
+bool tolerances_apply(lua_State *L, prepared_run *run, bool drawing, bool params_drawn,
+                      fault *error) {
+  const int unread = lua_gettop(L);
+  tolerance_pass pass = {.L = L, .run = run, .drawing = drawing, .params_drawn = params_drawn};
   run->lowest = scenario_clone(&run->nominal);
   run->highest = scenario_clone(&run->nominal);
   luaL_checkstack(L, 16, NULL);
-  bool ok = scenario_each_table(&run->nominal, note_table, &pass, error) &&
-            (!drawing || write_draws(L, &run->actual, error));
-  lua_settop(L, top);
+  bool ok = scenario_each_table(&run->nominal, note_table, &pass, error);
+  pass.calibrated = true;
+  ok = ok && note_table(&pass, &(field_place){.model = &run->nominal}, error) &&
+       (!drawing || write_draws(L, &run->actual, unread, error));
+  lua_settop(L, unread);
   return ok;
 }
 

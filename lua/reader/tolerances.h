@@ -10,7 +10,9 @@
 // Checks every tolerance against the resolved `nominal`, and makes `lowest` and `highest`. When
 // `drawing`, also writes the draws to `actual` and to the params. That is still the scenario before
 // scenario_resolve, so that a default which follows another field follows that field's draw.
-bool tolerances_apply(lua_State *L, prepared_run *run, bool drawing, fault *error);
+// Each param that it draws is noted, by its path, in the table on top of the stack.
+bool tolerances_apply(lua_State *L, prepared_run *run, bool drawing, bool params_drawn,
+                      fault *error);
 
 // If the value at the full `path` was drawn, replaces `value` by its nominal.
 void tolerances_nominal(lua_State *L, const char *path, double *value);

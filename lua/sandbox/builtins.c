@@ -6,6 +6,7 @@
 #include "lua/sandbox/order.h"
 #include "lua/sandbox/pattern.h"
 #include "lua/sandbox/sandbox.h"
+#include "lua/sandbox/watch.h"
 #include "sim/base/memory.h"
 
 enum { PRINT_WORK = 1000 }; // so that a runaway loop cannot flood the terminal for long
@@ -131,6 +132,7 @@ static int steady_randomseed(lua_State *L) {
 
 // The collector runs at times that vary, and runs finalisers with the hook off.
 static int guarded_setmetatable(lua_State *L) {
+  watch_release(L, 1);
   static const char *const refused[] = {"__gc", "__mode"};
   for (size_t k = 0; lua_istable(L, 2) && k < COUNT_OF(refused); k++) {
     lua_pushstring(L, refused[k]);
@@ -261,6 +263,12 @@ static int metered_gsub(lua_State *L) {
   return original(L);
 }
 
+// For the functions that look past a metatable.
+static int unwatched(lua_State *L) {
+  watch_release(L, 1);
+  return original(L);
+}
+
 static const struct {
   const char *library;
   const char *name;
@@ -268,9 +276,13 @@ static const struct {
 } replacements[] = {
     {"_G", "collectgarbage", NULL},
     {"_G", "dofile", NULL},
+    {"_G", "getmetatable", unwatched},
     {"_G", "load", load_text_only},
     {"_G", "loadfile", NULL},
     {"_G", "print", print_to_stderr},
+    {"_G", "rawget", unwatched},
+    {"_G", "rawlen", unwatched},
+    {"_G", "rawset", unwatched},
     {"_G", "setmetatable", guarded_setmetatable},
     {"_G", "tostring", steady_tostring},
     {"_G", "warn", NULL},

@@ -2,88 +2,12 @@
 
 #include <string.h>
 
-#include "lua/sandbox/sandbox.h"
+#include "lua/sandbox/files.h"
 #include "lua/shipped.h"
-#include "sim/base/csv.h"
 #include "sim/base/memory.h"
 #include "sim/base/suggest.h"
 
 #define LIBRARY "ptcsim."
-
-static const char *check_name(lua_State *L, int index) {
-  luaL_checktype(L, index, LUA_TSTRING);
-  const char *name = plain_string(L, index);
-  luaL_argcheck(L, name, index, "holds a zero byte");
-  return name;
-}
-
-static const source_file *fetch(lua_State *L, const char *name) {
-  fault error = {0};
-  const source_file *file = sources_fetch(&sandbox_of(L)->sources, name, &error);
-  if (!file) {
-    sandbox_raise(L, "%s", error.message);
-  }
-  return file;
-}
-
-// ptcsim.files
-
-static int files_read(lua_State *L) {
-  const source_file *file = fetch(L, check_name(L, 1));
-  lua_pushlstring(L, file->text, file->size);
-  return 1;
-}
-
-// The rows, the columns' names, their units, and each row's line in the file.
-static int push_csv(lua_State *L) {
-  const csv_table *table = lua_touserdata(L, 1);
-  const double *value = table->values;
-  lua_createtable(L, (int)table->row_count, 0);
-  for (size_t row = 1; row <= table->row_count; row++) {
-    lua_createtable(L, (int)table->column_count, 0);
-    for (size_t column = 1; column <= table->column_count; column++) {
-      lua_pushnumber(L, *value++);
-      lua_rawseti(L, -2, (lua_Integer)column);
-    }
-    lua_rawseti(L, -2, (lua_Integer)row);
-  }
-  lua_newtable(L);
-  lua_newtable(L);
-  for (size_t column = 0; column < table->column_count; column++) {
-    lua_pushstring(L, table->columns[column].name);
-    lua_rawseti(L, -3, (lua_Integer)column + 1);
-    lua_pushstring(L, table->columns[column].unit);
-    lua_rawseti(L, -2, (lua_Integer)column + 1);
-  }
-  lua_createtable(L, (int)table->row_count, 0);
-  for (size_t row = 0; row < table->row_count; row++) {
-    lua_pushinteger(L, (lua_Integer)table->lines[row]);
-    lua_rawseti(L, -2, (lua_Integer)row + 1);
-  }
-  return 4;
-}
-
-static int files_csv(lua_State *L) {
-  const source_file *file = fetch(L, check_name(L, 1));
-  sandbox_charge(L, (double)file->size);
-  csv_table table = {0};
-  fault error = {0};
-  if (!csv_table_parse(file->name, file->text, file->size, &table, &error)) {
-    sandbox_raise(L, "%s", error.message);
-  }
-  lua_pushcfunction(L, push_csv);
-  lua_pushlightuserdata(L, &table);
-  int outcome = lua_pcall(L, 1, 4, 0); // so that running out of memory cannot leak the table
-  csv_table_free(&table);
-  return outcome == LUA_OK ? 4 : lua_error(L);
-}
-
-static int open_files(lua_State *L) {
-  static const luaL_Reg functions[] = {{"read", files_read}, {"csv", files_csv}, {NULL, NULL}};
-  lua_newtable(L);
-  luaL_setfuncs(L, functions, 0);
-  return 1;
-}
 
 // ptcsim.suggest
 
@@ -106,7 +30,8 @@ static int open_suggest(lua_State *L) {
 
 // require
 
-static const luaL_Reg native_modules[] = {{LIBRARY "files", open_files},
+static const luaL_Reg native_modules[] = {{LIBRARY "files", files_open},
+                                          {LIBRARY "host", files_open_host},
                                           {LIBRARY "suggest", open_suggest}};
 
 // `origin` is "@" for the user's file, or "=" for the library's.
@@ -165,7 +90,7 @@ static void push_loader(lua_State *L, const char *name) {
   }
   // A name that starts like a path stays one, for the file's reader to accept or refuse.
   const char *stem = name[0] == '.' ? name : luaL_gsub(L, name, ".", "/");
-  const source_file *file = fetch(L, lua_pushfstring(L, "%s.lua", stem));
+  const source_file *file = files_fetch(L, lua_pushfstring(L, "%s.lua", stem));
   push_chunk(L, "@", file->name, file->text, file->size);
 }
 
@@ -185,7 +110,7 @@ static bool is_under_way(lua_State *L, lua_CFunction require) {
 
 static int require(lua_State *L) {
   enum { NAME = 1, LOADED };
-  const char *name = check_name(L, NAME);
+  const char *name = files_check_name(L, NAME);
   lua_settop(L, NAME);
   lua_getfield(L, LUA_REGISTRYINDEX, LUA_LOADED_TABLE);
   if (lua_getfield(L, LOADED, name) != LUA_TNIL) {

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "lua/sandbox/sandbox.h"
+#include "lua/sandbox/watch.h"
 
 enum { KEY_WORK = 16 }; // in instructions, of listing and sorting one key
 
@@ -57,6 +58,7 @@ typedef struct {
 
 // Pushes a traversal of the table at the absolute `index`, and then its list of keys.
 static traversal *push_traversal(lua_State *L, int index) {
+  watch_release(L, index);
   int count = 0;
   for (lua_pushnil(L); lua_next(L, index); lua_pop(L, 1)) {
     count++;

@@ -1,5 +1,6 @@
 #include "lua/sandbox/sandbox.h"
 
+#include <ctype.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
@@ -157,7 +158,8 @@ void sandbox_rest(sandbox *box) {
 static bool names_a_source(const sandbox *box, const char *message) {
   for (size_t k = 0; k < box->sources.used.count; k++) {
     const char *name = box->sources.used.files[k].name;
-    if (strncmp(message, name, strlen(name)) == 0 && message[strlen(name)] == ':') {
+    if (strncmp(message, name, strlen(name)) == 0 && message[strlen(name)] == ':' &&
+        isdigit((unsigned char)message[strlen(name) + 1])) {
       return true;
     }
   }
@@ -278,4 +280,5 @@ void sandbox_close(sandbox *box) {
     lua_close(box->L);
   }
   sources_close(&box->sources);
+  warnings_free(&box->warnings);
 }

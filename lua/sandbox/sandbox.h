@@ -7,6 +7,7 @@
 
 #include "lua/sandbox/sources.h"
 #include "sim/base/random.h"
+#include "sim/base/warnings.h"
 
 // Lua instructions, or their worth in library calls, between waits. The fuzzer allows fewer.
 #ifndef SANDBOX_MOST_WORK
@@ -20,6 +21,8 @@ typedef enum { STOP_NONE, STOP_RUNAWAY, STOP_MEMORY, STOP_INTERRUPT } stop_reaso
 typedef struct {
   lua_State *L;
   source_set sources;
+  warning_list warnings; // from the library's code
+  double duration;       // s of the run, once that is known
   uint64_t seed;
   random_stream random; // behind math.random
   size_t bytes;         // in use

@@ -1,7 +1,8 @@
-// Judges a finished run by the scenario's `score` and `expect`.
+// Judges a finished run by the scenario's `score`, `metrics` and `expect`.
 #include <math.h>
 #include <string.h>
 
+#include "lua/reader/params.h"
 #include "lua/reader/read.h"
 #include "lua/sandbox/order.h"
 #include "lua/script/live_script.h"
@@ -53,7 +54,38 @@ static void push_entry(lua_State *L, int table, lua_Integer k) {
   lua_rawget(L, table);
 }
 
+// A name has to serve in a dotted path, and as a dataset in an HDF5 file.
+static bool check_metrics(lua_State *L, fault *error) {
+  const int table = lua_gettop(L) + 1;
+  lua_Integer count = read_kept(L, "metrics") == LUA_TTABLE ? order_keys(L, table) : 0;
+  if (count > MOST_METRICS) {
+    return bad_input(error, "there may be at most %d metrics", MOST_METRICS);
+  }
+  for (lua_Integer k = 1; k <= count; k++) {
+    push_entry(L, table, k);
+    const char *name = plain_string(L, -2);
+    char tidied[NAME_SIZE];
+    snprintf(tidied, sizeof tidied, "%s", name ? name : "");
+    text_tidy(tidied);
+    if (!tidied[0] || strcmp(tidied, name) != 0 || strpbrk(name, "./")) {
+      return bad_input(error,
+                       "metrics must name each entry in 1 to %d bytes with no \".\" or \"/\", as "
+                       "in speed = function",
+                       NAME_SIZE - 1);
+    }
+    if (!lua_isfunction(L, -1)) {
+      return bad_input(error, "metrics.%s must be a function, not a %s", name,
+                       luaL_typename(L, -1));
+    }
+  }
+  lua_settop(L, table - 1);
+  return true;
+}
+
 bool verdict_check(lua_State *L, fault *error) {
+  if (!check_metrics(L, error)) {
+    return false;
+  }
   const int table = lua_gettop(L) + 1;
   lua_Integer count = read_kept(L, "expect") == LUA_TTABLE ? order_keys(L, table) : 0;
   for (lua_Integer k = 1; k <= count; k++) {
@@ -100,6 +132,17 @@ static void push_result(lua_State *L, const run_result *result) {
     lua_setfield(L, -2, fuse->source);
   }
   lua_setfield(L, -2, "fuses");
+  lua_newtable(L);
+  for (size_t k = 0; k < result->bank_count; k++) {
+    const bank_result *bank = &result->banks[k];
+    lua_newtable(L);
+    add_number(L, "lowest_voltage", bank->lowest_voltage);
+    add_number(L, "capacitor_current_rms", bank->capacitor_current_rms);
+    add_number(L, "recorded_capacitor_current_rms", bank->recorded_capacitor_current_rms);
+    add_number(L, "voltage_peak_to_peak", bank->voltage_peak_to_peak);
+    lua_setfield(L, -2, bank->name);
+  }
+  lua_setfield(L, -2, "banks");
 }
 
 enum { RESULT = 1, EXPECT }; // on the stack while judging
@@ -122,6 +165,30 @@ static bool take_score(lua_State *L, run_result *result, fault *error) {
   }
   lua_settop(L, RESULT);
   add_number(L, "score", result->score);
+  return true;
+}
+
+static bool take_metrics(lua_State *L, run_result *result, fault *error) {
+  const int table = RESULT + 1;
+  if (!check_metrics(L, error)) { // the script may have changed the table
+    return false;
+  }
+  lua_Integer count = read_kept(L, "metrics") == LUA_TTABLE ? order_keys(L, table) : 0;
+  result->metrics = allocate((size_t)count, sizeof(metric));
+  for (lua_Integer k = 1; k <= count; k++) {
+    push_entry(L, table, k);
+    ask(L);
+    metric *figure = &result->metrics[result->metric_count++];
+    snprintf(figure->name, sizeof figure->name, "%s", lua_tostring(L, -2));
+    figure->value = lua_isboolean(L, -1) ? lua_toboolean(L, -1)
+                    : lua_isnil(L, -1)   ? NAN
+                                         : lua_tonumber(L, -1);
+    if (lua_type(L, -1) != LUA_TNUMBER && !lua_isboolean(L, -1) && !lua_isnil(L, -1)) {
+      return bad_input(error, "metrics.%s must return a number, not a %s", figure->name,
+                       luaL_typename(L, -1));
+    }
+  }
+  lua_settop(L, RESULT);
   return true;
 }
 
@@ -158,7 +225,13 @@ typedef struct {
 static bool judge(lua_State *L, void *context, fault *error) {
   const judgement *call = context;
   push_result(L, call->result);
-  return take_score(L, call->result, error) && take_expectations(L, call->run, call->result, error);
+  if (!take_score(L, call->result, error) || !take_metrics(L, call->result, error) ||
+      !take_expectations(L, call->run, call->result, error)) {
+    return false;
+  }
+  warnings_merge(&call->result->warnings, &call->run->box->warnings);
+  params_doubt_unread(L, &call->result->warnings);
+  return true;
 }
 
 bool verdict_finish(void *context, const script_host *host, run_result *result, fault *error) {

@@ -13,7 +13,7 @@
 --- The motors, by name.
 ---@field motors table<string, ptcsim.motor>
 --- (s) Simulated time, whether the script ends sooner or never.
----@field duration number
+---@field duration? number
 --- (°C) Temperature of the air around the fuses.
 ---@field ambient? number
 --- Average over each PWM period, ripple heating included, or follow every edge.
@@ -26,10 +26,16 @@
 ---@field controller? ptcsim.controller|false
 --- Which instants the trace holds.
 ---@field record? ptcsim.record|false
+--- A log that drives the run, or that it is compared with.
+---@field log? ptcsim.log|false
+--- A file from `ptcsim calibrate`, whose values and tolerances win over the scenario's.
+---@field calibration? string
 --- Drives the robot, as a coroutine in simulated time.
 ---@field script? fun(sim: ptcsim.sim)
 --- Rates a finished run; higher is better.
 ---@field score? fun(sim: ptcsim.sim, result: ptcsim.result): number
+--- Your own figures of a finished run, by name.
+---@field metrics? table<string, fun(sim: ptcsim.sim, result: ptcsim.result): number?>
 --- What must be true of a finished run.
 ---@field expect? ptcsim.expect
 --- Your own values, seen as `sim.params`.
@@ -325,7 +331,7 @@
 ---@field kind? "none"|"hysteresis"|"threshold"|"predictive"|"plugin"|"lua"|"oracle"
 --- The fuse that is guarded: the weakest that its datasheet allows, the weakest within its tolerances, or the article's. For `hysteresis`, `threshold`, `predictive`.
 ---@field belief? "rated"|"tolerances"|"article"
---- (s) Time between ticks.
+--- (s) Time between ticks. For `hysteresis`, `threshold`, `predictive`, `plugin`, `lua`, `oracle`.
 ---@field period? number
 --- (s) A brown-out restarts the firmware, which forgets its estimates and is silent for this long.
 ---@field reboot_time? number
@@ -361,7 +367,7 @@
 ---@field start_temperature? number
 --- (s) Faster ticks average the speed over this time. For `hysteresis`, `threshold`, `predictive`.
 ---@field speed_window? number
---- How well the robot measures.
+--- How well the robot measures. For `hysteresis`, `threshold`, `predictive`, `plugin`, `lua`, `oracle`.
 ---@field sensors? ptcsim.sensors|false
 --- Your controller's shared object, from the scenario's folder. For `plugin`.
 ---@field plugin? string
@@ -402,3 +408,22 @@
 ---@field from? number
 --- (s) Time of the last sample; a later one is brought back to `duration`.
 ---@field to? number
+
+--- `log`: a robot's own record. See [Calibrating](calibration.md).
+---@class (exact) ptcsim.log
+--- A CSV file beside the scenario.
+---@field file string
+--- The column of times, and the seconds in one of its units.
+---@field time? ptcsim.column
+--- Columns that command motors, by motor.
+---@field commands? table<string, ptcsim.column>
+--- Columns that set live fields, by path.
+---@field inputs? table<string, ptcsim.column>
+--- Columns to compare the run with, by signal.
+---@field measured? table<string, ptcsim.column>
+--- Stretches `{ from, to }` that are not compared.
+---@field excluded? number[][]
+--- Stretches that judge a fit, and take no part in it.
+---@field held_back? number[][]
+--- (s) Above 0, the run starts again from the measured state this often, and after each excluded stretch.
+---@field stretch? number

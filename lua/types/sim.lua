@@ -17,6 +17,12 @@
 ---@field margin number K from the peak up to the trip temperature
 ---@field time_limited number s
 
+---@class ptcsim.bank_result
+---@field lowest_voltage number V
+---@field capacitor_current_rms number A over the whole run
+---@field recorded_capacitor_current_rms? number A over the recorded window
+---@field voltage_peak_to_peak? number V over the recorded window; nil with averaged PWM
+
 ---@class ptcsim.result
 ---@field trips integer
 ---@field first_trip_time? number s; nil if no fuse tripped
@@ -26,6 +32,7 @@
 ---@field time_limited number s for which anything was limited
 ---@field lowest_voltage number V on any bus
 ---@field fuses table<string, ptcsim.fuse_result> By source, such as "motors.m" or "banks.a"
+---@field banks table<string, ptcsim.bank_result> By name
 ---@field score? number Known to `expect`, but not yet to `score`
 
 ---@alias ptcsim.judge fun(sim: ptcsim.sim, result: ptcsim.result): boolean?
@@ -37,6 +44,20 @@
 ---@field counts table<string, number> Encoder counts, for each motor that has an encoder
 ---@field voltage table<string, number> V, the reading of each motor's battery
 ---@field command table<string, number> What each bridge is sent; starts as the request
+
+--- A function gets a row's cells by their columns' names, and its time. It returns nil for no value.
+---@alias ptcsim.cells string|fun(row: table<string, number>, time: number): number?
+
+---@class ptcsim.column_options
+---@field column? ptcsim.cells
+---@field scale? number The value is the cell times this...
+---@field offset? number ...plus this
+---@field delay? number s by which the column is late
+---@field averaging? number Measured: s over which its sensor takes a mean
+---@field floor? number Measured: the least that its sensor reads
+---@field noise? number Measured: the least error that a fit is to expect
+
+---@alias ptcsim.column ptcsim.cells|ptcsim.column_options
 
 --- Give one of the first four.
 ---@class ptcsim.spread

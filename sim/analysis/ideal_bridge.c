@@ -98,6 +98,28 @@ ripple_statistics ripple_of(const ripple_case *bridge) {
   return out;
 }
 
+// Within a piece the drop is a parabola, so its extremes lie at the ends or where its slope is
+// zero.
+double ripple_voltage(const ripple_case *bridge, double farads, double esr) {
+  waveform wave = waveform_of(bridge);
+  double per_charge = 1 / (farads * bridge->frequency); // V for 1 A over a whole period
+  double drop = 0, low = INFINITY, high = -INFINITY;
+  for (const piece *part = wave.pieces; part < wave.pieces + wave.count; part++) {
+    double first = capacitor_current(bridge, part, part->first);
+    double slope = (capacitor_current(bridge, part, part->last) - first) / part->length;
+    double turn = slope != 0 ? clamp(-first / slope - esr / per_charge, 0, part->length) : 0;
+    const double times[] = {0, turn, part->length};
+    for (size_t k = 0; k < sizeof times / sizeof *times; k++) {
+      double at = drop + per_charge * times[k] * (first + slope * times[k] / 2) +
+                  esr * (first + slope * times[k]);
+      low = smaller(low, at);
+      high = larger(high, at);
+    }
+    drop += per_charge * part->length * (first + slope * part->length / 2);
+  }
+  return high - low;
+}
+
 // About its middle a piece is a constant, which meets only the cosine, plus a slope, which meets
 // only the sine.
 double ripple_harmonic(const ripple_case *bridge, size_t order) {

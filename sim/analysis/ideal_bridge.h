@@ -29,6 +29,10 @@ typedef struct {
 
 ripple_statistics ripple_of(const ripple_case *bridge);
 
+// V from the lowest to the highest across a capacitor of `farads` and `esr` ohms, which is taken to
+// be large enough not to disturb the currents.
+double ripple_voltage(const ripple_case *bridge, double farads, double esr);
+
 // Amplitude of the capacitor current at `order` times the PWM frequency, in A.
 double ripple_harmonic(const ripple_case *bridge, size_t order);
 

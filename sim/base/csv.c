@@ -8,6 +8,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "sim/base/csv_cell.h"
 #include "sim/base/csv_grid.h"
 #include "sim/base/memory.h"
 #include "sim/base/text.h"
@@ -19,15 +20,18 @@
 enum { SAMPLE_BYTES = 1 << 16 }; // read with each separator, to choose one
 
 typedef struct {
-  size_t filled, numbers;
+  size_t filled,
+      numbers; // counted only until there are two numbers; flags and clock times are such
 } row_census;
 
 static row_census census_of(const cell_grid *grid, size_t row) {
   row_census census = {0};
-  for (size_t column = 0; column < grid->rows[row].width; column++) {
+  for (size_t column = 0; column < grid->rows[row].width && census.numbers < 2; column++) {
     const char *cell = grid_cell(grid, row, column);
     census.filled += cell[0] != 0;
-    census.numbers += cell_read(cell).is_number;
+    double value = 0;
+    census.numbers +=
+        cell_read(cell).is_number || cell_flag(cell, &value) || cell_clock(cell, &value);
   }
   return census;
 }
@@ -64,14 +68,33 @@ static bool is_heading(const cell_grid *grid, size_t row) {
   return census.numbers == 0 && census.filled >= 2;
 }
 
+static char *lower_case(const char *text, size_t length) {
+  char *copy = format_text("%.*s", (int)length, text);
+  for (char *letter = copy; *letter; letter++) {
+    *letter = (char)tolower((unsigned char)*letter);
+  }
+  return copy;
+}
+
+static bool names_a_quantity(const char *heading) {
+  char *word = lower_case(heading, strlen(heading));
+  bool names = strstr(word, "time") || strstr(word, "stamp") || strstr(word, "current") ||
+               strcmp(word, "t") == 0;
+  free(word);
+  return names;
+}
+
+// Of the row below a header. Either every unit is known, or one is that of a likely heading.
 static bool is_row_of_units(const cell_grid *grid, size_t row) {
+  bool all_known = true;
+  bool one_fits = false;
   for (size_t column = 0; column < grid->rows[row].width; column++) {
     const char *cell = grid_cell(grid, row, column);
-    if (cell[0] && !strchr("([-", cell[0]) && !cell_is_unit(cell)) {
-      return false;
-    }
+    bool known = cell[0] && (strchr("([-", cell[0]) || cell_is_unit(cell));
+    all_known &= known || !cell[0];
+    one_fits |= known && names_a_quantity(grid_cell(grid, row - 1, column));
   }
-  return true;
+  return all_known || (one_fits && grid->rows[row].width <= grid->rows[row - 1].width);
 }
 
 static bool find_layout(const cell_grid *grid, grid_layout *layout, fault *error) {
@@ -118,15 +141,7 @@ static bool is_data(const cell_grid *grid, const grid_layout *layout, size_t row
          !rows_match(grid, row, layout->units);
 }
 
-static char *lower_case(const char *text, size_t length) {
-  char *copy = format_text("%.*s", (int)length, text);
-  for (char *letter = copy; *letter; letter++) {
-    *letter = (char)tolower((unsigned char)*letter);
-  }
-  return copy;
-}
-
-// The unit of "Current (mA)", "time [s]", "current_a" or "I/A".
+// The unit of "Current (mA)", "time [s]", "current_a", "I/A" or "timeMs".
 static char *unit_of_heading(const char *heading) {
   const char *bracket = strpbrk(heading, "([");
   if (bracket) {
@@ -134,9 +149,11 @@ static char *unit_of_heading(const char *heading) {
     return lower_case(bracket, strcspn(bracket, ")] ,"));
   }
   const char *word = heading + strlen(heading);
-  while (word > heading && !strchr(" _/,", word[-1])) {
+  while (word > heading && !strchr(" _/,.-", word[-1]) &&
+         !(isupper((unsigned char)*word) && islower((unsigned char)word[-1]) && strlen(word) > 1)) {
     word--;
   }
+  // The "S" of "time_mS" starts no word, and the "A" of "motorA" is no unit.
   return lower_case(word, cell_is_unit(word) ? strlen(word) : 0);
 }
 
@@ -198,27 +215,67 @@ static bool take_cells(cell_grid *grid, const grid_layout *layout, csv_table *ta
   return true;
 }
 
-static const char *cell_at(const csv_table *table, size_t row, size_t column) {
+const char *csv_cell(const csv_table *table, size_t row, size_t column) {
   const char *cell = table->cells[row * table->column_count + column];
   return cell ? cell : "";
 }
 
-// Whether "1.200" and "1,200" are surely 1.2, judged by the table's other numbers.
+// What the table's other numbers show about a mark, as in "1.200" or "1,200".
 typedef struct {
-  bool point, comma;
-} sure_marks;
+  bool decimal, grouping;
+} mark_use;
 
-static sure_marks find_sure_marks(const csv_table *table, char separator) {
-  bool point = false;
-  bool comma = false;
-  for (size_t k = 0; k < table->row_count * table->column_count; k++) {
-    cell_reading reading = cell_read(table->cells[k] ? table->cells[k] : "");
-    if (reading.is_number && !reading.ambiguous) {
-      point |= reading.mark == '.';
-      comma |= reading.mark == ',';
+typedef struct {
+  mark_use point, comma;
+} mark_evidence;
+
+static mark_use *use_of(mark_evidence *marks, char mark) {
+  return mark == '.' ? &marks->point : &marks->comma;
+}
+
+// In a small unit, "900" or "0" beside "1.200" and no sure fraction is a column of whole numbers.
+static void weigh_column(const csv_table *table, const cell_reading *readings, size_t column,
+                         mark_evidence *marks) {
+  const char *unit = table->columns[column].unit;
+  double scale = csv_unit_scale(unit, "s") + csv_unit_scale(unit, "A") + csv_unit_scale(unit, "V");
+  bool bare = false, large = false, round = true, fractions = false;
+  char mark = 0;
+  for (size_t row = 0; row < table->row_count; row++) {
+    const cell_reading *reading = &readings[row * table->column_count + column];
+    if (!reading->is_number) {
+      continue;
+    }
+    if (reading->grouping && strchr(".,", reading->grouping)) {
+      use_of(marks, reading->grouping)->grouping = true;
+    }
+    if (reading->ambiguous) {
+      mark = reading->mark;
+      round &= fmod(nearbyint(reading->value * 1000), 10) == 0;
+    } else if (reading->mark) {
+      use_of(marks, reading->mark)->decimal = fractions = true;
+    } else {
+      bare = true;
+      large |= fabs(reading->value) >= 100;
     }
   }
-  return (sure_marks){.point = !comma, .comma = !point && (comma || separator == ';')};
+  if (mark && scale > 0 && scale < 1 && !fractions && (large || (bare && round))) {
+    use_of(marks, mark)->grouping = true;
+  }
+}
+
+// 1, 1000, or NAN if the table does not say.
+static double ambiguous_factor(mark_evidence *marks, char mark, char separator, const char *unit) {
+  const mark_use *own = use_of(marks, mark);
+  const mark_use *other = use_of(marks, mark == '.' ? ',' : '.');
+  if (own->grouping || other->grouping) {
+    return !own->grouping ? 1 : own->decimal || other->grouping ? NAN : 1000;
+  }
+  if (other->decimal) {
+    return NAN;
+  }
+  bool small_unit = unit[0] == 'm' && strcmp(unit, "min") != 0 && cell_is_unit(unit);
+  bool usual = mark == '.' ? separator != ';' || !small_unit : separator == ';';
+  return own->decimal || usual ? 1 : NAN;
 }
 
 // Cells such as "1.7 A" give their column its unit, or must repeat the header's.
@@ -231,16 +288,26 @@ static bool unit_fits(csv_column *column, const char *unit) {
 }
 
 static void read_numbers(csv_table *table, char separator) {
-  sure_marks marks = find_sure_marks(table, separator);
-  table->values = allocate(table->row_count * table->column_count, sizeof *table->values);
-  for (size_t row = 0; row < table->row_count; row++) {
-    for (size_t column = 0; column < table->column_count; column++) {
-      cell_reading reading = cell_read(cell_at(table, row, column));
-      bool sure = reading.is_number && unit_fits(&table->columns[column], reading.unit) &&
-                  (!reading.ambiguous || (reading.mark == '.' ? marks.point : marks.comma));
-      table->values[row * table->column_count + column] = sure ? reading.value : NAN;
-    }
+  const size_t count = table->row_count * table->column_count;
+  cell_reading *readings = allocate(count, sizeof *readings);
+  for (size_t k = 0; k < count; k++) {
+    readings[k] = cell_read(table->cells[k] ? table->cells[k] : "");
+    readings[k].is_number = readings[k].is_number &&
+                            unit_fits(&table->columns[k % table->column_count], readings[k].unit);
   }
+  mark_evidence marks = {0};
+  for (size_t column = 0; column < table->column_count; column++) {
+    weigh_column(table, readings, column, &marks);
+  }
+  table->values = allocate(count, sizeof *table->values);
+  for (size_t k = 0; k < count; k++) {
+    const char *unit = table->columns[k % table->column_count].unit;
+    double factor =
+        readings[k].ambiguous ? ambiguous_factor(&marks, readings[k].mark, separator, unit) : 1;
+    double value = factor > 1 ? nearbyint(readings[k].value * factor) : readings[k].value * factor;
+    table->values[k] = readings[k].is_number ? value : NAN;
+  }
+  free(readings);
 }
 
 // Takes over `text`, which is NULL if it could not be read.
@@ -301,7 +368,7 @@ bool csv_table_number(const csv_table *table, size_t row, size_t column, double 
   if (!isnan(*value)) {
     return true;
   }
-  const char *cell = cell_at(table, row, column);
+  const char *cell = csv_cell(table, row, column);
   cell_reading reading = cell_read(cell);
   char shown[48];
   snprintf(shown, sizeof shown, "%s", cell);

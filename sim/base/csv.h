@@ -33,6 +33,9 @@ bool csv_table_parse(const char *name, const void *bytes, size_t count, csv_tabl
                      fault *error);
 void csv_table_free(csv_table *table);
 
+// As written; empty beyond a short row's end.
+const char *csv_cell(const csv_table *table, size_t row, size_t column);
+
 // A cell that must be a number. The fault names its line and says what is wrong with it.
 bool csv_table_number(const csv_table *table, size_t row, size_t column, double *value,
                       fault *error);

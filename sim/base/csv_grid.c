@@ -3,101 +3,14 @@
 #include <csv.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 #include "sim/base/csv.h"
+#include "sim/base/csv_cell.h"
 #include "sim/base/memory.h"
-#include "sim/base/number.h"
 
-#define DIGITS "0123456789"
 #define NO_BREAK_SPACE "\xC2\xA0"
-#define MINUS_SIGN "\xE2\x88\x92"
 
-enum { LONGEST_NUMBER = 64, PARSER_BLOCK = 1 << 20 };
-
-static const struct {
-  const char *word, *base;
-  double scale;
-} units[] = {
-    {"a", "A", 1},       {"amp", "A", 1},     {"amps", "A", 1},         {"ampere", "A", 1},
-    {"amperes", "A", 1}, {"ma", "A", 1e-3},   {"milliamps", "A", 1e-3}, {"s", "s", 1},
-    {"sec", "s", 1},     {"secs", "s", 1},    {"second", "s", 1},       {"seconds", "s", 1},
-    {"ms", "s", 1e-3},   {"msec", "s", 1e-3}, {"millis", "s", 1e-3},    {"milliseconds", "s", 1e-3},
-    {"us", "s", 1e-6},   {"min", "s", 60},    {"minutes", "s", 60},     {"v", "V", 1},
-    {"mv", "V", 1e-3},   {"%", "", 0.01},
-};
-
-double csv_unit_scale(const char *unit, const char *base) {
-  for (size_t k = 0; k < COUNT_OF(units); k++) {
-    if (strcasecmp(units[k].word, unit) == 0 && strcmp(units[k].base, base) == 0) {
-      return units[k].scale;
-    }
-  }
-  return 0;
-}
-
-bool cell_is_unit(const char *word) {
-  for (size_t k = 0; k < COUNT_OF(units); k++) {
-    if (strcasecmp(units[k].word, word) == 0) {
-      return true;
-    }
-  }
-  return false;
-}
-
-// One to three digits that do not start with 0, then `mark` and three digits, once or more.
-static bool groups_thousands(const char *digits, const char *end, char mark) {
-  size_t lead = strspn(digits, DIGITS);
-  if (lead == 0 || lead > 3 || digits[0] == '0') {
-    return false;
-  }
-  const char *next = digits + lead;
-  while (next < end && *next == mark && strspn(next + 1, DIGITS) == 3) {
-    next += 4;
-  }
-  return next == end;
-}
-
-// Rewrites `number` with a decimal point and no grouping marks, noting which mark it had.
-static void normalise_marks(char *number, cell_reading *reading) {
-  char *digits = number + strspn(number, "+-");
-  char *first = strpbrk(digits, ".,");
-  if (!first) {
-    return;
-  }
-  char *other = strchr(digits, *first == '.' ? ',' : '.');
-  if (other && groups_thousands(digits, other, *first)) {
-    char *kept = first;
-    for (const char *next = first; *next; next++) {
-      if (next >= other || strchr(DIGITS, *next)) {
-        *kept++ = *next;
-      }
-    }
-    *kept = 0;
-    first = strpbrk(digits, ".,");
-  } else {
-    reading->ambiguous = groups_thousands(digits, digits + strlen(digits), *first);
-  }
-  reading->mark = *first;
-  *first = '.';
-}
-
-cell_reading cell_read(const char *cell) {
-  cell_reading reading = {.unit = ""};
-  bool minus = strncmp(cell, MINUS_SIGN, strlen(MINUS_SIGN)) == 0;
-  cell += minus ? strlen(MINUS_SIGN) : 0;
-  size_t length = strspn(cell, DIGITS "+-.,eE");
-  const char *unit = cell + length + strspn(cell + length, " ");
-  if (length == 0 || length > LONGEST_NUMBER || (*unit && !cell_is_unit(unit))) {
-    return reading;
-  }
-  char number[LONGEST_NUMBER + 2] = {minus ? '-' : 0};
-  memcpy(number + minus, cell, length);
-  normalise_marks(number, &reading);
-  reading.is_number = number_parse(number, &reading.value);
-  reading.unit = unit;
-  return reading;
-}
+enum { PARSER_BLOCK = 1 << 20 };
 
 typedef struct {
   cell_grid *grid;

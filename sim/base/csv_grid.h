@@ -1,4 +1,4 @@
-// The first stage of csv.h: text split into rows of cells, and what one cell holds.
+// The first stage of csv.h: text split into rows of cells.
 #ifndef SIM_BASE_CSV_GRID_H
 #define SIM_BASE_CSV_GRID_H
 
@@ -25,16 +25,5 @@ void grid_free(cell_grid *grid);
 
 // Empty beyond the row's width.
 const char *grid_cell(const cell_grid *grid, size_t row, size_t column);
-
-typedef struct {
-  bool is_number;
-  char mark;        // its decimal mark, or 0
-  bool ambiguous;   // as in "1,200", where the mark may instead group thousands
-  double value;     // with `mark` as the decimal mark
-  const char *unit; // what follows the number, inside the cell: empty, or a known unit
-} cell_reading;
-
-cell_reading cell_read(const char *cell);
-bool cell_is_unit(const char *word);
 
 #endif

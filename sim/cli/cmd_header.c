@@ -1,5 +1,6 @@
 // ptcsim header: writes a scenario's controller settings as C, for the robot's firmware.
 #include <stdlib.h>
+#include <string.h>
 
 #include "lua/load.h"
 #include "sim/base/memory.h"
@@ -8,6 +9,7 @@
 #include "sim/cli/summary.h"
 #include "sim/control/c_names.h"
 #include "sim/control/header.h"
+#include "sim/study/sweep_file.h"
 
 static void write_comment(FILE *out, const char *label, const char *text) {
   fprintf(out, "//   %s", label);
@@ -64,13 +66,9 @@ static bool write_header(const run_request *request, const loaded_scenario *load
   return outfile_commit(&file, error);
 }
 
-static bool header(const cli_arguments *arguments, fault *error) {
-  const cli_list assignments = cli_all(arguments, "set");
-  // Nothing is run, so a plugin is never loaded.
-  const run_request request = {.file = arguments->operands.items[0],
-                               .assignments = assignments.items,
-                               .assignment_count = assignments.count,
-                               .allow_plugin = true};
+// Nothing is run, so a plugin is never loaded.
+static bool export(const cli_arguments *arguments, run_request request, fault *error) {
+  request.allow_plugin = true;
   loaded_scenario *loaded = scenario_load(&request, error);
   if (!loaded) {
     return false;
@@ -80,11 +78,68 @@ static bool header(const cli_arguments *arguments, fault *error) {
   return written;
 }
 
+static bool export_winner(const cli_arguments *arguments, store *file, fault *error) {
+  const char *path = arguments->operands.items[0];
+  const char *output = cli_text(arguments, "output");
+  size_t row = sweep_best_row(file, 0);
+  if (!store_ok(file, error) || (output && !outfile_spares(output, path, error))) {
+    return false;
+  }
+  if (row == SIZE_MAX) {
+    return bad_input(error, "%s has no safe setting, so there is no header to write", path);
+  }
+  sweep_replay *winner = sweep_replay_open(path, row, error);
+  if (!winner) {
+    return false;
+  }
+  assignment_list all = {0};
+  char *version = store_text_label(file, "/", "ptcsim_version");
+  if (strncmp(version, "0.1.", 4) == 0) {
+    assignments_add(&all, format_text("controller.belief=article")); // the only one there was
+  }
+  free(version);
+  const cli_list more = cli_all(arguments, "set");
+  for (size_t k = 0; k < winner->assignments.count + more.count; k++) {
+    const char *text = k < winner->assignments.count ? winner->assignments.items[k]
+                                                     : more.items[k - winner->assignments.count];
+    if (strncmp(text, "solver=", 7) != 0) {
+      assignments_add(&all, format_text("%s", text));
+    }
+  }
+  if (store_length(file, "inputs/scenarios") > 1) {
+    fprintf(stderr, "ptcsim: %s: the header is for the robot of %s, the first of its scenarios\n",
+            path, winner->request.file);
+  }
+  run_request request = {.file = winner->request.file,
+                         .sources = winner->request.sources,
+                         .assignments = (const char *const *)all.items,
+                         .assignment_count = all.count};
+  bool written = export(arguments, request, error);
+  assignments_free(&all);
+  sweep_replay_free(winner);
+  return written;
+}
+
+static bool header(const cli_arguments *arguments, fault *error) {
+  const char *path = arguments->operands.items[0];
+  const cli_list assignments = cli_all(arguments, "set");
+  if (!store_recognises(path)) {
+    return export(arguments,
+                  (run_request){.file = path,
+                                .assignments = assignments.items,
+                                .assignment_count = assignments.count},
+                  error);
+  }
+  store *file = store_open(path, STORE_SWEEP, error);
+  bool ok = file && export_winner(arguments, file, error);
+  return file && store_close(file, error) && ok;
+}
+
 const cli_command cmd_header = {
     .name = "header",
     .rank = 35,
     .summary = "Write a scenario's controller settings as a C header for the firmware",
-    .operands = "SCENARIO",
+    .operands = "SCENARIO|TUNE.h5",
     .least_operands = 1,
     .most_operands = 1,
     .options =
@@ -92,7 +147,9 @@ const cli_command cmd_header = {
                              {"set", 0, "PATH=VALUE", "change a field first; may be repeated"},
                              {0}},
     .details = "The header defines robot_config for ptc_limiter_init, with the very bits that the\n"
-               "simulator gives it, and an index for each motor and bank.",
+               "simulator gives it, and an index for each motor and bank. From a tuning file or a "
+               "sweep\nit writes the winner's.",
     .examples = "ptcsim header robot.lua -o robot_config.h\n"
+                "ptcsim header tune.h5 -o robot_config.h\n"
                 "ptcsim header robot.lua --set controller.engage=2.5 -o robot_config.h",
     .run = header};

@@ -1,3 +1,4 @@
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -7,6 +8,7 @@
 #include "sim/cli/json.h"
 
 enum { USUAL_HARMONICS = 10, MOST_HARMONICS = 10000 };
+static const double LARGE_RIPPLE = 0.1; // of the voltage
 
 static bool required_number(const cli_arguments *arguments, const char *name, double low,
                             double high, double *value, fault *error) {
@@ -64,7 +66,7 @@ static void print_text(const ripple_case *bridge, const figure *figures, size_t 
   }
 }
 
-static void print_ripple(const ripple_case *bridge, size_t orders, bool as_json) {
+static void print_ripple(const ripple_case *bridge, double volts, size_t orders, bool as_json) {
   ripple_statistics ripple = ripple_of(bridge);
   const figure figures[] = {
       {"duty", "Duty across the load", "", bridge->duty_a - bridge->duty_b},
@@ -82,6 +84,7 @@ static void print_ripple(const ripple_case *bridge, size_t orders, bool as_json)
       {"capacitor_ramp_rms", "  ramp part", " A", ripple.ramp_rms},
       {"capacitor_pulse_rms", "  pulse part", " A", ripple.pulse_rms},
       {"fundamental_frequency", "Fundamental frequency", " Hz", ripple_fundamental(bridge)},
+      {isnan(volts) ? NULL : "voltage_peak_to_peak", "Voltage, peak to peak", " V", volts},
       {0}};
   (as_json ? print_json : print_text)(bridge, figures, orders);
 }
@@ -89,11 +92,23 @@ static void print_ripple(const ripple_case *bridge, size_t orders, bool as_json)
 static bool run(const cli_arguments *arguments, fault *error) {
   ripple_case bridge = {0};
   uint64_t orders = USUAL_HARMONICS;
+  double farads = NAN;
+  double esr = 0;
   if (!read_case(arguments, &bridge, error) ||
+      !cli_number(arguments, "capacitance", 1e-12, 1e3, &farads, error) ||
+      !cli_number(arguments, "esr", 0, 1e3, &esr, error) ||
+      (cli_flag(arguments, "esr") && !cli_require(arguments, "capacitance", error)) ||
       !cli_whole(arguments, "harmonics", 1, MOST_HARMONICS, &orders, error)) {
     return false;
   }
-  print_ripple(&bridge, orders, cli_flag(arguments, "json"));
+  double volts = isnan(farads) ? NAN : ripple_voltage(&bridge, farads, esr);
+  if (volts > LARGE_RIPPLE * bridge.voltage) {
+    fputs("ptcsim: warning: the ripple is too large a part of the voltage for these formulas; "
+          "simulate "
+          "the bridge with pwm = \"switched\"\n",
+          stderr);
+  }
+  print_ripple(&bridge, volts, orders, cli_flag(arguments, "json"));
   return true;
 }
 
@@ -110,6 +125,8 @@ const cli_command cmd_ripple = {
                              {"frequency", 0, "HZ", "PWM frequency"},
                              {"inductance", 0, "H", "load inductance, in henries"},
                              {"align", 0, "edge|center", "PWM alignment (edge)"},
+                             {"capacitance", 0, "F", "of the DC link, for its voltage ripple"},
+                             {"esr", 0, "OHM", "that capacitor's series resistance (0)"},
                              {"harmonics", 0, "N", "how many harmonics to list (10)"},
                              {"json", 0, NULL, "print one JSON object"},
                              {0}},

@@ -3,51 +3,95 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "sim/base/outfile.h"
 #include "sim/cli/study_session.h"
+#include "sim/cli/text_table.h"
 #include "sim/study/sweep.h"
 
-enum { LEAST_COLUMN_WIDTH = 8 };
-
-static void print_json(const study *subject, const sweep_result *result) {
+static void print_json(const study *subject, const sweep_result *result, json_t *warnings) {
   const tally *runs = &result->runs;
   const setting_summary *best = &result->leaders[0].summary;
-  json_print(
-      json_pack("{sI sI sI sI sI sI sI so so sI so}", "settings", (json_int_t)result->setting_count,
-                "safe_settings", (json_int_t)result->safe_count, "runs", (json_int_t)runs->runs,
-                "tripped_runs", (json_int_t)runs->tripped, "unmet_runs", (json_int_t)runs->unmet,
-                "invalid_runs", (json_int_t)runs->invalid, "failed_runs", (json_int_t)runs->failed,
-                "best", best->safe ? setting_json(subject, &best->chosen) : json_null(),
-                "best_score", json_finite(best->safe ? best->score : NAN), "brownout_runs",
-                (json_int_t)runs->browned_out, "best_brownout_runs",
-                best->safe ? json_integer((json_int_t)best->runs.browned_out) : json_null()));
+  json_print(json_pack(
+      "{sI sI sI sI sI sI sI so so sI so sb sO}", "settings", (json_int_t)result->setting_count,
+      "safe_settings", (json_int_t)result->safe_count, "runs", (json_int_t)runs->runs,
+      "tripped_runs", (json_int_t)runs->tripped, "unmet_runs", (json_int_t)runs->unmet,
+      "invalid_runs", (json_int_t)runs->invalid, "failed_runs", (json_int_t)runs->failed, "best",
+      best->safe ? setting_json(subject, &best->chosen) : json_null(), "best_score",
+      json_finite(best->safe ? best->score : NAN), "brownout_runs", (json_int_t)runs->browned_out,
+      "best_brownout_runs",
+      best->safe ? json_integer((json_int_t)best->runs.browned_out) : json_null(), "tied",
+      sweep_is_tied(result), "warnings", warnings));
 }
 
-static int column_width(const axis *varied) {
-  size_t width = strlen(varied->path);
-  for (size_t k = 0; varied->words && k < varied->count; k++) {
-    width = strlen(varied->words[k]) > width ? strlen(varied->words[k]) : width;
+// `all` shows which figures the study has at all.
+static void add_headings(text_table *table, const study *subject, const tally *all) {
+  text_table_add(table, "%7s", "row");
+  for (size_t k = 0; k < subject->axis_count; k++) {
+    text_table_add(table, "%s", subject->axes[k].path);
   }
-  return width < LEAST_COLUMN_WIDTH ? LEAST_COLUMN_WIDTH : (int)width;
+  if (subject->scenario_count > 1) {
+    text_table_add(table, "scenario");
+  }
+  text_table_add(table, "mean score");
+  if (!isnan(all->margin)) {
+    text_table_add(table, "tripped");
+    text_table_add(table, "margin");
+    text_table_add(table, "closest fuse");
+  }
+  if (!isnan(all->voltage_ripple)) {
+    text_table_add(table, "ripple V p-p");
+    text_table_add(table, "capacitor A RMS");
+  }
+  for (size_t k = 0; k < subject->metric_count; k++) {
+    text_table_add(table, "%s", subject->metrics[k]);
+  }
+  text_table_end_row(table);
 }
 
-static void print_setting(const study *subject, const ranked_setting *entry, size_t best) {
+static void add_figures(text_table *table, const study *subject, const tally *all,
+                        const tally *runs, bool best) {
+  text_table_number(table, tally_score(runs), 6);
+  if (!isnan(all->margin)) {
+    text_table_number(table, runs->done ? (double)runs->tripped : NAN, 9);
+    text_table_add(table, "%s", margin_text(runs->margin).text);
+    text_table_add(table, "%s", runs->closest);
+  }
+  if (!isnan(all->voltage_ripple)) {
+    text_table_number(table, runs->voltage_ripple, 3);
+    text_table_number(table, runs->capacitor_current, 3);
+  }
+  for (size_t k = 0; k < subject->metric_count; k++) {
+    text_table_number(table, tally_metric(runs, k), 5);
+  }
+  const mishap_words mishaps = mishaps_text(runs);
+  const char *note =
+      runs->invalid == runs->runs ? "invalid" : mishaps.text + (mishaps.text[0] ? 2 : 0);
+  text_table_add(table, "%s%s%s", note, note[0] && best ? "  " : "", best ? "best" : "");
+  text_table_end_row(table);
+}
+
+static void add_setting(text_table *table, const study *subject, const tally *all,
+                        const ranked_setting *entry, bool best) {
   const setting_summary *summary = &entry->summary;
-  const tally *runs = &summary->runs;
-  printf("%7zu", entry->index * runs->runs);
+  const size_t first_row = entry->index * summary->runs.runs;
+  text_table_add(table, "%zu", first_row);
   for (size_t k = 0; k < subject->axis_count; k++) {
     char *text = axis_text(&subject->axes[k], summary->chosen.values[k]);
-    printf("  %*s", column_width(&subject->axes[k]), text);
+    text_table_add(table, "%s", text);
     free(text);
   }
-  if (runs->done) {
-    printf("  %10.6g  %7zu  %9s", summary->score, runs->tripped, margin_text(runs->margin).text);
+  if (entry->by_scenario) {
+    text_table_add(table, "all");
   }
-  if (runs->invalid == runs->runs) {
-    printf("  %10s", "invalid");
-  } else {
-    print_mishaps(runs, "  ");
+  add_figures(table, subject, all, &summary->runs, best);
+  for (size_t k = 0; entry->by_scenario && k < subject->scenario_count; k++) {
+    text_table_add(table, "%zu", first_row + k);
+    for (size_t skipped = 0; skipped < subject->axis_count; skipped++) {
+      text_table_add(table, "%s", "");
+    }
+    text_table_add(table, "%s", path_base(subject->scenarios[k].file));
+    add_figures(table, subject, all, &entry->by_scenario[k], false);
   }
-  puts(entry->index == best ? "  best" : "");
 }
 
 static int by_index(const void *a, const void *b) {
@@ -57,29 +101,31 @@ static int by_index(const void *a, const void *b) {
 }
 
 static void print_table(const study *subject, sweep_result *result) {
-  bool has_best = result->safe_count && result->setting_count > 1;
+  bool tied = sweep_is_tied(result);
+  bool has_best = result->safe_count && result->setting_count > 1 && !tied;
   size_t best = has_best ? result->leaders[0].index : SIZE_MAX;
   if (result->leader_count == result->setting_count) {
     qsort(result->leaders, result->leader_count, sizeof *result->leaders, by_index);
   } else {
     printf("The best %zu, safe ones first:\n", result->leader_count);
   }
-  printf("%7s", "row");
-  for (size_t k = 0; k < subject->axis_count; k++) {
-    printf("  %*s", column_width(&subject->axes[k]), subject->axes[k].path);
-  }
-  printf("  %10s  %7s  %9s\n", "mean score", "tripped", "margin");
+  text_table table = {0};
+  add_headings(&table, subject, &result->runs);
   for (size_t k = 0; k < result->leader_count; k++) {
-    print_setting(subject, &result->leaders[k], best);
+    add_setting(&table, subject, &result->runs, &result->leaders[k],
+                result->leaders[k].index == best);
+  }
+  text_table_print(&table, 0);
+  if (tied) {
+    puts("\nThe leading scores are too close to name a winner.");
   }
 }
 
 static void print_text(const study *subject, sweep_result *result, const char *output) {
   const tally *runs = &result->runs;
-  printf("Runs: %zu (%zu for each setting), %zu tripped", runs->runs,
-         runs->runs / result->setting_count, runs->tripped);
-  print_mishaps(runs, ", ");
-  printf("\nSettings: %zu, %zu safe", result->setting_count, result->safe_count);
+  printf("Runs: %zu (%zu for each setting), %zu tripped%s\n", runs->runs,
+         runs->runs / result->setting_count, runs->tripped, mishaps_text(runs).text);
+  printf("Settings: %zu, %zu safe", result->setting_count, result->safe_count);
   if (result->safe_with_brownouts) {
     printf(" for the fuses, but %zu of those browned out", result->safe_with_brownouts);
   }
@@ -107,25 +153,25 @@ static bool verdict(const sweep_result *result, fault *error) {
 static bool sweep(const cli_arguments *arguments, study_session *session, fault *error) {
   uint64_t samples = 0;
   const char *output = cli_text(arguments, "output");
-  sweep_result result;
+  sweep_result result = {0};
   bool ok = cli_require(arguments, "output", error) &&
             cli_whole(arguments, "samples", 1, MOST_RUNS, &samples, error) &&
             sweep_run(&session->subject, samples, output, session->team, session->watcher, &result,
                       error);
   progress_finish(&session->bar);
-  if (!ok) {
-    return false;
-  }
-  if (cli_flag(arguments, "json")) {
-    print_json(&session->subject, &result);
-  } else {
+  json_t *warnings = ok ? study_tell_warnings(&session->subject) : NULL;
+  if (ok && cli_flag(arguments, "json")) {
+    print_json(&session->subject, &result, warnings);
+  } else if (ok) {
     print_text(&session->subject, &result, output);
   }
-  return verdict(&result, error);
+  json_decref(warnings);
+  sweep_result_free(&result);
+  return ok && verdict(&result, error);
 }
 
 static bool run(const cli_arguments *arguments, fault *error) {
-  return study_session_run(arguments, AXIS_GRID, sweep, error);
+  return study_session_run(arguments, AXIS_GRID, study_run_scenario, sweep, error);
 }
 
 const cli_command cmd_sweep = {

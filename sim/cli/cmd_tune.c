@@ -43,9 +43,13 @@ static bool tune(const cli_arguments *arguments, study_session *session, fault *
     fault_prefix(error, "no setting could be run");
     return false;
   }
+  json_t *warnings = study_tell_warnings(subject);
   if (cli_flag(arguments, "json")) {
-    json_print(tune_json(subject, &result));
+    json_t *summary = tune_json(subject, &result);
+    json_object_set_new(summary, "warnings", warnings);
+    json_print(summary);
   } else {
+    json_decref(warnings);
     tune_print(subject, &options, &result);
     if (output) {
       printf("Sweep: %s\n", output);
@@ -58,7 +62,7 @@ static bool tune(const cli_arguments *arguments, study_session *session, fault *
 }
 
 static bool run(const cli_arguments *arguments, fault *error) {
-  return study_session_run(arguments, AXIS_RANGE, tune, error);
+  return study_session_run(arguments, AXIS_RANGE, study_run_scenario, tune, error);
 }
 
 const cli_command cmd_tune = {
@@ -70,7 +74,8 @@ const cli_command cmd_tune = {
     .most_operands = SIZE_MAX,
     .options =
         (const cli_option[]){
-            {"vary", 0, "PATH=LOW:HIGH", "a number to tune, with :STEP if it must be a multiple"},
+            {"vary", 0, "PATH=LOW:HIGH",
+             "a number to tune, with :STEP if need be; or choices, A,B,C"},
             {"margin", 0, "K", "how far every fuse must stay below its trip (5)"},
             {"samples", 0, "N", "draws of the tolerances that score each setting (16)"},
             {"tries", 0, "N", "settings to search (30 for each --vary)"},
@@ -81,11 +86,11 @@ const cli_command cmd_tune = {
         },
     .details =
         "A setting is safe if, in every scenario and draw, no fuse comes within the margin\n"
-        "of its trip and the expectations are met. The winner is checked with CVODE on\n"
-        "fresh draws, beside the scenario's own setting. The exit status is 1 if no setting\n"
-        "is safe.",
+        "of its trip and the expectations are met. The winner is checked on fresh draws,\n"
+        "the closest of them with CVODE, beside the scenario's own setting. The exit status\n"
+        "is 1 if no setting is safe.",
     .examples =
         "ptcsim tune match.lua --vary controller.engage=0.5:8 --vary controller.release=2:20\n"
-        "ptcsim tune match.lua skills.lua --vary controller.engage=1:8 --margin 10 -o tune.h5",
+        "ptcsim tune match.lua skills.lua --vary controller.kind=hysteresis,predictive -o tune.h5",
     .run = run,
 };

@@ -11,6 +11,7 @@
 #include "sim/engine/engine.h"
 #include "sim/model/schema.h"
 #include "sim/model/walk.h"
+#include "sim/study/log_errors.h"
 #include "sim/study/sweep.h"
 
 enum { MOST_PROBES = 200 }; // settings that a scenario may refuse before it is given up
@@ -22,19 +23,36 @@ static void copy_sources(const loaded_scenario *loaded, source_list *copy) {
   }
 }
 
-run_outcome study_run_scenario(const run_request *request, source_list *read, fault *error) {
+static run_outcome perform(const run_request *request, run_details *details, bool with_errors,
+                           fault *error) {
   loaded_scenario *loaded = scenario_load(request, error);
   if (!loaded) {
     return outcome_without_result(error->status == STATUS_BAD_INPUT ? RUN_INVALID : RUN_FAILED);
   }
   run_result result = {0};
-  run_outcome outcome = engine_run(loaded_run(loaded), NULL, &result, error)
-                            ? outcome_of_result(&result)
-                            : outcome_without_result(RUN_FAILED);
-  copy_sources(loaded, read);
+  run_outcome outcome = outcome_without_result(RUN_FAILED);
+  if (engine_run(loaded_run(loaded), NULL, &result, error)) {
+    outcome = outcome_of_result(&result);
+    warnings_merge(&details->warnings, &result.warnings);
+    for (; details->metric_count < result.metric_count; details->metric_count++) {
+      details->metrics[details->metric_count] = result.metrics[details->metric_count];
+    }
+    if (with_errors) {
+      log_errors_pack(&loaded_run(loaded)->log, &result, &details->extra);
+    }
+  }
+  copy_sources(loaded, &details->read);
   result_free(&result);
   loaded_free(loaded);
   return outcome;
+}
+
+run_outcome study_run_scenario(const run_request *request, run_details *details, fault *error) {
+  return perform(request, details, false, error);
+}
+
+run_outcome study_run_against_log(const run_request *request, run_details *details, fault *error) {
+  return perform(request, details, true, error);
 }
 
 // Folds a file of native code into the study's identity. One that cannot be read adds nothing.
@@ -73,45 +91,21 @@ static void identify_plugins(study *subject, const study_scenario *target, const
   }
 }
 
-// What the fields that one varied path matches have in common.
-typedef struct {
-  const char *unit;
-  bool used;              // by the kind of at least one of their tables
-  const char *other_kind; // a kind that does not use the field, or NULL
-} field_facts;
-
-static bool note_field(void *context, const field_place *place, fault *error) {
+static bool note_unit(void *unit, const field_place *place, fault *error) {
   (void)error;
-  field_facts *facts = context;
   if (place->entry->unit && place->entry->unit[0]) {
-    facts->unit = place->entry->unit;
-  }
-  if (field_applies(place->table, place->entry, place->record)) {
-    facts->used = true;
-  } else {
-    facts->other_kind = schema_kind(place->table, place->record);
+    *(const char **)unit = place->entry->unit;
   }
   return true;
 }
 
-// Takes the units, and warns of a path that has no effect, unless a list of words may change that.
-static void inspect_paths(study *subject, const char *file, const scenario *model) {
-  bool kinds_fixed = true;
-  for (size_t k = 0; k < subject->axis_count; k++) {
-    kinds_fixed &= !subject->axes[k].words;
-  }
+static void take_units(study *subject, const scenario *model) {
   for (size_t k = 0; k < subject->axis_count; k++) {
     path_text storage;
     path_names pattern;
-    field_facts facts = {.unit = subject->units[k]};
     fault ignored; // a path into `params` matches no field
     if (path_split(subject->axes[k].path, &storage, &pattern, &ignored)) {
-      scenario_match(model, &pattern, note_field, &facts, &ignored);
-    }
-    subject->units[k] = facts.unit;
-    if (kinds_fixed && facts.other_kind && !facts.used) {
-      fprintf(stderr, "%s: varying %s changes nothing, as the kind \"%s\" does not use it.\n", file,
-              subject->axes[k].path, facts.other_kind);
+      scenario_match(model, &pattern, note_unit, &subject->units[k], &ignored);
     }
   }
 }
@@ -131,9 +125,12 @@ static void read_own_values(study *subject, size_t index, fault *problem) {
   loaded_scenario *loaded = load_setting(subject, index, (setting){.own = true}, problem);
   for (size_t k = 0; k < subject->axis_count; k++) {
     fault ignored;
-    if (!loaded || !loaded_number(loaded, subject->axes[k].path, &target->own[k], &ignored)) {
-      target->own[k] = NAN;
+    found_value own = {.number = NAN};
+    if (loaded) {
+      loaded_value(loaded, subject->axes[k].path, &own, &ignored);
     }
+    target->own[k] = axis_find(&subject->axes[k], own.number, own.word);
+    subject->several[k] |= own.matches > 1;
   }
   if (loaded) {
     copy_sources(loaded, &target->sources);
@@ -180,7 +177,11 @@ static bool inspect_scenario(study *subject, size_t index, fault *error) {
   }
   copy_sources(loaded, &target->sources);
   target->solver = loaded_states(loaded, "solver") ? USE_STATED_SOLVER : USE_FAST;
-  inspect_paths(subject, target->file, &loaded_run(loaded)->nominal);
+  target->states_cvode =
+      target->solver == USE_STATED_SOLVER && loaded_run(loaded)->nominal.solver == SOLVER_CVODE;
+  target->states_accuracy = loaded_states(loaded, "accuracy");
+  target->measured = loaded_run(loaded)->log.measured.count;
+  take_units(subject, &loaded_run(loaded)->nominal);
   if (subject->allow_plugin) {
     identify_plugins(subject, target, &loaded_run(loaded)->nominal);
   }

@@ -11,6 +11,9 @@
 bool study_inspect_scenarios(study *subject, fault *error);
 
 // A run_function.
-run_outcome study_run_scenario(const run_request *request, source_list *read, fault *error);
+run_outcome study_run_scenario(const run_request *request, run_details *details, fault *error);
+
+// The same, with the errors against its log as the extra; see log_errors.h.
+run_outcome study_run_against_log(const run_request *request, run_details *details, fault *error);
 
 #endif

@@ -5,7 +5,7 @@
 
 #include "sim/base/interrupt.h"
 #include "sim/base/memory.h"
-#include "sim/cli/study_scenarios.h"
+#include "sim/cli/summary.h"
 #include "sim/study/workers.h"
 
 // Without a terminal, as in a batch job, a line this often takes the place of the bar.
@@ -64,13 +64,13 @@ static bool read_study(const cli_arguments *arguments, axis_use use, study *subj
          read_axes(arguments, use, subject, error) && study_inspect_scenarios(subject, error);
 }
 
-bool study_session_run(const cli_arguments *arguments, axis_use use, study_action *action,
-                       fault *error) {
+bool study_session_run(const cli_arguments *arguments, axis_use use, run_function run,
+                       study_action *action, fault *error) {
   uint64_t jobs = workers_default_count();
   if (!cli_whole(arguments, "jobs", 1, MOST_WORKERS, &jobs, error)) {
     return false;
   }
-  study_session session = {.team = executor_create(jobs, study_run_scenario, error)};
+  study_session session = {.team = executor_create(jobs, run, error)};
   if (!session.team) {
     return false;
   }
@@ -95,10 +95,20 @@ json_t *setting_json(const study *subject, const setting *chosen) {
   for (size_t k = 0; k < subject->axis_count; k++) {
     const axis *varied = &subject->axes[k];
     json_object_set_new(object, varied->path,
-                        varied->words ? json_string(varied->words[(size_t)values[k]])
-                                      : json_finite(values[k]));
+                        varied->words && !isnan(values[k])
+                            ? json_string(varied->words[(size_t)values[k]])
+                            : json_finite(values[k]));
   }
   return object;
+}
+
+json_t *study_tell_warnings(const study *subject) {
+  warning_list told = study_warnings(subject);
+  warnings_print(subject->scenario_count == 1 ? subject->scenarios[0].file : "the scenarios",
+                 &told);
+  json_t *list = warnings_json(&told);
+  warnings_free(&told);
+  return list;
 }
 
 number_text margin_text(double margin) {
@@ -109,12 +119,15 @@ number_text margin_text(double margin) {
   return out;
 }
 
-void print_mishaps(const tally *runs, const char *joint) {
+mishap_words mishaps_text(const tally *runs) {
   const size_t counts[] = {runs->browned_out, runs->unmet, runs->invalid, runs->failed};
   static const char *const names[] = {"browned out", "missed an expectation", "invalid", "failed"};
-  for (size_t k = 0; k < COUNT_OF(counts); k++) {
+  mishap_words words = {""};
+  for (size_t k = 0, used = 0; k < COUNT_OF(counts); k++) {
     if (counts[k]) {
-      printf("%s%zu %s", joint, counts[k], names[k]);
+      used += (size_t)snprintf(words.text + used, sizeof words.text - used, ", %zu %s", counts[k],
+                               names[k]);
     }
   }
+  return words;
 }

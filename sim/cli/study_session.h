@@ -1,5 +1,5 @@
-// What `sweep` and `tune` share: their common options, the scenarios, the executor and the progress
-// bar.
+// What `sweep`, `tune` and `calibrate` share: their common options, the scenarios, the executor and
+// the progress bar.
 #ifndef SIM_CLI_STUDY_SESSION_H
 #define SIM_CLI_STUDY_SESSION_H
 
@@ -9,6 +9,7 @@
 #include "sim/cli/command.h"
 #include "sim/cli/json.h"
 #include "sim/cli/progress.h"
+#include "sim/cli/study_scenarios.h"
 #include "sim/study/runner.h"
 
 // clang-format off
@@ -33,17 +34,23 @@ typedef bool study_action(const cli_arguments *arguments, study_session *session
 
 // Reads the common options and the scenarios, then calls `action`. On an MPI rank other than the
 // first, it performs that rank's share of the runs instead, and prints nothing.
-bool study_session_run(const cli_arguments *arguments, axis_use use, study_action *action,
-                       fault *error);
+bool study_session_run(const cli_arguments *arguments, axis_use use, run_function run,
+                       study_action *action, fault *error);
 
 // PATH to value, for each axis.
 json_t *setting_json(const study *subject, const setting *chosen);
 
+// Prints the study's warnings to standard error, and returns them as a JSON list.
+json_t *study_tell_warnings(const study *subject);
+
 // "12.3 K", or "-" with no fuse.
 number_text margin_text(double margin);
 
-// Prints how many of the runs browned out, missed an expectation, are invalid or failed, each after
-// `joint`.
-void print_mishaps(const tally *runs, const char *joint);
+typedef struct {
+  char text[160];
+} mishap_words;
+
+// How many of the runs browned out, missed an expectation, are invalid or failed, each after ", ".
+mishap_words mishaps_text(const tally *runs);
 
 #endif

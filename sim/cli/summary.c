@@ -4,6 +4,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "sim/base/memory.h"
 #include "sim/base/outfile.h"
 #include "sim/control/settings.h"
 #include "sim/model/parameters.h"
@@ -86,25 +87,17 @@ static void print_brownouts(const run_result *result) {
   }
 }
 
-// UTF-8 continuation bytes take no column.
-static int columns_of(const char *text) {
-  int columns = 0;
-  for (; *text; text++) {
-    columns += (*text & 0xC0) != 0x80;
-  }
-  return columns;
-}
-
 static void print_name(const char *name, int width) {
-  printf("%s%*s", name, width - columns_of(name), "");
+  printf("%s%*s", name, width - text_columns(name), "");
 }
 
-// Of the first column, which all the tables share.
+// Of the first column, which the fuses and the totals share.
 static int name_width(const run_result *result) {
-  int width = columns_of("Time limited");
-  for (size_t k = 0; k < result->fuse_count + result->bank_count; k++) {
-    int columns = columns_of(k < result->fuse_count ? result->fuses[k].source
-                                                    : result->banks[k - result->fuse_count].name);
+  int width = text_columns("Time limited");
+  for (size_t k = 0; k < result->fuse_count + result->metric_count; k++) {
+    int columns =
+        text_columns(k < result->fuse_count ? result->fuses[k].source
+                                            : result->metrics[k - result->fuse_count].name);
     width = columns > width ? columns : width;
   }
   return width + 1;
@@ -126,15 +119,70 @@ static void print_fuses(const run_result *result, int width) {
   }
 }
 
-static void print_banks(const run_result *result, int width) {
-  if (result->bank_count) {
-    printf("\n%-*s  Lowest V   Capacitor A RMS\n", width, "Bank");
+static void print_banks(const scenario *model, const run_result *result) {
+  const record_spec *window = &model->record;
+  const bool narrowed = window->from > 0 || window->to < model->duration;
+  const bool switched = model->pwm == PWM_SWITCHED;
+  text_table table = {0};
+  text_table_add(&table, "%-12s", "Bank");
+  text_table_add(&table, "Lowest V");
+  text_table_add(&table, "Capacitor A RMS, whole run");
+  if (narrowed) {
+    text_table_add(&table, "A RMS, %g to %g s", window->from, window->to);
   }
-  for (size_t k = 0; k < result->bank_count; k++) {
-    const bank_result *bank = &result->banks[k];
-    print_name(bank->name, width);
-    printf(" %9.2f %17.3f\n", bank->lowest_voltage, bank->capacitor_current_rms);
+  if (switched) {
+    text_table_add(&table, "Ripple V p-p, %s", narrowed ? "then" : "start-up included");
   }
+  text_table_end_row(&table);
+  for (const bank_result *bank = result->banks; bank < result->banks + result->bank_count; bank++) {
+    text_table_add(&table, "%s", bank->name);
+    text_table_add(&table, "%.2f", bank->lowest_voltage);
+    text_table_add(&table, "%.3f", bank->capacitor_current_rms);
+    if (narrowed) {
+      text_table_add(&table, "%.3f", bank->recorded_capacitor_current_rms);
+    }
+    if (switched) {
+      text_table_number(&table, bank->voltage_peak_to_peak, 3);
+    }
+    text_table_end_row(&table);
+  }
+  putchar('\n');
+  text_table_print(&table, 1);
+}
+
+void summary_add_error(text_table *table, double rms, const log_fit *fit) {
+  if (isnan(rms) || !(fit->range > 0)) {
+    text_table_number(table, rms, 3);
+  } else {
+    text_table_add(table, "%.3g (%.1f %%)", rms, 100 * rms / fit->range);
+  }
+}
+
+static void print_log(const run_result *result) {
+  static const char *const headings[] = {"Against the log", "Unit",      "Range",
+                                         "Worst",           "RMS error", "Held back"};
+  bool held_back = false;
+  for (size_t k = 0; k < result->fit_count; k++) {
+    held_back |= !isnan(result->fits[k].held_back_rms);
+  }
+  text_table table = {0};
+  for (size_t k = 0; k + !held_back < COUNT_OF(headings); k++) {
+    text_table_add(&table, "%s", headings[k]);
+  }
+  text_table_end_row(&table);
+  for (const log_fit *fit = result->fits; fit < result->fits + result->fit_count; fit++) {
+    text_table_add(&table, "%s", fit->signal);
+    text_table_add(&table, "%s", fit->units);
+    text_table_number(&table, fit->range, 4);
+    text_table_number(&table, fit->worst, 3);
+    summary_add_error(&table, fit->rms, fit);
+    if (held_back) {
+      summary_add_error(&table, fit->held_back_rms, fit);
+    }
+    text_table_end_row(&table);
+  }
+  putchar('\n');
+  text_table_print(&table, 2);
 }
 
 static void print_totals(const scenario *model, const run_result *result, int width) {
@@ -144,6 +192,10 @@ static void print_totals(const scenario *model, const run_result *result, int wi
   printf("\n%-*s  %.*f J delivered to the loads\n", width, "Work", decimals, energy->work);
   if (result->complete && result->score != energy->work) {
     printf("%-*s  %.6g\n", width, "Score", result->score);
+  }
+  for (size_t k = 0; k < result->metric_count; k++) {
+    print_name(result->metrics[k].name, width);
+    printf("  %.6g\n", result->metrics[k].value);
   }
   if (model->controller.kind != CONTROLLER_NONE) {
     printf("%-*s  %.1f s\n", width, "Time limited", result->time_limited);
@@ -166,12 +218,18 @@ void summary_print(const run_request *request, const prepared_run *run, const ru
   if (!result->complete) {
     printf("INCOMPLETE: these figures cover only the first %.6g s.\n", result->end_time);
   }
+  for (size_t k = 0; k < result->expectation_count; k++) {
+    if (!result->expectations[k].met) {
+      printf("NOT MET: %s.\n", result->expectations[k].text);
+    }
+  }
   print_fuse_verdict(result);
   print_brownouts(result);
   if (controller_is_built_in(model->controller.kind)) {
     settings_name_belief(run, "", stdout);
     if (result->time_limited > result->end_time / 2) {
-      puts("It limited most of the run. --set controller.kind=oracle shows what these fuses could give.");
+      puts("It limited most of the run. --set controller.kind=oracle shows what these fuses could "
+           "give.");
     }
   }
   if (result->warnings.count) {
@@ -180,7 +238,10 @@ void summary_print(const run_request *request, const prepared_run *run, const ru
   }
   int width = name_width(result);
   print_fuses(result, width);
-  print_banks(result, width);
+  print_banks(model, result);
+  if (result->fit_count) {
+    print_log(result);
+  }
   print_totals(model, result, width);
   print_expectations(result, width);
 }
@@ -215,27 +276,40 @@ static json_t *value_json(result_type type, result_value value) {
 }
 
 static json_t *record_json(const result_section *section, size_t record) {
-  if (section->is_bare) {
-    return value_json(section->fields->type, result_value_of(section, record, section->fields));
+  const result_field *first = section->fields + (section->shape == RESULT_KEYED);
+  if (!first[1].name) {
+    return value_json(first->type, result_value_of(section, record, first));
   }
   json_t *object = json_object();
-  for (const result_field *field = section->fields; field->name; field++) {
+  for (const result_field *field = first; field->name; field++) {
     json_object_set_new(object, field->name,
                         value_json(field->type, result_value_of(section, record, field)));
   }
   return object;
 }
 
+static json_t *section_json(const result_section *section) {
+  if (section->shape == RESULT_ONE) {
+    return record_json(section, 0);
+  }
+  json_t *all = section->shape == RESULT_LIST ? json_array() : json_object();
+  for (size_t record = 0; record < section->count; record++) {
+    if (section->shape == RESULT_LIST) {
+      json_array_append_new(all, record_json(section, record));
+    } else {
+      json_object_set_new(all, result_value_of(section, record, section->fields).text,
+                          record_json(section, record));
+    }
+  }
+  return all;
+}
+
 json_t *summary_json(const run_result *result) {
   result_section section = result_section_of(result, 0);
-  json_t *summary = record_json(&section, 0);
+  json_t *summary = section_json(&section);
   for (size_t k = 1; k < RESULT_SECTIONS; k++) {
     section = result_section_of(result, k);
-    json_t *value = section.is_list ? json_array() : record_json(&section, 0);
-    for (size_t record = 0; section.is_list && record < section.count; record++) {
-      json_array_append_new(value, record_json(&section, record));
-    }
-    json_object_set_new(summary, section.key, value);
+    json_object_set_new(summary, section.key, section_json(&section));
   }
   return summary;
 }

@@ -46,12 +46,24 @@ static number_text share_text(size_t part, size_t whole) {
   return out;
 }
 
+static number_text value_text(const axis *varied, double value) {
+  number_text out = number_format(value);
+  if (varied->words) {
+    snprintf(out.text, sizeof out.text, "%s", varied->words[(size_t)value]);
+  }
+  return out;
+}
+
 static number_text own_text(const study *subject, size_t axis_index) {
   double value = subject->scenarios[0].own[axis_index];
   for (size_t k = 1; k < subject->scenario_count && !isnan(value); k++) {
     if (subject->scenarios[k].own[axis_index] != value) {
       return (number_text){"varies"};
     }
+  }
+  const axis *varied = &subject->axes[axis_index];
+  if (varied->words) {
+    return isnan(value) ? (number_text){"another"} : value_text(varied, value);
   }
   return isnan(value) ? (number_text){"not set"} : figure_text(value, 6, "");
 }
@@ -64,7 +76,7 @@ static comparison print_values(const study *subject, const char *title, const se
   }
   print_cells(table, "", title, "own setting");
   for (size_t k = 0; k < subject->axis_count; k++) {
-    print_cells(table, subject->axes[k].path, number_format(chosen->values[k]).text,
+    print_cells(table, subject->axes[k].path, value_text(&subject->axes[k], chosen->values[k]).text,
                 own_text(subject, k).text);
   }
   return table;
@@ -114,7 +126,8 @@ static void print_advice(const tune_result *result, const validation *own) {
     print_gain(result, own);
   }
   if (own->tripped_draws || result->own.runs.tripped) {
-    puts("The scenario's own setting is not safe: it trips a fuse.");
+    printf("The scenario's own setting is not safe: it trips a fuse%s.\n",
+           own->tripped_draws ? "" : ", on a draw of the search");
   } else if (!tally_is_safe(&own->runs, -INFINITY) ||
              !tally_is_safe(&result->own.runs, -INFINITY)) {
     puts("The scenario's own setting is not safe: a run failed or missed an expectation.");
@@ -134,10 +147,14 @@ static void print_winner(const study *subject, const tune_result *result) {
   const validation *own = own_check(result) ? own_check(result) : &absent;
   char *text = setting_text(subject, &winner->chosen);
   printf("Best safe setting: %s\n", text);
+  if (!isnan(winner->runs.margin)) {
+    printf("Its least margin on fresh draws is %s, in %s.\n", margin_text(winner->runs.margin).text,
+           winner->runs.closest);
+  }
   if (winner->runs.browned_out || result->best.runs.browned_out) {
     puts("It spares the fuses, but the robot browns out.");
   }
-  printf("\nOn %zu fresh draws, with CVODE:\n", winner->draws);
+  printf("\nOn %zu fresh draws:\n", winner->draws);
   free(text);
   comparison table = print_values(subject, "winner", &winner->chosen);
   print_cells(table, "mean score", figure_text(tally_score(&winner->runs), 6, "").text,
@@ -146,6 +163,9 @@ static void print_winner(const study *subject, const tune_result *result) {
   print_cells(table, "trip probability, 95 % bound", figure_text(100 * winner->bound, 3, " %").text,
               figure_text(100 * own->bound, 3, " %").text);
   putchar('\n');
+  if (own->unfinished_draws) {
+    puts("A draw that did not finish counts as a trip in the bound.");
+  }
   if (own == &absent) {
     puts("The scenario does not run as written, so there is nothing to compare.");
   } else {
@@ -176,8 +196,8 @@ static void print_nearest(const study *subject, const tune_result *result) {
 static void print_edges(const study *subject, const setting *chosen) {
   for (size_t k = 0; k < subject->axis_count; k++) {
     const axis *varied = &subject->axes[k];
-    if (chosen->values[k] == varied->from ||
-        chosen->values[k] == axis_value(varied, varied->count - 1)) {
+    if (!axis_is_list(varied) && (chosen->values[k] == varied->from ||
+                                  chosen->values[k] == axis_value(varied, varied->count - 1))) {
       printf("%s is at the end of its range; a wider range might do better.\n", varied->path);
     }
   }
@@ -193,10 +213,9 @@ void tune_print(const study *subject, const tune_options *options, const tune_re
   for (size_t k = 0; k + result->found < result->winner_count; k++) {
     const validation *check = &result->checks[k];
     char *text = setting_text(subject, &check->chosen);
-    printf("Rejected in validation: %s, with %zu of %zu runs tripped", text, check->runs.tripped,
-           check->runs.runs);
-    print_mishaps(&check->runs, ", ");
-    puts(".");
+    printf("Rejected in validation: %s, with %zu of %zu runs tripped%s and a least margin of %s.\n",
+           text, check->runs.tripped, check->runs.runs, mishaps_text(&check->runs).text,
+           margin_text(check->runs.margin).text);
     free(text);
   }
   if (result->first_failure.status) {
@@ -212,11 +231,12 @@ static json_t *validation_json(const validation *check) {
     return json_null();
   }
   return json_pack(
-      "{sI sI sI sI sf so so sI}", "runs", (json_int_t)check->runs.runs, "tripped_runs",
+      "{sI sI sI sI sf so so sI sI}", "runs", (json_int_t)check->runs.runs, "tripped_runs",
       (json_int_t)check->runs.tripped, "draws", (json_int_t)check->draws, "tripped_draws",
       (json_int_t)check->tripped_draws, "trip_probability_bound", check->bound, "score",
       json_finite(tally_score(&check->runs)), "margin", json_finite(check->runs.margin),
-      "brownout_runs", (json_int_t)check->runs.browned_out);
+      "brownout_runs", (json_int_t)check->runs.browned_out, "unfinished_draws",
+      (json_int_t)check->unfinished_draws);
 }
 
 json_t *tune_json(const study *subject, const tune_result *result) {
@@ -224,11 +244,11 @@ json_t *tune_json(const study *subject, const tune_result *result) {
                                                "noise", json_finite(result->gain.noise),
                                                "within_noise", within_noise(result))
                                    : json_null();
-  return json_pack("{so so so so so sf sI sI}", "best",
+  return json_pack("{so so so so so sf sI sI sI}", "best",
                    result->found ? setting_json(subject, &result->best.chosen) : json_null(),
                    "validation", validation_json(winner_check(result)), "own",
                    setting_json(subject, &result->own.chosen), "own_validation",
                    validation_json(own_check(result)), "gain", gain, "required_margin",
                    result->margin, "settings", (json_int_t)result->settings_tried, "runs",
-                   (json_int_t)result->runs);
+                   (json_int_t)result->runs, "rounds", (json_int_t)result->rounds);
 }

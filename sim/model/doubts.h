@@ -2,8 +2,8 @@
 #ifndef SIM_MODEL_DOUBTS_H
 #define SIM_MODEL_DOUBTS_H
 
+#include "sim/base/warnings.h"
 #include "sim/model/scenario.h"
-#include "sim/model/warnings.h"
 
 // Values that are far likelier to be in the wrong unit.
 void doubt_units(const scenario *model, warning_list *warnings);

@@ -37,6 +37,8 @@ struct field {
   bool or_zero;                   // 0 is legal too
   bool or_initial;                // so is the default, which is infinite
   bool or_code;                   // open: a function is legal too
+  bool or_text;                   // open: and so is a string
+  bool not_of_a_kind; // is meant for every kind, so gets a warning from any that ignores it
   bool whole;
   bool required;
   bool live;                  // sim:set may change it

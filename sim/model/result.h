@@ -4,9 +4,11 @@
 
 #include <stdint.h>
 
+#include "sim/base/warnings.h"
+#include "sim/model/robot_log.h"
 #include "sim/model/scenario.h"
-#include "sim/model/warnings.h"
 
+enum { MOST_METRICS = 24 };
 enum { SOURCE_SIZE = NAME_SIZE + 16 }; // bytes in a name such as "motors.left"
 
 typedef enum {
@@ -37,6 +39,8 @@ typedef struct {
   char name[NAME_SIZE];
   double lowest_voltage;        // V
   double capacitor_current_rms; // A over the whole run
+  // Over the recorded window. The voltage is NAN with averaged PWM, which has no ripple in it.
+  double recorded_capacitor_current_rms, voltage_peak_to_peak;
 } bank_result;
 
 // Joules over the whole run. Each term is integrated on its own.
@@ -54,6 +58,21 @@ typedef struct {
 } expectation;
 
 typedef struct {
+  char name[NAME_SIZE];
+  double value; // NAN for none
+} metric;
+
+// A measured column of the log against the run. Each figure is NAN if it has no rows.
+typedef struct {
+  char signal[LOG_NAME_SIZE];
+  char units[16];
+  double rms, worst;                // of the error, on every row that is not excluded
+  double range;                     // of the measurements there
+  double fitted_rms, held_back_rms; // on those two kinds of row
+  double *simulated;                // per row, as its sensor would read it; NAN if not reached
+} log_fit;
+
+typedef struct {
   bool complete;   // false if the run was interrupted or failed
   double end_time; // s
   size_t trips, brownouts;
@@ -64,17 +83,22 @@ typedef struct {
   double score;           // the work, unless the scenario has its own
   energy_balance energy;
   uint64_t steps, evaluations, restarts; // the solver's effort
-  size_t fuse_count, bank_count, event_count, expectation_count;
+  size_t fuse_count, bank_count, event_count, expectation_count, metric_count, fit_count;
   fuse_result *fuses; // the banks', the motors' and then the batteries'
   bank_result *banks;
   run_event *events;
   char (*sources)[SOURCE_SIZE]; // the names of the banks, the motors and then the batteries
   expectation *expectations;
+  metric *metrics;
+  log_fit *fits;
   warning_list warnings;
 } run_result;
 
 const char *event_name(event_kind kind);
 size_t result_unmet_expectations(const run_result *result);
+
+// The fuse that tripped first, or else came closest; NULL with no fuse.
+const fuse_result *result_closest_fuse(const run_result *result);
 void result_free(run_result *result);
 
 #endif

@@ -2,6 +2,7 @@
 
 #include <stdint.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "sim/base/memory.h"
 
@@ -41,4 +42,24 @@ void *scenario_counterpart(const scenario *model, const void *address, scenario 
     k++;
   }
   return (char *)blocks[k].to + ((const char *)address - (const char *)blocks[k].from);
+}
+
+// Each part begins with its name.
+static bool same_names(const void *a, size_t count, const void *b, size_t other_count,
+                       size_t size) {
+  size_t k = 0;
+  while (count == other_count && k < count &&
+         strcmp((const char *)a + k * size, (const char *)b + k * size) == 0) {
+    k++;
+  }
+  return k == count && count == other_count;
+}
+
+bool scenario_same_parts(const scenario *a, const scenario *b) {
+  return a->controller.kind == b->controller.kind &&
+         same_names(a->batteries, a->battery_count, b->batteries, b->battery_count,
+                    sizeof(battery_spec)) &&
+         same_names(a->banks, a->bank_count, b->banks, b->bank_count, sizeof(bank_spec)) &&
+         same_names(a->motors, a->motor_count, b->motors, b->motor_count, sizeof(motor_spec)) &&
+         same_names(a->loads, a->load_count, b->loads, b->load_count, sizeof(load_spec));
 }

@@ -44,6 +44,12 @@ typedef struct {
 } record_spec;
 
 typedef struct {
+  bool present;
+  char file[256];
+  double stretch; // s; 0 for none
+} log_spec;
+
+typedef struct {
   double duration; // s
   double ambient;  // C
   pwm_kind pwm;
@@ -51,6 +57,8 @@ typedef struct {
   double accuracy; // divides the solver's tolerances; 1 by default
   controller_spec controller;
   record_spec record;
+  log_spec log;
+  char calibration[256]; // a file; empty for none
   size_t battery_count, bank_count, motor_count, load_count;
   battery_spec *batteries;
   bank_spec *banks;
@@ -60,6 +68,9 @@ typedef struct {
 
 scenario scenario_clone(const scenario *original);
 void scenario_free(scenario *model);
+
+// Whether they have parts of the same names, and the same kind of controller.
+bool scenario_same_parts(const scenario *a, const scenario *b);
 
 // The place in `clone` that corresponds to an `address` in `model` or one of its parts.
 void *scenario_counterpart(const scenario *model, const void *address, scenario *clone);

@@ -32,6 +32,30 @@ static const schema record_schema = {.name = "record",
                                      .fields = record_fields,
                                      .check = check_record};
 
+#define OPEN(its_name, type_in_lua)                                                                \
+  .name = (its_name), .type = FIELD_OPEN, .lua_type = (type_in_lua)
+#define COLUMNS "table<string, ptcsim.column>"
+
+static const field log_fields[] = {
+    {TEXT(log_spec, file), .required = true, .help = "A CSV file beside the scenario"},
+    {OPEN("time", "ptcsim.column"), .or_text = true, .otherwise = "found by its heading",
+     .help = "The column of times, and the seconds in one of its units"},
+    {OPEN("commands", COLUMNS), .help = "Columns that command motors, by motor"},
+    {OPEN("inputs", COLUMNS), .help = "Columns that set live fields, by path"},
+    {OPEN("measured", COLUMNS), .help = "Columns to compare the run with, by signal"},
+    {OPEN("excluded", "number[][]"), .help = "Stretches `{ from, to }` that are not compared"},
+    {OPEN("held_back", "number[][]"), .help = "Stretches that judge a fit, and take no part in it"},
+    {NUMBER(log_spec, stretch, "s", 0, 0, INFINITY),
+     .help = "Above 0, the run starts again from the measured state this often, and after each "
+             "excluded stretch"},
+    {0}};
+
+static const schema log_schema = {
+    .name = "log",
+    .help = "`log`: a robot's own record. See [Calibrating](calibration.md).",
+    .fields = log_fields,
+    .optional = true};
+
 static const char *const pwm_names[] = {"averaged", "switched", NULL};
 static const char *const solver_names[] = {"cvode", "fast", NULL};
 
@@ -45,7 +69,8 @@ const field scenario_fields[] = {
     [PARTS_BANKS] = {PARTS(banks, bank), .help = "The banks of motor ports, by name"},
     [PARTS_LOADS] = {PARTS(loads, load), .help = "What the motors drive, by name"},
     [PARTS_MOTORS] = {PARTS(motors, motor), .help = "The motors, by name"},
-    {NUMBER(scenario, duration, "s", 0, 1e-9, 1e6), .required = true, .exact = true,
+    {NUMBER(scenario, duration, "s", NAN, 1e-9, 1e6), .exact = true,
+     .otherwise = "the length of `log`; required without one",
      .help = "Simulated time, whether the script ends sooner or never"},
     {NUMBER(scenario, ambient, "°C", 25, -100, 200), .live = true, .most_usual = 60,
      .hint = "the unit is °C, not kelvin or °F", .help = "Temperature of the air around the fuses"},
@@ -59,6 +84,10 @@ const field scenario_fields[] = {
      .help = "The firmware between the script's commands and the bridges"},
     {TABLE(scenario, record, record_schema), .exact = true,
      .help = "Which instants the trace holds"},
+    {TABLE(scenario, log, log_schema), .exact = true,
+     .help = "A log that drives the run, or that it is compared with"},
+    {TEXT(scenario, calibration),
+     .help = "A file from `ptcsim calibrate`, whose values and tolerances win over the scenario's"},
     {.name = "script",
      .type = FIELD_CODE,
      .lua_type = "fun(sim: ptcsim.sim)",
@@ -68,6 +97,8 @@ const field scenario_fields[] = {
      .lua_type = "fun(sim: ptcsim.sim, result: ptcsim.result): number",
      .otherwise = "the work",
      .help = "Rates a finished run; higher is better"},
+    {OPEN("metrics", "table<string, fun(sim: ptcsim.sim, result: ptcsim.result): number?>"),
+     .help = "Your own figures of a finished run, by name"},
     {.name = "expect",
      .type = FIELD_OPEN,
      .or_code = true,

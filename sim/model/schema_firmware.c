@@ -7,6 +7,7 @@
 #define THRESHOLD KIND(CONTROLLER_THRESHOLD)
 #define PREDICTIVE KIND(CONTROLLER_PREDICTIVE)
 #define BUILT_IN (HYSTERESIS | THRESHOLD | PREDICTIVE)
+#define ANY (BUILT_IN | KIND(CONTROLLER_PLUGIN) | KIND(CONTROLLER_LUA) | KIND(CONTROLLER_ORACLE))
 #define SECONDS "the unit is seconds, so 20 ms is 0.02"
 #define CELSIUS "the unit is °C, not kelvin or °F"
 
@@ -49,7 +50,7 @@ static const field controller_fields[] = {
     {CHOICE(controller_spec, belief, beliefs, BELIEF_RATED), .kinds = BUILT_IN,
      .help = "The fuse that is guarded: the weakest that its datasheet allows, the weakest within "
              "its tolerances, or the article's"},
-    {NUMBER(controller_spec, period, "s", 0.02, 1e-4, 1), .hint = SECONDS,
+    {NUMBER(controller_spec, period, "s", 0.02, 1e-4, 1), .kinds = ANY, .hint = SECONDS,
      .help = "Time between ticks"},
     {NUMBER(controller_spec, reboot_time, "s", NAN, 0, 1e3), .otherwise = "it runs on",
      .help = "A brown-out restarts the firmware, which forgets its estimates and is silent for "
@@ -80,7 +81,7 @@ static const field controller_fields[] = {
      .help = "While limited, a cool fuse gets more than the safe current, but never less than "
              "`release` to trip"},
     {NUMBER(controller_spec, slew, "1/s", 0, 0.01, 2000), .or_zero = true, .kinds = BUILT_IN,
-     .help = "How fast a request may grow; 0 for no limit"},
+     .not_of_a_kind = true, .help = "How fast a request may grow; 0 for no limit"},
     {CHOICE(controller_spec, observer, observers, OBSERVER_AUTO), .kinds = BUILT_IN,
      .help = "A fuse is one node of constant resistance, one whose resistance is linear in "
              "temperature, or such a core in a coating. `auto` is `coated`; the article's is "
@@ -98,7 +99,8 @@ static const field controller_fields[] = {
      .help = "What it assumes of every fuse at power-on, whatever the truth"},
     {NUMBER(controller_spec, speed_window, "s", 0.02, 0, 1), .kinds = BUILT_IN, .hint = SECONDS,
      .help = "Faster ticks average the speed over this time"},
-    {TABLE(controller_spec, sensors, sensors_schema), .help = "How well the robot measures"},
+    {TABLE(controller_spec, sensors, sensors_schema), .kinds = ANY,
+     .help = "How well the robot measures"},
     {TEXT(controller_spec, plugin), .kinds = KIND(CONTROLLER_PLUGIN), .required = true,
      .help = "Your controller's shared object, from the scenario's folder"},
     {TABLE(controller_spec, options, options_schema), .kinds = KIND(CONTROLLER_PLUGIN),

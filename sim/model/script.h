@@ -40,7 +40,8 @@ typedef struct {
   scenario lowest, highest; // with every value that has a tolerance at one end of it
   scenario actual; // after the tolerance draws; the only one that the firmware may not know
   script script;
-  warning_list warnings; // from loading it; its own code adds more until `finish`
+  robot_log log;
+  warning_list warnings; // from loading it
   uint64_t seed;
   const char *folder; // that of the scenario's file, ending in "/"; a plugin's path starts here
 } prepared_run;

@@ -44,7 +44,31 @@ path_text path_join(const path_names *path) {
 }
 
 bool name_matches(const char *pattern, const char *name) {
-  return pattern[0] == '*' ? !pattern[1] : pattern[0] == name[0] && strcmp(pattern, name) == 0;
+  const char *after_star = NULL; // the last one, and
+  const char *resume = NULL;     // where in the name it has reached
+  while (*name) {
+    if (*pattern == '*') {
+      after_star = ++pattern;
+      resume = name;
+    } else if (*pattern == *name) {
+      pattern++;
+      name++;
+    } else if (after_star) {
+      pattern = after_star;
+      name = ++resume;
+    } else {
+      return false;
+    }
+  }
+  return !pattern[strspn(pattern, "*")];
+}
+
+bool path_matches(const path_names *pattern, const path_names *path) {
+  size_t k = 0;
+  while (k < path->count && k < pattern->count && name_matches(pattern->names[k], path->names[k])) {
+    k++;
+  }
+  return k == path->count && k == pattern->count;
 }
 
 bool path_blame(const path_names *path, const char *joint, fault *error) {

@@ -19,8 +19,9 @@ typedef struct {
 bool path_split(const char *text, path_text *storage, path_names *path, fault *error);
 path_text path_join(const path_names *path);
 
-// Whether one name of a pattern, which may be "*", stands for `name`.
+// Whether one name of a pattern, in which "*" is any text, stands for `name`.
 bool name_matches(const char *pattern, const char *name);
+bool path_matches(const path_names *pattern, const path_names *path);
 
 // Puts "PATH" and `joint` before the message, unless the path is empty. Is false.
 bool path_blame(const path_names *path, const char *joint, fault *error);

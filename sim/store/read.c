@@ -1,4 +1,5 @@
 #include <errno.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -272,4 +273,16 @@ int store_integer_label(store *file, const char *path, const char *name, int abs
   bool ok = H5Aread(attribute, H5T_NATIVE_INT, &value) >= 0;
   H5Aclose(attribute);
   return ok ? value : absent;
+}
+
+bool store_recognises(const char *path) {
+  static const char signature[] = "\x89HDF\r\n\x1a\n";
+  struct stat about;
+  FILE *file = stat(path, &about) == 0 && S_ISREG(about.st_mode) ? fopen(path, "rb") : NULL;
+  char start[sizeof signature] = "";
+  if (file) {
+    start[fread(start, 1, sizeof start - 1, file)] = 0;
+    fclose(file);
+  }
+  return strcmp(start, signature) == 0;
 }

@@ -46,6 +46,8 @@ static const result_field bank_fields[] = {
     OTHER(bank_result, name, RESULT_TEXT),
     NUMBER(bank_result, lowest_voltage, "V"),
     NUMBER(bank_result, capacitor_current_rms, "A"),
+    NUMBER(bank_result, recorded_capacitor_current_rms, "A"),
+    NUMBER(bank_result, voltage_peak_to_peak, "V"),
     {0},
 };
 
@@ -64,21 +66,38 @@ static const result_field expectation_fields[] = {
 
 static const result_field warning_fields[] = {OTHER(warning, text, RESULT_TEXT), {0}};
 
+static const result_field metric_fields[] = {
+    OTHER(metric, name, RESULT_TEXT),
+    NUMBER(metric, value, NULL),
+    {0},
+};
+
+static const result_field fit_fields[] = {
+    OTHER(log_fit, signal, RESULT_TEXT),  OTHER(log_fit, units, RESULT_TEXT),
+    NUMBER(log_fit, rms, NULL),           NUMBER(log_fit, worst, NULL),
+    NUMBER(log_fit, range, NULL),         NUMBER(log_fit, fitted_rms, NULL),
+    NUMBER(log_fit, held_back_rms, NULL), {0},
+};
+
 result_section result_section_of(const run_result *result, size_t index) {
   const result_section sections[RESULT_SECTIONS] = {
-      {NULL, "summary", top_fields, false, 1, 0, result, false},
-      {"energy", "summary/energy", energy_fields, false, 1, 0, &result->energy, false},
-      {"effort", "summary/effort", effort_fields, false, 1, 0, result, false},
-      {"fuses", "summary/fuses", fuse_fields, true, result->fuse_count, sizeof(fuse_result),
-       result->fuses, false},
-      {"banks", "summary/banks", bank_fields, true, result->bank_count, sizeof(bank_result),
-       result->banks, false},
-      {"expectations", "summary/expectations", expectation_fields, true, result->expectation_count,
-       sizeof(expectation), result->expectations, false},
-      {"events", "events", event_fields, true, result->event_count, sizeof(run_event),
-       result->events, false},
-      {"warnings", "summary/warnings", warning_fields, true, result->warnings.count,
-       sizeof(warning), result->warnings.items, true},
+      {NULL, "summary", top_fields, RESULT_ONE, 1, 0, result},
+      {"energy", "summary/energy", energy_fields, RESULT_ONE, 1, 0, &result->energy},
+      {"effort", "summary/effort", effort_fields, RESULT_ONE, 1, 0, result},
+      {"fuses", "summary/fuses", fuse_fields, RESULT_LIST, result->fuse_count, sizeof(fuse_result),
+       result->fuses},
+      {"banks", "summary/banks", bank_fields, RESULT_LIST, result->bank_count, sizeof(bank_result),
+       result->banks},
+      {"expectations", "summary/expectations", expectation_fields, RESULT_LIST,
+       result->expectation_count, sizeof(expectation), result->expectations},
+      {"events", "events", event_fields, RESULT_LIST, result->event_count, sizeof(run_event),
+       result->events},
+      {"warnings", "summary/warnings", warning_fields, RESULT_LIST, result->warnings.count,
+       sizeof(warning), result->warnings.items},
+      {"metrics", "summary/metrics", metric_fields, RESULT_KEYED, result->metric_count,
+       sizeof(metric), result->metrics},
+      {"log", "summary/log", fit_fields, RESULT_KEYED, result->fit_count, sizeof(log_fit),
+       result->fits},
   };
   return sections[index];
 }

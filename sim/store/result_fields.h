@@ -25,18 +25,21 @@ static inline bool result_is_text(const result_field *field) {
   return field->type == RESULT_TEXT || field->type == RESULT_NAME || field->type == RESULT_EVENT;
 }
 
+// In JSON, a keyed section is an object whose keys are the records' first fields. A record with one
+// field besides any key is that value alone.
+typedef enum { RESULT_ONE, RESULT_LIST, RESULT_KEYED } result_shape;
+
 // The records of one kind in one result.
 typedef struct {
   const char *key;   // in JSON; NULL for the fields at the top
   const char *group; // in a trace
   const result_field *fields;
-  bool is_list; // otherwise there is exactly one record
+  result_shape shape;
   size_t count, record_size;
   const void *records;
-  bool is_bare; // a record has one field, and is that value alone in JSON
 } result_section;
 
-enum { RESULT_SECTIONS = 8 };
+enum { RESULT_SECTIONS = 10 };
 
 result_section result_section_of(const run_result *result, size_t index);
 

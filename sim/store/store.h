@@ -42,6 +42,7 @@ void store_label_integer(store *file, const char *path, const char *name, int va
 
 // Reading. `formats` is one store_format or both. Closing releases the store and says whether every
 // read succeeded; it leaves `error` alone if so.
+bool store_recognises(const char *path); // as an ordinary file that begins as HDF5 does
 store *store_open(const char *path, unsigned formats, fault *error);
 bool store_close(store *file, fault *error);
 store_format store_format_of(const store *file);

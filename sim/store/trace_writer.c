@@ -84,7 +84,7 @@ static void put_field(store *file, const result_section *section, const result_f
   }
   if (result_is_text(field)) {
     store_put_texts(file, path, texts, section->count);
-  } else if (section->is_list) {
+  } else if (section->shape != RESULT_ONE) {
     store_put_numbers(file, path, numbers, section->count, field->units);
   } else {
     store_put_number(file, path, numbers[0], field->units);
@@ -102,6 +102,24 @@ static void put_result(store *file, const run_result *result) {
     }
   }
   store_label_integer(file, "/", "complete", result->complete);
+}
+
+static void put_log(store *file, const robot_log *log, const run_result *result) {
+  if (result->fit_count) {
+    store_put_numbers(file, "log/time", log->times, log->rows, "s");
+    store_put_numbers(file, "log/use", log->uses, log->rows, NULL);
+  }
+  for (size_t k = 0; k < result->fit_count; k++) {
+    const log_fit *fit = &result->fits[k];
+    char *measured = format_text("log/measured_%zu", k);
+    char *simulated = format_text("log/simulated_%zu", k);
+    store_put_numbers(file, measured, log->measured.items[k].values, log->rows, fit->units);
+    store_put_numbers(file, simulated, fit->simulated, log->rows, fit->units);
+    store_label_text(file, measured, "long_name", fit->signal);
+    store_label_text(file, simulated, "long_name", fit->signal);
+    free(measured);
+    free(simulated);
+  }
 }
 
 typedef struct {
@@ -150,9 +168,10 @@ bool trace_commit(trace_writer *trace, const run_request *request, const source_
   if (!trace->samples) {
     open_table(trace, NULL, 0, 0); // every trace has a /time
   }
-  const scenario *model = &trace->run->actual;
+  const prepared_run *run = trace->run;
   store *file = finish_signals(trace);
-  put_parameters(file, model);
+  put_parameters(file, &run->actual);
+  put_log(file, &run->log, result);
   inputs_put(file, "inputs", request, sources);
   put_result(file, result);
   store_put_text(file, "summary/stop_reason", stop_reason);

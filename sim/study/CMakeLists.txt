@@ -1,5 +1,5 @@
-pkg_check_modules(NLOPT REQUIRED IMPORTED_TARGET nlopt)
-ptcsim_module(study ptcsim_store PkgConfig::NLOPT ${CMAKE_DL_LIBS})
+pkg_check_modules(CMINPACK REQUIRED IMPORTED_TARGET cminpack)
+ptcsim_module(study ptcsim_store PkgConfig::CMINPACK ${CMAKE_DL_LIBS})
 
 set(module_folder ${CMAKE_INSTALL_LIBDIR}/ptcsim)
 file(RELATIVE_PATH from_program ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/ptcsim)

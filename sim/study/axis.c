@@ -82,7 +82,8 @@ static double round_step(double span) {
 }
 
 static bool parse_steps(const char *text, axis_use use, axis *varied, fault *error) {
-  const char *form = use == AXIS_GRID ? "FROM:TO:STEP or A,B,C" : "LOW:HIGH or LOW:HIGH:STEP";
+  const char *form =
+      use == AXIS_GRID ? "FROM:TO:STEP or A,B,C" : "LOW:HIGH, LOW:HIGH:STEP or A,B,C";
   size_t count = count_items(text, ':');
   if (count != 3 && (count != 2 || use == AXIS_GRID)) {
     return bad_input(error, "expected %s after the =", form);
@@ -158,8 +159,9 @@ static bool parse(const char *text, axis_use use, axis *varied, fault *error) {
   if (!check_path(varied->path, error)) {
     return false;
   }
-  return use == AXIS_RANGE || strchr(values, ':') ? parse_steps(values, use, varied, error)
-                                                  : parse_list(values, varied, error);
+  return strchr(values, ':') || (use == AXIS_RANGE && !strchr(values, ','))
+             ? parse_steps(values, use, varied, error)
+             : parse_list(values, varied, error);
 }
 
 bool axis_parse(const char *text, axis_use use, axis *out, fault *error) {
@@ -219,6 +221,13 @@ double axis_value(const axis *varied, size_t index) {
 }
 
 double axis_nearest(const axis *varied, double number) {
+  if (axis_is_list(varied)) {
+    size_t k = 0;
+    while (k + 1 < varied->count && axis_value(varied, k) != number) {
+      k++;
+    }
+    return axis_value(varied, k);
+  }
   double index = round((number - varied->from) / varied->step);
   return axis_value(varied, (size_t)fmin(fmax(index, 0), (double)(varied->count - 1)));
 }
@@ -226,4 +235,15 @@ double axis_nearest(const axis *varied, double number) {
 char *axis_text(const axis *varied, double value) {
   return varied->words ? format_text("%s", varied->words[(size_t)value])
                        : format_text("%s", number_format(value).text);
+}
+
+double axis_find(const axis *varied, double number, const char *word) {
+  for (size_t k = 0; varied->words && k < varied->count; k++) {
+    double listed = NAN;
+    if (strcmp(varied->words[k], word) == 0 ||
+        (number_parse(varied->words[k], &listed) && listed == number)) {
+      return (double)k;
+    }
+  }
+  return varied->words ? NAN : number;
 }

@@ -14,7 +14,7 @@ enum {
 
 typedef enum {
   AXIS_GRID,  // PATH=FROM:TO:STEP or PATH=A,B,C
-  AXIS_RANGE, // PATH=LOW:HIGH or PATH=LOW:HIGH:STEP
+  AXIS_RANGE, // PATH=LOW:HIGH, PATH=LOW:HIGH:STEP or PATH=A,B,C
 } axis_use;
 
 // A value on an axis is a double: the number itself, or the index of a word.
@@ -36,8 +36,16 @@ bool axes_check(const axis *axes, size_t count, fault *error);
 // `index` is below the axis's count. Steps are decimal: 0.1:1:0.1 holds 0.3 exactly as written.
 double axis_value(const axis *varied, size_t index);
 
-// For evenly spaced values: the one nearest to `number`.
+static inline bool axis_is_list(const axis *varied) {
+  return varied->numbers || varied->words;
+}
+
+// The value nearest to `number`. In a list, that very value, or else the last.
 double axis_nearest(const axis *varied, double number);
+
+// The value that stands for a scenario's own `number` or `word`: NAN if the axis has words, and
+// that is none of them.
+double axis_find(const axis *varied, double number, const char *word);
 
 // A new string: the value as --set would take it.
 char *axis_text(const axis *varied, double value);

@@ -5,234 +5,319 @@
 #include <string.h>
 
 #include "sim/base/memory.h"
+#include "sim/study/draws.h"
 #include "sim/study/sweep.h"
 
-// Kelvin by which a run that goes wrong in any way counts as worse than its margin says.
-static const double MISHAP_PENALTY = 1000;
+enum {
+  FIRST_LOOK = 2,   // common draws, besides the hardest of each trial
+  CONFIRMED = 4,    // closest draws of a validation that CVODE runs again
+  LEAST_SPREAD = 8, // draws that show how much a margin varies
+  PROMOTED_AT_ONCE = 2,
+};
 
-// One candidate on a list of draws.
-typedef struct {
-  candidates *pool;
-  size_t index;
-  study_stage stage;
-  size_t *samples;
-  double *badness; // per draw: the worst of its runs
-  bool draw_tripped;
-  trial found;
-} test;
+// Standard deviations between the least margin seen and the required one.
+static const double EASE = 3;
 
-static test test_start(candidates *pool, size_t index, study_stage stage, size_t most_draws) {
-  return (test){pool,
-                index,
-                stage,
-                allocate(most_draws, sizeof(size_t)),
-                allocate(most_draws, sizeof(double)),
-                .found = {tally_start(), .scores = allocate(most_draws, sizeof(double))}};
-}
-
-static void test_add(test *current, size_t sample) {
-  current->samples[current->found.draws++] = sample;
-}
-
-static void test_free(test *current) {
-  free(current->samples);
-  free(current->badness);
-  free(current->found.scores);
-}
-
-static run_plan plan_run(void *context, size_t index) {
-  const test *current = context;
-  size_t scenarios = current->pool->subject->scenario_count;
-  return (run_plan){
-      .setting_index = current->index,
-      .chosen = current->pool->items[current->index].summary.chosen,
-      .scenario = index % scenarios,
-      .sample = current->samples[index / scenarios],
-      .draw = true,
-      .stage = current->stage,
-  };
-}
-
-static double badness_of(const run_outcome *outcome) {
-  tally alone = tally_start();
-  tally_add(&alone, outcome);
-  return (tally_is_safe(&alone, -INFINITY) ? 0 : MISHAP_PENALTY) -
-         (isnan(alone.margin) ? 0 : alone.margin);
-}
-
-static void take_run(void *context, size_t index, const run_row *row) {
-  test *current = context;
-  candidates *pool = current->pool;
-  size_t scenarios = pool->subject->scenario_count;
-  size_t draw = index / scenarios;
-  if (row->plan.scenario == 0) {
-    current->draw_tripped = false;
-    current->badness[draw] = -INFINITY;
+static bool has_met(const candidate *tested, size_t sample) {
+  size_t k = 0;
+  while (k < tested->met_count && tested->met[k] != sample) {
+    k++;
   }
-  if (row->outcome.figures[FIGURE_TRIPS] > 0 && !current->draw_tripped) {
-    current->draw_tripped = true;
-    current->found.tripped_draws++;
-  }
-  current->badness[draw] = fmax(current->badness[draw], badness_of(&row->outcome));
-  current->found.scores[draw] += row->outcome.figures[FIGURE_SCORE] / (double)scenarios;
-  if (row->plan.scenario + 1 == scenarios) {
-    current->found.draws_differ |= current->badness[draw] != current->badness[0] ||
-                                   current->found.scores[draw] != current->found.scores[0];
-  }
-  tally_add(&current->found.runs, &row->outcome);
-  if (current->stage != STAGE_VALIDATE) {
-    tally_add(&pool->items[current->index].summary.runs, &row->outcome);
-  }
-  if (row->outcome.status == RUN_FAILED && !pool->first_failure.status) {
-    fault_set(&pool->first_failure, row->cause, "%s", row->reason);
+  return k < tested->met_count;
+}
+
+static void plan_draw(candidates *pool, size_t index, size_t sample, draw_list *list) {
+  candidate *tested = &pool->items[index];
+  if (!has_met(tested, sample)) {
+    tested->met = reallocate(tested->met, tested->met_count + 1, sizeof(size_t));
+    tested->met[tested->met_count++] = sample;
+    draws_add(list, index, sample);
   }
 }
 
-static void judge(const candidates *pool, candidate *tested) {
-  tested->summary.safe = !tested->rejected && tally_is_safe(&tested->summary.runs, pool->margin);
+static bool is_complete(const candidates *pool, const candidate *tested) {
+  size_t k = 0;
+  while (k < pool->hard_count && has_met(tested, pool->hard_draws[k])) {
+    k++;
+  }
+  return k == pool->hard_count && tested->common_met == pool->common_draws;
+}
+
+// The mean of the scores that are there, each less its draw's `luck`, if that is given.
+static double mean_score(const candidates *pool, const candidate *tested, const double *luck) {
+  double sum = 0, count = 0;
+  for (size_t k = 0; k < pool->common_draws; k++) {
+    if (!isnan(tested->scores[k])) {
+      sum += tested->scores[k] - (luck ? luck[k] : 0);
+      count++;
+    }
+  }
+  return count > 0 ? sum / count : NAN;
+}
+
+// Some draws score more for every setting. The candidates that have met them all show by how much,
+// which makes the score of one that has met a few comparable with theirs.
+static void judge_all(candidates *pool) {
+  double *luck = allocate(pool->common_draws, sizeof *luck);
+  double witnesses = 0;
+  for (const candidate *tested = pool->items; tested < pool->items + pool->count; tested++) {
+    const tally *runs = &tested->summary.runs;
+    if (tested->common_met == pool->common_draws && runs->done == runs->runs) {
+      double mean = mean_score(pool, tested, NULL);
+      witnesses++;
+      for (size_t k = 0; k < pool->common_draws; k++) {
+        luck[k] += (tested->scores[k] - mean - luck[k]) / witnesses;
+      }
+    }
+  }
+  for (candidate *tested = pool->items; tested < pool->items + pool->count; tested++) {
+    setting_summary *summary = &tested->summary;
+    summary->partial = tested->common_met < pool->common_draws;
+    summary->score = mean_score(pool, tested, summary->partial ? luck : NULL);
+    summary->safe = !tested->rejected && tally_is_safe(&summary->runs, pool->margin);
+  }
+  free(luck);
 }
 
 void candidates_set_margin(candidates *pool, double margin) {
   pool->margin = margin;
-  for (size_t k = 0; k < pool->count; k++) {
-    judge(pool, &pool->items[k]);
-  }
+  judge_all(pool);
 }
 
-static bool test_run(test *current, fault *error) {
-  candidates *pool = current->pool;
-  run_batch batch = {current->found.draws * pool->subject->scenario_count,
-                     current,
-                     plan_run,
-                     take_run,
-                     pool->task,
-                     pool->start_at,
-                     pool->end_at};
-  bool ok = runner_perform(pool->work, &batch, error);
-  pool->start_at = pool->end_at;
-  candidate *tested = &pool->items[current->index];
-  tested->rejected |=
-      current->stage == STAGE_VALIDATE && !tally_is_safe(&current->found.runs, -INFINITY);
-  judge(pool, tested);
-  return ok;
-}
-
-static void learn_hard_draws(test *current) {
-  candidates *pool = current->pool;
-  for (size_t k = 0; k < HARD_PER_TRIAL && k < current->found.draws; k++) {
-    size_t worst = 0;
-    for (size_t draw = 1; draw < current->found.draws; draw++) {
-      worst = current->badness[draw] > current->badness[worst] ? draw : worst;
+static bool meet(candidates *pool, draw_list *list, study_stage stage, fault *error) {
+  bool ok = draws_run(pool, list, stage, NULL, error);
+  for (size_t k = 0; ok && k < list->count; k++) {
+    const draw *one = &list->items[k];
+    candidate *tested = &pool->items[one->candidate];
+    if (one->sample < pool->common_draws) {
+      tested->scores[one->sample] = one->score;
+      tested->margins[one->sample] = one->margin;
+      tested->common_met++;
     }
-    current->badness[worst] = -INFINITY;
-    pool->hard_draws = reallocate(pool->hard_draws, pool->hard_count + 1, sizeof(size_t));
-    pool->hard_draws[pool->hard_count++] = current->samples[worst];
   }
-}
-
-static bool meet_hard_draws(candidates *pool, size_t index, fault *error) {
-  candidate *tested = &pool->items[index];
-  if (!tested->summary.safe) {
-    return true;
-  }
-  test hard = test_start(pool, index, STAGE_SEARCH, pool->hard_count);
-  while (tested->hard_met < pool->hard_count) {
-    test_add(&hard, pool->hard_draws[tested->hard_met++]);
-  }
-  bool ok = test_run(&hard, error);
-  test_free(&hard);
+  judge_all(pool);
   return ok;
 }
 
-static bool add_candidate(candidates *pool, const setting *chosen, fault *error) {
-  size_t index = pool->count++;
-  pool->items = reallocate(pool->items, pool->count, sizeof *pool->items);
-  pool->items[index] = (candidate){.summary = {.chosen = *chosen, .runs = tally_start()}};
-  test common = test_start(pool, index, STAGE_SEARCH, pool->common_draws);
+static void learn_hard_draws(candidates *pool, draw_list *list) {
+  draws_sort(list);
+  pool->hard_draws =
+      reallocate(pool->hard_draws, pool->hard_count + HARD_PER_TRIAL, sizeof(size_t));
+  for (size_t k = 0; list->count && k < HARD_PER_TRIAL; k++) {
+    pool->hard_draws[pool->hard_count++] = list->items[k % list->count].sample;
+  }
+}
+
+bool candidates_add(candidates *pool, const setting *chosen) {
+  for (size_t k = 0; k < pool->count; k++) {
+    const setting *known = &pool->items[k].summary.chosen;
+    size_t same = 0;
+    while (same < pool->subject->axis_count && known->values[same] == chosen->values[same]) {
+      same++;
+    }
+    if (known->own == chosen->own && same == pool->subject->axis_count) {
+      return false;
+    }
+  }
+  candidate fresh = {.summary = {.chosen = *chosen, .runs = tally_start()},
+                     .scores = allocate(pool->common_draws, sizeof(double)),
+                     .margins = allocate(pool->common_draws, sizeof(double))};
+  for (size_t k = 0; k < pool->common_draws; k++) {
+    fresh.scores[k] = NAN;
+  }
+  pool->items = reallocate(pool->items, pool->count + 1, sizeof fresh);
+  pool->items[pool->count++] = fresh;
+  return true;
+}
+
+bool candidates_look(candidates *pool, fault *error) {
+  draw_list list = {0};
+  for (size_t index = 0; index < pool->count; index++) {
+    if (pool->items[index].met_count) {
+      continue;
+    }
+    for (size_t sample = 0; sample < FIRST_LOOK && sample < pool->common_draws; sample++) {
+      plan_draw(pool, index, sample, &list);
+    }
+    for (size_t k = 0; k < pool->hard_count; k += HARD_PER_TRIAL) {
+      plan_draw(pool, index, pool->hard_draws[k], &list);
+    }
+  }
+  bool ok = meet(pool, &list, STAGE_SEARCH, error);
+  free(list.items);
+  return ok;
+}
+
+typedef struct {
+  const setting_summary *summary;
+  size_t index;
+  bool proven;
+} ranked;
+
+static int by_rank(const void *left, const void *right) {
+  const ranked *a = left, *b = right;
+  int order = a->proven != b->proven
+                  ? b->proven - a->proven
+                  : sweep_prefers(b->summary, a->summary) - sweep_prefers(a->summary, b->summary);
+  return order ? order : (a->index > b->index) - (a->index < b->index);
+}
+
+size_t *candidates_ranked(const candidates *pool) {
+  const size_t count = pool->count - 1;
+  ranked *order = allocate(count, sizeof *order);
+  for (size_t k = 0; k < count; k++) {
+    const candidate *tested = &pool->items[k + 1];
+    order[k] = (ranked){&tested->summary, k + 1, tested->summary.safe && !tested->summary.partial};
+  }
+  qsort(order, count, sizeof *order, by_rank);
+  size_t *indices = allocate(count, sizeof *indices);
+  for (size_t k = 0; k < count; k++) {
+    indices[k] = order[k].index;
+  }
+  free(order);
+  return indices;
+}
+
+static void plan_rest(candidates *pool, size_t index, draw_list *list) {
   for (size_t sample = 0; sample < pool->common_draws; sample++) {
-    test_add(&common, sample);
+    plan_draw(pool, index, sample, list);
   }
-  bool ok = test_run(&common, error);
-  pool->items[index].summary.score = tally_score(&common.found.runs);
-  test_free(&common);
+  for (size_t k = 0; k < pool->hard_count; k++) {
+    plan_draw(pool, index, pool->hard_draws[k], list);
+  }
+}
+
+// One that already looks worse than the best complete candidate cannot be expected to win.
+bool candidates_promote(candidates *pool, size_t count, fault *error) {
+  size_t *order = candidates_ranked(pool);
+  draw_list list = {0};
+  double to_beat = -INFINITY;
+  for (size_t k = 0; k + 1 < pool->count && count > 0; k++) {
+    const candidate *tested = &pool->items[order[k]];
+    if (tested->summary.safe && is_complete(pool, tested)) {
+      to_beat = fmax(to_beat, tested->summary.score);
+    } else if (tested->summary.safe && tested->summary.score > to_beat) {
+      count -= tested->summary.partial; // new hard draws for the others cost little
+      plan_rest(pool, order[k], &list);
+    }
+  }
+  bool ok = meet(pool, &list, STAGE_SEARCH, error);
+  free(list.items);
+  free(order);
   return ok;
-}
-
-static bool same_setting(const setting *a, const setting *b, size_t axis_count) {
-  size_t k = 0;
-  while (k < axis_count && a->values[k] == b->values[k]) {
-    k++;
-  }
-  return a->own == b->own && k == axis_count;
-}
-
-bool candidates_try(candidates *pool, const setting *chosen, size_t *index, fault *error) {
-  *index = 0;
-  while (*index < pool->count &&
-         !same_setting(&pool->items[*index].summary.chosen, chosen, pool->subject->axis_count)) {
-    ++*index;
-  }
-  return (*index < pool->count || add_candidate(pool, chosen, error)) &&
-         meet_hard_draws(pool, *index, error);
 }
 
 bool candidates_best(candidates *pool, size_t *index, fault *error) {
-  for (;;) {
-    *index = OWN_CANDIDATE + 1;
-    for (size_t k = *index + 1; k < pool->count; k++) {
-      *index = sweep_prefers(&pool->items[k].summary, &pool->items[*index].summary) ? k : *index;
-    }
+  for (bool first = true;; first = false) {
+    size_t *order = candidates_ranked(pool);
+    *index = order[0];
+    free(order);
     const candidate *best = &pool->items[*index];
-    if (!best->summary.safe || best->hard_met == pool->hard_count) {
+    if (!best->summary.safe || (is_complete(pool, best) && !first)) {
       return true;
     }
-    if (!meet_hard_draws(pool, *index, error)) {
+    if (!candidates_promote(pool, PROMOTED_AT_ONCE, error)) {
       return false;
     }
   }
 }
 
-static bool has_met(const candidates *pool, const candidate *tested, size_t sample) {
-  for (size_t k = 0; k < tested->hard_met; k++) {
-    if (pool->hard_draws[k] == sample) {
-      return true;
-    }
+bool candidates_at_ease(const candidates *pool, size_t index) {
+  const candidate *tested = &pool->items[index];
+  const double count = (double)pool->common_draws;
+  double mean = 0, variance = 0;
+  for (size_t k = 0; k < pool->common_draws; k++) {
+    mean += tested->margins[k] / count;
   }
-  return sample < pool->common_draws;
+  for (size_t k = 0; k < pool->common_draws; k++) {
+    variance += (tested->margins[k] - mean) * (tested->margins[k] - mean) / count;
+  }
+  return pool->common_draws >= LEAST_SPREAD &&
+         !(tested->summary.runs.margin - pool->margin < EASE * sqrt(variance));
 }
 
 bool candidates_screen(candidates *pool, size_t index, size_t draws, bool learn, fault *error) {
-  test screen = test_start(pool, index, STAGE_SCREEN, draws);
+  draw_list list = {0};
   for (size_t sample = 0; sample < draws; sample++) {
-    if (!has_met(pool, &pool->items[index], sample)) {
-      test_add(&screen, sample);
-    }
+    plan_draw(pool, index, sample, &list);
   }
-  bool ok = test_run(&screen, error);
+  bool ok = meet(pool, &list, index == OWN_CANDIDATE ? STAGE_SEARCH : STAGE_SCREEN, error);
   if (ok && (learn || !pool->items[index].summary.safe)) {
-    learn_hard_draws(&screen);
+    learn_hard_draws(pool, &list);
   }
-  test_free(&screen);
+  free(list.items);
   return ok;
 }
 
+// CVODE has the last word on the closest draws, if it is the less kind.
+static bool confirm(candidates *pool, draw_list *list, trial *found, fault *error) {
+  draw_list closest = {0};
+  for (size_t k = 0; k < CONFIRMED && k < list->count; k++) {
+    draws_add(&closest, list->items[k].candidate, list->items[k].sample);
+  }
+  tally exact = tally_start();
+  bool ok = draws_run(pool, &closest, STAGE_CONFIRM, &exact, error);
+  for (size_t k = 0; ok && k < closest.count; k++) {
+    list->items[k].tripped |= closest.items[k].tripped;
+    list->items[k].score = isnan(closest.items[k].score) ? NAN : list->items[k].score;
+  }
+  tally *runs = &found->runs;
+  runs->tripped += exact.tripped;
+  runs->unmet += exact.unmet;
+  runs->score_sum -= (double)(exact.runs - exact.done) * tally_score(runs);
+  runs->done -= exact.runs - exact.done;
+  runs->failed += exact.runs - exact.done;
+  runs->margin = fmin(runs->margin, exact.margin);
+  free(closest.items);
+  return ok;
+}
+
+static bool uses_another_solver(const study *subject) {
+  size_t k = 0;
+  while (k < subject->scenario_count && subject->scenarios[k].states_cvode) {
+    k++;
+  }
+  return k < subject->scenario_count;
+}
+
 bool candidates_validate(candidates *pool, size_t index, size_t first_sample, size_t draws,
-                         trial *found, fault *error) {
-  test fresh = test_start(pool, index, STAGE_VALIDATE, draws);
+                         double margin, trial *found, fault *error) {
+  draw_list list = {0};
   for (size_t k = 0; k < draws; k++) {
-    test_add(&fresh, first_sample + k);
+    draws_add(&list, index, first_sample + k);
   }
-  bool ok = test_run(&fresh, error);
+  *found = (trial){.runs = tally_start(), .scores = allocate(draws, sizeof(double))};
+  bool ok = draws_run(pool, &list, STAGE_VALIDATE, &found->runs, error);
+  for (size_t k = 0; k < draws; k++) {
+    found->scores[k] = list.items[k].score;
+    found->draws_differ |= list.items[k].badness != list.items[0].badness ||
+                           list.items[k].score != list.items[0].score;
+  }
+  draws_sort(&list);
+  if (ok && index != OWN_CANDIDATE && tally_is_safe(&found->runs, margin) &&
+      uses_another_solver(pool->subject)) {
+    ok = confirm(pool, &list, found, error);
+  }
+  for (size_t k = 0; k < draws; k++) {
+    found->tripped_draws += list.items[k].tripped;
+    found->unfinished_draws += !list.items[k].tripped && isnan(list.items[k].score);
+  }
+  pool->items[index].rejected =
+      !tally_is_safe(&found->runs, index == OWN_CANDIDATE ? -INFINITY : margin);
   if (ok && index != OWN_CANDIDATE && pool->items[index].rejected) {
-    learn_hard_draws(&fresh);
+    learn_hard_draws(pool, &list);
   }
-  *found = fresh.found;
-  fresh.found.scores = NULL;
-  test_free(&fresh);
+  judge_all(pool);
+  free(list.items);
   return ok;
 }
 
 void candidates_free(candidates *pool) {
+  for (size_t k = 0; k < pool->count; k++) {
+    free(pool->items[k].scores);
+    free(pool->items[k].margins);
+    free(pool->items[k].met);
+  }
   free(pool->items);
   free(pool->hard_draws);
   *pool = (candidates){0};

@@ -60,10 +60,14 @@ static bool load_module(const mpi_link **mpi, fault *error) {
          failure(error, "ptcsim-mpi.so is from ptcsim %s, not " PTCSIM_VERSION, (*mpi)->version);
 }
 
+bool cluster_launched(void) {
+  return launched_ranks() >= 2;
+}
+
 bool cluster_join(cluster **joined, fault *error) {
   *joined = NULL;
   long launched = launched_ranks();
-  if (launched < 2) {
+  if (!cluster_launched()) {
     return true;
   }
   cluster group = {0};

@@ -7,6 +7,9 @@
 
 typedef struct cluster cluster;
 
+// Whether a launcher has started this program as one of several ranks.
+bool cluster_launched(void);
+
 // Sets `*joined` to NULL, and leaves MPI untouched, unless this is one of several launched ranks.
 bool cluster_join(cluster **joined, fault *error);
 void cluster_leave(cluster *group); // every rank must

@@ -1,5 +1,6 @@
 // Between ranks, a job is answered by its reply, and an empty message (the dismissal) by another.
-// A rank holds one job at a time, so two ranks never block on sending to each other.
+// A rank holds one job at a time, so two ranks never block on sending to each other. With its
+// shared part left out, a job is small enough for MPI to send without waiting for the rank.
 #include "sim/study/executor.h"
 
 #include <poll.h>
@@ -17,21 +18,32 @@ enum {
   RANK_PATIENCE = 1,    // ms between looks for a message; a blocking receive would spin on a core
 };
 
+typedef struct {
+  uint64_t key;
+  packet bytes; // kept by a serving rank
+  bool *sent;   // per rank; kept by the leader
+} known_part;
+
 struct executor {
   workers *pool;
   size_t size;
   cluster *group; // NULL without MPI
   int *idle_ranks;
   size_t idle_count;
+  known_part *parts;
+  size_t part_count;
+  packet message;
 };
 
 executor *executor_create(size_t jobs, run_function run, fault *error) {
-  executor team = {0};
-  if (!cluster_join(&team.group, error)) {
+  executor team = {.pool = workers_create(cluster_launched() ? 1 : jobs, run)};
+  // Some fabrics forbid a fork once MPI has started.
+  if ((cluster_launched() && !workers_start(team.pool, error)) ||
+      !cluster_join(&team.group, error)) {
+    workers_free(team.pool);
     return NULL;
   }
   team.size = team.group ? (size_t)cluster_size(team.group) : jobs;
-  team.pool = workers_create(team.group ? 1 : jobs, run);
   team.idle_ranks = allocate(team.size, sizeof *team.idle_ranks);
   for (int rank = LEADER + 1; team.group && rank < cluster_size(team.group); rank++) {
     team.idle_ranks[team.idle_count++] = rank;
@@ -66,8 +78,46 @@ void executor_free(executor *team) {
     }
     cluster_leave(team->group);
   }
+  for (size_t k = 0; k < team->part_count; k++) {
+    packet_free(&team->parts[k].bytes);
+    free(team->parts[k].sent);
+  }
+  packet_free(&team->message);
+  free(team->parts);
   free(team->idle_ranks);
   free(team);
+}
+
+static known_part *part_of(executor *team, uint64_t key) {
+  for (size_t k = 0; k < team->part_count; k++) {
+    if (team->parts[k].key == key) {
+      return &team->parts[k];
+    }
+  }
+  team->parts = reallocate(team->parts, team->part_count + 1, sizeof(known_part));
+  team->parts[team->part_count] = (known_part){key, .sent = allocate(team->size, sizeof(bool))};
+  return &team->parts[team->part_count++];
+}
+
+static void send_job(executor *team, int rank, const packet *job, shared_part shared) {
+  bool *sent = &part_of(team, shared.key)->sent[rank];
+  packet_reset(&team->message, 0);
+  packet_put(&team->message, &shared, sizeof shared);
+  packet_put(&team->message, job->bytes, *sent ? shared.start : job->size);
+  *sent = true;
+  cluster_send(team->group, rank, &team->message);
+}
+
+static const packet *received_job(executor *team, packet *message) {
+  shared_part shared;
+  packet_get(message, &shared, sizeof shared);
+  const char *job = message->bytes + sizeof shared;
+  packet *kept = &part_of(team, shared.key)->bytes;
+  packet_put(kept, job + shared.start, message->size - sizeof shared - shared.start);
+  packet_reset(&team->message, 0);
+  packet_put(&team->message, job, shared.start);
+  packet_put(&team->message, kept->bytes, kept->size);
+  return &team->message;
 }
 
 void executor_serve(executor *team) {
@@ -83,7 +133,7 @@ void executor_serve(executor *team) {
         cluster_send(team->group, LEADER, &message);
       }
     } else if (message.size) {
-      ok = workers_give(team->pool, &message, &error);
+      ok = workers_give(team->pool, received_job(team, &message), &error);
     } else {
       cluster_send(team->group, LEADER, &message);
       packet_free(&message);
@@ -103,11 +153,11 @@ bool executor_has_room(const executor *team) {
   return team->idle_count || workers_have_room(team->pool);
 }
 
-bool executor_give(executor *team, const packet *job, fault *error) {
+bool executor_give(executor *team, const packet *job, shared_part shared, fault *error) {
   if (workers_have_room(team->pool)) {
     return workers_give(team->pool, job, error);
   }
-  cluster_send(team->group, team->idle_ranks[--team->idle_count], job);
+  send_job(team, team->idle_ranks[--team->idle_count], job, shared);
   return true;
 }
 

@@ -17,7 +17,14 @@ void executor_serve(executor *team);
 
 size_t executor_size(const executor *team);
 bool executor_has_room(const executor *team);
-bool executor_give(executor *team, const packet *job, fault *error);
+
+// The end of a job, which many jobs have in common. A rank is sent it only once.
+typedef struct {
+  size_t start;
+  uint64_t key; // the same whenever the bytes are
+} shared_part;
+
+bool executor_give(executor *team, const packet *job, shared_part shared, fault *error);
 
 // Waits a moment for a reply, and leaves `reply` empty if none came.
 bool executor_take(executor *team, packet *reply, fault *error);

@@ -1,5 +1,6 @@
 #include "sim/study/job.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -56,7 +57,7 @@ uint64_t job_row(packet *message) {
   return packet_get_count(message);
 }
 
-void job_pack(uint64_t row, const run_request *request, packet *job) {
+size_t job_pack(uint64_t row, const run_request *request, packet *job) {
   packet_reset(job, 0);
   packet_put_count(job, row);
   packet_put_text(job, request->file);
@@ -67,7 +68,9 @@ void job_pack(uint64_t row, const run_request *request, packet *job) {
   for (size_t k = 0; k < request->assignment_count; k++) {
     packet_put_text(job, request->assignments[k]);
   }
+  size_t files_at = job->size;
   sources_pack(request->sources, job);
+  return files_at;
 }
 
 static void pack_reply(const job_reply *answer, packet *reply) {
@@ -77,17 +80,43 @@ static void pack_reply(const job_reply *answer, packet *reply) {
   packet_put(reply, answer->outcome.figures, sizeof answer->outcome.figures);
   packet_put_count(reply, answer->cause);
   packet_put_text(reply, answer->reason);
-  sources_pack(&answer->new_files, reply);
+  packet_put_text(reply, answer->outcome.closest);
+  const run_details *details = &answer->details;
+  sources_pack(&details->read, reply);
+  packet_put_count(reply, details->warnings.count);
+  for (size_t k = 0; k < details->warnings.count; k++) {
+    packet_put_count(reply, details->warnings.items[k].if_always);
+    packet_put_text(reply, details->warnings.items[k].text);
+  }
+  packet_put_count(reply, details->metric_count);
+  packet_put(reply, details->metrics, details->metric_count * sizeof(metric));
+  packet_put(reply, details->extra.size ? details->extra.bytes : "", details->extra.size);
 }
 
 job_reply job_unpack_reply(packet *reply) {
   job_reply answer = {.row = packet_get_count(reply)};
-  answer.outcome.status = (run_status)packet_get_count(reply);
+  answer.outcome = outcome_without_result((run_status)packet_get_count(reply));
   packet_get(reply, answer.outcome.figures, sizeof answer.outcome.figures);
   answer.cause = (status)packet_get_count(reply);
   answer.reason = packet_get_text(reply);
-  answer.new_files = sources_unpack(reply);
+  snprintf(answer.outcome.closest, sizeof answer.outcome.closest, "%s", packet_get_text(reply));
+  run_details *details = &answer.details;
+  details->read = sources_unpack(reply);
+  for (uint64_t count = packet_get_count(reply); count > 0; count--) {
+    bool if_always = packet_get_count(reply);
+    (if_always ? warnings_add_unused : warnings_add)(&details->warnings, "%s",
+                                                     packet_get_text(reply));
+  }
+  details->metric_count = packet_get_count(reply);
+  packet_get(reply, details->metrics, details->metric_count * sizeof(metric));
+  details->extra =
+      (packet){.bytes = reply->bytes + reply->cursor, .size = reply->size - reply->cursor};
   return answer;
+}
+
+void job_reply_free(job_reply *answer) {
+  free(answer->details.read.files);
+  warnings_free(&answer->details.warnings);
 }
 
 // A reason is stored in the sweep's file, whose bytes must not depend on where the scenario lies.
@@ -121,9 +150,10 @@ void job_perform(run_function run, packet *job, packet *reply) {
   request.assignments = assignments;
   request.sources = &carried;
 
-  source_list read = {0};
   fault error = {0};
-  answer.outcome = run(&request, &read, &error);
+  answer.outcome = run(&request, &answer.details, &error);
+  source_list read = answer.details.read;
+  answer.details.read = (source_list){0};
   if (answer.outcome.status != RUN_DONE) {
     drop_folder(error.message, request.file);
     text_tidy(error.message);
@@ -132,17 +162,20 @@ void job_perform(run_function run, packet *job, packet *reply) {
   }
   for (size_t k = 0; k < read.count; k++) {
     if (!sources_find(&carried, read.files[k].name)) {
-      sources_add(&answer.new_files, &read.files[k]);
+      sources_add(&answer.details.read, &read.files[k]);
     }
   }
   pack_reply(&answer, reply);
-  sources_release(&answer.new_files);
+  sources_release(&answer.details.read);
+  warnings_free(&answer.details.warnings);
+  packet_free(&answer.details.extra);
   sources_release(&read);
   free(carried.files);
   free(assignments);
 }
 
 void job_fail(const char *reason, packet *job, packet *reply) {
-  job_reply answer = {job_row(job), outcome_without_result(RUN_FAILED), STATUS_FAILED, reason, {0}};
+  job_reply answer = {job_row(job), outcome_without_result(RUN_FAILED), STATUS_FAILED,
+                      .reason = reason};
   pack_reply(&answer, reply);
 }

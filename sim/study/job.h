@@ -8,26 +8,36 @@
 #include "sim/study/outcome.h"
 #include "sim/study/packet.h"
 
-// Performs one run. Unless it is done, `error` says why. `read` starts empty, and receives a copy
-// (by sources_add) of every file that the run read.
-typedef run_outcome (*run_function)(const run_request *request, source_list *read, fault *error);
+// What a run gives besides its outcome. Starts as {0}.
+typedef struct {
+  source_list read; // a copy, by sources_add, of every file that it read
+  warning_list warnings;
+  metric metrics[MOST_METRICS];
+  size_t metric_count;
+  packet extra; // whatever its kind of study wants
+} run_details;
+
+// Performs one run. Unless it is done, `error` says why.
+typedef run_outcome (*run_function)(const run_request *request, run_details *details, fault *error);
 
 typedef struct {
   uint64_t row;
-  run_outcome outcome;
-  status cause;          // the exit status that the run alone would have given
-  const char *reason;    // empty if the run is done
-  source_list new_files; // those that the job did not carry
+  run_outcome outcome; // with no metrics: they are among the details
+  status cause;        // the exit status that the run alone would have given
+  const char *reason;  // empty if the run is done
+  run_details details; // of the files, only those that the job did not carry
 } job_reply;
 
-void job_pack(uint64_t row, const run_request *request, packet *job);
+// Returns where the scenario's files begin. They run to the end.
+size_t job_pack(uint64_t row, const run_request *request, packet *job);
 
 // Each fills `reply` with the answer to `job`.
 void job_perform(run_function run, packet *job, packet *reply);
 void job_fail(const char *reason, packet *job, packet *reply);
 
-// Reads from the packet's cursor. The texts point into the packet; release `new_files.files` alone.
+// Reads from the packet's cursor. The texts and `extra` point into the packet.
 job_reply job_unpack_reply(packet *reply);
+void job_reply_free(job_reply *answer);
 
 // The row that a job or a reply belongs to.
 uint64_t job_row(packet *message);

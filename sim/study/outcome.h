@@ -22,12 +22,17 @@ typedef enum {
   FIGURE_LOWEST_VOLTAGE,
   FIGURE_UNMET_EXPECTATIONS,
   FIGURE_BROWNOUTS,
-  FIGURE_COUNT
+  FIGURE_VOLTAGE_RIPPLE,
+  FIGURE_CAPACITOR_CURRENT,
+  FIGURE_COUNT,
+  FIRST_LATER_FIGURE = FIGURE_BROWNOUTS // files of release 0.1 lack it and those after it
 } figure;
 
 typedef struct {
   run_status status;
   double figures[FIGURE_COUNT];
+  char closest[SOURCE_SIZE];    // the fuse, as result_closest_fuse has it; empty with none
+  double metrics[MOST_METRICS]; // in the order of the study's names for them; NAN for none
 } run_outcome;
 
 run_outcome outcome_of_result(const run_result *result);
@@ -39,10 +44,13 @@ bool outcome_matches(const run_outcome *stored, const run_result *again);
 typedef struct {
   size_t runs, done, invalid, failed;
   size_t tripped, unmet; // of those that are done: runs with a trip, or an unmet expectation
-  size_t
-      browned_out; // likewise. That does not make them unsafe, so whoever says "safe" must add it
+  size_t browned_out;    // likewise. That is not unsafe, so whoever says "safe" must add it
   double score_sum;
-  double margin; // K, the least; NAN with no run or no fuse
+  double margin;                            // K, the least; NAN with no run or no fuse
+  char closest[SOURCE_SIZE];                // in the run with that margin
+  double voltage_ripple, capacitor_current; // the most; NAN for none
+  double metric_sums[MOST_METRICS];
+  size_t metric_counts[MOST_METRICS];
 } tally;
 
 tally tally_start(void);
@@ -50,6 +58,7 @@ void tally_add(tally *sum, const run_outcome *outcome);
 
 // The mean over the runs that are done; NAN if there is none.
 double tally_score(const tally *sum);
+double tally_metric(const tally *sum, size_t index);
 
 // True if every run is done, with no trip, no unmet expectation and at least `margin` kelvin.
 bool tally_is_safe(const tally *sum, double margin);

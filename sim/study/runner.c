@@ -49,10 +49,11 @@ static void pack_plan(const runner *work, const run_plan *plan, packet *record) 
   packet_put_count(record, plan->sample);
   packet_put_count(record, plan->draw);
   packet_put_count(record, plan->stage);
+  packet_put_count(record, work->totals.rounds);
 }
 
-// The caller releases `new_files->files`.
-static run_row unpack_record(runner *work, source_list *new_files) {
+// The caller releases `reply`.
+static run_row unpack_record(runner *work, job_reply *reply) {
   packet *record = &work->record;
   record->cursor = 0;
   run_plan plan = {.setting_index = packet_get_count(record)};
@@ -62,9 +63,15 @@ static run_row unpack_record(runner *work, source_list *new_files) {
   plan.sample = packet_get_count(record);
   plan.draw = packet_get_count(record);
   plan.stage = (study_stage)packet_get_count(record);
-  job_reply reply = job_unpack_reply(record);
-  *new_files = reply.new_files;
-  return (run_row){plan, reply.outcome, reply.cause, reply.reason};
+  plan.round = packet_get_count(record);
+  *reply = job_unpack_reply(record);
+  for (size_t k = 0; k < reply->details.metric_count; k++) {
+    size_t index = study_metric(work->subject, reply->details.metrics[k].name);
+    if (index < MOST_METRICS) {
+      reply->outcome.metrics[index] = reply->details.metrics[k].value;
+    }
+  }
+  return (run_row){plan, reply->outcome, reply->cause, reply->reason, reply->details.extra};
 }
 
 static void pack_axis(const axis *varied, packet *identity) {
@@ -115,10 +122,10 @@ static bool still_on_disk(const study_scenario *target, const source_list *files
 static bool count_resumable(runner *work) {
   bool current = true;
   while (current && journal_next(work->book, &work->record)) {
-    source_list files;
-    size_t index = unpack_record(work, &files).plan.scenario;
-    current = still_on_disk(&work->subject->scenarios[index], &files);
-    free(files.files);
+    job_reply reply;
+    size_t index = unpack_record(work, &reply).plan.scenario;
+    current = still_on_disk(&work->subject->scenarios[index], &reply.details.read);
+    job_reply_free(&reply);
     work->resumed++;
   }
   return current;
@@ -141,7 +148,7 @@ static bool resume_or_restart(runner *work, const char *purpose, fault *error) {
     runner_note(work, "Starting afresh: the files, options or program have changed since %s.",
                 work->book_path);
   }
-  work->resumed = 0;
+  work->resumed = work->subject->metric_count = 0;
   return journal_append(work->book, identity, error);
 }
 
@@ -207,10 +214,13 @@ static bool pin_files(study_scenario *target, const source_list *files, fault *e
 
 // Gives the batch the run in `work->record`.
 static bool hand_back(runner *work, const run_batch *batch, size_t index, fault *error) {
-  source_list files;
-  run_row row = unpack_record(work, &files);
-  bool ok = pin_files(&work->subject->scenarios[row.plan.scenario], &files, error);
-  free(files.files);
+  job_reply reply;
+  run_row row = unpack_record(work, &reply);
+  bool ok = pin_files(&work->subject->scenarios[row.plan.scenario], &reply.details.read, error);
+  if (row.outcome.status == RUN_DONE && !row.plan.chosen.own) {
+    study_count_warnings(work->subject, &reply.details.warnings);
+  }
+  job_reply_free(&reply);
   runner_totals *totals = &work->totals;
   totals->rows++;
   if (row.outcome.status != RUN_DONE) {
@@ -235,9 +245,11 @@ static bool dispatch(runner *work, const run_batch *batch, size_t index, size_t 
   run_plan plan = batch->plan(batch->context, index);
   assignment_list storage;
   run_request request = plan_request(work->subject, &plan, &storage);
-  job_pack(row, &request, &work->message);
+  // A scenario's files only ever grow in number.
+  shared_part files = {job_pack(row, &request, &work->message),
+                       request.sources->count * MOST_SCENARIOS + plan.scenario};
   assignments_free(&storage);
-  return executor_give(work->team, &work->message, error);
+  return executor_give(work->team, &work->message, files, error);
 }
 
 static bool await_reply(runner *work, fault *error) {
@@ -291,6 +303,7 @@ bool runner_perform(runner *work, const run_batch *batch, fault *error) {
       ok = await_reply(work, error);
     }
   }
+  work->totals.rounds += batch->count > 0;
   return ok;
 }
 
@@ -305,9 +318,9 @@ bool runner_recall(runner *work, void (*take)(void *context, const run_row *row)
   for (size_t k = 0; ok && k < work->totals.rows; k++) {
     ok = read_back(work, error);
     if (ok) {
-      source_list files;
-      run_row row = unpack_record(work, &files);
-      free(files.files);
+      job_reply reply;
+      run_row row = unpack_record(work, &reply);
+      job_reply_free(&reply);
       take(context, &row);
     }
   }

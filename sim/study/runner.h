@@ -41,7 +41,7 @@ bool runner_perform(runner *work, const run_batch *batch, fault *error);
 void runner_note(const runner *work, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 typedef struct {
-  size_t rows;
+  size_t rows, rounds;
   size_t reasons, longest_reason; // of the runs that are not done; bytes
 } runner_totals;
 

@@ -1,129 +1,157 @@
 // The score jumps wherever a limiter engages a tick sooner, and the best setting tends to lie on
-// the edge of the unsafe region. So neither method here uses a gradient: DIRECT covers the whole
-// range, then Nelder-Mead, which only compares costs, closes in from the best point found.
+// the edge of the unsafe region, so the search uses no gradient. It goes in a fixed number of
+// generations, each of which can run all at once. The first covers the ranges evenly, and each
+// later one covers a smaller box around the leaders.
 #include "sim/study/search.h"
 
 #include <math.h>
-#include <nlopt.h>
+#include <stdlib.h>
 
-static const double GLOBAL_SHARE = 0.6; // of the budget
+#include "sim/study/lattice.h"
 
-// The first simplex's size as a fraction of each range, and how each restart shrinks it.
-static const double FIRST_REACH = 0.15, REACH_SHRINK = 0.5;
-enum { MOST_RESTARTS = 6 };
+enum {
+  LATER_GENERATIONS = 5,
+  ATTEMPTS = 8, // points drawn for each new one that is wanted; the others are known already
+  TOP_UPS = 3,  // of the first generation, in place of invalid settings
+  TRIES_PER_PROMOTION = 30,
+};
 
-// Known and invalid settings cost no budget. This many calls for each setting in the pool or the
-// budget end a search that finds nothing else.
-enum { CALLS_PER_SETTING = 8 };
-
-// Kelvin of missing margin that count as much as a mishap in every run.
-static const double MISHAP_KELVIN = 20;
+static const double EDGE_SHORTFALL = 0.95; // of the way to the edge, so as to land inside it
+static const double FIRST_SHARE = 0.4;     // of the budget
+static const double LEAST_SHRINK = 0.3, MOST_SHRINK = 0.6; // of the box, in a generation
 
 typedef struct {
   candidates *pool;
-  nlopt_opt optimiser;
-  size_t spent, allowed, budget;
-  double reference; // the first score seen, which scales the others; NAN before that
-  bool ok;
-  fault *error;
+  size_t next_point; // of the lattice
 } search;
 
-// Safe settings lie between -1 and 1, by score. Unsafe ones lie between 1 and 2, by how far they
-// are from being safe, which leads the search towards safety.
-static double cost_of(search *state, const setting_summary *summary) {
-  const tally *runs = &summary->runs;
-  if (!isfinite(summary->score)) {
-    return 2;
+static double value_at(const axis *varied, double fraction) {
+  if (axis_is_list(varied)) {
+    return axis_value(varied, (size_t)(fraction * (double)varied->count));
   }
-  if (isnan(state->reference)) {
-    state->reference = summary->score;
-  }
-  if (summary->safe) {
-    double gain = (summary->score - state->reference) / fmax(fabs(state->reference), 1e-9);
-    return -gain / (1 + fabs(gain));
-  }
-  double mishaps = (double)(runs->tripped + runs->unmet + runs->runs - runs->done);
-  double distance =
-      fmax(state->pool->margin - runs->margin, 0) / MISHAP_KELVIN + mishaps / (double)runs->runs;
-  return 1 + distance / (1 + distance);
+  return axis_nearest(varied, varied->from + fraction * (varied->to - varied->from));
 }
 
-// `point` lies in the unit cube. NLopt's signature asks for the unused gradient.
-// NOLINTNEXTLINE(readability-non-const-parameter)
-static double objective(unsigned count, const double *point, double *gradient, void *context) {
-  (void)gradient;
-  search *state = context;
-  candidates *pool = state->pool;
-  setting chosen = {0};
-  for (unsigned k = 0; k < count; k++) {
-    const axis *varied = &pool->subject->axes[k];
-    chosen.values[k] = axis_nearest(varied, varied->from + point[k] * (varied->to - varied->from));
-  }
-  size_t known = pool->count;
-  size_t index = 0;
-  bool going = state->ok && state->spent < state->allowed;
-  if (going) {
-    pool->start_at = (double)state->spent / (double)state->budget;
-    pool->end_at = pool->start_at;
-    state->ok = candidates_try(pool, &chosen, &index, state->error);
-  }
-  if (!going || !state->ok) {
-    nlopt_force_stop(state->optimiser);
-    return 2;
-  }
-  const setting_summary *summary = &pool->items[index].summary;
-  state->spent += index >= known && summary->runs.invalid < summary->runs.runs;
-  return cost_of(state, summary);
-}
-
-// `reach` is NULL for a method that takes no first step.
-static void minimise(search *state, nlopt_algorithm method, double *point, const double *reach) {
+// With a `centre`, its choices are kept, and its numbers move by up to `reach` of their ranges.
+static void propose(search *state, const setting *centre, double reach, size_t count) {
   const study *subject = state->pool->subject;
-  double resolution[MOST_AXES];
-  for (size_t k = 0; k < subject->axis_count; k++) {
-    resolution[k] = 0.5 / (double)subject->axes[k].count;
+  for (size_t attempts = ATTEMPTS * count; count > 0 && attempts > 0; attempts--) {
+    double point[MOST_AXES];
+    lattice_point(state->next_point++, subject->axis_count, point);
+    setting chosen = {0};
+    for (size_t k = 0; k < subject->axis_count; k++) {
+      const axis *varied = &subject->axes[k];
+      double shift =
+          (2 * point[k] - 1) * fmax(reach * (varied->to - varied->from), 1.5 * varied->step);
+      chosen.values[k] = !centre                ? value_at(varied, point[k])
+                         : axis_is_list(varied) ? centre->values[k]
+                                                : axis_nearest(varied, centre->values[k] + shift);
+    }
+    count -= candidates_add(state->pool, &chosen);
   }
-  nlopt_opt optimiser = state->optimiser = nlopt_create(method, (unsigned)subject->axis_count);
-  nlopt_set_min_objective(optimiser, objective, state);
-  nlopt_set_lower_bounds1(optimiser, 0);
-  nlopt_set_upper_bounds1(optimiser, 1);
-  nlopt_set_maxeval(optimiser, CALLS_PER_SETTING * (int)(state->pool->count + state->budget));
-  if (reach) {
-    nlopt_set_initial_step1(optimiser, *reach);
-    nlopt_set_xtol_abs(optimiser, resolution);
-  }
-  double cost = 0;
-  // However it ends, what it tried is in the pool; only a lack of memory is a failure.
-  if (nlopt_optimize(optimiser, point, &cost) == NLOPT_OUT_OF_MEMORY || !optimiser) {
-    state->ok = failure(state->error, "the search ran out of memory");
-  }
-  nlopt_destroy(optimiser);
 }
 
-static void polish(search *state, double reach) {
-  size_t best = 0;
-  state->ok = candidates_best(state->pool, &best, state->error);
-  const study *subject = state->pool->subject;
-  double point[MOST_AXES];
+static size_t count_valid(const candidates *pool, size_t first) {
+  size_t valid = 0;
+  for (size_t k = first; k < pool->count; k++) {
+    valid += pool->items[k].summary.runs.invalid < pool->items[k].summary.runs.runs;
+  }
+  return valid;
+}
+
+static bool cover_ranges(search *state, size_t count, fault *error) {
+  const size_t first = state->pool->count;
+  bool ok = true;
+  for (size_t k = 0, valid = 0; ok && k <= TOP_UPS && 4 * valid < 3 * count; k++) {
+    propose(state, NULL, 0, count - valid);
+    ok = candidates_look(state->pool, error);
+    valid = count_valid(state->pool, first);
+  }
+  return ok;
+}
+
+// As a fraction of the range that it is widest in; infinite between different choices.
+static double distance_between(const study *subject, const setting *a, const setting *b) {
+  double most = 0;
   for (size_t k = 0; k < subject->axis_count; k++) {
     const axis *varied = &subject->axes[k];
-    double value = state->pool->items[best].summary.chosen.values[k];
-    point[k] = fmin(fmax((value - varied->from) / (varied->to - varied->from), 0), 1);
+    double gap = fabs(a->values[k] - b->values[k]);
+    most = fmax(most, !axis_is_list(varied) ? gap / (varied->to - varied->from)
+                      : gap > 0             ? INFINITY
+                                            : 0);
   }
-  minimise(state, NLOPT_LN_NELDERMEAD, point, &reach);
+  return most;
 }
 
-bool search_run(candidates *pool, size_t budget, fault *error) {
-  search state = {pool, .budget = budget, .reference = NAN, .ok = true, .error = error};
-  state.allowed = (size_t)ceil(GLOBAL_SHARE * (double)budget);
-  double point[MOST_AXES] = {0};
-  minimise(&state, NLOPT_GN_DIRECT_L, point, NULL);
-
-  state.allowed = budget;
-  double reach = FIRST_REACH;
-  for (int k = 0; k < MOST_RESTARTS && state.ok && state.spent < budget; k++) {
-    polish(&state, reach);
-    reach *= REACH_SHRINK;
+// The margin is smooth, so the edge of safety can be aimed at: on the line from a safe leader to
+// the nearest setting that scores more but is unsafe. Returns whether that gave a new setting.
+static bool aim_at_edge(candidates *pool, const setting_summary *leader) {
+  const setting_summary *beyond = NULL;
+  double nearest = INFINITY;
+  for (size_t k = OWN_CANDIDATE + 1; leader->safe && k < pool->count; k++) {
+    const setting_summary *other = &pool->items[k].summary;
+    double distance = distance_between(pool->subject, &leader->chosen, &other->chosen);
+    if (!other->safe && other->score > leader->score && distance < nearest) {
+      beyond = other;
+      nearest = distance;
+    }
   }
-  return state.ok;
+  if (!beyond) {
+    return false;
+  }
+  bool by_margin = beyond->runs.margin < pool->margin && !beyond->runs.tripped;
+  double fraction =
+      by_margin ? (leader->runs.margin - pool->margin) / (leader->runs.margin - beyond->runs.margin)
+                : 0.5;
+  setting chosen = leader->chosen;
+  for (size_t k = 0; k < pool->subject->axis_count; k++) {
+    double way = beyond->chosen.values[k] - chosen.values[k];
+    chosen.values[k] =
+        axis_nearest(&pool->subject->axes[k], chosen.values[k] + EDGE_SHORTFALL * fraction * way);
+  }
+  return candidates_add(pool, &chosen);
+}
+
+// While `exploring`, a third goes to the best that is apart from the leader: it may be on a higher
+// hill.
+static void close_in(search *state, double reach, size_t count, bool exploring) {
+  candidates *pool = state->pool;
+  size_t *order = candidates_ranked(pool);
+  const size_t ranked = pool->count - 1;
+  const setting_summary best = pool->items[order[0]].summary;
+  const setting leader = best.chosen;
+  count -= aim_at_edge(pool, &best);
+  for (size_t k = 1; exploring && k < ranked; k++) {
+    const setting_summary rival = pool->items[order[k]].summary;
+    if (rival.safe && distance_between(pool->subject, &leader, &rival.chosen) > reach) {
+      propose(state, &rival.chosen, reach, count / 3);
+      count -= count / 3;
+      break;
+    }
+  }
+  propose(state, &leader, reach, count);
+  free(order);
+}
+
+bool search_run(candidates *pool, size_t budget, bool again, fault *error) {
+  search state = {pool, pool->count};
+  const size_t first = (size_t)ceil(FIRST_SHARE * (double)budget);
+  const size_t later = (budget - (again ? 0 : first) + LATER_GENERATIONS - 1) / LATER_GENERATIONS;
+  const size_t promoted = 1 + budget / TRIES_PER_PROMOTION / 2;
+  double dimensions = 0;
+  for (size_t k = 0; k < pool->subject->axis_count; k++) {
+    dimensions += !axis_is_list(&pool->subject->axes[k]);
+  }
+  pool->end_at = FIRST_SHARE;
+  bool ok =
+      (again || cover_ranges(&state, first, error)) && candidates_promote(pool, promoted, error);
+  double reach =
+      fmin(1.25 * pow((double)(again ? pool->count : first), -1 / fmax(dimensions, 1)), 0.5);
+  for (int k = 0; ok && dimensions > 0 && k < LATER_GENERATIONS; k++) {
+    pool->end_at = FIRST_SHARE + (1 - FIRST_SHARE) * (k + 1) / LATER_GENERATIONS;
+    close_in(&state, reach, later, k < LATER_GENERATIONS / 2);
+    ok = candidates_look(pool, error) && candidates_promote(pool, promoted, error);
+    reach *= fmin(fmax(1.5 * pow((double)later, -1 / dimensions), LEAST_SHRINK), MOST_SHRINK);
+  }
+  return ok;
 }

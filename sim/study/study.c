@@ -1,6 +1,8 @@
 #include "sim/study/study.h"
 
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "sim/base/memory.h"
 #include "sim/base/outfile.h"
@@ -21,7 +23,57 @@ void study_free(study *subject) {
     axis_free(&subject->axes[k]);
   }
   free(subject->scenarios);
+  warnings_free(&subject->warnings);
   *subject = (study){0};
+}
+
+size_t study_metric(study *subject, const char *name) {
+  size_t index = 0;
+  while (index < subject->metric_count && strcmp(subject->metrics[index], name) != 0) {
+    index++;
+  }
+  if (index == subject->metric_count && index < MOST_METRICS) {
+    snprintf(subject->metrics[subject->metric_count++], NAME_SIZE, "%s", name);
+  } else if (index == MOST_METRICS) {
+    warnings_add(&subject->warnings, "metrics.%s is left out, as a study keeps only %d", name,
+                 MOST_METRICS);
+  }
+  return index;
+}
+
+void study_count_warnings(study *subject, const warning_list *of_a_run) {
+  subject->counted_runs++;
+  warnings_merge(&subject->warnings, of_a_run);
+  for (size_t k = 0; k < of_a_run->count; k++) {
+    for (size_t known = 0; known < subject->warnings.count; known++) {
+      subject->warned[known] +=
+          strcmp(subject->warnings.items[known].text, of_a_run->items[k].text) == 0;
+    }
+  }
+}
+
+static bool is_of_an_axis(const study *subject, const warning *doubt) {
+  bool found = false;
+  for (size_t k = 0; k < subject->axis_count; k++) {
+    size_t length = strlen(subject->axes[k].path);
+    found |= strncmp(doubt->text, subject->axes[k].path, length) == 0 &&
+             strncmp(doubt->text + length, " changes", 8) == 0;
+  }
+  return found;
+}
+
+warning_list study_warnings(const study *subject) {
+  warning_list told = {0};
+  for (size_t k = 0; k < subject->warnings.count; k++) {
+    const warning *doubt = &subject->warnings.items[k];
+    if (subject->warned[k] == subject->counted_runs || !subject->warned[k]) {
+      warnings_add(&told, "%s%s", is_of_an_axis(subject, doubt) ? "varying " : "", doubt->text);
+    } else if (!doubt->if_always) {
+      warnings_add(&told, "in %zu of %zu runs, %s", subject->warned[k], subject->counted_runs,
+                   doubt->text);
+    }
+  }
+  return told;
 }
 
 bool study_spares(const study *subject, const char *output, fault *error) {
@@ -42,7 +94,7 @@ uint64_t plan_seed(const study *subject, const run_plan *plan) {
 }
 
 solver_choice plan_solver(const study *subject, const run_plan *plan) {
-  return plan->stage == STAGE_VALIDATE ? USE_CVODE : subject->scenarios[plan->scenario].solver;
+  return plan->stage == STAGE_CONFIRM ? USE_CVODE : subject->scenarios[plan->scenario].solver;
 }
 
 void assignments_add(assignment_list *list, char *owned_text) {
@@ -73,6 +125,10 @@ static char *assignment_text(const axis *varied, double value) {
 
 run_request plan_request(const study *subject, const run_plan *plan, assignment_list *storage) {
   *storage = (assignment_list){0};
+  if (subject->scenarios[plan->scenario].finely &&
+      !subject->scenarios[plan->scenario].states_accuracy) {
+    assignments_add(storage, format_text("accuracy=10"));
+  }
   for (size_t k = 0; k < subject->assignment_count; k++) {
     assignments_add(storage, format_text("%s", subject->assignments[k]));
   }

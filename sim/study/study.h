@@ -5,18 +5,29 @@
 #include "sim/model/request.h"
 #include "sim/study/axis.h"
 #include "sim/study/outcome.h"
+#include "sim/study/packet.h"
 
 enum { MOST_SCENARIOS = 256 };
 
 // The values of these two are stored in sweep files.
 typedef enum { USE_STATED_SOLVER = 0, USE_FAST = 1, USE_CVODE = 2 } solver_choice;
-typedef enum { STAGE_GRID = 0, STAGE_SEARCH = 1, STAGE_SCREEN = 2, STAGE_VALIDATE = 3 } study_stage;
+typedef enum {
+  STAGE_GRID = 0,
+  STAGE_SEARCH = 1,
+  STAGE_SCREEN = 2,
+  STAGE_VALIDATE = 3,
+  STAGE_CONFIRM = 4
+} study_stage;
 
 typedef struct {
-  const char *file;      // as the user gave it
-  source_list sources;   // every file read so far; later runs get these very texts
-  solver_choice solver;  // outside validation
-  double own[MOST_AXES]; // the scenario's own value on each axis, or NAN
+  const char *file;     // as the user gave it
+  source_list sources;  // every file read so far; later runs get these very texts
+  solver_choice solver; // outside STAGE_CONFIRM
+  bool states_cvode;    // so a confirmation would add nothing
+  bool states_accuracy;
+  bool finely;     // its runs are differenced, so they need more accuracy than it has by default
+  size_t measured; // columns of its log
+  double own[MOST_AXES]; // the scenario's own value on each axis, as axis_find gives it
 } study_scenario;
 
 // A new string: where the file that the scenario calls `name` lies.
@@ -27,13 +38,29 @@ typedef struct {
   size_t scenario_count;
   axis axes[MOST_AXES];
   const char *units[MOST_AXES]; // static, or NULL if unknown
+  bool several[MOST_AXES];      // the path matches more than one value in a scenario
   size_t axis_count;
   const char *const *assignments; // from --set
   size_t assignment_count;
   uint64_t seed;
   bool allow_plugin;
   uint64_t code_identity; // changes when the program or a plugin does
+
+  // Learnt from the runs.
+  char metrics[MOST_METRICS][NAME_SIZE];
+  size_t metric_count;
+  warning_list warnings;
+  size_t warned[MOST_WARNINGS]; // how many runs gave each
+  size_t counted_runs;          // those that are done, the own setting's aside
 } study;
+
+// The place of a metric in an outcome, which a new name takes if there is room; else MOST_METRICS.
+size_t study_metric(study *subject, const char *name);
+
+void study_count_warnings(study *subject, const warning_list *of_a_run);
+
+// What the user is to be told. The caller frees the list.
+warning_list study_warnings(const study *subject);
 
 void study_free(study *subject);
 
@@ -54,6 +81,7 @@ typedef struct {
   size_t sample; // which draw of the tolerances; the same for every setting
   bool draw;     // false for a nominal run
   study_stage stage;
+  size_t round; // runs of one round do not wait for each other; the runner sets it
 } run_plan;
 
 typedef struct {
@@ -61,6 +89,7 @@ typedef struct {
   run_outcome outcome;
   status cause;       // the exit status that the run alone would have given
   const char *reason; // empty if the run is done
+  packet extra;       // as in run_details; it lasts only as long as `reason`
 } run_row;
 
 // A draw's seed is below 2^53, so that it survives a trip through a float64.

@@ -5,6 +5,9 @@
 
 #include "sim/base/memory.h"
 
+// The fraction of a score within which the two solvers are held to agree.
+static const double SCORE_TOLERANCE = 0.01;
+
 typedef struct {
   const study *subject;
   size_t samples; // 0 for nominal runs
@@ -12,7 +15,8 @@ typedef struct {
   runner *work;
   sweep_result *result;
   sweep_writer *writer;
-  tally current; // of the setting that is being written
+  tally current;      // of the setting that is being written
+  tally *by_scenario; // likewise
 } sweep;
 
 double sweep_setting_count(const study *subject) {
@@ -84,8 +88,31 @@ bool sweep_prefers(const setting_summary *a, const setting_summary *b) {
   return a->runs.margin > b->runs.margin;
 }
 
+// With a fuse, a slightly better score at the same safety is still worth naming.
+bool sweep_is_tied(const sweep_result *result) {
+  if (result->safe_count < 2) {
+    return false;
+  }
+  const setting_summary *first = &result->leaders[0].summary;
+  const setting_summary *second = &result->leaders[1].summary;
+  return isnan(first->runs.margin)
+             ? first->score - second->score <= SCORE_TOLERANCE * fabs(first->score)
+             : first->score == second->score && first->runs.margin == second->runs.margin;
+}
+
+void sweep_result_free(sweep_result *result) {
+  for (size_t k = 0; k < result->leader_count; k++) {
+    free(result->leaders[k].by_scenario);
+  }
+}
+
+// Takes over the entry.
 static void rank(sweep_result *result, const ranked_setting *entry) {
   size_t place = result->leader_count;
+  if (place == SWEEP_LEADERS) {
+    const ranked_setting *last = &result->leaders[place - 1];
+    free((sweep_prefers(&entry->summary, &last->summary) ? last : entry)->by_scenario);
+  }
   result->leader_count += place < SWEEP_LEADERS;
   for (; place > 0 && sweep_prefers(&entry->summary, &result->leaders[place - 1].summary);
        place--) {
@@ -100,12 +127,22 @@ static void rank(sweep_result *result, const ranked_setting *entry) {
 
 static void write_run(void *context, const run_row *row) {
   sweep *grid = context;
+  const size_t scenarios = grid->subject->scenario_count;
   sweep_writer_add_run(grid->writer, row);
+  for (size_t k = 0; grid->current.runs == 0 && k < scenarios; k++) {
+    grid->by_scenario[k] = tally_start();
+  }
+  tally_add(&grid->by_scenario[row->plan.scenario], &row->outcome);
   tally_add(&grid->current, &row->outcome);
   if (grid->current.runs == grid->runs_per_setting) {
     ranked_setting entry = {row->plan.setting_index,
                             {row->plan.chosen, grid->current, tally_score(&grid->current),
-                             tally_is_safe(&grid->current, -INFINITY)}};
+                             tally_is_safe(&grid->current, -INFINITY), false},
+                            NULL};
+    if (scenarios > 1) {
+      entry.by_scenario = duplicate(grid->by_scenario, scenarios, sizeof(tally));
+      sweep_writer_add_breakdown(grid->writer, entry.index, entry.by_scenario);
+    }
     sweep_writer_add_setting(grid->writer, &entry.summary);
     grid->result->safe_count += entry.summary.safe;
     grid->result->safe_with_brownouts += entry.summary.safe && entry.summary.runs.browned_out;
@@ -146,7 +183,9 @@ bool sweep_run(study *subject, size_t samples, const char *output, executor *tea
   }
   run_batch all = {
       result->setting_count * grid.runs_per_setting, &grid, plan_run, take_run, "Sweeping", 0, 1};
+  grid.by_scenario = allocate(subject->scenario_count, sizeof(tally));
   bool ok = runner_perform(grid.work, &all, error) && write_file(&grid, output, error);
+  free(grid.by_scenario);
   runner_close(grid.work, ok, error);
   return ok;
 }

@@ -9,6 +9,7 @@ enum { SWEEP_LEADERS = 20 };
 typedef struct {
   size_t index; // row of /settings
   setting_summary summary;
+  tally *by_scenario; // NULL with one scenario
 } ranked_setting;
 
 typedef struct {
@@ -19,6 +20,11 @@ typedef struct {
   size_t leader_count;
   ranked_setting leaders[SWEEP_LEADERS]; // the best settings in order, as sweep_prefers ranks them
 } sweep_result;
+
+void sweep_result_free(sweep_result *result);
+
+// True if the two leading settings are safe, and nothing that the solver resolves tells them apart.
+bool sweep_is_tied(const sweep_result *result);
 
 double sweep_setting_count(const study *subject); // may be beyond any integer type
 

@@ -12,6 +12,7 @@ typedef struct {
   tally runs;
   double score;
   bool safe;
+  bool partial; // tuning dropped it before it had met every draw, so its score is an estimate
 } setting_summary;
 
 typedef struct sweep_writer sweep_writer;
@@ -21,6 +22,9 @@ sweep_writer *sweep_writer_open(const char *path, const study *subject, runner_t
                                 size_t setting_count, fault *error);
 void sweep_writer_add_run(sweep_writer *writer, const run_row *row);
 void sweep_writer_add_setting(sweep_writer *writer, const setting_summary *summary);
+// With several scenarios, after each setting of a grid: its runs in each of them.
+void sweep_writer_add_breakdown(sweep_writer *writer, size_t setting_index,
+                                const tally *by_scenario);
 store *sweep_writer_store(sweep_writer *writer); // for further groups
 
 // Each releases the writer. `best` is a row of /settings, or NAN.
@@ -38,5 +42,8 @@ typedef struct {
 // Rows count from 0. Returns NULL on failure.
 sweep_replay *sweep_replay_open(const char *path, size_t row, fault *error);
 void sweep_replay_free(sweep_replay *replay);
+
+// The first row in which the best setting meets a scenario; SIZE_MAX if there is none.
+size_t sweep_best_row(store *file, size_t scenario_index);
 
 #endif

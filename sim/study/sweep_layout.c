@@ -17,6 +17,10 @@ const table_column FIGURE_COLUMNS[FIGURE_COUNT] = {
     [FIGURE_LOWEST_VOLTAGE] = FIGURE("lowest_voltage", "V", "lowest voltage on any bus"),
     [FIGURE_UNMET_EXPECTATIONS] = FIGURE("unmet_expectations", "1", "expectations that failed"),
     [FIGURE_BROWNOUTS] = FIGURE("brownouts", "1", "brown-outs"),
+    [FIGURE_VOLTAGE_RIPPLE] =
+        FIGURE("voltage_peak_to_peak", "V", "most on any bus, while recorded"),
+    [FIGURE_CAPACITOR_CURRENT] =
+        FIGURE("recorded_capacitor_current_rms", "A", "most in any capacitor"),
 };
 
 char *layout_parameter(const char *group, const char *dotted_path) {

@@ -64,7 +64,7 @@ static sweep_replay *get_row(store *file, size_t row) {
   replay->stored.status = (run_status)get_whole(file, "runs/status", row, RUN_FAILED);
   for (size_t k = 0; k < FIGURE_COUNT; k++) {
     replay->stored.figures[k] = NAN;
-    if (k != FIGURE_BROWNOUTS || store_has(file, FIGURE_COLUMNS[k].path)) {
+    if (k < FIRST_LATER_FIGURE || store_has(file, FIGURE_COLUMNS[k].path)) {
       store_get_numbers(file, FIGURE_COLUMNS[k].path, row, 1, &replay->stored.figures[k]);
     }
   }
@@ -87,6 +87,22 @@ sweep_replay *sweep_replay_open(const char *path, size_t row, fault *error) {
               rows);
   }
   return replay;
+}
+
+size_t sweep_best_row(store *file, size_t scenario_index) {
+  const double best = store_get_number(file, "best");
+  const size_t rows = store_length(file, "runs/setting");
+  uint64_t *settings = allocate(rows, sizeof *settings);
+  uint64_t *scenarios = allocate(rows, sizeof *scenarios);
+  store_get_wholes(file, "runs/setting", 0, rows, settings);
+  store_get_wholes(file, "runs/scenario", 0, rows, scenarios);
+  size_t row = 0;
+  while (row < rows && !((double)settings[row] == best && scenarios[row] == scenario_index)) {
+    row++;
+  }
+  free(settings);
+  free(scenarios);
+  return row < rows ? row : SIZE_MAX;
 }
 
 void sweep_replay_free(sweep_replay *replay) {

@@ -7,9 +7,11 @@
 #include "sim/store/table.h"
 #include "sim/study/search.h"
 
-// Each round screens one winner. Only the first few search anew, each with half the budget of the
+// Each round checks one winner. Only the first few search anew, each with half the budget of the
 // one before; later rounds fall back on the candidates already tried.
 enum { MOST_ROUNDS = 12, SEARCH_ROUNDS = 3 };
+
+enum { SCOUTED = 2 }; // times the common draws, among which the first hard ones are sought
 
 static const double MOST_WIDENING = 10; // K added to the margin after one failed validation
 
@@ -38,43 +40,34 @@ static void begin_task(candidates *pool, const char *task, double end_at) {
 }
 
 // The scenarios' own values compete too, if they lie in the ranges.
-static bool try_own_values(candidates *pool, fault *error) {
+static void add_own_values(candidates *pool) {
   const study *subject = pool->subject;
   setting chosen = {0};
   for (size_t k = 0; k < subject->axis_count; k++) {
     chosen.values[k] = subject->scenarios[0].own[k];
     if (axis_nearest(&subject->axes[k], chosen.values[k]) != chosen.values[k]) {
-      return true;
+      return;
     }
   }
-  size_t index = 0;
-  return candidates_try(pool, &chosen, &index, error);
+  candidates_add(pool, &chosen);
 }
 
-// Screening the own setting first finds hard draws before the search needs them.
+// The own setting goes first, to find hard draws before the search needs them.
 static bool meet_own_setting(tuning *job, fault *error) {
   candidates *pool = &job->pool;
-  size_t draws = job->options->validations;
-  size_t index = 0;
-  begin_task(pool, "Finding hard draws", fmin((double)pool->common_draws / (double)draws, 1));
-  if (!candidates_try(pool, &(setting){.own = true}, &index, error)) {
-    return false;
-  }
-  pool->end_at = 1;
-  if (pool->items[OWN_CANDIDATE].summary.runs.done &&
-      !candidates_screen(pool, OWN_CANDIDATE, draws, true, error)) {
-    return false;
-  }
-  begin_task(pool, "Searching", 0);
-  return try_own_values(pool, error);
+  begin_task(pool, "Finding hard draws", 1);
+  candidates_add(pool, &(setting){.own = true});
+  bool ok = candidates_screen(pool, OWN_CANDIDATE, SCOUTED * pool->common_draws, true, error);
+  add_own_values(pool);
+  return ok;
 }
 
 // The caller releases `*scores`.
-static bool validate(tuning *job, size_t index, size_t first_sample, double **scores,
+static bool validate(tuning *job, size_t index, size_t first_sample, double margin, double **scores,
                      fault *error) {
   trial found;
   size_t draws = job->options->validations;
-  bool ok = candidates_validate(&job->pool, index, first_sample, draws, &found, error);
+  bool ok = candidates_validate(&job->pool, index, first_sample, draws, margin, &found, error);
   validation *check = &job->result->checks[job->result->check_count++];
   *check = (validation){
       .index = index,
@@ -82,14 +75,15 @@ static bool validate(tuning *job, size_t index, size_t first_sample, double **sc
       .runs = found.runs,
       .draws = draws,
       .tripped_draws = found.tripped_draws,
-      .bound = probability_bound(found.tripped_draws, draws),
+      .unfinished_draws = found.unfinished_draws,
+      .bound = probability_bound(found.tripped_draws + found.unfinished_draws, draws),
       .draws_differ = found.draws_differ,
   };
   *scores = found.scores;
   return ok;
 }
 
-// A winner that tripped shows how much margin the screen can overstate, through its luck or its
+// A winner that tripped shows how much margin the search can overstate, through its luck or its
 // solver. Its neighbours would fail alike, so later winners must keep that much more. The cap is
 // there because a fuse that has tripped runs on far past its trip temperature.
 static void widen_margin(tuning *job, size_t rejected) {
@@ -101,19 +95,21 @@ static void widen_margin(tuning *job, size_t rejected) {
   }
 }
 
-// Each winner gets draws that nothing before it has seen.
-static bool validate_winner(tuning *job, size_t winner, fault *error) {
+// Each winner gets draws that nothing before it has seen. One that was not screened has still to
+// show that it keeps the margin.
+static bool validate_winner(tuning *job, size_t winner, bool screened, fault *error) {
   tune_result *result = job->result;
   size_t draws = job->options->validations;
-  size_t first_sample = job->options->samples + ++result->winner_count * draws;
+  size_t first_sample = SCOUTED * job->options->samples + ++result->winner_count * draws;
   double *scores = NULL;
   double *own_scores = NULL;
   begin_task(&job->pool, "Validating the winner", 1);
-  bool ok = validate(job, winner, first_sample, &scores, error);
+  bool ok =
+      validate(job, winner, first_sample, screened ? -INFINITY : job->pool.margin, &scores, error);
   result->found = ok && job->pool.items[winner].summary.safe;
   if (result->found && job->pool.items[OWN_CANDIDATE].summary.runs.done) {
     begin_task(&job->pool, "Checking the own setting", 1);
-    ok = validate(job, OWN_CANDIDATE, first_sample, &own_scores, error);
+    ok = validate(job, OWN_CANDIDATE, first_sample, -INFINITY, &own_scores, error);
     result->gain = paired_difference(scores, own_scores, draws);
   }
   if (ok && !result->found) {
@@ -128,8 +124,10 @@ static bool check_winner(tuning *job, size_t winner, fault *error) {
   candidates *pool = &job->pool;
   const candidate *checked = &pool->items[winner];
   begin_task(pool, "Screening the winner", 1);
-  bool ok = candidates_screen(pool, winner, job->options->validations, false, error) &&
-            (!checked->summary.safe || validate_winner(job, winner, error));
+  bool screened = job->result->winner_count > 0 || !candidates_at_ease(pool, winner);
+  bool ok =
+      (!screened || candidates_screen(pool, winner, job->options->validations, false, error)) &&
+      (!checked->summary.safe || validate_winner(job, winner, screened, error));
   if (ok && !checked->summary.safe) {
     char *text = setting_text(pool->subject, &checked->summary.chosen);
     runner_note(pool->work, "%s did not pass its %s; looking for a safer setting.", text,
@@ -166,7 +164,8 @@ static bool find_winner(tuning *job, size_t *winner, fault *error) {
   for (unsigned round = 0; !result->found; round++) {
     begin_task(pool, round ? "Searching again" : "Searching", 0);
     size_t budget = round < SEARCH_ROUNDS ? job->options->tries >> round : 0;
-    if ((budget && !search_run(pool, budget, error)) || !choose_winner(job, winner, error)) {
+    if ((budget && !search_run(pool, budget, round > 0, error)) ||
+        !choose_winner(job, winner, error)) {
       return false;
     }
     if (!pool->items[*winner].summary.safe || round == MOST_ROUNDS ||
@@ -191,6 +190,7 @@ static void put_validations(store *file, const tune_result *result) {
       {"tune/validation/margin", COLUMN_NUMBER, .units = "K", .meaning = "least margin"},
       {"tune/validation/trip_probability_bound", COLUMN_NUMBER, .meaning = "at 95 % confidence"},
       {"tune/validation/brownout_runs", COLUMN_WHOLE, .meaning = "runs with a brown-out"},
+      {"tune/validation/unfinished_draws", COLUMN_WHOLE, .meaning = "others, with a run not done"},
   };
   store_table *table = table_open(file, columns, COUNT_OF(columns), result->check_count);
   for (size_t k = 0; k < result->check_count; k++) {
@@ -203,7 +203,8 @@ static void put_validations(store *file, const tune_result *result) {
                                        {.number = tally_score(&check->runs)},
                                        {.number = check->runs.margin},
                                        {.number = check->bound},
-                                       {.whole = check->runs.browned_out}});
+                                       {.whole = check->runs.browned_out},
+                                       {.whole = check->unfinished_draws}});
   }
   table_close(table);
 }
@@ -246,6 +247,7 @@ static bool tune(tuning *job, const char *output, fault *error) {
   result->margin = pool->margin;
   result->settings_tried = pool->count - 1;
   result->runs = runner_totals_of(pool->work).rows;
+  result->rounds = runner_totals_of(pool->work).rounds;
   result->first_failure = pool->first_failure;
   return !output || write_file(job, winner, output, error);
 }

@@ -1,8 +1,8 @@
 // Tuning: the best score with no trip, and how far that finding can be trusted.
 //
-// A search on a few draws proposes a winner. A screen on many more draws, and then a validation
-// with CVODE on fresh ones, each either pass it or send the search back with the draws that beat
-// it.
+// A search on a few draws proposes a winner. A screen on many more draws, if its margin is tight,
+// and then a validation on fresh ones, each either pass it or send the search back with the draws
+// that beat it.
 #ifndef SIM_STUDY_TUNE_H
 #define SIM_STUDY_TUNE_H
 
@@ -23,7 +23,8 @@ typedef struct {
   setting chosen;
   tally runs;
   size_t draws, tripped_draws; // a draw is one run of each scenario
-  double bound;                // 95 % upper bound on the probability that a draw trips
+  size_t unfinished_draws;     // of the others
+  double bound;                // 95 % upper bound on the probability that a draw is either
   bool draws_differ;           // false if every draw gave the same score and margin
 } validation;
 
@@ -37,7 +38,7 @@ typedef struct {
   size_t winner_count, check_count;
   estimate gain; // of the winner's score over the own setting's, on those draws
   double margin; // K required in the end, which is more than was asked if a winner tripped
-  size_t settings_tried, runs;
+  size_t settings_tried, runs, rounds;
   fault first_failure; // of a run; its status is STATUS_DONE if there was none
 } tune_result;
 

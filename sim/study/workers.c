@@ -127,6 +127,10 @@ workers *workers_create(size_t count, run_function run) {
   return duplicate(&pool, 1, sizeof pool);
 }
 
+bool workers_start(workers *pool, fault *error) {
+  return start(pool, pool->members, error);
+}
+
 void workers_free(workers *pool) {
   for (size_t k = 0; k < pool->count; k++) {
     if (pool->members[k].process) {

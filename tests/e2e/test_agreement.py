@@ -57,6 +57,12 @@ def test_averaged_and_switched_trip_together(scenario):
 @pytest.mark.parametrize("case", [(SCENARIOS / "match.lua", "duration=10"),
                                   (DATA / "reference/reversal.lua", "pwm=switched")])
 def test_recording_changes_nothing(case, solver, tmp_path):
-    untraced = run(*case, f"solver={solver}", status=(0, 1))
+    def whole_run(*assignments, **options):
+        summary = run(*case, f"solver={solver}", *assignments, status=(0, 1), **options)
+        for bank in summary["banks"]:
+            del bank["recorded_capacitor_current_rms"], bank["voltage_peak_to_peak"]
+        return summary
+
+    untraced = whole_run()
     for record in (["record.period=0.00137"], ["record.period=3", "record.from=0.1", "record.to=0.3"]):
-        assert run(*case, f"solver={solver}", *record, trace=tmp_path / "t.h5", status=(0, 1)) == untraced
+        assert whole_run(*record, trace=tmp_path / "t.h5") == untraced

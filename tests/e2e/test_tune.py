@@ -38,7 +38,7 @@ def test_the_winner_is_validated_beside_the_own_setting(tuned):
     assert result["gain"]["mean"] < 0 and not result["gain"]["within_noise"]
 
 
-def test_validation_uses_cvode_on_draws_that_the_search_never_saw(tuned):
+def test_validation_uses_draws_that_the_search_never_saw_and_cvode_on_the_closest(tuned):
     result, path = tuned
     with h5py.File(path) as file:
         runs = {name: column[:] for name, column in file["runs"].items()}
@@ -46,11 +46,14 @@ def test_validation_uses_cvode_on_draws_that_the_search_never_saw(tuned):
         assert file["settings/parameters/params/command"][best] == result["best"]["params.command"]
         assert list(file["tune/validation/setting"]) == [best, 0]
     fresh = runs["stage"] == 3
-    assert (runs["solver"] == 1 + fresh).all()
-    assert not set(runs["seed"][fresh]) & set(runs["seed"][~fresh])
+    confirmed = runs["stage"] == 4
+    assert (runs["solver"] == 1 + confirmed).all()
+    assert not set(runs["seed"][fresh]) & set(runs["seed"][runs["stage"] < 3])
+    closest = runs["seed"][fresh][runs["margin"][fresh][:20].argsort()[:4]]
+    assert list(runs["seed"][confirmed]) == list(closest)
     winner, own = runs["seed"][fresh].reshape(2, 20)
     assert list(winner) == list(own) and len(set(winner)) == 20
-    for row in 0, len(fresh) - 21:  # the own setting in the search, and the winner in validation
+    for row in 0, len(fresh) - 21:  # the own setting in the search, and the winner with CVODE
         assert ptcsim_json("replay", path, "--row", row)["confirmed"]
 
 
@@ -82,7 +85,7 @@ def test_no_safe_setting_is_said_plainly():
 
 @pytest.mark.parametrize("arguments, complaint", [
     ([], "needs --vary"),
-    (["--vary", "controller.engage=1,2"], "LOW:HIGH"),
+    (["--vary", "controller.engage=1"], "LOW:HIGH"),
     (["--vary", "controller.engag=1:2"], "did you mean"),
     (["--vary", "controller.kind=1:2"], "controller.kind"),
     (["--vary", "ambient=1:2", "--margin", -1], "--margin must be"),

@@ -188,10 +188,11 @@ START_TEST(assigned_params_keep_their_types_and_reach_the_scenario) {
       "end",
       (run_request){SET("params.n=3", "params.x=2", "params.name=7", "params.on=false",
                         "params.opt=2", "params.list.2=9", "params.left.p=5", "params.*.x=4")});
-  double value = 0;
-  ck_assert(loaded_number(loaded, "params.*.p", &value, &engine.error) && value == 5);
-  ck_assert(loaded_number(loaded, "motors.*.ke", &value, &engine.error) && value == 0.5);
-  ck_assert(!loaded_number(loaded, "pwm", &value, &engine.error));
+  found_value value;
+  ck_assert(loaded_value(loaded, "params.*.p", &value, &engine.error) && value.number == 5);
+  ck_assert(loaded_value(loaded, "motors.*.ke", &value, &engine.error) && value.number == 0.5);
+  ck_assert(loaded_value(loaded, "pwm", &value, &engine.error));
+  ck_assert_str_eq(value.word, "averaged");
   ck_assert_msg(play(loaded, &engine), "%s", engine.error.message);
   stand_in_free(&engine);
 }

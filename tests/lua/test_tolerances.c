@@ -86,8 +86,8 @@ START_TEST(the_script_sees_drawn_params) {
       "s.params = { push = 0.5 } s.tolerances = { ['params.*'] = { factor = { 1.5, 1.5 } } }"
       "s.script = function(sim) sim:command('a', sim.params.push) end",
       (run_request){.draw = true});
-  double value = 0;
-  ck_assert(loaded_number(loaded, "params.push", &value, &engine.error) && value == 0.5);
+  found_value value;
+  ck_assert(loaded_value(loaded, "params.push", &value, &engine.error) && value.number == 0.5);
   ck_assert(play(loaded, &engine) && engine.commands[0] == 0.75);
   stand_in_free(&engine);
 }

@@ -58,7 +58,7 @@ static const struct {
     {AXIS_GRID, "a=0:1:1e-300", "the limit is"},
     {AXIS_GRID, "a=-1e308:1e308:1", "too wide"},
     {AXIS_GRID, "a=1e15:1000000000000010:1", "rounding"},
-    {AXIS_RANGE, "a=1,2", "LOW:HIGH"},
+    {AXIS_RANGE, "a=1", "LOW:HIGH"},
     {AXIS_RANGE, "a=2:2", "below HIGH"},
 };
 

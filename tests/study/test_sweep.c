@@ -13,7 +13,7 @@
 #include "tests/support/suite.h"
 
 // The score is x + y, and 100 more in the second scenario. Above x = 3 the weakest draws trip.
-static run_outcome plain(const run_request *request, source_list *read, fault *error) {
+static run_outcome plain(const run_request *request, run_details *read, fault *error) {
   (void)read;
   double x = assigned_number(request, "x", 0);
   double y = assigned_number(request, "y", 0);
@@ -77,7 +77,7 @@ START_TEST(the_best_are_kept_from_a_grid_of_many) {
 END_TEST
 
 // The first run is so slow that the others use up all their lead.
-static run_outcome uneven(const run_request *request, source_list *read, fault *error) {
+static run_outcome uneven(const run_request *request, run_details *read, fault *error) {
   poll(NULL, 0, assigned_number(request, "x", 0) == 0 ? 100 : 0);
   return plain(request, read, error);
 }
@@ -89,7 +89,7 @@ START_TEST(the_file_does_not_depend_on_who_finishes_first) {
 }
 END_TEST
 
-static run_outcome crashing(const run_request *request, source_list *read, fault *error) {
+static run_outcome crashing(const run_request *request, run_details *read, fault *error) {
   if (assigned_number(request, "x", 0) == 2) {
     raise(SIGKILL);
   }
@@ -106,7 +106,7 @@ START_TEST(a_crash_is_recorded_and_the_rest_go_on) {
 }
 END_TEST
 
-static run_outcome crashing_once(const run_request *request, source_list *read, fault *error) {
+static run_outcome crashing_once(const run_request *request, run_details *read, fault *error) {
   return mkfifo("crashed", 0600) == 0 ? crashing(request, read, error)
                                       : plain(request, read, error);
 }
@@ -132,7 +132,7 @@ static off_t runs_performed(void) {
 }
 
 // Counts itself, and reads a file as it runs. While "sabotage" exists, x = 7 kills the study.
-static run_outcome eventful(const run_request *request, source_list *read, fault *error) {
+static run_outcome eventful(const run_request *request, run_details *read, fault *error) {
   if (assigned_number(request, "x", 0) == 7 && unlink("sabotage") == 0) {
     poll(NULL, 0, 100); // lets the study record the run before this one
     kill(getppid(), SIGKILL);
@@ -143,7 +143,7 @@ static run_outcome eventful(const run_request *request, source_list *read, fault
   FILE *file = fopen("late.csv", "r");
   size_t size = fread(text, 1, sizeof text - 1, file);
   fclose(file);
-  sources_add(read, &(source_file){"late.csv", text, size});
+  sources_add(&read->read, &(source_file){"late.csv", text, size});
   return plain(request, read, error);
 }
 

@@ -28,7 +28,7 @@ static tune_result tune_with(run_function run, size_t scenarios, size_t jobs, co
 
 // The score rises with x up to the edge of safety. The weakest draw keeps 5 K up to x = 0.75 in the
 // first scenario and x = 0.65 in the second; the typical one would allow 0.1 more.
-static run_outcome edge(const run_request *request, source_list *read, fault *error) {
+static run_outcome edge(const run_request *request, run_details *read, fault *error) {
   (void)read, (void)error;
   double x = x_of(request) + 0.1 * (request->file[0] == 'b');
   return formula_outcome(10 + x - 4 * pow(y_of(request) - 0.3, 2) + weakness(request),
@@ -52,7 +52,7 @@ START_TEST(the_winner_lies_on_the_edge_that_the_weakest_part_sets) {
 END_TEST
 
 // A staircase, with a low hill around the own setting and a higher, narrow one far from it.
-static run_outcome two_hills(const run_request *request, source_list *read, fault *error) {
+static run_outcome two_hills(const run_request *request, run_details *read, fault *error) {
   (void)read;
   double x = x_of(request);
   double y = y_of(request);
@@ -72,7 +72,7 @@ START_TEST(the_search_is_global_and_needs_no_slope) {
 END_TEST
 
 // The fast solver is optimistic: CVODE trips from x = 0.6 where the search sees 20 K of margin.
-static run_outcome optimistic(const run_request *request, source_list *read, fault *error) {
+static run_outcome optimistic(const run_request *request, run_details *read, fault *error) {
   (void)read, (void)error;
   bool exact = strcmp(assigned(request, "solver"), "cvode") == 0;
   double x = x_of(request);
@@ -90,7 +90,7 @@ START_TEST(a_winner_that_trips_in_validation_gives_way_to_a_safer_one) {
 END_TEST
 
 // No setting keeps more than 12 K, which is less than a failed validation would ask for.
-static run_outcome narrow(const run_request *request, source_list *read, fault *error) {
+static run_outcome narrow(const run_request *request, run_details *read, fault *error) {
   (void)read, (void)error;
   bool exact = strcmp(assigned(request, "solver"), "cvode") == 0;
   double x = x_of(request);
@@ -106,22 +106,23 @@ START_TEST(a_widened_margin_never_rules_out_every_setting) {
 END_TEST
 
 // Beyond x = 0.7 one draw in fifty trips, and it is among the easiest for the own setting.
-static run_outcome treacherous(const run_request *request, source_list *read, fault *error) {
+static run_outcome treacherous(const run_request *request, run_details *read, fault *error) {
   (void)read, (void)error;
   double x = x_of(request);
   return formula_outcome(x, x > 0.7 && weakness(request) < 0.02 ? -1 : 50 - weakness(request));
 }
 
-START_TEST(the_screen_catches_a_rare_trip_before_validation) {
+START_TEST(a_rare_trip_is_caught_and_learnt_from) {
   tune_result result = tune_with(treacherous, 1, 2, "t.h5");
   ck_assert(result.found);
   ck_assert_double_eq_tol(result.best.chosen.values[0], 0.68, 0.0201);
-  ck_assert_uint_eq(result.winner_count, 1);
+  ck_assert_uint_eq(result.winner_count,
+                    2); // its margin looked ample, so the first was not screened
   ck_assert_uint_gt(result.settings_tried, OPTIONS.tries + 1); // it took a second search
 }
 END_TEST
 
-static run_outcome hopeless(const run_request *request, source_list *read, fault *error) {
+static run_outcome hopeless(const run_request *request, run_details *read, fault *error) {
   (void)read, (void)error;
   return formula_outcome(1, 4 - 10 * fabs(x_of(request) - 0.2));
 }
@@ -134,7 +135,7 @@ START_TEST(when_nothing_is_safe_the_nearest_is_named) {
 }
 END_TEST
 
-static run_outcome indifferent(const run_request *request, source_list *read, fault *error) {
+static run_outcome indifferent(const run_request *request, run_details *read, fault *error) {
   (void)read, (void)error;
   return formula_outcome(100 + sin(1e6 * weakness(request) * (1 + x_of(request))), 50);
 }
@@ -147,7 +148,7 @@ START_TEST(a_lucky_winner_is_within_the_noise_on_fresh_draws) {
 }
 END_TEST
 
-START_TEST(tuning_gives_the_same_bytes_with_any_crew) {
+START_TEST(tuning_gives_the_same_bytes_with_any_number_of_jobs) {
   tune_with(edge, 1, 1, "one.h5");
   tune_with(edge, 1, 3, "three.h5");
   ck_assert(same_bytes("one.h5", "three.h5"));
@@ -159,9 +160,9 @@ void add_tests(TCase *tests) {
   tcase_add_loop_test(tests, the_winner_lies_on_the_edge_that_the_weakest_part_sets, 1, 3);
   tcase_add_test(tests, the_search_is_global_and_needs_no_slope);
   tcase_add_test(tests, a_winner_that_trips_in_validation_gives_way_to_a_safer_one);
-  tcase_add_test(tests, the_screen_catches_a_rare_trip_before_validation);
+  tcase_add_test(tests, a_rare_trip_is_caught_and_learnt_from);
   tcase_add_test(tests, a_widened_margin_never_rules_out_every_setting);
   tcase_add_test(tests, when_nothing_is_safe_the_nearest_is_named);
   tcase_add_test(tests, a_lucky_winner_is_within_the_noise_on_fresh_draws);
-  tcase_add_test(tests, tuning_gives_the_same_bytes_with_any_crew);
+  tcase_add_test(tests, tuning_gives_the_same_bytes_with_any_number_of_jobs);
 }

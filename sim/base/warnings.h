@@ -1,13 +1,16 @@
 // The one path by which doubts travel: input that ran, but may not mean what its author thinks.
-#ifndef SIM_MODEL_WARNINGS_H
-#define SIM_MODEL_WARNINGS_H
+#ifndef SIM_BASE_WARNINGS_H
+#define SIM_BASE_WARNINGS_H
 
+#include <stdbool.h>
 #include <stddef.h>
 
 enum { WARNING_SIZE = 512, MOST_WARNINGS = 50 };
 
 typedef struct {
   char text[WARNING_SIZE]; // one line that names the field or the file, and what to do
+  bool if_always; // of a value that had no effect: a study tells of it only if it had none in any
+                  // run
 } warning;
 
 // Starts as {0}.
@@ -18,6 +21,8 @@ typedef struct {
 
 // A text that the list already holds is not added again. A full list ends by saying so.
 void warnings_add(warning_list *list, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+void warnings_add_unused(warning_list *list, const char *format, ...) // sets `if_always`
     __attribute__((format(printf, 2, 3)));
 void warnings_merge(warning_list *list, const warning_list *more);
 void warnings_free(warning_list *list);

@@ -1,0 +1,240 @@
+#include <math.h>
+#include <stdio.h>
+
+#include "sim/base/memory.h"
+#include "sim/base/outfile.h"
+#include "sim/cli/calibration_file.h"
+#include "sim/cli/study_session.h"
+#include "sim/cli/summary.h"
+
+// An RMS error beyond this share of the signal's range is no fit at all.
+static const double POOR_FIT = 0.2;
+
+static const log_fit *fit_before(const calibration *result, size_t index) {
+  static const log_fit none = {.rms = NAN, .fitted_rms = NAN, .held_back_rms = NAN};
+  bool usable = !result->before.problem.status && result->before.count == result->after.count;
+  return usable ? &result->before.columns[index].errors.fit : &none;
+}
+
+static void add_note(text_table *table, const study *subject, const calibration *result,
+                     size_t index) {
+  const value_doubt *doubt = &result->doubts[index];
+  if (doubt->no_effect) {
+    text_table_add(table, "undetermined: it has no effect on what was measured");
+  } else if (doubt->undetermined && doubt->partner != index) {
+    text_table_add(table, "undetermined: the log cannot tell it from %s",
+                   subject->axes[doubt->partner].path);
+  } else if (doubt->undetermined) {
+    text_table_add(table, "undetermined: the log says too little of it");
+  } else if (result->on_bound[index]) {
+    text_table_add(table, "on a bound: widen its range, or doubt the model");
+  }
+}
+
+static void add_headings(text_table *table, const char *const *headings, size_t count) {
+  for (size_t k = 0; k < count; k++) {
+    text_table_add(table, "%s", headings[k]);
+  }
+  text_table_end_row(table);
+}
+
+static void print_values(const study *subject, const calibration *result) {
+  static const char *const headings[] = {"Value", "Before", "Fitted", "Standard error", "Unit"};
+  text_table table = {0};
+  add_headings(&table, headings, COUNT_OF(headings));
+  for (size_t k = 0; k < subject->axis_count; k++) {
+    text_table_add(&table, "%s", subject->axes[k].path);
+    text_table_number(&table, subject->scenarios[0].own[k], 5);
+    text_table_number(&table, result->after.chosen.values[k], 5);
+    text_table_number(&table, result->doubts[k].undetermined ? NAN : result->errors[k], 2);
+    text_table_add(&table, "%s", subject->units[k] ? subject->units[k] : "");
+    add_note(&table, subject, result, k);
+    text_table_end_row(&table);
+  }
+  text_table_print(&table, 1);
+}
+
+static void print_errors(const study *subject, const calibration *result) {
+  static const char *const headings[] = {
+      "RMS error (of the range)", "Unit", "Fitted: before", "after", "Held back: before", "after"};
+  bool held_back = false;
+  for (size_t k = 0; k < result->after.count; k++) {
+    held_back |= !isnan(result->after.columns[k].errors.fit.held_back_rms);
+  }
+  text_table table = {0};
+  add_headings(&table, headings, COUNT_OF(headings) - (held_back ? 0 : 2));
+  for (size_t k = 0; k < result->after.count; k++) {
+    const misfit_column *column = &result->after.columns[k];
+    const log_fit *after = &column->errors.fit;
+    bool several = subject->scenario_count > 1;
+    text_table_add(&table, "%s%s%s",
+                   several ? path_base(subject->scenarios[column->scenario].file) : "",
+                   several ? ": " : "", after->signal);
+    text_table_add(&table, "%s", after->units);
+    summary_add_error(&table, fit_before(result, k)->fitted_rms, after);
+    summary_add_error(&table, after->fitted_rms, after);
+    if (held_back) {
+      summary_add_error(&table, fit_before(result, k)->held_back_rms, after);
+      summary_add_error(&table, after->held_back_rms, after);
+    }
+    text_table_end_row(&table);
+  }
+  putchar('\n');
+  text_table_print(&table, 2);
+  if (!held_back) {
+    puts("Nothing was held back, so these errors flatter the fit; see log.held_back.");
+  }
+}
+
+static json_t *errors_json(const log_fit *fit) {
+  return json_pack("{so so}", "fitted_rms", json_finite(fit->fitted_rms), "held_back_rms",
+                   json_finite(fit->held_back_rms));
+}
+
+static void print_json(const study *subject, const calibration *result, json_t *warnings) {
+  json_t *uncertainty = json_object(), *undetermined = json_array(), *on_bound = json_array(),
+         *errors = json_array();
+  for (size_t k = 0; k < subject->axis_count; k++) {
+    const char *path = subject->axes[k].path;
+    json_object_set_new(uncertainty, path, json_finite(result->errors[k]));
+    if (result->doubts[k].undetermined) {
+      json_array_append_new(undetermined, json_string(path));
+    }
+    if (result->on_bound[k]) {
+      json_array_append_new(on_bound, json_string(path));
+    }
+  }
+  for (size_t k = 0; k < result->after.count; k++) {
+    const log_fit *after = &result->after.columns[k].errors.fit;
+    json_array_append_new(errors, json_pack("{sI ss so so so}", "scenario",
+                                            (json_int_t)result->after.columns[k].scenario, "signal",
+                                            after->signal, "range", json_finite(after->range),
+                                            "before", errors_json(fit_before(result, k)), "after",
+                                            errors_json(after)));
+  }
+  json_print(json_pack("{so so so so so sb sI sO}", "best",
+                       setting_json(subject, &result->after.chosen), "uncertainty", uncertainty,
+                       "undetermined", undetermined, "on_bound", on_bound, "errors", errors,
+                       "converged", result->converged, "runs", (json_int_t)result->runs, "warnings",
+                       warnings));
+}
+
+static bool check_study(const study *subject, const char *output, fault *error) {
+  for (size_t k = 0; k < subject->axis_count; k++) {
+    if (axis_is_list(&subject->axes[k])) {
+      return bad_input(error, "--vary %s needs a range, LOW:HIGH", subject->axes[k].path);
+    }
+  }
+  for (size_t k = 0; k < subject->scenario_count; k++) {
+    if (!subject->scenarios[k].measured) {
+      return bad_input(error, "%s has no log.measured, so there is nothing to fit",
+                       subject->scenarios[k].file);
+    }
+  }
+  outfile trial;
+  if (!output) {
+    return true;
+  }
+  bool writable = study_spares(subject, output, error) && outfile_open(&trial, output, error);
+  if (writable) {
+    outfile_discard(&trial);
+  }
+  return writable;
+}
+
+static void doubt_fit(study *subject, const calibration *result) {
+  if (result->avoided.status) {
+    warnings_add(&subject->warnings, "part of the ranges could not be tried: %.400s",
+                 result->avoided.message);
+  }
+  for (size_t k = 0; k < result->after.count; k++) {
+    const log_errors *column = &result->after.columns[k].errors;
+    double worst = fmax(column->fit.fitted_rms, column->fit.held_back_rms);
+    if (worst > POOR_FIT * column->fit.range && worst > 3 * column->noise) {
+      warnings_add(
+          &subject->warnings,
+          "%s still follows the log poorly, so the values may only make up for something else: "
+          "check its column's scale and sign, and the scenario",
+          column->fit.signal);
+    }
+  }
+}
+
+static bool conclude(const cli_arguments *arguments, study *subject, const calibration *result,
+                     fault *error) {
+  const char *output = cli_text(arguments, "output");
+  outfile file;
+  if (output) {
+    if (!outfile_open(&file, output, error)) {
+      return false;
+    }
+    calibration_write(file.stream, subject, result);
+    if (!outfile_commit(&file, error)) {
+      return false;
+    }
+  }
+  doubt_fit(subject, result);
+  json_t *warnings = study_tell_warnings(subject);
+  if (cli_flag(arguments, "json")) {
+    print_json(subject, result, warnings);
+  } else {
+    printf("%s after %zu runs.\n\n", result->converged ? "Converged" : "DID NOT CONVERGE",
+           result->runs);
+    print_values(subject, result);
+    print_errors(subject, result);
+    if (output) {
+      printf("\nCalibration: %s. Load it with calibration = \"%s\" in a scenario beside it.\n",
+             output, path_base(output));
+    }
+  }
+  json_decref(warnings);
+  if (!result->converged) {
+    fault_set(error, STATUS_UNMET,
+              "the fit did not converge; try narrower ranges, fewer values, or log.stretch");
+  }
+  return result->converged;
+}
+
+static bool calibrate(const cli_arguments *arguments, study_session *session, fault *error) {
+  study *subject = &session->subject;
+  for (size_t k = 0; k < subject->scenario_count; k++) {
+    subject->scenarios[k].finely = true;
+  }
+  calibration result = {0};
+  bool ok = cli_require(arguments, "vary", error) &&
+            check_study(subject, cli_text(arguments, "output"), error) &&
+            calibrate_run(subject, session->team, session->watcher, &result, error);
+  progress_finish(&session->bar);
+  ok = ok && conclude(arguments, subject, &result, error);
+  calibration_free(&result);
+  return ok;
+}
+
+static bool run(const cli_arguments *arguments, fault *error) {
+  return study_session_run(arguments, AXIS_RANGE, study_run_against_log, calibrate, error);
+}
+
+const cli_command cmd_calibrate = {
+    .name = "calibrate",
+    .rank = 22,
+    .summary = "Fit a scenario's values to a robot's log",
+    .operands = "SCENARIO...",
+    .least_operands = 1,
+    .most_operands = SIZE_MAX,
+    .options =
+        (const cli_option[]){
+            {"vary", 0, "PATH=LOW:HIGH", "a number to fit; repeat it for each"},
+            {"output", 'o', "FILE.lua",
+             "the values and narrowed tolerances, for a scenario's `calibration`"},
+            STUDY_OPTIONS,
+            {0},
+        },
+    .details =
+        "Each scenario needs a `log` with measured columns. The fit is least squares, with less\n"
+        "weight on outliers. It names the values that the log cannot determine. The exit status\n"
+        "is 1 if it did not converge.",
+    .examples = "ptcsim calibrate bench.lua --vary motors.m.resistance=0.5:3 --vary "
+                "loads.w.inertia=0.001:0.1 -o mine.lua\n"
+                "ptcsim tune robot.lua --set calibration=mine.lua --vary controller.engage=1:8",
+    .run = run,
+};

@@ -1,0 +1,171 @@
+// What happens at one instant: the script's calls, the controller's tick and the bridges' answers.
+#include <math.h>
+
+#include "sim/engine/state.h"
+#include "sim/model/doubts.h"
+
+static void silence(engine *e) {
+  world *w = &e->world;
+  e->silent_until = w->now + time_from_seconds(w->spec.controller.reboot_time);
+  for (size_t k = 0; k < w->model.motor_count; k++) {
+    world_apply(w, k, 0);
+  }
+  result_builder_note_limits(&e->book, w, NULL);
+}
+
+// A sag that a current loop removes at once has never been.
+static void forget_new_sags(engine *e) {
+  for (size_t k = 0; k < e->world.model.battery_count; k++) {
+    if (e->watches[k].due == SIM_NEVER) {
+      e->world.mode.supplies[k] = SUPPLY_SOUND;
+    }
+  }
+}
+
+void instant_settle(engine *e) {
+  world *w = &e->world;
+  do {
+    if (w->unsettled || w->bridges.next <= w->now) {
+      w->unsettled |= world_update_bridges(w);
+    }
+    bool changed = w->unsettled;
+    if (changed) {
+      e->must_rebuild |= world_settle(w);
+      e->must_restart = true;
+      result_builder_note_trips(&e->book, w);
+    }
+    if (current_loops_update(w, e->loops)) {
+      w->unsettled = true;
+      forget_new_sags(e);
+      continue;
+    }
+    if (changed) {
+      result_builder_watch(&e->book, w);
+      window_meter_watch(&e->window, w);
+    }
+    size_t brownouts = e->result->brownouts;
+    brownouts_update(w, e->watches, &e->book);
+    if (e->result->brownouts > brownouts && !isnan(w->spec.controller.reboot_time)) {
+      silence(e);
+    }
+  } while (w->unsettled);
+}
+
+static signal_view view_now(engine *e, const interval *span) {
+  world *w = &e->world;
+  return (signal_view){w, e->computer, w->now, w->y, &w->work, span};
+}
+
+static double host_time(void *context) {
+  return time_in_seconds(((engine *)context)->world.now);
+}
+
+static void host_command(void *context, size_t motor, double value) {
+  engine *e = context;
+  e->world.request[motor] = value;
+  if (!e->computer && e->silent_until == SIM_NEVER) {
+    world_apply(&e->world, motor, value);
+  }
+}
+
+static bool host_get(void *context, const char *path, double *value, fault *error) {
+  engine *e = context;
+  const signal_source *source = signals_find(&e->signals, path, error);
+  if (!source) {
+    return false;
+  }
+  if (source->electrical || e->world.unsettled) {
+    instant_settle(e);
+  }
+  signal_view view = view_now(e, &e->since_wake);
+  signals_read(&view, source, 1, value);
+  return true;
+}
+
+static bool host_set(void *context, const char *path, path_value value, fault *error) {
+  engine *e = context;
+  e->parts_changed = true;
+  return world_set(&e->world, path, value, error);
+}
+
+static bool end_silence(engine *e, fault *error) {
+  world *w = &e->world;
+  e->silent_until = SIM_NEVER;
+  for (size_t k = 0; k < w->model.motor_count && !e->computer; k++) {
+    world_apply(w, k, w->request[k]);
+  }
+  interval_restart(&e->since_tick, w, w->y, w->now);
+  return !e->computer || control_restart(e->computer, w->now, error);
+}
+
+// When the firmware next acts.
+static sim_time next_tick(const engine *e) {
+  return e->silent_until != SIM_NEVER || !e->computer ? e->silent_until
+                                                      : control_next_tick(e->computer);
+}
+
+static bool run_controller(engine *e, fault *error) {
+  world *w = &e->world;
+  if (e->silent_until <= w->now && !end_silence(e, error)) {
+    return false;
+  }
+  if (next_tick(e) > w->now) {
+    return true;
+  }
+  signal_view view = view_now(e, &e->since_tick);
+  for (size_t k = 0; k < w->model.battery_count; k++) {
+    e->voltages[k] = view_mean(&view, battery_sum(&w->model, k, SUM_VOLTAGE));
+  }
+  for (size_t k = 0; k < w->model.motor_count; k++) {
+    e->angles[k] = world_angle(w, k);
+  }
+  if (w->spec.controller.kind == CONTROLLER_ORACLE) {
+    world_temperatures(w, e->temperatures);
+  }
+  interval_restart(&e->since_tick, w, w->y, w->now);
+  control_truth truth = {&w->spec, w->request, e->angles, e->voltages, e->temperatures};
+  if (!control_tick(e->computer, &truth, e->commands, error)) {
+    return false;
+  }
+  for (size_t k = 0; k < w->model.motor_count; k++) {
+    world_apply(w, k, e->commands[k]);
+  }
+  result_builder_note_limits(&e->book, w, e->computer);
+  return true;
+}
+
+// A sample at an instant shows the world after everything that happens at it.
+bool instant_finish(engine *e, fault *error) {
+  if (!run_controller(e, error)) {
+    return false;
+  }
+  if (e->parts_changed) {
+    doubt_parts(&e->world.spec, &e->result->warnings);
+    e->parts_changed = false;
+  }
+  instant_settle(e);
+  if (e->silent_until <= e->world.now) { // a reboot that takes no time
+    if (!run_controller(e, error)) {
+      return false;
+    }
+    instant_settle(e);
+  }
+  log_player_watch(&e->player, &e->world, e->computer);
+  while (e->recorder.next <= e->world.now) {
+    if (!recorder_sample(&e->recorder, &e->world, e->computer, e->world.y, error)) {
+      return false;
+    }
+  }
+  return true;
+}
+
+sim_time instant_next(const engine *e) {
+  sim_time next = time_earlier(time_earlier(e->end, e->wake), e->world.bridges.next);
+  next = time_earlier(next, brownouts_next(&e->world, e->watches));
+  next = time_earlier(next, current_loops_next(&e->world, e->loops));
+  return time_earlier(time_earlier(next, log_player_next_row(&e->player)), next_tick(e));
+}
+
+script_host instant_host(engine *e) {
+  return (script_host){e, host_time, host_command, host_get, host_set};
+}

@@ -1,0 +1,265 @@
+#include "sim/engine/log_player.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "sim/base/memory.h"
+#include "sim/base/suggest.h"
+#include "sim/engine/log_sensor.h"
+#include "sim/model/walk.h"
+
+#define TOLERANCE 1e-6 // of the bus voltages: a fit takes differences between runs
+enum { SLOW_SENSOR_LOOKS = 3 };
+
+static bool add_terms(log_player *player, size_t column, const char *text, double sign,
+                      const signal_table *signals, fault *error) {
+  path_text storage, other_storage;
+  path_names pattern, path;
+  const size_t before = player->term_count;
+  if (!path_split(text, &storage, &pattern, error)) {
+    return false;
+  }
+  for (size_t k = 0; k < signals->count; k++) {
+    if (path_split(signals->infos[k].path, &other_storage, &path, error) &&
+        path_matches(&pattern, &path)) {
+      player->terms = reallocate(player->terms, player->term_count + 1, sizeof(log_term));
+      player->terms[player->term_count++] =
+          (log_term){column, sign, signals->sources[k], signals->infos[k].units};
+    }
+  }
+  return player->term_count > before || signals_find(signals, text, error);
+}
+
+// "a + b - c", where each may have a "*".
+static bool parse_sum(log_player *player, size_t column, const signal_table *signals,
+                      fault *error) {
+  const char *name = player->log->measured.items[column].name;
+  const size_t first = player->term_count;
+  double sign = 1;
+  for (const char *rest = name; rest;) {
+    const char *plus = strstr(rest, " + "), *minus = strstr(rest, " - ");
+    const char *end = plus && (!minus || plus < minus) ? plus : minus;
+    char term[LOG_NAME_SIZE];
+    snprintf(term, sizeof term, "%.*s", (int)(end ? (size_t)(end - rest) : strlen(rest)), rest);
+    if (!add_terms(player, column, term, sign, signals, error)) {
+      return false;
+    }
+    sign = end == plus ? 1 : -1;
+    rest = end ? end + 3 : NULL;
+  }
+  for (size_t k = first; k < player->term_count; k++) {
+    if (strcmp(player->terms[k].units, player->terms[first].units) != 0) {
+      return bad_input(error, "it adds %s to %s", player->terms[k].units,
+                       player->terms[first].units);
+    }
+  }
+  return true;
+}
+
+static bool need_live(void *context, const field_place *place, fault *error) {
+  (void)context;
+  return (place->entry->live && place->entry->type == FIELD_NUMBER) ||
+         bad_input(error, "%s is not a number that can change during a run",
+                   path_join(&place->path).text);
+}
+
+static bool is_live(const scenario *model, const char *text, fault *error) {
+  path_text storage;
+  path_names pattern;
+  return path_split(text, &storage, &pattern, error) &&
+         scenario_match(model, &pattern, need_live, NULL, error);
+}
+
+static bool names_a_motor(const scenario *model, const char *name, fault *error) {
+  suggestion hint = {.word = name};
+  for (size_t m = 0; m < model->motor_count; m++) {
+    if (name_matches(name, model->motors[m].name)) {
+      return true;
+    }
+    suggestion_offer(&hint, model->motors[m].name);
+  }
+  return bad_input(error, "there is no motor named \"%s\"%s", name, hint.text);
+}
+
+static bool blame(const char *kind, const log_column *column, fault *error) {
+  fault_prefix(error, "log.%s[\"%s\"]", kind, column->name);
+  return false;
+}
+
+static bool check_measured(log_player *player, const signal_table *signals, fault *error) {
+  const robot_log *log = player->log;
+  bool any_state = false;
+  for (size_t k = 0; k < log->measured.count; k++) {
+    const log_column *column = &log->measured.items[k];
+    if (!parse_sum(player, k, signals, error)) {
+      return blame("measured", column, error);
+    }
+    size_t row = 0;
+    while (row < log->rows && (isnan(column->values[row]) || log->uses[row] == LOG_EXCLUDED)) {
+      row++;
+    }
+    if (row == log->rows || log->times[row] > player->model->duration) {
+      fault_set(error, STATUS_BAD_INPUT,
+                "it has no value that lies within the run's %g s and is not excluded",
+                player->model->duration);
+      return blame("measured", column, error);
+    }
+    fault ignored;
+    player->is_state[k] = strncmp(column->name, "loads.", 6) == 0 && !strchr(column->name, '*') &&
+                          is_live(player->model, column->name, &ignored);
+    any_state |= player->is_state[k];
+    player->looks = column->delay != 0 || column->averaging > 0 ? SLOW_SENSOR_LOOKS : player->looks;
+  }
+  return any_state || player->model->log.stretch == 0 ||
+         bad_input(error,
+                   "log.stretch needs a load's speed or position in log.measured, to start from");
+}
+
+bool log_player_open(log_player *player, const prepared_run *run, const world *w,
+                     const signal_table *signals, fault *error) {
+  const robot_log *log = &run->log;
+  if (!log->rows) {
+    return true;
+  }
+  *player = (log_player){.log = log,
+                         .file = run->actual.log.file,
+                         .model = &run->actual,
+                         .is_state = allocate(log->measured.count, sizeof(bool)),
+                         .looks = 1,
+                         .work = plant_work_create(&w->model, TOLERANCE, allocate),
+                         .span = interval_create(&w->model),
+                         .y = allocate(w->model.vector_room, sizeof(double))};
+  for (size_t k = 0; k < log->commands.count; k++) {
+    if (!names_a_motor(player->model, log->commands.items[k].name, error)) {
+      return blame("commands", &log->commands.items[k], error);
+    }
+  }
+  for (size_t k = 0; k < log->inputs.count; k++) {
+    if (!is_live(player->model, log->inputs.items[k].name, error)) {
+      return blame("inputs", &log->inputs.items[k], error);
+    }
+  }
+  return check_measured(player, signals, error);
+}
+
+void log_player_close(log_player *player) {
+  if (player->log) {
+    plant_work_free(&player->work);
+    interval_free(&player->span);
+    free(player->y);
+    free(player->is_state);
+    free(player->terms);
+    free(player->times);
+    free(player->values);
+  }
+}
+
+sim_time log_player_next_row(const log_player *player) {
+  return player->log && player->row < player->log->rows
+             ? time_from_seconds(player->log->times[player->row])
+             : SIM_NEVER;
+}
+
+static bool set_field(const log_player *player, const script_host *host, const log_column *column,
+                      fault *error) {
+  path_value value = {.number = column->values[player->row]};
+  if (isnan(value.number) || host->set(host->context, column->name, value, error)) {
+    return true;
+  }
+  fault_prefix(error, "%s: line %.0f", player->file, player->log->lines[player->row]);
+  return false;
+}
+
+static bool play_row(const log_player *player, const script_host *host, fault *error) {
+  const robot_log *log = player->log;
+  for (size_t k = 0; k < log->commands.count; k++) {
+    const log_column *column = &log->commands.items[k];
+    for (size_t m = 0; m < player->model->motor_count; m++) {
+      if (!isnan(column->values[player->row]) &&
+          name_matches(column->name, player->model->motors[m].name)) {
+        host->command(host->context, m, column->values[player->row]);
+      }
+    }
+  }
+  bool ok = true;
+  for (size_t k = 0; ok && k < log->inputs.count; k++) {
+    ok = set_field(player, host, &log->inputs.items[k], error);
+  }
+  for (size_t k = 0; ok && log->starts[player->row] != 0 && k < log->measured.count; k++) {
+    ok = !player->is_state[k] || set_field(player, host, &log->measured.items[k], error);
+  }
+  return ok;
+}
+
+bool log_player_act(log_player *player, const script_host *host, sim_time now, fault *error) {
+  for (; log_player_next_row(player) <= now; player->row++) {
+    if (!play_row(player, host, error)) {
+      return false;
+    }
+    player->just_played = true;
+  }
+  return true;
+}
+
+static void remember(log_player *player, const world *w, const control *computer, sim_time time,
+                     const double *y) {
+  const size_t width = player->log->measured.count;
+  if (player->count == player->room) {
+    player->room = 2 * player->room + 256;
+    player->times = reallocate(player->times, player->room, sizeof(double));
+    player->values = reallocate(player->values, player->room * width, sizeof(double));
+  }
+  double *values = memset(player->values + player->count * width, 0, width * sizeof(double));
+  player->times[player->count++] = time_in_seconds(time);
+  signal_view view = {w, computer, time, y, &player->work, &player->span};
+  for (const log_term *term = player->terms; term < player->terms + player->term_count; term++) {
+    double value = 0;
+    signals_read(&view, &term->source, 1, &value);
+    values[term->column] += term->sign * value;
+  }
+}
+
+void log_player_watch(log_player *player, const world *w, const control *computer) {
+  if (player->just_played && player->term_count) {
+    remember(player, w, computer, w->now, w->y);
+    interval_restart(&player->span, w, w->y, w->now);
+    player->next_look = 1;
+  }
+  player->just_played = false;
+}
+
+// The last look before a row is at its own time, before it acts.
+void log_player_follow(log_player *player, const last_step *step) {
+  const sim_time to = log_player_next_row(player);
+  if (player->looks <= 1 || to == SIM_NEVER) {
+    return;
+  }
+  const sim_time from = time_from_seconds(player->log->times[player->row - 1]);
+  for (; player->next_look <= player->looks; player->next_look++) {
+    sim_time time = to - (to - from) / player->looks * (player->looks - player->next_look);
+    if (time > step->world->now) {
+      return;
+    }
+    step_interpolate(step, time, player->y);
+    remember(player, step->world, step->computer, time, player->y);
+    if (time < to) {
+      interval_restart(&player->span, step->world, player->y, time);
+    }
+  }
+}
+
+void log_player_report(const log_player *player, run_result *result) {
+  result->fit_count = player->count ? player->log->measured.count : 0;
+  result->fits = allocate(result->fit_count, sizeof(log_fit));
+  for (size_t k = 0; k < result->fit_count; k++) {
+    signal_history history = {player->times, player->values + k, result->fit_count, player->count};
+    result->fits[k] =
+        log_sensor_compare(player->log, &player->log->measured.items[k], player->row, &history);
+  }
+  for (size_t k = 0; result->fit_count && k < player->term_count; k++) {
+    log_fit *fit = &result->fits[player->terms[k].column];
+    snprintf(fit->units, sizeof fit->units, "%s", player->terms[k].units);
+  }
+}

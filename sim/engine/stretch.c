@@ -1,0 +1,115 @@
+// The smooth stretch of time between two instants, which a solver crosses.
+#include <math.h>
+#include <stdlib.h>
+
+#include "sim/base/memory.h"
+#include "sim/engine/state.h"
+
+enum {
+  PROGRESS_EVERY = 256,   // steps
+  STALL_STEPS = 1U << 20, // a run fails if this many do not advance it by STALL_TIME
+};
+#define STALL_TIME 1e-4 // s
+
+// A stretch this much shorter than the segment so far is lost in rounding, and gets a restart.
+#define SLIVER 1e-9
+
+// The part whose state is changing fastest for its size.
+static part_name restless_part(engine *e) {
+  world *w = &e->world;
+  double *rate = allocate(w->model.vector_size, sizeof *rate);
+  double *weights = allocate(w->model.vector_size, sizeof *weights);
+  plant_rates(&w->model, &w->mode, &w->work, w->y, rate);
+  solver_weigh(&e->problem, w->y, weights);
+  size_t worst = 0;
+  double most = 0;
+  for (size_t k = 0; k < w->model.state_count; k++) {
+    double speed = smaller(fabs(rate[k]) * weights[k], INFINITY);
+    worst = speed > most ? k : worst;
+    most = larger(most, speed);
+  }
+  free(rate);
+  free(weights);
+  return world_owner(w, worst);
+}
+
+static bool solver_failure(engine *e, const char *what, fault *error) {
+  part_name part = restless_part(e);
+  return failure(error,
+                 "the solver %s at %.9g s; the likely cause is %s.%s, which changes fastest there: "
+                 "check its values and their units",
+                 what, time_in_seconds(e->world.now), part.group, part.name);
+}
+
+static bool count_step(engine *e, fault *error) {
+  sim_time now = e->world.now;
+  uint64_t steps = ++e->result->steps;
+  if (steps % STALL_STEPS == 0) {
+    if (time_in_seconds(now - e->checkpoint) < STALL_TIME) {
+      return solver_failure(e, "made no headway", error);
+    }
+    e->checkpoint = now;
+  }
+  const run_observer *observer = e->observer;
+  return steps % PROGRESS_EVERY || !observer || !observer->progress ||
+         observer->progress(observer->context, time_in_seconds(now), error);
+}
+
+static bool sample_last_step(engine *e, fault *error) {
+  const last_step step = {&e->world, e->computer, e->solver, e->origin};
+  window_meter_follow(&e->window, &step);
+  log_player_follow(&e->player, &step);
+  recorder *r = &e->recorder;
+  while (r->next < e->world.now) {
+    step_interpolate(&step, r->next, r->y);
+    if (!recorder_sample(r, &e->world, e->computer, r->y, error)) {
+      return false;
+    }
+  }
+  return true;
+}
+
+static bool rebuild_solver(engine *e, fault *error) {
+  if (e->solver) {
+    e->solver->destroy(e->solver);
+  }
+  e->solver =
+      (e->world.spec.solver == SOLVER_FAST ? fast_solver_create : cvode_solver_create)(e->problem);
+  e->must_rebuild = false;
+  return e->solver || failure(error, "CVODE could not be set up");
+}
+
+bool stretch_cross(engine *e, sim_time stop, fault *error) {
+  world *w = &e->world;
+  sim_time start = w->now;
+  if (e->must_rebuild && !rebuild_solver(e, error)) {
+    return false;
+  }
+  if (e->must_restart || (double)(stop - start) < SLIVER * (double)(start - e->origin)) {
+    plant_begin_segment(&w->model, &w->work, w->y);
+    world_bank_integrals(w, time_in_seconds(start - e->origin));
+    e->solver->restart(e->solver, w->y);
+    e->origin = start;
+    e->must_restart = false;
+    e->result->restarts++;
+  }
+  for (step_outcome outcome = STEP_TAKEN; outcome == STEP_TAKEN;) {
+    double time = 0;
+    outcome = e->solver->step(e->solver, time_in_seconds(stop - e->origin), &time, w->y);
+    if (outcome == STEP_FAILED) {
+      return solver_failure(e, "failed", error);
+    }
+    w->now =
+        outcome == STEP_AT_STOP ? stop : time_earlier(e->origin + time_from_seconds(time), stop);
+    w->unsettled = outcome == STEP_AT_GUARD;
+    // A switched bus is lowest just before an edge, where no solver need have evaluated it.
+    if (w->model.pwm == PWM_SWITCHED && outcome != STEP_TAKEN) {
+      plant_evaluate(&w->model, &w->mode, &w->work, w->y);
+    }
+    result_builder_watch(&e->book, w);
+    if (!sample_last_step(e, error) || !count_step(e, error)) {
+      return false;
+    }
+  }
+  return true;
+}
