@@ -13,7 +13,7 @@ def plot_trace(trace: h5py.File) -> None:
     fuses = trace["summary/fuses"]
     if fuses["source"].size == 0:
         sys.exit(f"{trace.filename}: the scenario has no fuse to plot")
-    source = fuses["source"].asstr()[np.argmin(fuses["margin"])]  # such as "motors.left"
+    source = fuses["source"].asstr("utf-8")[np.argmin(fuses["margin"])]  # such as "motors.left"
     part = source.replace(".", "/")
     time = trace["time"][:]
 
@@ -24,7 +24,8 @@ def plot_trace(trace: h5py.File) -> None:
     if f"controller/{part}" in trace:
         bottom.plot(time, trace[f"controller/{part}/temperature"][:], "--", label="firmware's estimate")
     events = trace["events"]
-    for moment in events["time"][:][(events["kind"][:] == b"trip") & (events["source"].asstr()[:] == source)]:
+    trips = (events["kind"][:] == b"trip") & (events["source"].asstr("utf-8")[:] == source)
+    for moment in events["time"][:][trips]:
         bottom.axvline(moment, color="red")
     bottom.set(xlabel="Time (s)", ylabel="Fuse temperature (°C)")
     bottom.legend()
@@ -32,7 +33,7 @@ def plot_trace(trace: h5py.File) -> None:
 
 def plot_sweep(sweep: h5py.File) -> None:
     """Every run's score against the first path that was varied, or against its margin if none was."""
-    varied = sweep["inputs/varied"].asstr()[:] if "inputs/varied" in sweep else []
+    varied = sweep["inputs/varied"].asstr("utf-8")[:] if "inputs/varied" in sweep else []
     name = varied[0] if len(varied) else "margin"
     values = sweep["parameters/" + name.replace(".", "/") if len(varied) else "runs/margin"][:]
     score, trips = sweep["runs/score"][:], sweep["runs/trips"][:]

@@ -3,6 +3,9 @@
 local move = require "ptcsim.move"
 local parts = require "ptcsim.parts"
 
+-- Motor turns for each of the drum; m; N; s to take a piece or let it go
+local params = require("ptcsim.params").declare { gear = 5 / 3, height = 0.6, piece = 10, handling = 0.4 }
+
 local LIFT = { load = "lift", motors = { "left", "right" } }
 local REACH = { tolerance = 0.01, slow_within = 0.05, hold = 0.15 }
 
@@ -17,13 +20,13 @@ end
 
 return {
   duration = 120,
-  params = { piece = 10, height = 0.6, handling = 0.4 }, -- N; m; s to take a piece or let it go
+  params = params,
   controller = { kind = "hysteresis" },
   batteries = { main = parts.vex_nimh_3000 {} },
   banks = { a = parts.cortex_bank {}, b = parts.cortex_bank {} },
   motors = { -- on ports 1 and 10; the right one reads the left one's encoder
-    left = parts.vex393 { bank = "a", gear = 5 / 3 },
-    right = parts.vex393 { bank = "b", gear = 5 / 3, encoder = false },
+    left = parts.vex393 { bank = "a", gear = params.gear },
+    right = parts.vex393 { bank = "b", gear = params.gear, encoder = false },
   },
   loads = {
     lift = { kind = "lift", mass = 2, radius = 0.04, friction = 4, min_position = 0, max_position = 0.7 },

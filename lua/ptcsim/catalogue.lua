@@ -13,6 +13,8 @@ local KINDS = {
   { "fuse", require "ptcsim.catalogue_fuses" },
 }
 
+local TRUE_BY_DEFAULT = { resets = true, borrow_encoder = true } -- so `false` must stay
+
 local catalogue = { names = {} }
 
 local entries = {}
@@ -54,7 +56,10 @@ function catalogue.merge(part, changes)
     elseif has_fields(value) and has_fields(part[key]) then
       catalogue.merge(part[key], value)
     else
-      part[key] = copy(value) or nil
+      part[key] = copy(value)
+      if value == false and not TRUE_BY_DEFAULT[key] then
+        part[key] = nil
+      end
       if part.preset and not changes.preset then -- a fuse's constant is now the scenario's own
         part.preset[key] = nil
       end

@@ -93,4 +93,14 @@ return {
     },
     DOUBLING, KNEE, POST_TRIP, preset("miniSMDC075F", 0.75, 8, 0.2), SPEED_SPREAD, HOLD_SPREAD,
   },
+  {
+    name = "breaker_120a", summary = "FRC 120 A main breaker: stays open until it is reset by hand",
+    { source = "assumption: only its product with the other constants matters", r0 = 0.0005 },
+    {
+      source = "fitted between the datasheet's trip and derating curves, as digitised by Austin Page "
+        .. "(github.com/jaustinpage/frc_rekt)",
+      model = "breaker", resets = false, trip_temperature = 140, heat_capacity = 3.97, dissipation = 0.0828,
+      tolerances = { hold_factor = { relative = { -0.07, 0.12 } }, time_factor = { relative = { -0.6, 0.4 } } },
+    },
+  },
 }

@@ -80,6 +80,16 @@ local cim, cim_inertia = constants(
   { voltage = 12, stall_current = 133, free_current = 2.7, free_speed = rpm(5310), stall_torque = 2.42 },
   0)
 
+local CIM_DRIVE = {
+  source = "assumption",
+  inductance = 60e-6,
+  bridge = { mode = "synchronous", frequency = 15000, switch_resistance = 0.002, diode_drop = 0.7,
+    free_running = true },
+  tolerances = { ke = { relative = 0.05 }, kt = { relative = 0.05 } },
+}
+
+local INSTALLED = "fitted to FRC team 1736's log (docs/validation.md): 0.125 ohm with wiring, breaker and controller"
+
 return {
   vex393("vex393", "torque", 100, 1.67, 627.2),
   vex393("vex393_speed", "speed", 160, 1.04, 392),
@@ -97,13 +107,18 @@ return {
     fuse_resistance = 0.2 }),
   {
     name = "cim", summary = "FRC CIM motor on a synchronous controller: 5310 rpm, no fuse",
-    cim, cim_inertia,
+    cim, cim_inertia, CIM_DRIVE,
     {
-      source = "assumption",
-      inductance = 60e-6,
-      bridge = { mode = "synchronous", frequency = 15000, switch_resistance = 0.002, diode_drop = 0.7,
-        free_running = true },
-      tolerances = { resistance = { relative = 0.1 }, ke = { relative = 0.05 }, kt = { relative = 0.05 } },
+      source = "assumption: from 10 % under the datasheet to beyond cim_installed",
+      tolerances = { resistance = { relative = { -0.1, 0.45 } } },
+    },
+  },
+  {
+    name = "cim_installed", summary = "The CIM as it acts on a robot, with its wiring and branch breaker",
+    cim, cim_inertia, CIM_DRIVE, { source = INSTALLED, resistance = 0.121 },
+    {
+      source = "assumption: from the bare motor to long, warm wiring",
+      tolerances = { resistance = { relative = { -0.25, 0.2 } } },
     },
   },
 }

@@ -81,9 +81,13 @@ return {
     {
       name = "frc_battery", summary = "FRC 12 V lead-acid battery, 18 Ah",
       {
-        source = "WPILib: 0.011 to 0.020 ohm; outputs off below 6.3 V and on above 7.5 V",
-        resistance = 0.015, brownout_voltage = 6.3, recovery_voltage = 7.5,
-        tolerances = { resistance = { absolute = { -0.004, 0.005 } } },
+        source = "WPILib: outputs off below 6.3 V and on above 7.5 V",
+        brownout_voltage = 6.3, recovery_voltage = 7.5,
+      },
+      {
+        source = "fitted to three robots' logs, with wiring (docs/validation.md); WPILib's least is 0.011 ohm, "
+          .. "and the upper end is an assumption",
+        resistance = 0.0195, tolerances = { resistance = { absolute = { -0.0085, 0.0055 } } },
       },
       {
         source = "assumption",

@@ -31,6 +31,8 @@ parts.vex269 = maker "vex269"
 parts.vex_3wire = maker "vex_3wire"
 --- An FRC CIM on a synchronous bridge.
 parts.cim = maker "cim"
+--- The CIM with the resistance that it has on a robot.
+parts.cim_installed = maker "cim_installed"
 
 --- The bridge of Cortex ports 1 and 10.
 parts.cortex_port = maker "cortex_port"
@@ -59,6 +61,8 @@ parts.hr16_400 = maker "hr16_400"
 parts.hr16_075 = maker "hr16_075"
 --- The 3-wire motor's fuse.
 parts.minismdc075f = maker "minismdc075f"
+--- The FRC main breaker, for a battery's `ptc`.
+parts.breaker_120a = maker "breaker_120a"
 
 --- A motor from its datasheet's figures. Any other field, such as `inductance`, `ptc` or `bridge`,
 --- passes through. A `ptc` counts as inside the motor, so its `r0` comes off the winding's resistance.

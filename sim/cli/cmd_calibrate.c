@@ -92,8 +92,10 @@ static json_t *errors_json(const log_fit *fit) {
 }
 
 static void print_json(const study *subject, const calibration *result, json_t *warnings) {
-  json_t *uncertainty = json_object(), *undetermined = json_array(), *on_bound = json_array(),
-         *errors = json_array();
+  json_t *uncertainty = json_object();
+  json_t *undetermined = json_array();
+  json_t *on_bound = json_array();
+  json_t *errors = json_array();
   for (size_t k = 0; k < subject->axis_count; k++) {
     const char *path = subject->axes[k].path;
     json_object_set_new(uncertainty, path, json_finite(result->errors[k]));
@@ -143,6 +145,12 @@ static bool check_study(const study *subject, const char *output, fault *error) 
 }
 
 static void doubt_fit(study *subject, const calibration *result) {
+  if (result->leans_on_undetermined) {
+    warnings_add(
+        &subject->warnings,
+        "the errors shown need the undetermined values, which a calibration file leaves out; "
+        "measure one of them, put it in the scenario, and calibrate the rest");
+  }
   if (result->avoided.status) {
     warnings_add(&subject->warnings, "part of the ranges could not be tried: %.400s",
                  result->avoided.message);

@@ -217,7 +217,8 @@ static void remember(log_player *player, const world *w, const control *computer
   for (const log_term *term = player->terms; term < player->terms + player->term_count; term++) {
     double value = 0;
     signals_read(&view, &term->source, 1, &value);
-    values[term->column] += term->sign * value;
+    values[term->column] +=
+        term->sign * fmax(value, player->log->measured.items[term->column].floor);
   }
 }
 

@@ -49,7 +49,7 @@ static void sense(const robot_log *log, const log_column *column, size_t played,
       move_to(&start, time - column->averaging, &before);
       value = (after - before) / column->averaging;
     }
-    simulated[row] = larger(value, column->floor);
+    simulated[row] = value;
   }
   for (size_t row = played; row < log->rows; row++) {
     simulated[row] = NAN;

@@ -13,7 +13,7 @@ typedef struct {
   char name[LOG_NAME_SIZE]; // of a motor, a live field, or signals joined by " + " and " - "
   double *values;           // per row, in SI units; NAN for none
   double delay, averaging;  // s, of a measurement's sensor
-  double floor;             // the least that it reads
+  double floor;             // the least that it reads of each signal, before any averaging
   double noise;             // the least error that a fit is to expect of it
 } log_column;
 

@@ -25,13 +25,19 @@ json_t *content_of_sweep(store *file) {
                   (const char *[]){"runs", "finished_runs", "tripped_runs", "invalid", "score",
                                    "margin", "safe", "own", NULL});
   json_t *sweep = json_object();
-  static const char *const groups[] = {"inputs", "settings", "own", "tune", NULL};
+  static const char *const groups[] = {"inputs", "settings", "breakdown", "own", "tune", NULL};
   for (const char *const *group = groups; *group; group++) {
     json_object_set_new(sweep, *group, content_group(file, *group, SIZE_MAX));
   }
   json_object_set_new(sweep, "failures", content_group(file, "failures", MOST_FAILURES));
   json_object_set_new(sweep, "units", parameter_units(file));
   json_object_set_new(sweep, "best", content_dataset(file, "best", 1));
+  static const char *const optional[] = {"warnings", "tied", NULL};
+  for (const char *const *name = optional; *name; name++) {
+    json_object_set_new(sweep, *name,
+                        store_has(file, *name) ? content_dataset(file, *name, SIZE_MAX)
+                                               : json_array());
+  }
   json_object_set_new(sweep, "runs", json_integer((json_int_t)store_length(file, "runs/score")));
   json_object_set_new(sweep, "drawn", json_boolean(store_get_whole(file, "runs/draw")));
   return sweep;

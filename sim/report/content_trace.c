@@ -162,11 +162,41 @@ static json_t *summary(store *file) {
   return content_group(file, "summary", SIZE_MAX);
 }
 
+// The measurements and what the simulation's sensors read, or null without a log.
+static json_t *measurements(store *file, size_t most_values) {
+  if (!store_has(file, "log/time")) {
+    return json_null();
+  }
+  const size_t rows = store_length(file, "log/time");
+  store_texts members = store_list(file, "log");
+  const size_t points = most_values / members.count + 1;
+  const size_t every = rows / (points < MOST_POINTS ? points : MOST_POINTS) + 1;
+  double *values = allocate(rows, sizeof *values);
+  json_t *object = json_object();
+  for (size_t k = 0; k < members.count; k++) {
+    char *path = format_text("log/%s", members.items[k]);
+    store_get_numbers(file, path, 0, rows, values);
+    size_t count = 0;
+    for (size_t row = 0; row < rows; row += every) { // whole rows, so that residuals stay true
+      values[count++] = values[row];
+    }
+    bool is_time = strcmp(members.items[k], "time") == 0;
+    json_object_set_new(object, members.items[k],
+                        is_time ? content_numbers(values, count)
+                                : content_take_text(series_encode(values, count)));
+    free(path);
+  }
+  free(values);
+  store_texts_free(&members);
+  return object;
+}
+
 json_t *content_of_trace(store *file, size_t most_values) {
   store_texts datasets = trace_signals(file);
   json_t *values = parameters(file);
   json_t *trace = json_pack("{so so so so}", "parameters", values, "summary", summary(file),
                             "events", events(file), "inputs", inputs(file));
+  json_object_set_new(trace, "log", measurements(file, most_values / 4));
   json_t *detail = waveforms(file, &datasets, values, most_values / 3);
   most_values -= json_is_null(detail) ? 0 : most_values / 3;
   json_object_set_new(trace, "waveforms", detail);

@@ -19,6 +19,7 @@ static const double SETTLED_ANGLE = 1e-5; // or moves the values
 static const double SAME_SCALE = 0.1;   // a change of scale for which another pass is not worth it
 static const double INSIDE = 0.01;      // of the range: a start on a bound could not leave it
 static const double ON_BOUND = 0.002;   // of the range
+static const double MUCH_WORSE = 1.1;   // times the cost
 static const double FIRST_SCALE = 0.05; // of a column's range
 
 typedef struct {
@@ -238,6 +239,24 @@ static bool rescale(fitting *fit) {
   return changed;
 }
 
+static bool leans_on_undetermined(fitting *fit) {
+  const calibration *result = fit->result;
+  misfit point = {.chosen = result->after.chosen};
+  bool any = false;
+  for (size_t k = 0; k < fit->subject->axis_count; k++) {
+    if (result->doubts[k].undetermined && !isnan(fit->subject->scenarios[0].own[k])) {
+      point.chosen.values[k] = fit->subject->scenarios[0].own[k];
+      any = true;
+    }
+  }
+  bool leans = any && find(fit, &point, 1) &&
+               (point.problem.status ||
+                misfit_residuals(&point, fit->scales, NULL) >
+                    MUCH_WORSE * misfit_residuals(&result->after, fit->scales, NULL) + 1);
+  misfit_free(&point);
+  return leans;
+}
+
 static void fit_and_judge(fitting *fit) {
   calibration *result = fit->result;
   const size_t count = fit->subject->axis_count;
@@ -250,6 +269,7 @@ static void fit_and_judge(fitting *fit) {
     }
   }
   misfit_residuals(&result->after, fit->scales, residuals);
+  study_forget_run_warnings(fit->subject); // only those around the result concern the user
   if (fit->ok && find_slopes(fit, &result->after.chosen, residuals, slopes)) {
     uncertainty_of(&(fit_slopes){fit->rows, count, residuals, slopes}, result->doubts);
   }
@@ -259,6 +279,7 @@ static void fit_and_judge(fitting *fit) {
     result->errors[k] = result->doubts[k].error * span_of(varied);
     result->on_bound[k] = fmin(fraction, 1 - fraction) < ON_BOUND;
   }
+  result->leans_on_undetermined = fit->ok && leans_on_undetermined(fit);
   free(residuals);
   free(slopes);
 }

@@ -12,6 +12,7 @@ typedef struct {
   double errors[MOST_AXES]; // standard, in each value's own unit
   bool on_bound[MOST_AXES];
   bool converged;
+  bool leans_on_undetermined; // with the scenario's own values for those, the fit is much worse
   size_t runs;
   fault avoided; // the first run that failed, if the fit could do without it
 } calibration;

@@ -8,6 +8,7 @@
 static const double OUTLIER = 2;         // scales beyond which an error counts for less
 static const double BULK = 0.8;          // of the errors, which set the scale...
 static const double BULK_WIDTH = 1.2816; // ...as that many standard deviations of normal noise
+static const double TAME = 0.95;         // of the errors; the rest may be wild
 static const double FINEST = 1e-4;       // of a column's size: the solver is no more accurate
 
 typedef struct {
@@ -88,7 +89,7 @@ void misfit_scales(const misfit *point, double *scales) {
     double bulk = fabs(sorted[(size_t)(BULK * (double)column->count)]) / BULK_WIDTH;
     // A robot that mostly stands still has mostly no error, and that is not what the rest is like.
     double mean = 0;
-    for (size_t row = 0; row < column->count; row++) {
+    for (size_t row = 0; (double)row < TAME * (double)column->count; row++) {
       mean += fabs(sorted[row]) / (double)column->count;
     }
     scales[k] = fmax(fmax(bulk, mean), fmax(column->noise, FINEST * column->size + 1e-12));

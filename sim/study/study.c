@@ -52,6 +52,19 @@ void study_count_warnings(study *subject, const warning_list *of_a_run) {
   }
 }
 
+void study_forget_run_warnings(study *subject) {
+  warning_list kept = {0};
+  for (size_t k = 0; k < subject->warnings.count; k++) {
+    if (!subject->warned[k]) {
+      warnings_merge(&kept, &(warning_list){.items = &subject->warnings.items[k], .count = 1});
+    }
+    subject->warned[k] = 0;
+  }
+  warnings_free(&subject->warnings);
+  subject->warnings = kept;
+  subject->counted_runs = 0;
+}
+
 static bool is_of_an_axis(const study *subject, const warning *doubt) {
   bool found = false;
   for (size_t k = 0; k < subject->axis_count; k++) {

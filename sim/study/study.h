@@ -58,6 +58,7 @@ typedef struct {
 size_t study_metric(study *subject, const char *name);
 
 void study_count_warnings(study *subject, const warning_list *of_a_run);
+void study_forget_run_warnings(study *subject);
 
 // What the user is to be told. The caller frees the list.
 warning_list study_warnings(const study *subject);

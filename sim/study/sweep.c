@@ -163,6 +163,7 @@ static bool write_file(sweep *grid, const char *output, fault *error) {
     return false;
   }
   double best = result->safe_count ? (double)result->leaders[0].index : NAN;
+  store_put_whole(sweep_writer_store(grid->writer), "tied", sweep_is_tied(result));
   return sweep_writer_commit(grid->writer, best, error);
 }
 

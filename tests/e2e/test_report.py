@@ -159,8 +159,8 @@ def test_a_bare_or_incomplete_trace_still_has_a_report(browser, tmp_path):
     with h5py.File(tmp_path / "t.h5", "r+") as file:
         file["summary/complete"][()] = 0
     open_page(browser, report(tmp_path / "t.h5"))
-    assert texts(browser, ".verdict h2") == ["The scenario has no fuse"]
-    assert texts(browser, ".verdict p")[0].startswith("Incomplete")
+    assert texts(browser, ".verdict h2") == ["The run did not finish"]
+    assert texts(browser, ".verdict p")[1].startswith("Incomplete")
 
 
 def centre(browser, element):

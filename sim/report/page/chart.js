@@ -15,7 +15,7 @@ function roundTicks([low, high], wanted) {
 
 class Chart {
   // An axis is {title, range: [low, high], ticks}; `ticks`, a list of {at, text}, is optional.
-  constructor({ x, y, height, width = 520 }) {
+  constructor({ x, y, height, width = NARROW ? 350 : 520 }) {
     const yTicks = y.ticks ?? roundTicks(y.range, height / 60);
     const longest = Math.max(3, ...yTicks.map(({ text }) => text.length));
     this.box = {

@@ -11,6 +11,7 @@ const PALETTE = [
   "#332288",
   "#444",
 ];
+const NARROW = matchMedia("(max-width: 600px)").matches; // a phone
 const COLOUR = { grey: "#8b95a1", trip: "#c62828", limit: "#e69f00", safe: "#1b7f4b" };
 
 function fill(element, attributes, children) {

@@ -6,6 +6,7 @@ function showTraces(page, traces) {
   page.append(heading(names, facts));
   page.append(...runSummary(runs, plots));
   page.append(...pathCards(runs));
+  runs.forEach((run) => showLog(page, run, runs.length > 1));
   plots.show(page);
   page.append(...runDetails(runs));
 }

@@ -92,10 +92,14 @@ class Plot {
       gridLineColor: "#c9d0d8",
       axisLineColor: "#c9d0d8",
       axisLabelFontSize: 11,
-      rightGap: 80,
+      rightGap: NARROW ? 4 : 80,
       axes: {
         x: { axisLabelFormatter: (at) => this.group.timeText(at), pixelsPerLabel: 80 },
-        y: { axisLabelFormatter: (value) => brief(+value.toFixed(12), 6), pixelsPerLabel: 21 },
+        y: {
+          axisLabelFormatter: (value) => brief(+value.toFixed(12), 6),
+          pixelsPerLabel: 21,
+          axisLabelWidth: NARROW ? 30 : 50,
+        },
       },
       dateWindow: [...this.group.window],
       valueRange: this.valueRange(),
@@ -120,7 +124,8 @@ class Plot {
     this.chart.updateOptions({ dateWindow: [...this.group.window], valueRange: this.valueRange() });
   }
 
-  // Labels are elements, so that they lie over the lines; a rule's stands in the right margin.
+  // Labels are elements, so that they lie over the lines; a rule's stands in the right margin,
+  // or on a phone at the end of its line.
   annotate(context, area, chart) {
     const labels = [];
     const draw = ({ label, colour }, x0, y0, x1, y1, place) => {
@@ -143,7 +148,7 @@ class Plot {
         y,
         area.x + area.w,
         y,
-        `left: ${area.x + area.w + 2}px; top: ${lastTop}px`,
+        `${NARROW ? "right: 4" : `left: ${area.x + area.w + 2}`}px; top: ${lastTop}px`,
       );
     }
     let lastEnd = -Infinity;

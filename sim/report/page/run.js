@@ -25,6 +25,9 @@ class Run {
     this.fuses = rowsOf(this.summary, "fuses/");
     this.banks = rowsOf(this.summary, "banks/");
     this.expectations = rowsOf(this.summary, "expectations/");
+    this.unmet = this.expectations.filter(({ met }) => !met);
+    this.metrics = rowsOf(this.summary, "metrics/");
+    this.fits = rowsOf(this.summary, "log/");
     this.tripped = this.fuses
       .filter((fuse) => fuse.trips)
       .sort((a, b) => a.first_trip_time - b.first_trip_time);

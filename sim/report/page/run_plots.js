@@ -176,7 +176,7 @@ class RunPlots {
       ceiling,
       lines: this.lines([
         {
-          label: "forecast for the requested command",
+          label: "firmware's forecast",
           name: `controller.${part}.time_to_trip`,
           colour: PALETTE[1],
         },

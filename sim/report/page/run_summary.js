@@ -11,6 +11,31 @@ function outcome(run) {
     : `${first.source} tripped ${when}`;
 }
 
+// What was studied, where there is no fuse to speak of.
+function subjectOf(run) {
+  const bank = minimumBy(run.banks, (each) => -(each.voltage_peak_to_peak ?? 0));
+  const fit = minimumBy(run.fits, ({ rms, range }) => -rms / range);
+  if (fit) return `Against the log, ${fit.signal} is off by ${logErrorText(fit.rms, fit)} RMS`;
+  if (run.metrics.length) {
+    return run.metrics.map(({ name, value }) => `${name} ${brief(value)}`).join(", ");
+  }
+  if (isNumber(bank?.voltage_peak_to_peak)) {
+    return (
+      `Ripple of ${brief(bank.voltage_peak_to_peak, 3)} V peak to peak, and ` +
+      `${brief(bank.recorded_capacitor_current_rms, 3)} A RMS in the capacitor`
+    );
+  }
+  return `${brief(run.figure("work"))} J delivered in ${brief(run.figure("end_time"))} s`;
+}
+
+// The worst news comes first. Returns the headline, and whatever it displaced.
+function lead(run) {
+  if (run.tripped.length) return [outcome(run)];
+  if (run.unmet.length) return [`Expectation not met: ${run.unmet[0].text}`, `${outcome(run)}.`];
+  if (!run.figure("complete")) return ["The run did not finish", `${outcome(run)}.`];
+  return run.fuses.length ? [outcome(run)] : [subjectOf(run), `${outcome(run)}.`];
+}
+
 function closestCall(run) {
   const closest = minimumBy(
     run.fuses.filter((fuse) => !fuse.trips),
@@ -34,22 +59,25 @@ function warnings(run) {
     brownouts.length > 0 &&
       `${count(run.summary.brownouts?.[0] ?? brownouts.length, "brown-out")}, first ` +
         `${brownouts[0].source} at ${fixed(brownouts[0].time, 2, "s")}.`,
-    ...run.expectations.map(({ text, met }) => !met && `Expectation not met: ${text}.`),
+    ...run.unmet.map(({ text }) => `Expectation not met: ${text}.`),
     ...(run.summary["warnings/text"] ?? []).map((text) => `Warning: ${text}.`),
   ].filter(Boolean);
 }
 
 function mood(run) {
-  if (run.tripped.length || run.expectations.some(({ met }) => !met)) return "bad";
+  if (run.tripped.length || run.unmet.length) return "bad";
   const close = run.fuses.some((fuse) => fuse.margin < CLOSE_MARGIN);
   return close || warnings(run).length ? "warning" : "good";
 }
 
-function figures(run, withScore) {
-  return [
+function figures(run, withScore, withFuses = true) {
+  const ofFuses = [
     ["Trips", String(run.figure("trips"))],
     ["Least margin", fixed(run.figure("margin"), 1, "K")],
     ["Time limited", fixed(run.figure("time_limited"), 1, "s")],
+  ];
+  return [
+    ...(withFuses ? ofFuses : []),
     ["Lowest bus voltage", fixed(run.figure("lowest_voltage"), 2, "V")],
     ["Work delivered", `${brief(run.figure("work"))} J`],
     ...(withScore ? [["Score", brief(run.figure("score"))]] : []),
@@ -66,9 +94,12 @@ function comparison(runs, withScore) {
   ]);
   const failing = runs.filter((run) => run.tripped.length).length;
   const worst = ["bad", "warning", "good"].find((each) => runs.some((run) => mood(run) === each));
-  const headline = failing
-    ? `Fuses tripped in ${failing} of ${runs.length} runs`
-    : "No fuse tripped in any run";
+  const unmet = runs.filter((run) => run.unmet.length).length;
+  const headline =
+    (failing && `Fuses tripped in ${failing} of ${runs.length} runs`) ||
+    (unmet && `Expectations were not met in ${unmet} of ${runs.length} runs`) ||
+    (runs.some((run) => !run.figure("complete")) && "Not every run finished") ||
+    (runs.some((run) => run.fuses.length) ? "No fuse tripped in any run" : "The runs compared");
   const rows = runs.map((run) => [
     [swatch(run.colour), run.label],
     run.limiter(),
@@ -175,8 +206,16 @@ function runSummary(runs, plots) {
     runs.length > 1
       ? comparison(runs, withScore)
       : [
-          verdict(mood(run), outcome(run), closestCall(run), ...warnings(run)),
-          tiles(figures(run, withScore)),
+          verdict(
+            mood(run),
+            ...lead(run),
+            closestCall(run),
+            ...warnings(run).filter((text) => text !== `${lead(run)[0]}.`),
+          ),
+          tiles([
+            ...figures(run, withScore, run.fuses.length > 0),
+            ...run.metrics.map(({ name, value }) => [name, brief(value, 5)]),
+          ]),
         ];
   return runs.some(({ fuses }) => fuses.length) ? [...top, fuseTable(runs, plots)] : top;
 }
@@ -197,11 +236,13 @@ function detailsOf(run, suffix) {
     folded(
       `Banks, energy and expectations${suffix}`,
       table(
-        ["Bank", "Lowest voltage", "Capacitor RMS current"],
+        ["Bank", "Lowest voltage", "Capacitor RMS, whole run", "While recorded", "Ripple, p-p"],
         run.banks.map((bank) => [
           bank.name,
           fixed(bank.lowest_voltage, 2, "V"),
           fixed(bank.capacitor_current_rms, 3, "A"),
+          fixed(bank.recorded_capacitor_current_rms, 3, "A"),
+          fixed(bank.voltage_peak_to_peak, 3, "V"),
         ]),
       ),
       table(

@@ -1,7 +1,5 @@
 // The report on a sweep or a tuning run; docs/sweep-format.md describes what it is made from.
 
-const LISTED_SETTINGS = 10;
-
 class Sweep {
   constructor(data) {
     this.data = data;
@@ -14,7 +12,10 @@ class Sweep {
       ...row,
       values: valuesOf((name) => row[`parameters/${name}`]),
     }));
-    this.best = this.settings[data.best[0]];
+    this.hasFuses = this.settings.some(({ margin }) => isNumber(margin));
+    this.metrics = Object.keys(data.settings).filter((name) => name.startsWith("metrics/"));
+    this.leader = this.settings[data.best[0]];
+    this.best = data.tied[0] ? undefined : this.leader;
     this.own =
       this.settings.find((setting) => setting.own) ??
       this.placeOwn(valuesOf((name) => data.own[name] ?? []));
@@ -24,7 +25,8 @@ class Sweep {
   // `own` gives each path's value in each scenario. Between the lines of a grid, the scenarios' own
   // setting has a place but no figures; if they disagree, it has neither.
   placeOwn(own) {
-    const agreed = (each) => isNumber(each[0]) && each.every((value) => value === each[0]);
+    const agreed = (each) =>
+      (isNumber(each[0]) || each[0]) && each.every((value) => value === each[0]);
     if (!own.size || ![...own.values()].every(agreed)) return null;
     const values = new Map([...own].map(([path, each]) => [path, each[0]]));
     const isOwn = (setting) =>
@@ -47,9 +49,14 @@ class Sweep {
   resultOf(setting) {
     if (setting.invalid) return "It is not a valid combination.";
     if (!isNumber(setting.score)) return "None of its runs finished.";
+    const ofFuses =
+      `, with a least margin of ${fixed(setting.margin, 1, "K")} and ` +
+      `a trip in ${setting.tripped_runs} of ${count(setting.runs, "run")}`;
+    const unfinished = setting.runs - setting.finished_runs;
     return (
-      `It scored ${brief(setting.score)}, with a least margin of ${fixed(setting.margin, 1, "K")} and ` +
-      `a trip in ${setting.tripped_runs} of ${count(setting.runs, "run")}.` +
+      `It scored ${setting.partial ? "about " : ""}${brief(setting.score)}` +
+      `${this.hasFuses ? ofFuses : ""}.` +
+      (unfinished ? ` ${count(unfinished, "run")} did not finish.` : "") +
       (setting.brownout_runs ? ` It browned out in ${setting.brownout_runs}.` : "")
     );
   }
@@ -64,45 +71,96 @@ class Sweep {
 }
 
 function validationText(row) {
+  const unfinished = row.unfinished_draws
+    ? `, and ${row.unfinished_draws} did not finish, which count as trips`
+    : "";
+  const margin = isNumber(row.margin) ? ` Its least margin was ${fixed(row.margin, 1, "K")}.` : "";
   return (
     `On ${count(row.draws, "fresh draw")} it scored ${brief(row.score)} and tripped in ` +
-    `${row.tripped_draws || "none"}: with 95 % confidence, its chance of a trip is below ` +
-    `${brief(100 * row.trip_probability_bound, 3)} %.`
+    `${row.tripped_draws || "none"}${unfinished}: with 95 % confidence, its chance of a trip is ` +
+    `below ${brief(100 * row.trip_probability_bound, 3)} %.${margin}`
   );
 }
 
-function sweepVerdict(sweep) {
-  const { best, own } = sweep;
-  const judged = (setting) => {
-    const validation = sweep.validationOf(setting);
-    return validation ? validationText(validation) : sweep.resultOf(setting);
-  };
-  const ownResult = () => (own.runs ? judged(own) : "It is not on this grid.");
-  const ownLine =
-    own &&
-    sweep.paths.length > 0 &&
-    (own === best
-      ? "This is the scenario's own setting."
-      : `The scenario's own setting is ${sweep.nameOf(own)}. ${ownResult()}`);
-  const caveat =
-    !sweep.data.drawn &&
-    "Every part was nominal. Real fuses vary widely: add --samples to draw them.";
-  if (best) {
-    const brownsOut = best.brownout_runs || sweep.validationOf(best)?.brownout_runs;
-    const headline =
-      (sweep.paths.length ? `Best safe setting: ${sweep.nameOf(best)}` : "Safe as written") +
-      (brownsOut ? ", but it browns out" : "");
-    return verdict(brownsOut ? "warning" : "good", headline, judged(best), ownLine, caveat);
+// A validation that saw no trip does not undo one that the search saw.
+function judgement(sweep, setting) {
+  const validation = sweep.validationOf(setting);
+  if (!validation) return sweep.resultOf(setting);
+  if (validation.tripped_draws) return `It is not safe. ${validationText(validation)}`;
+  if (setting.tripped_runs) {
+    return (
+      `It is not safe: it tripped a fuse in ${setting.tripped_runs} of the search's ` +
+      `${count(setting.runs, "run")}, though not on the ${count(validation.draws, "fresh draw")}, ` +
+      `where it scored ${brief(validation.score)}.`
+    );
   }
-  const nearest = minimumBy(
-    sweep.settings.filter(({ margin }) => isNumber(margin)),
-    ({ margin }) => -margin,
-  );
+  const short = !setting.safe && setting.margin < sweep.requiredMargin;
+  const doubt = short
+    ? `It fell short of the ${brief(sweep.requiredMargin)} K margin. `
+    : "It is not safe: a run failed or missed an expectation. ";
+  return (setting.safe ? "" : doubt) + validationText(validation);
+}
+
+function ownLine(sweep) {
+  const { own } = sweep;
+  if (!own || !sweep.paths.length) return null;
+  if (own === sweep.best) return "This is the scenario's own setting.";
+  const result = own.runs ? judgement(sweep, own) : "It is not on this grid.";
+  return `The scenario's own setting is ${sweep.nameOf(own)}. ${result}`;
+}
+
+// With no fuse, safety is not the question: the figures that were studied are.
+function studyLines(sweep) {
+  return figureColumns(sweep)
+    .filter(({ name }) => name !== "score")
+    .map(({ name, title }) => {
+      const known = sweep.settings.filter((setting) => isNumber(setting[name]));
+      const [low, high] = [1, -1].map((sign) => minimumBy(known, (each) => sign * each[name]));
+      return (
+        low &&
+        `${title} runs from ${brief(low[name], 3)} (${sweep.nameOf(low)}) to ` +
+          `${brief(high[name], 3)} (${sweep.nameOf(high)}).`
+      );
+    });
+}
+
+function sweepVerdict(sweep) {
+  const { best, leader } = sweep;
+  const warnings = sweep.data.warnings.map((text) => `Warning: ${text}.`);
+  if (!leader) {
+    const nearest = minimumBy(
+      sweep.settings.filter(({ margin }) => isNumber(margin)),
+      ({ margin }) => -margin,
+    );
+    return verdict(
+      "bad",
+      sweep.paths.length ? "No setting is safe" : "Not safe as written",
+      nearest && `The most margin came from ${sweep.nameOf(nearest)}. ${judgement(sweep, nearest)}`,
+      ownLine(sweep),
+      ...warnings,
+    );
+  }
+  const brownsOut = leader.brownout_runs || sweep.validationOf(leader)?.brownout_runs;
+  const mood = brownsOut || warnings.length ? "warning" : "good";
+  const tie = "The leading scores are too close to name a winner";
+  if (!sweep.hasFuses) {
+    return verdict(
+      mood,
+      `${count(sweep.settings.length, "setting")} of ${sweep.paths.join(", ") || "the scenario"}`,
+      ...studyLines(sweep),
+      best ? `The best score came from ${sweep.nameOf(best)}. ${sweep.resultOf(best)}` : `${tie}.`,
+      "There is no fuse in this study.",
+      ...warnings,
+    );
+  }
+  const winner = sweep.paths.length ? `Best safe setting: ${sweep.nameOf(leader)}` : "Safe as written";
   return verdict(
-    "bad",
-    sweep.paths.length ? "No setting is safe" : "Not safe as written",
-    nearest && `The most margin came from ${sweep.nameOf(nearest)}. ${judged(nearest)}`,
-    ownLine,
+    mood,
+    best ? winner + (brownsOut ? ", but it browns out" : "") : tie,
+    (best ? "" : `One of them is ${sweep.nameOf(leader)}. `) + judgement(sweep, leader),
+    ownLine(sweep),
+    !sweep.data.drawn && "Every part was nominal. Real fuses vary widely: add --samples to draw them.",
+    ...warnings,
   );
 }
 
@@ -152,65 +210,6 @@ function marginCard(sweep) {
   );
 }
 
-function settingName(sweep, setting) {
-  const roles = [setting === sweep.best && "winner", setting === sweep.own && "own"].filter(
-    Boolean,
-  );
-  const values = [...setting.values.values()].map((value) => brief(value, 6)).join(", ");
-  return [values || "as written", ...roles.map((role) => html("span", { class: "tag" }, role))];
-}
-
-function settingsCard(sweep) {
-  const ranked = sweep.settings
-    .filter(({ score }) => isNumber(score))
-    .sort((a, b) => b.safe - a.safe || b.score - a.score || b.margin - a.margin)
-    .slice(0, LISTED_SETTINGS);
-  const listed = new Set([sweep.best, ...ranked, sweep.own].filter((setting) => setting?.runs));
-  return card(
-    "Leading settings",
-    sweep.isTuning ? "on the draws of the search" : "safe ones first",
-    table(
-      [
-        sweep.paths.join(", ") || "Setting",
-        "Mean score",
-        "Least margin",
-        "Runs with a trip",
-        "Safe",
-      ],
-      [...listed].map((setting) => [
-        settingName(sweep, setting),
-        brief(setting.score, 5),
-        fixed(setting.margin, 1, "K"),
-        `${setting.tripped_runs} of ${setting.runs}`,
-        !setting.safe ? html("strong", {}, "no") : setting.brownout_runs ? "yes, but browns out" : "yes",
-      ]),
-    ),
-  );
-}
-
-function validationCard(sweep) {
-  return card(
-    "Validation",
-    "on fresh draws",
-    table(
-      [
-        sweep.paths.join(", "),
-        "Mean score",
-        "Least margin",
-        "Draws with a trip",
-        "Chance of a trip, 95 % bound",
-      ],
-      sweep.validations.map((row) => [
-        settingName(sweep, sweep.settings[row.setting]),
-        brief(row.score, 5),
-        fixed(row.margin, 1, "K"),
-        `${row.tripped_draws} of ${row.draws}`,
-        `${brief(100 * row.trip_probability_bound, 3)} %`,
-      ]),
-    ),
-  );
-}
-
 function showSweep(page, data) {
   const sweep = new Sweep(data);
   const failures = rowsOf(data.failures, "");
@@ -227,9 +226,11 @@ function showSweep(page, data) {
   fill(page, {}, [
     heading((data.inputs.scenarios ?? [data.label]).join(", "), facts),
     sweepVerdict(sweep),
-    sweep.paths.length > 0 && html("div", { class: "pair" }, scoreCard(sweep), marginCard(sweep)),
+    !sweep.hasFuses && settingsCard(sweep),
+    sweep.paths.length > 0 &&
+      html("div", { class: "pair" }, scoreCard(sweep), sweep.hasFuses && marginCard(sweep)),
     sweep.validations.length > 0 && validationCard(sweep),
-    settingsCard(sweep),
+    sweep.hasFuses && settingsCard(sweep),
     failures.length > 0 &&
       folded(
         "The first runs that were invalid or failed",

@@ -21,9 +21,10 @@ function scoreColour(fraction) {
 function parameterAxis(sweep, path) {
   const title = sweep.titleOf(path);
   const values = [...new Set(sweep.settings.map((setting) => setting.values.get(path)))];
-  if (sweep.isTuning) {
+  if (sweep.isTuning && values.every((value) => typeof value !== "string")) {
     return { title, range: padded(extent(values), 0.03), place: (value) => value ?? NaN };
   }
+  if (values.includes("")) values.splice(values.indexOf(""), 1); // an own word beyond the list
   if (values.every(isNumber)) values.sort((a, b) => a - b);
   const indices = new Map(values.map((value, index) => [value, index]));
   const place = (value) => {

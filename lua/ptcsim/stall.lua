@@ -1,0 +1,149 @@
+-- Turns the PROS example's log of stalled motors into a scenario for `ptcsim calibrate`:
+--
+--     return require("ptcsim.stall").test(require "robot", "stall.csv")
+--
+-- A trip shows as the moment when the battery's sag goes away. It has been tried on simulated logs
+-- only. docs/calibration.md says how to make the log.
+local catalogue = require "ptcsim.catalogue"
+local log = require "ptcsim.log"
+
+local FULL = 127 -- of a command in the log
+local GLANCE = 0.5 -- s over which the battery is averaged
+local LEAST_SAG = 0.02 -- V
+local TRIPPED_SAG = 0.4 -- of the first sag
+local MOST_COUNTS = 60 -- by which a stalled motor may creep
+local PAST_TRIP = 5 -- K by which a fuse has passed its trip when its current has halved
+local NOISE = 2 -- K to which that is known
+
+local stall = {}
+
+---@param source ptcsim.log_file
+---@param name string
+---@return number[]
+local function column(source, name)
+  local values, index = {}, log.find(source, name)
+  for row = 1, #source.times do
+    values[row] = log.cell(source, index, row)
+  end
+  return values
+end
+
+---@param values number[]
+---@param first integer
+---@param last integer
+---@return number
+local function mean(values, first, last)
+  local sum = 0
+  for row = first, last do
+    sum = sum + values[row]
+  end
+  return sum / (last - first + 1)
+end
+
+--- The row at which the sag of one trial falls to half, or nil if the fuse held.
+---@param volts number[]
+---@param first integer
+---@param last integer
+---@param glance integer rows
+---@return integer?
+local function find_trip(volts, first, last, glance)
+  if first <= glance or last - first < 3 * glance then
+    return nil
+  end
+  local rest = mean(volts, first - glance, first - 1)
+  local loaded = mean(volts, first + glance // 4, first + glance)
+  local final = mean(volts, last - glance, last)
+  if rest - loaded < LEAST_SAG or final - loaded < (1 - TRIPPED_SAG) * (rest - loaded) then
+    return nil
+  end
+  -- Up to the trip the readings lie below the middle, so their running sum is least there.
+  local sum, least, trip = 0, math.huge, nil
+  for row = first, last do
+    sum = sum + volts[row] - (loaded + final) / 2
+    if sum < least then
+      least, trip = sum, row
+    end
+  end
+  return trip
+end
+
+--- What one motor was given until each trip, and the times of its trips.
+---@param source ptcsim.log_file
+---@param name string
+---@param sent table<string, number[]> of every motor
+---@param supply table<number, number> gets the battery's voltage by time, while the motor is on
+---@return table<number, number> commands by time, where they change
+---@return table<number, boolean> trips by time
+local function read_trials(source, name, sent, supply)
+  local times, own = source.times, sent[name]
+  local volts, counts = column(source, "battery_mv"), column(source, name .. "_count")
+  for row = 1, #volts do
+    volts[row] = volts[row] / 1000
+  end
+  local glance = math.max(math.floor(GLANCE * #times / times[#times]), 2)
+  local commands, trips, first = {}, {}, 1
+  while first <= #times do
+    local last, alone = first, true
+    while own[first] ~= 0 and (own[last + 1] or 0) * own[first] > 0 do
+      last = last + 1
+    end
+    for other, values in pairs(sent) do
+      alone = alone and (other == name or mean(values, first, last) == 0)
+    end
+    local trip = own[first] ~= 0 and alone and find_trip(volts, first, last, glance)
+    if trip and math.abs(counts[trip] - counts[first]) > MOST_COUNTS then
+      log.refuse("%s: line %d: %s turned during its trial; hold it still", source.file, source.lines[first], name)
+    end
+    if own[first] ~= 0 then
+      for row = first, trip or last do
+        commands[times[row]], supply[times[row]] = own[row] / FULL, volts[row]
+      end
+      commands[times[math.min((trip or last) + 1, #times)]] = 0
+    end
+    trips[trip and times[trip] or -1] = trip or nil
+    first = last + 1
+  end
+  return commands, trips
+end
+
+--- The robot's motors that tripped in the log, held still and given what the log says was sent.
+--- Fit each one's `ptc.hold_factor` and `ptc.time_factor`.
+---@param robot table a scenario
+---@param file string
+---@return table scenario
+function stall.test(robot, file)
+  local source = log.open(file, "the log's time")
+  local test = catalogue.merge({ motors = {}, loads = { held = { kind = "speed" } } },
+    { batteries = robot.batteries, banks = robot.banks, ambient = robot.ambient })
+  local volts = {} -- by time, while a motor is on
+  test.log = { file = file, commands = {}, measured = {},
+    inputs = { ["batteries.*.voltage"] = function(_, time) return volts[time] end } }
+  for _, battery in pairs(test.batteries) do -- the log has the voltage at its terminals
+    battery.resistance, battery.capacity, battery.curve, battery.tolerances = 0, 0, nil, nil
+  end
+  local sent = {}
+  for name in pairs(robot.motors) do
+    sent[name] = source.index[name .. "_sent"] and column(source, name .. "_sent")
+  end
+  for name in pairs(sent) do
+    local commands, trips = read_trials(source, name, sent, volts)
+    if robot.motors[name].ptc and next(trips) then
+      -- With no knee, the temperature says by how much a trip was missed. A real fuse may trip sooner
+      -- once it has tripped; taking that for its normal state errs on the safe side.
+      local motor = catalogue.merge(catalogue.merge({}, robot.motors[name]),
+        { load = "held", side = "none", ptc = { knee_decades = 0, post_trip = 1 } })
+      local tripped = (motor.ptc.trip_temperature or 100) + PAST_TRIP
+      test.motors[name] = motor
+      test.log.commands[name] = function(_, time) return commands[time] end
+      test.log.measured[("motors.%s.ptc_temperature"):format(name)] = {
+        column = function(_, time) return trips[time] and tripped end, noise = NOISE,
+      }
+    end
+  end
+  if not next(test.motors) then
+    log.refuse("%s shows no trip: stall one motor at a time, from rest, until a second after it goes slack", file)
+  end
+  return test
+end
+
+return stall

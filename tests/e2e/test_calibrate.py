@@ -1,0 +1,97 @@
+"""Calibration recovers what a separate integrator was given, and says what it cannot know."""
+
+import h5py
+import numpy as np
+import pytest
+
+from harness import ptcsim, ptcsim_json, run
+from synthetic_logs import TRUTH, VARY, stall_tested, write_bench, write_stall_log
+
+
+@pytest.mark.parametrize("outliers", [0, 1])
+def test_four_constants_come_back_from_a_noisy_log(tmp_path, outliers):
+    fit = ptcsim_json("calibrate", write_bench(tmp_path, 1, outliers=outliers), *VARY)
+    assert fit["best"] == pytest.approx(TRUTH, rel=0.05)
+    assert fit["undetermined"] == []
+    assert all(0 < fit["uncertainty"][path] < 0.1 * value for path, value in TRUTH.items())
+
+
+def test_the_file_is_the_same_for_any_job_count_and_a_scenario_loads_it(tmp_path):
+    bench = write_bench(tmp_path, 2)
+    for jobs in 1, 3:
+        ptcsim("calibrate", bench, *VARY, "--jobs", jobs, "-o", tmp_path / f"{jobs}.lua")
+    assert (tmp_path / "1.lua").read_bytes() == (tmp_path / "3.lua").read_bytes()
+    assert run(bench)["log"]["motors.m.current"]["rms"] > 0.3
+    errors = run(bench, "calibration=1.lua", trace=tmp_path / "t.h5")["log"]
+    assert errors["motors.m.current"]["rms"] == pytest.approx(0.1, rel=0.15), "the noise that was added"
+    logged = np.loadtxt(tmp_path / "bench.csv", delimiter=",", skiprows=1)
+    with h5py.File(tmp_path / "t.h5") as trace:
+        np.testing.assert_allclose(trace["log/measured_1"], logged[:, 2])
+        assert list(trace["log/use"][299:301]) == [1, 2]
+
+
+def test_a_constant_with_no_effect_is_undetermined(tmp_path):
+    fit = ptcsim_json("calibrate", write_bench(tmp_path, 3), *VARY, "--vary", "ambient=0:40")
+    assert fit["undetermined"] == ["ambient"]
+
+
+def test_resistance_and_inertia_cannot_be_told_apart_without_a_current(tmp_path):
+    bench = write_bench(tmp_path, 4, current=False)
+    vary = "--vary", "motors.m.resistance=0.5:4", "--vary", "loads.w.inertia=0.01:0.3"
+    known = "--set", "motors.m.inductance=0", "--set", "loads.w.viscous=0", "--set", "motors.m.ke=0.657"
+    said = ptcsim("calibrate", bench, *vary, *known, "-o", tmp_path / "c.lua")
+    assert "cannot tell it from loads.w.inertia" in said.stdout
+    assert "cannot tell it from motors.m.resistance" in said.stdout
+    assert "need the undetermined values" in said.stderr
+    assert '["' not in (tmp_path / "c.lua").read_text()
+
+
+def test_a_value_on_its_bound_is_named(tmp_path):
+    vary = [word.replace("0.5:4", "0.5:1.5") for word in VARY]
+    assert ptcsim_json("calibrate", write_bench(tmp_path, 5), *vary)["on_bound"] == ["motors.m.resistance"]
+
+
+@pytest.mark.parametrize("old, new, vary, message", [
+    ('"amps"', '"amp"', VARY, 'bench.csv has no column "amp"'),
+    ("{ { 6, 9 } }", "{ { 0, 9 } }", VARY, "has no row to fit"),
+    ("held_back = { { 6, 9 } }", "excluded = { { 0, 9 } }", VARY, "no value that lies within the run"),
+    ("", "", ["--vary", "motors.m.resistance=-2:-1"], "motors.m.resistance"),
+    (", scale = 1 / 127", "", VARY, "give it a scale"),
+])
+def test_bad_input_is_named(tmp_path, old, new, vary, message):
+    bench = write_bench(tmp_path, 6)
+    bench.write_text(bench.read_text().replace(old, new))
+    assert message in ptcsim("calibrate", bench, *vary, status=2).stderr
+
+
+def test_a_late_averaging_sensor_with_a_floor_reads_as_its_closed_form(tmp_path):
+    times = np.arange(0, 2, 0.05)
+    (tmp_path / "ramp.csv").write_text("time,x\n" + "".join(f"{time:.2f},0\n" for time in times))
+    (tmp_path / "ramp.lua").write_text("""return {
+      batteries = { b = { voltage = 1 } }, banks = { a = {} }, motors = { m = { resistance = 1, ke = 0, load = "p" } },
+      loads = { p = { kind = "speed", speed = 1, position = -0.5 }, q = { kind = "speed", position = 3 } },
+      log = { file = "ramp.csv", measured = {
+        ["loads.p.position + loads.q.position"] = { column = "x", delay = 0.1, averaging = 0.2, floor = 0 } } } }""")
+    run(tmp_path / "ramp.lua", trace=tmp_path / "t.h5")
+    area = [np.maximum(times - late - 0.5, 0) ** 2 / 2 for late in (0.1, 0.3)]
+    with h5py.File(tmp_path / "t.h5") as trace:
+        np.testing.assert_allclose(trace["log/simulated_0"], 3 + (area[0] - area[1]) / 0.2, atol=1e-6)
+
+
+def test_stretches_start_from_the_measured_speed(tmp_path):
+    bench = write_bench(tmp_path, 7)
+    free, restarted = (run(bench, f"log.stretch={length}")["log"]["loads.w.speed"] for length in (0, 0.04))
+    assert restarted["rms"] < 0.3 * free["rms"]
+
+
+def test_a_stall_test_gives_a_limiter_that_is_safe_and_bolder(tmp_path):
+    default, calibrated = stall_tested(tmp_path, 1)
+    assert calibrated["trips"] == 0
+    assert calibrated["score"] > default["score"]
+
+
+def test_a_stall_log_with_no_trip_is_refused(tmp_path):
+    write_stall_log(tmp_path, 2)
+    rows = (tmp_path / "stall.csv").read_text().splitlines(keepends=True)
+    (tmp_path / "stall.csv").write_text("".join(rows[:45]))
+    assert "stall.csv shows no trip" in ptcsim("run", tmp_path / "stall.lua", "--no-trace", status=2).stderr
