@@ -12,7 +12,7 @@ include_directories(${PROJECT_SOURCE_DIR})
 
 # The same bytes from every compiler and CPU: no fused multiply-add, and no libm call folded or
 # rewritten at compile time, which would bypass sim/base/libm.c.
-add_compile_options(-ffp-contract=off -fno-math-errno -ffile-prefix-map=${PROJECT_SOURCE_DIR}=.)
+add_compile_options(-ffp-contract=off -fno-math-errno -fno-trapping-math -ffile-prefix-map=${PROJECT_SOURCE_DIR}=.)
 foreach(function exp expm1 log log1p log2 log10 pow sin cos tan asin acos atan atan2 tanh cbrt hypot)
   add_compile_options(-fno-builtin-${function})
 endforeach()

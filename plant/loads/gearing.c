@@ -69,6 +69,9 @@ void gearing_rates(const plant_model *model, const plant_mode *mode, const plant
     const plant_motor *motor = &model->motors[k];
     double current = work->motors[k].current;
     double speed = motor_speed(model, motor, y);
+    if (speed == 0) {
+      continue;
+    }
     double direction = direction_of(motor, mode->motion[motor->axis]);
     double torque = shaft_torque(motor, &mode->motors[k], current, direction);
     if (motor->part.efficiency < 1) {

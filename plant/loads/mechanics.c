@@ -103,6 +103,9 @@ void mechanics_forces(const plant_model *model, const plant_mode *mode, const mo
   }
   for (size_t k = 0; k < model->motor_count; k++) {
     const plant_motor *motor = &model->motors[k];
+    if (model->axes[motor->axis].held) { // no force moves it
+      continue;
+    }
     gear_torque torque = gearing_outside(motor, &mode->motors[k], motors[k].current);
     forces[motor->axis].drive += motor->ratio * torque.drive;
     forces[motor->axis].friction += fabs(motor->ratio) * torque.friction;

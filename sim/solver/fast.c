@@ -17,7 +17,7 @@
 #define FIRST_STEP 1e-4      // s
 #define SHORTEST_STEP 1e-18  // s
 #define GUARD_PRECISION 1e-7 // of the step, in locating a guard's zero
-enum { MOST_GUARD_PASSES = 60 };
+enum { MOST_GUARD_PASSES = 60, VECTOR_WIDTH = 4 };
 
 // The plant only estimates its stiffness. If explicit steps keep failing where it says that they
 // have ample room, the implicit method takes over for a while.
@@ -34,6 +34,7 @@ typedef struct {
   double time;                   // s reached
   double wanted;                 // s: the next step's length
   double opening;                // s: the same, for the first step after a restart
+  double stiffness;              // 1/s
   bool fresh;                    // no step has been taken since the restart
   size_t suspicions;             // in this segment
   size_t distrust;               // steps for which the stiffness estimate is ignored
@@ -49,29 +50,51 @@ static size_t bytes_of(const fast_solver *self) {
   return self->problem.model->vector_size * sizeof(double);
 }
 
-// to = from + scale * (the sum of the first `count` stages, weighted)
-static inline void add_stages(const fast_solver *self, const double *restrict from, double scale,
-                              const double *weights, size_t count, size_t size,
-                              double *restrict to) {
-  // One pass of a fixed shape is quickest; a stage that is not wanted is the first, weighing
-  // nothing.
+// `count` is a constant wherever this is called, so the inner loop unrolls.
+static inline void add_count(double *const *stages, const double *restrict from, double scale,
+                             const double *weights, size_t count, size_t size,
+                             double *restrict to) {
   const double *restrict k[MOST_STAGES];
   double w[MOST_STAGES];
-  for (size_t j = 0; j < MOST_STAGES; j++) {
-    k[j] = self->stages[j < count ? j : 0];
-    w[j] = j < count ? scale * weights[j] : 0;
+  for (size_t j = 0; j < count; j++) {
+    k[j] = stages[j];
+    w[j] = scale * weights[j];
   }
-  if (count <= 2) {
-    for (size_t i = 0; i < size; i++) {
-      to[i] = from[i] + (w[0] * k[0][i] + w[1] * k[1][i]);
+  for (size_t i = 0; i < size; i += VECTOR_WIDTH) {
+    double sums[VECTOR_WIDTH] = {0};
+    for (size_t j = 0; j < count; j++) {
+      for (size_t lane = 0; lane < VECTOR_WIDTH; lane++) {
+        sums[lane] += w[j] * k[j][i + lane];
+      }
     }
-  } else {
-    for (size_t i = 0; i < size; i++) {
-      to[i] = from[i] + ((w[0] * k[0][i] + w[1] * k[1][i]) + (w[2] * k[2][i] + w[3] * k[3][i]));
+    for (size_t lane = 0; lane < VECTOR_WIDTH; lane++) {
+      to[i + lane] = from[i + lane] + sums[lane];
     }
   }
-  for (size_t i = 0; i < size && w[4] != 0; i++) {
-    to[i] += w[4] * k[4][i];
+}
+
+// to = from + scale * (the sum of the first `count` stages, weighted). It runs on to a whole number
+// of VECTOR_WIDTH, so both must be the solver's own arrays.
+BUSY static void add_stages(const fast_solver *self, const double *restrict from, double scale,
+                            const double *weights, size_t count, size_t size, double *restrict to) {
+  switch (count) {
+  case 1:
+    add_count(self->stages, from, scale, weights, 1, size, to);
+    break;
+  case 2:
+    add_count(self->stages, from, scale, weights, 2, size, to);
+    break;
+  case 3:
+    add_count(self->stages, from, scale, weights, 3, size, to);
+    break;
+  case 4:
+    add_count(self->stages, from, scale, weights, 4, size, to);
+    break;
+  case 5:
+    add_count(self->stages, from, scale, weights, 5, size, to);
+    break;
+  default:
+    memcpy(to, from, size * sizeof *to);
   }
 }
 
@@ -116,6 +139,8 @@ static double attempt(fast_solver *self) {
     return INFINITY;
   }
   size_t controlled = solver_controlled(model);
+  // Where the last stage is at the solution, the same sum gives the same bits, and so finds it
+  // cached.
   add_stages(self, self->before, self->length, method->b, method->stages, model->vector_size,
              self->after);
   add_stages(self, self->before, self->length, method->embedded, method->stages, controlled,
@@ -131,17 +156,31 @@ static double step_factor(const one_step_method *method, double error) {
   return clamp(factor, MOST_SHRINKING, MOST_GROWTH);
 }
 
+BUSY static void weigh(fast_solver *self) {
+  solver_weigh(&self->problem, self->before, self->weights);
+}
+
 // Tries ever shorter steps from `before` until one is accurate enough.
 static bool advance(fast_solver *self, double room) {
   const solver_problem *p = &self->problem;
-  plant_rates(p->model, p->mode, p->work, self->before, self->rate);
-  double stiffness = plant_stiffness(p->model, p->mode, p->work, self->before);
+  // That method's last stage is this step's first, and a switched segment is too short for its
+  // stiffness to move.
+  if (!self->fresh && self->method == &fourth_order_method) {
+    double *last = self->stages[MOST_STAGES - 1];
+    self->stages[MOST_STAGES - 1] = self->rate;
+    self->rate = last;
+  } else {
+    plant_rates(p->model, p->mode, p->work, self->before, self->rate);
+  }
+  if (self->fresh || self->method != &fourth_order_method || self->length > FIRST_STEP) {
+    self->stiffness = plant_stiffness(p->model, p->mode, p->work, self->before);
+  }
   bool linearised = false;
-  solver_weigh(p, self->before, self->weights);
+  weigh(self);
   while (self->wanted > SHORTEST_STEP) {
     bool reaches = room <= STRETCH * self->wanted;
     self->length = reaches ? room : smaller(self->wanted, room / 2);
-    double reach = self->length * stiffness;
+    double reach = self->length * self->stiffness;
     self->method =
         reach <= EXPLICIT_REACH && !self->distrust ? self->explicit_method : &stiff_method;
     self->distrust -= self->distrust > 0;
@@ -171,7 +210,8 @@ static void vector_at(const fast_solver *self, double fraction, size_t size, dou
     const double *dense = self->method->dense[j];
     weights[j] = fraction * (dense[0] + fraction * (dense[1] + fraction * dense[2]));
   }
-  add_stages(self, self->before, self->length, weights, self->method->stages, size, y);
+  add_stages(self, self->before, self->length, weights, self->method->stages, size, self->error);
+  memcpy(y, self->error, size * sizeof *y);
 }
 
 // Returns true if any guard at `y` has reached zero.
@@ -280,7 +320,8 @@ solver *fast_solver_create(solver_problem problem) {
                        &self->stages[4], &self->guards[0], &self->guards[1], &self->guards[2],
                        &self->weights,   &self->error};
   size_t count = sizeof arrays / sizeof(double **);
-  size_t size = problem.model->vector_size + problem.model->guard_count; // enough for either
+  size_t size =
+      problem.model->vector_size + problem.model->guard_count + VECTOR_WIDTH; // enough for either
   self->storage = allocate(count * size, sizeof(double));
   for (size_t k = 0; k < count; k++) {
     *arrays[k] = self->storage + k * size;
