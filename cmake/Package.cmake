@@ -14,16 +14,18 @@ install(FILES packaging/completion.bash RENAME ptcsim
 install(FILES README.md TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
 
-# The program contains dygraphs and, where it is linked statically, HDF5. Their notices go with it.
+# The program, the library and every FMU contain other people's libraries. Their notices go with them.
 file(READ LICENSE notices)
 file(READ sim/report/page/dygraphs-licence.txt notice)
 string(APPEND notices "\n\n${notice}")
-set(hdf5_notice /usr/share/doc/libhdf5-dev/copyright)
-if(PTCSIM_STATIC_HDF5 AND EXISTS ${hdf5_notice})
-  file(READ ${hdf5_notice} notice)
-  string(APPEND notices "\n\nHDF5, which reads and writes the files:\n\n${notice}")
-endif()
+foreach(package libhdf5-dev liblua5.4-dev libsundials-dev libsleef-dev libjansson-dev libcsv-dev)
+  if(EXISTS /usr/share/doc/${package}/copyright)
+    file(READ /usr/share/doc/${package}/copyright notice)
+    string(APPEND notices "\n\nFrom ${package}:\n\n${notice}")
+  endif()
+endforeach()
 file(WRITE ${PROJECT_BINARY_DIR}/copyright "${notices}")
+install(FILES ${PROJECT_BINARY_DIR}/copyright DESTINATION ${CMAKE_INSTALL_LIBDIR}/ptcsim)
 install(FILES ${PROJECT_BINARY_DIR}/copyright TYPE DOC)
 
 # The man page is made from the help of the program that is being installed.
@@ -43,7 +45,7 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "python3-h5py, python3-matplotlib")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "python3, python3-h5py, python3-matplotlib")
 
 # The MPI module is left out: a cluster needs it built against the cluster's own MPI.
 set(CPACK_INSTALL_CMAKE_PROJECTS "${PROJECT_BINARY_DIR};ptcsim;Unspecified;/")

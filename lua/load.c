@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "lua/reader/calibration.h"
 #include "lua/reader/changes.h"
@@ -154,6 +155,11 @@ static loaded_scenario *run_file(loading *job, fault *error) {
     return NULL;
   }
   loaded->run.folder = loaded->box.sources.folder[0] ? loaded->box.sources.folder : "./";
+  if (request->plugin_folder && loaded->run.nominal.controller.kind == CONTROLLER_PLUGIN) {
+    char *path = format_text("%s%s", request->plugin_folder, loaded->run.nominal.controller.plugin);
+    loaded->run.folder = access(path, F_OK) == 0 ? request->plugin_folder : loaded->run.folder;
+    free(path);
+  }
   return loaded;
 }
 

@@ -120,6 +120,7 @@ typedef struct {
   size_t vector_room;                         // the most that `vector_size` can become
   size_t vector_size;                         // states and integrals
   size_t battery_sums, bank_sums, motor_sums; // where each kind's integrals start
+  bool keeps_windings; // as states, however quick, where their bridges are synchronous
   bool has_breaker;
   size_t limit_count; // motors with a current limit
   size_t guard_count;

@@ -65,12 +65,19 @@ void sources_close(source_set *sources) {
   free(sources->folder);
 }
 
+// There a backslash is a slash too, and "C:" is a root.
+static bool leaves_on_windows(const char *name) {
+  return name[0] == '\\' || strstr(name, "\\.") ||
+         (name[0] && name[1] == ':' && strchr("/\\", name[2]));
+}
+
 // A trace carries every file that was read, so a shared scenario must not reach for private ones.
 static bool check_name(const char *name, fault *error) {
   if (strlen(name) > LONGEST_NAME || !text_is_utf8(name, strlen(name))) {
     return bad_input(error, "a file's name must be UTF-8 of at most %d bytes", LONGEST_NAME);
   }
-  if (!name[0] || name[0] == '/' || name[0] == '.' || strstr(name, "/.")) {
+  if (!name[0] || name[0] == '/' || name[0] == '.' || strstr(name, "/.") ||
+      leaves_on_windows(name)) {
     return bad_input(error,
                      "cannot read \"%s\": a scenario reads only files in or below its own folder, "
                      "and no hidden ones",

@@ -18,8 +18,6 @@ enum { WAITS_JUDGED = 100000 };
 #define LEAST_WAITED 1e-3 // s for that many
 #define NO_TIME 1e-12     // s; the clock's resolution
 
-#define ROUNDING 1e-9 // by which a computed command may pass 1
-
 // Each method's upvalues
 #define SCRIPT lua_upvalueindex(1)
 #define MOTORS lua_upvalueindex(2) // name -> index
@@ -64,7 +62,7 @@ double live_script_check_command(lua_State *L, int index, const char *motor) {
   if (fabs(value) <= 1) {
     return value;
   }
-  if (fabs(value) <= 1 + ROUNDING) {
+  if (fabs(value) <= 1 + COMMAND_ROUNDING) {
     return copysign(1, value);
   }
   bool like_vex = fabs(value) > 2 && fabs(value) <= 128;

@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "plant/averaged/averaged.h"
+
 #define CAUGHT_UP 1e-4 // of its voltage: a capacitor this near its bus may be settled again
 
 // `mode` and `work` are NULL before the run, when every fuse counts as cold.
@@ -64,7 +66,9 @@ static bool capacitor_is_state(const survey *s, size_t index) {
 
 static bool winding_is_state(const survey *s, const plant_motor *motor) {
   return s->model->pwm == PWM_SWITCHED || motor->current_state != PLANT_NONE ||
-         motor->cold_time > SETTLED_TIME;
+         motor->cold_time > SETTLED_TIME ||
+         (s->model->keeps_windings && motor->part.bridge.mode == BRIDGE_SYNCHRONOUS &&
+          motor->cold_time > WINDING_LAG);
 }
 
 static bool still_holds(const survey *s) {

@@ -10,7 +10,7 @@
 // timeout(1) and mpirun signal the process and then its group, so one request can arrive twice.
 static const double ECHO_SECONDS = 0.1;
 
-static volatile sig_atomic_t catching, requested;
+static volatile sig_atomic_t allowed, catching, requested;
 
 static volatile struct {
   const char *path;
@@ -53,6 +53,11 @@ static void install_handler(void) {
   }
 }
 
+void interrupt_allow(void) {
+  allowed = 1;
+  signal(SIGXFSZ, SIG_IGN); // so that a size limit fails a write, like a full disk
+}
+
 void interrupt_catch(void) {
   catching = 1;
   install_handler();
@@ -63,6 +68,9 @@ bool interrupt_requested(void) {
 }
 
 void interrupt_remove_on_death(const char *path) {
+  if (!allowed) {
+    return;
+  }
   install_handler();
   for (size_t k = 0; k < COUNT_OF(doomed); k++) {
     if (!doomed[k].path) {

@@ -4,11 +4,15 @@
 
 #include <stdbool.h>
 
+// For main alone: the signals are this program's, and no host's.
+void interrupt_allow(void);
+
 // From now on the first signal only sets the flag; a second one ends the program.
 void interrupt_catch(void);
 bool interrupt_requested(void);
 
-// Names a file to delete if a signal ends this process. `path` must last until it is forgotten.
+// Once allowed, names a file to delete if a signal ends this process. `path` must last until it is
+// forgotten.
 void interrupt_remove_on_death(const char *path);
 void interrupt_forget(const char *path);
 

@@ -4,11 +4,25 @@
 #include <math.h>
 #include <sleef.h>
 
+#include "sim/base/libm.h"
+#include "sim/base/system.h"
+
+const char *libm_library(void) {
+  return system_library_of((void (*)(void))Sleef_pow_u10);
+}
+
+// A SLEEF without those names has only such versions.
+#if SLEEF_HAS_CINZ
+#define SLEEF(name, accuracy) Sleef_cinz_##name##d1_##accuracy##purec
+#else
+#define SLEEF(name, accuracy) Sleef_##name##d1_##accuracy##purec
+#endif
+
 // NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): glibc's names are reserved
 
 #define REPLACE(name, accuracy)                                                                    \
   double name(double x) {                                                                          \
-    return Sleef_cinz_##name##d1_##accuracy##purec(x);                                             \
+    return SLEEF(name, accuracy)(x);                                                               \
   }
 
 REPLACE(exp, u10)
@@ -29,15 +43,15 @@ REPLACE(cosh, u10)
 REPLACE(tanh, u10)
 
 double pow(double x, double y) {
-  return Sleef_cinz_powd1_u10purec(x, y);
+  return SLEEF(pow, u10)(x, y);
 }
 
 double atan2(double y, double x) {
-  return Sleef_cinz_atan2d1_u10purec(y, x);
+  return SLEEF(atan2, u10)(y, x);
 }
 
 double hypot(double x, double y) {
-  return Sleef_cinz_hypotd1_u05purec(x, y);
+  return SLEEF(hypot, u05)(x, y);
 }
 
 // GCC joins a library's sin and cos of one angle into this.

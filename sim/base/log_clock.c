@@ -276,6 +276,16 @@ log_instant *log_instants(const csv_table *table, log_clock stated, warning_list
     for (size_t row = 0; row < count; row++) {
       sorted[row] = (log_instant){clock.values[row], row};
     }
+    size_t row = 1;
+    while (row < count && clock.values[row] >= clock.values[row - 1]) {
+      row++;
+    }
+    if (row < count) {
+      warnings_add(warnings,
+                   "%s: line %zu: the time goes back, so the rows are played in order of time; "
+                   "if the robot restarted there, split the log",
+                   table->file, table->lines[row]);
+    }
     qsort(sorted, count, sizeof *sorted, by_time);
     scale = isnan(stated.scale) ? scale_of(table, &clock, sorted, warnings, error) : stated.scale;
   }

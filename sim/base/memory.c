@@ -7,8 +7,22 @@
 #include <string.h>
 
 #include "sim/base/fault.h"
+#include "sim/base/libm.h"
+
+// Everything uses this file, so this brings libm.c in even where only a library calls its
+// functions.
+__attribute__((used)) static const char *(*const needs_libm)(void) = libm_library;
+
+static _Thread_local jmp_buf *escape;
+
+void memory_escape_to(jmp_buf *place) {
+  escape = place;
+}
 
 static void *checked(void *block) {
+  if (!block && escape) {
+    longjmp(*escape, 1);
+  }
   if (!block) {
     fputs("ptcsim: out of memory\n", stderr);
     _Exit(STATUS_FAILED); // exit() would let a worker process flush its parent's files

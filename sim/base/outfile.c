@@ -3,7 +3,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -106,7 +105,6 @@ bool outfile_open(outfile *file, const char *path, fault *error) {
   if (exists ? access(path, W_OK) != 0 : errno != ENOENT) {
     return cannot_write(path, error);
   }
-  signal(SIGXFSZ, SIG_IGN); // so that a size limit fails a write, like a full disk
 
   bool sent = exists && (!S_ISREG(old.st_mode) || is_standard_output(&old));
   file->path = format_text("%s", path);

@@ -1,11 +1,12 @@
+#define _GNU_SOURCE // glibc otherwise hides dladdr, which POSIX has had since 2024
 #if defined(__linux__) && !defined(PTCSIM_POSIX_ONLY)
-#define _GNU_SOURCE
 #define ON_LINUX
 #endif
 #define _DARWIN_C_SOURCE // macOS otherwise hides _SC_NPROCESSORS_ONLN
 
 #include "sim/base/system.h"
 
+#include <dlfcn.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -97,3 +98,30 @@ char *system_program_path(void) {
 }
 
 #endif
+
+char *system_module_path(const char *name) {
+  static const char *const places[] = {".", PTCSIM_MODULE_FOLDER};
+  char *program = system_program_path();
+  char *path = NULL;
+  for (size_t k = 0; program && !path && k < COUNT_OF(places); k++) {
+    int folder_length = (int)(strrchr(program, '/') - program);
+    path = format_text("%.*s/%s/%s", folder_length, program, places[k], name);
+    if (access(path, F_OK) != 0) {
+      free(path);
+      path = NULL;
+    }
+  }
+  free(program);
+  return path;
+}
+
+const char *system_library_of(void (*function)(void)) {
+  static const char here = 0;
+  void *address = NULL;
+  memcpy(&address, &function, sizeof address);
+  Dl_info found = {0};
+  Dl_info own = {0};
+  return dladdr(address, &found) && dladdr(&here, &own) && found.dli_fbase != own.dli_fbase
+             ? found.dli_fname
+             : NULL;
+}

@@ -22,4 +22,11 @@ void system_note_program(const char *name);
 // The running program's file, to be freed; NULL if it cannot be found.
 char *system_program_path(void);
 
+// Likewise one of its modules: beside it in a build folder, or in its library folder once
+// installed.
+char *system_module_path(const char *name);
+
+// The shared library that holds this function, or NULL if the program itself does.
+const char *system_library_of(void (*function)(void));
+
 #endif

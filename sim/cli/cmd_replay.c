@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "sim/base/memory.h"
 #include "sim/base/outfile.h"
 #include "sim/cli/command.h"
 #include "sim/cli/simulate.h"
@@ -9,12 +10,18 @@
 #include "sim/store/inputs.h"
 #include "sim/study/sweep_file.h"
 
-static simulation job_for(const cli_arguments *arguments, run_request *request) {
-  request->allow_plugin = cli_flag(arguments, "allow-plugin");
-  return (simulation){.request = request, .trace_path = cli_text(arguments, "output")};
+static char *folder_of(const cli_arguments *arguments) {
+  const char *path = arguments->operands.items[0];
+  return format_text("%.*s", (int)(path_base(path) - path), path);
 }
 
-static void show(const cli_arguments *arguments, const simulation *job, bool confirmed,
+static session job_for(const cli_arguments *arguments, run_request *request, const char *folder) {
+  request->plugin_folder = folder;
+  request->allow_plugin = cli_flag(arguments, "allow-plugin");
+  return (session){.request = request, .trace_path = cli_text(arguments, "output")};
+}
+
+static void show(const cli_arguments *arguments, const session *job, bool confirmed,
                  const char *what) {
   if (!job->has_result) {
     return;
@@ -37,16 +44,21 @@ static bool replay_trace(const cli_arguments *arguments, store *file, fault *err
     return bad_input(error, "%s: --row is for a sweep, and this is a trace",
                      arguments->operands.items[0]);
   }
+  if (store_has(file, "inputs/driven")) {
+    return bad_input(error,
+                     "%s: another program gave this run its commands, so only that can repeat it",
+                     arguments->operands.items[0]);
+  }
   stored_inputs inputs = inputs_get(file, "inputs");
   bool complete = store_get_number(file, "summary/complete") != 0;
   trace_check check = {.file = file};
-  simulation job = job_for(arguments, &inputs.request);
-  job.check = &check;
-  job.stop_with_check = !complete;
-  bool ok = store_ok(file, error) && simulate(&job, error) &&
+  char *folder = folder_of(arguments);
+  session job = job_for(arguments, &inputs.request, folder);
+  bool ok = store_ok(file, error) && simulate(&job, &check, !complete, error) &&
             check_verdict(&check, complete ? &job.result : NULL, error);
   show(arguments, &job, ok, complete ? "samples, events and summary" : "samples");
-  simulation_free(&job);
+  session_close(&job);
+  free(folder);
   check_free(&check);
   inputs_free(&inputs);
   return ok;
@@ -65,27 +77,40 @@ static bool replay_row(const cli_arguments *arguments, fault *error) {
   if (!stored) {
     return false;
   }
-  simulation job = job_for(arguments, &stored->request);
-  bool ok = simulate(&job, error);
+  char *folder = folder_of(arguments);
+  session job = job_for(arguments, &stored->request, folder);
+  bool ok = simulate(&job, NULL, false, error);
   if (ok && !outcome_matches(&stored->stored, &job.result)) {
     ok = false;
     fault_set(error, STATUS_UNMET, "row %zu holds other figures", (size_t)row);
   }
   show(arguments, &job, ok, "figures of that row");
-  simulation_free(&job);
+  session_close(&job);
+  free(folder);
   sweep_replay_free(stored);
   return ok;
 }
 
-// The usual innocent cause of a difference is another release.
+// The usual innocent causes of a difference are another release and other libraries.
 static void explain_difference(const char *path, store *file, fault *error) {
   char *version = store_text_label(file, "/", "ptcsim_version");
-  if (strcmp(version, PTCSIM_VERSION) == 0) {
-    fault_prefix(error, "%s: the replay differs", path);
-  } else {
+  if (strcmp(version, PTCSIM_VERSION) != 0) {
     fault_prefix(error, "%s (written by ptcsim %.32s; this is %s): the replay differs", path,
                  version, PTCSIM_VERSION);
+    free(version);
+    return;
   }
+  char *libraries = store_text_label(file, "/", "libraries");
+  if (strcmp(libraries, store_libraries()) != 0) {
+    fault_prefix(error,
+                 "%s (written by this release with %.200s; it now has %s): the replay differs",
+                 path, libraries, store_libraries());
+  } else {
+    fault_prefix(error,
+                 "%s: the replay differs, though ptcsim's version and its libraries' are the same",
+                 path);
+  }
+  free(libraries);
   free(version);
 }
 

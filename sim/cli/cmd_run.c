@@ -1,11 +1,11 @@
 #include <stdlib.h>
 
 #include "sim/base/outfile.h"
-#include "sim/cli/command.h"
+#include "sim/cli/request.h"
 #include "sim/cli/simulate.h"
 #include "sim/cli/summary.h"
 
-static bool expectations_met(const simulation *job, fault *error) {
+static bool expectations_met(const session *job, fault *error) {
   const run_result *result = &job->result;
   for (size_t k = 0; k < result->expectation_count; k++) {
     if (!result->expectations[k].met) {
@@ -20,15 +20,11 @@ static bool expectations_met(const simulation *job, fault *error) {
 }
 
 static bool run(const cli_arguments *arguments, fault *error) {
-  cli_list assignments = cli_all(arguments, "set");
-  run_request request = {.file = arguments->operands.items[0],
-                         .assignments = assignments.items,
-                         .assignment_count = assignments.count,
-                         .draw = cli_flag(arguments, "draw"),
-                         .allow_plugin = cli_flag(arguments, "allow-plugin")};
-  if (!cli_whole(arguments, "seed", 0, UINT64_MAX, &request.seed, error)) {
+  run_request request;
+  if (!cli_request(arguments, &request, error)) {
     return false;
   }
+  request.allow_plugin = cli_flag(arguments, "allow-plugin");
   const char *output = cli_text(arguments, "output");
   bool traced = !cli_flag(arguments, "no-trace");
   if (output && !traced) {
@@ -36,14 +32,14 @@ static bool run(const cli_arguments *arguments, fault *error) {
   }
 
   char *default_output = outfile_default(request.file, ".h5");
-  simulation job = {.request = &request, .trace_path = output || !traced ? output : default_output};
-  bool ok = simulate(&job, error) && expectations_met(&job, error);
+  session job = {.request = &request, .trace_path = output || !traced ? output : default_output};
+  bool ok = simulate(&job, NULL, false, error) && expectations_met(&job, error);
   if (job.has_result && cli_flag(arguments, "json")) {
     json_print(summary_json(&job.result));
   } else if (job.has_result) {
     simulation_print(&job);
   }
-  simulation_free(&job);
+  session_close(&job);
   free(default_output);
   return ok;
 }
@@ -59,9 +55,7 @@ const cli_command cmd_run = {
         (const cli_option[]){
             {"output", 'o', "TRACE.h5", "the trace; by default the scenario's name with .h5"},
             {"no-trace", 0, NULL, "write no trace"},
-            {"set", 0, "PATH=VALUE", "change a value in the scenario; may be repeated"},
-            {"seed", 0, "N", "seed of sensor noise, math.random and --draw (0)"},
-            {"draw", 0, NULL, "draw each part from its tolerances, instead of nominal"},
+            REQUEST_OPTIONS,
             {"allow-plugin", 0, NULL, "let the scenario load a native controller"},
             {"json", 0, NULL, "print the summary as JSON"},
             {0},

@@ -2,12 +2,15 @@
 #ifndef SIM_CLI_JSON_H
 #define SIM_CLI_JSON_H
 
-#include <jansson.h>
+#include <stdio.h>
 
-// A JSON number, or null if `value` is not finite.
-json_t *json_finite(double value);
+#include "sim/api/json.h"
 
 // Writes `object` to standard output and releases it.
-void json_print(json_t *object);
+static inline void json_print(json_t *object) {
+  json_dumpf(object, stdout, JSON_INDENT(2));
+  putchar('\n');
+  json_decref(object);
+}
 
 #endif

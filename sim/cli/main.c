@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "sim/base/interrupt.h"
 #include "sim/base/suggest.h"
 #include "sim/base/system.h"
 #include "sim/cli/command.h"
@@ -111,6 +112,7 @@ int main(int argc, char **argv) {
     print_overview(stderr);
     return STATUS_BAD_INPUT;
   }
+  interrupt_allow();
   system_note_program(argv[0]);
   fault error = {0};
   bool ok = dispatch(argc - 1, argv + 1, &error);

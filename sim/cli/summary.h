@@ -13,8 +13,6 @@ void summary_print(const run_request *request, const prepared_run *run, const ru
 // An RMS error, with its share of the measured range.
 void summary_add_error(text_table *table, double rms, const log_fit *fit);
 
-json_t *summary_json(const run_result *result);
-
 // To standard error, each after the name of the file.
 void warnings_print(const char *file, const warning_list *warnings);
 json_t *warnings_json(const warning_list *warnings);

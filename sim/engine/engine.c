@@ -4,8 +4,10 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "sim/base/memory.h"
+#include "sim/base/suggest.h"
 #include "sim/control/settings.h"
 #include "sim/engine/state.h"
 
@@ -100,6 +102,26 @@ bool engine_start(engine *e, fault *error) {
 
 const script_host *engine_host(const engine *e) {
   return &e->host;
+}
+
+bool engine_command(engine *e, const char *motor, double value, fault *error) {
+  const scenario *spec = &e->world.spec;
+  size_t index = 0;
+  while (index < spec->motor_count && strcmp(spec->motors[index].name, motor) != 0) {
+    index++;
+  }
+  if (index == spec->motor_count) {
+    suggestion hint = {.word = motor};
+    for (size_t k = 0; k < spec->motor_count; k++) {
+      suggestion_offer(&hint, spec->motors[k].name);
+    }
+    return bad_input(error, "there is no motor named \"%.80s\"%s", motor, hint.text);
+  }
+  if (!(fabs(value) <= 1 + COMMAND_ROUNDING)) {
+    return bad_input(error, "the command for %s must be from -1 to 1, not %g", motor, value);
+  }
+  e->host.command(e, index, clamp(value, -1, 1));
+  return true;
 }
 
 bool engine_is_over(const engine *e) {

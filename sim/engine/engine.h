@@ -35,6 +35,7 @@ bool engine_start(engine *e, fault *error);
 // For a caller that takes the script's place: the script's calls, and its wait. A wait that would
 // pass the duration ends there, and the run is then over.
 const script_host *engine_host(const engine *e);
+bool engine_command(engine *e, const char *motor, double value, fault *error); // checks both
 bool engine_wait(engine *e, double seconds, fault *error);
 bool engine_is_over(const engine *e);
 

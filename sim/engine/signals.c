@@ -250,8 +250,8 @@ static double read_one(const signal_view *view, quantity which, size_t k) {
   return NAN;
 }
 
-__attribute__((flatten)) void signals_read(const signal_view *view, const signal_source *sources,
-                                           size_t count, double *values) {
+void signals_read(const signal_view *view, const signal_source *sources, size_t count,
+                  double *values) {
   bool evaluated = false;
   for (size_t k = 0; k < count; k++) {
     if (sources[k].electrical && !evaluated) {

@@ -24,10 +24,12 @@ typedef struct {
   const source_list *sources;     // if not NULL, every file comes from here and none from disk
   const char *const *assignments; // "PATH=VALUE", applied in order
   size_t assignment_count;
-  uint64_t seed;      // of sensor noise, math.random and the tolerance draws
-  bool draw;          // draw each toleranced value; otherwise all are nominal
-  bool disk_fallback; // a file that `sources` lacks is read from disk after all
-  bool allow_plugin;  // the user lets the scenario load native code
+  uint64_t seed;             // of sensor noise, math.random and the tolerance draws
+  bool draw;                 // draw each toleranced value; otherwise all are nominal
+  bool disk_fallback;        // a file that `sources` lacks is read from disk after all
+  bool allow_plugin;         // the user lets the scenario load native code
+  const char *plugin_folder; // if not NULL, looked in before the scenario's; empty, or ends in "/"
+  bool driven;               // another program takes the script's place
 } run_request;
 
 #endif

@@ -5,6 +5,8 @@
 #include "sim/model/path.h"
 #include "sim/model/result.h"
 
+#define COMMAND_ROUNDING 1e-9 // by which a computed command may pass 1
+
 // What the engine offers a script. No call jumps out; each returns to its caller.
 typedef struct {
   void *context;

@@ -1,7 +1,5 @@
 include(${PROJECT_SOURCE_DIR}/cmake/Embed.cmake)
 
-pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
-find_library(CSV_LIBRARY csv REQUIRED)
 find_file(DYGRAPHS_SCRIPT dygraph.min.js PATHS /usr/share/javascript/dygraphs REQUIRED
           DOC "dygraph.min.js of dygraphs 2, from Debian's libjs-dygraphs")
 

@@ -2,11 +2,13 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "sim/base/embedded.h"
 #include "sim/base/memory.h"
 #include "sim/base/outfile.h"
 #include "sim/report/content.h"
+#include "sim/report/mat_file.h"
 
 extern const embedded_file report_files[]; // the folder page/, and dygraphs
 
@@ -30,6 +32,16 @@ static json_t *label_of(const char *const *inputs, size_t count, size_t index) {
 
 static bool add_file(json_t *content, const char *const *inputs, size_t count, size_t index,
                      fault *error) {
+  struct stat about;
+  json_t *model = count == 1 && stat(inputs[0], &about) == 0 && S_ISREG(about.st_mode)
+                      ? mat_read(inputs[0])
+                      : NULL;
+  if (json_object_get(model, "about")) { // the last that linearize writes
+    json_object_set_new(model, "label", label_of(inputs, count, index));
+    json_object_set_new(content, "linear", model);
+    return true;
+  }
+  json_decref(model);
   store *file = store_open(inputs[index], STORE_TRACE | STORE_SWEEP, error);
   if (!file) {
     return false;

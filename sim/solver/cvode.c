@@ -1,7 +1,6 @@
 // The reference solver: CVODE's BDF, with its root finding and the plant's own linear algebra.
 #include <stdlib.h>
 #include <string.h>
-#include <sundials/sundials_math.h>
 
 #include "sim/base/memory.h"
 #include "sim/solver/linear.h"
@@ -28,14 +27,6 @@ typedef struct {
   double first_step; // s
   bool fresh;        // no step has been taken since the restart
 } cvode_solver;
-
-// Stands in for the library's own, which calls pow. CVODE takes several roots to choose each step,
-// and needs few of their digits.
-#ifndef SUNRpowerR // a macro from SUNDIALS 7 on
-double SUNRpowerR(double base, double exponent) {
-  return base > 1e-300 ? quick_exp(exponent * quick_log(base)) : 0;
-}
-#endif
 
 // In each callback, 1 asks CVODE to try again with a shorter step.
 

@@ -14,6 +14,9 @@ static inline bool sundials_open(SUNContext *context) {
     return false;
   }
   SUNContext_ClearErrHandlers(*context);
+  SUNLogger silent = NULL; // the context's own writes warnings to standard output
+  SUNContext_GetLogger(*context, &silent);
+  SUNLogger_SetWarningFilename(silent, "/dev/null");
   return true;
 }
 

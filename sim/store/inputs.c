@@ -37,6 +37,9 @@ void inputs_put(store *file, const char *group, const run_request *request,
                   request->assignment_count);
   store_put_whole(file, member(group, "seed").text, request->seed);
   store_put_whole(file, member(group, "draw").text, request->draw);
+  if (request->driven) {
+    store_put_whole(file, member(group, "driven").text, 1);
+  }
 }
 
 static source_list *get_sources(store *file, const char *group) {

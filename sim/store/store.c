@@ -46,6 +46,10 @@ hid_t store_access_list(void) {
   return list;
 }
 
+const char *store_libraries(void) {
+  return PTCSIM_LIBRARIES;
+}
+
 const char *store_format_name(store_format format) {
   return format == STORE_TRACE ? "ptcsim trace" : "ptcsim sweep";
 }

@@ -21,8 +21,11 @@ typedef struct store store;
 
 bool store_ok(const store *file, fault *error);
 
+// The versions of the libraries that a result passes through, as this program was built.
+const char *store_libraries(void);
+
 // Writing. Nothing appears at `path` before the commit. Commit and discard release the store.
-// The root gets the attributes `format`, `format_version` and `ptcsim_version`.
+// The root gets the attributes `format`, `format_version`, `ptcsim_version` and `libraries`.
 store *store_create(const char *path, store_format format, fault *error);
 bool store_commit(store *file, fault *error);
 void store_discard(store *file);

@@ -34,6 +34,7 @@ store *store_create(const char *path, store_format format, fault *error) {
   hid_t creation = timeless_list(H5P_FILE_CREATE);
   hid_t access = store_access_list();
   // Small index nodes, kept together, stay in the cache and reach the disk in a few writes.
+  H5Pset_libver_bounds(access, H5F_LIBVER_EARLIEST, H5F_LIBVER_V18); // what Octave and MATLAB read
   H5Pset_istore_k(creation, INDEX_RANK);
   H5Pset_meta_block_size(access, METADATA_BLOCK);
   file->id = H5Fcreate(file->output.temporary, H5F_ACC_TRUNC, creation, access);
@@ -43,6 +44,7 @@ store *store_create(const char *path, store_format format, fault *error) {
   store_label_text(file, "/", "format", store_format_name(format));
   store_label_integer(file, "/", "format_version", STORE_FORMAT_VERSION);
   store_label_text(file, "/", "ptcsim_version", PTCSIM_VERSION);
+  store_label_text(file, "/", "libraries", store_libraries());
   if (!store_ok(file, error)) {
     store_discard(file);
     return NULL;

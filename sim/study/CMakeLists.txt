@@ -1,10 +1,6 @@
 pkg_check_modules(CMINPACK REQUIRED IMPORTED_TARGET cminpack)
 ptcsim_module(study ptcsim_store PkgConfig::CMINPACK ${CMAKE_DL_LIBS})
 
-set(module_folder ${CMAKE_INSTALL_LIBDIR}/ptcsim)
-file(RELATIVE_PATH from_program ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/ptcsim)
-set_property(SOURCE cluster.c PROPERTY COMPILE_DEFINITIONS PTCSIM_MODULE_FOLDER="${from_program}")
-
 option(PTCSIM_MPI "Build the MPI module, if MPI is installed" ON)
 if(PTCSIM_MPI)
   find_package(MPI QUIET COMPONENTS C)
@@ -17,5 +13,5 @@ if(PTCSIM_MPI AND MPI_C_FOUND)
   set_target_properties(ptcsim-mpi PROPERTIES PREFIX "" INSTALL_RPATH_USE_LINK_PATH ON
                                               LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
   add_dependencies(ptcsim_study ptcsim-mpi)
-  install(TARGETS ptcsim-mpi LIBRARY DESTINATION ${module_folder} COMPONENT mpi)
+  install(TARGETS ptcsim-mpi LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR}/ptcsim COMPONENT mpi)
 endif()

@@ -27,25 +27,8 @@ static long launched_ranks(void) {
   return getenv("PMIX_RANK") ? variable("SLURM_STEP_NUM_TASKS") : variable("PMI_SIZE");
 }
 
-// The module lies beside the program in a build folder, and in its library folder once installed.
-static char *find_module(void) {
-  static const char *const places[] = {".", PTCSIM_MODULE_FOLDER};
-  char *program = system_program_path();
-  char *path = NULL;
-  for (size_t k = 0; program && !path && k < COUNT_OF(places); k++) {
-    int folder_length = (int)(strrchr(program, '/') - program);
-    path = format_text("%.*s/%s/ptcsim-mpi.so", folder_length, program, places[k]);
-    if (access(path, F_OK) != 0) {
-      free(path);
-      path = NULL;
-    }
-  }
-  free(program);
-  return path;
-}
-
 static bool load_module(const mpi_link **mpi, fault *error) {
-  char *path = find_module();
+  char *path = system_module_path("ptcsim-mpi.so");
   if (!path) {
     return bad_input(error, "this ptcsim was built without MPI; start it without mpirun, or build "
                             "it from source with libopenmpi-dev installed");

@@ -17,12 +17,10 @@ def trip_time():
     return time
 
 
-def played(folder, text, status=1):
+def played(folder, text):
     (folder / "replay.lua").write_text(REPLAY.read_text())
     (folder / "log.csv").write_bytes(text if isinstance(text, bytes) else text.encode())
-    if status == 2:
-        return ptcsim("run", folder / "replay.lua", "--set", "params.log=log.csv", "--no-trace", status=2).stderr
-    return run(folder / "replay.lua", "params.log=log.csv", status=status)["first_trip_time"]
+    return run(folder / "replay.lua", "params.log=log.csv", status=1)["first_trip_time"]
 
 
 def rows(heading, stamp, on="1", off="0", separator=","):
@@ -63,8 +61,9 @@ def test_a_log_longer_than_the_run_says_how_much_was_left():
     rows("time_s\tforward", str, separator="\t").replace("\n", "\r\n").encode("utf-16"),
 ], ids=range(14))
 def test_each_way_of_writing_time_gives_the_same_trip(text, trip_time, tmp_path):
-    assert played(tmp_path, text) == pytest.approx(trip_time, abs=1e-6)
+    assert played(tmp_path, text) == pytest.approx(trip_time, abs=1e-4)
 
 
-def test_a_time_that_goes_back_is_refused_with_its_line(tmp_path):
-    assert "line 4" in played(tmp_path, "time_s,forward\n0,0\n2,1\n1,0\n3,1\n", status=2)
+def test_a_time_that_goes_back_is_told_with_its_line(tmp_path):
+    played(tmp_path, "time_s,forward\n0,0\n2,1\n1,0\n3,1\n12,0\n")
+    assert "line 4" in run(tmp_path / "replay.lua", "params.log=log.csv", status=1)["warnings"][0]

@@ -13,11 +13,15 @@ function showTraces(page, traces) {
 
 const content = JSON.parse(document.getElementById("content").textContent);
 const main = document.querySelector("main");
-if (content.sweeps.length) {
+if (content.linear) {
+  showLinear(main, content.linear);
+} else if (content.sweeps.length) {
   showSweep(main, content.sweeps[0]);
 } else {
   showTraces(main, content.traces);
 }
-const sources = [...content.sweeps, ...content.traces];
+const sources = content.linear
+  ? [{ label: content.linear.label, version: content.linear.about[1] }]
+  : [...content.sweeps, ...content.traces];
 const origin = sources.map((file) => `${file.label} (ptcsim ${file.version})`).join(", ");
-main.append(html("footer", {}, `From ${origin}. These are simulated figures, not measurements.`));
+main.append(html("footer", {}, `From ${origin}. Figures are simulated, unless marked as measured.`));

@@ -1,0 +1,30 @@
+#include "sim/base/guest.h"
+
+#include <locale.h>
+
+#include "sim/base/memory.h"
+
+static bool attempt(guest_work *work, void *context, bool *wrecked, fault *error) {
+  jmp_buf place;
+  if (setjmp(place)) {
+    memory_escape_to(NULL);
+    *wrecked = true;
+    return failure(error, "out of memory");
+  }
+  memory_escape_to(&place);
+  bool ok = work(context, error);
+  memory_escape_to(NULL);
+  return ok;
+}
+
+bool guest_do(guest_work *work, void *context, bool *wrecked, fault *error) {
+  locale_t plain = *wrecked ? (locale_t)0 : newlocale(LC_ALL_MASK, "C", (locale_t)0);
+  if (!plain) {
+    return failure(error, "out of memory");
+  }
+  locale_t hosts = uselocale(plain);
+  bool ok = attempt(work, context, wrecked, error);
+  uselocale(hosts);
+  freelocale(plain);
+  return ok;
+}

@@ -1,0 +1,160 @@
+#include "sim/fmu/pack.h"
+
+#include <csv.h>
+#include <cvode/cvode.h>
+#include <inttypes.h>
+#include <lauxlib.h>
+#include <stdlib.h>
+#include <string.h>
+#include <zip.h>
+
+#include "sim/base/libm.h"
+#include "sim/base/memory.h"
+#include "sim/base/outfile.h"
+#include "sim/base/system.h"
+#include "sim/fmu/description.h"
+
+#ifdef __APPLE__
+#define BINARIES "binaries/darwin64/"
+#define BINARY FMU_IDENTIFIER ".dylib"
+#else
+#define BINARIES "binaries/linux64/"
+#define BINARY FMU_IDENTIFIER ".so"
+#endif
+
+// Remembers its first failure.
+typedef struct {
+  zipFile zip;
+  bool ok;
+} archive;
+
+static void begin_member(archive *out, const char *folder, const char *name) {
+  const zip_fileinfo timeless = {.tmz_date = {.tm_mday = 1, .tm_year = 1980}};
+  char *path = format_text("%s%s", folder, name);
+  enum { NAMES_IN_UTF8 = 1 << 11 };
+  out->ok =
+      out->ok && zipOpenNewFileInZip4(out->zip, path, &timeless, NULL, 0, NULL, 0, NULL, Z_DEFLATED,
+                                      Z_DEFAULT_COMPRESSION, 0, -MAX_WBITS, DEF_MEM_LEVEL,
+                                      Z_DEFAULT_STRATEGY, NULL, 0, 0, NAMES_IN_UTF8) == ZIP_OK;
+  free(path);
+}
+
+static void add_bytes(archive *out, const char *folder, const char *name, const char *bytes,
+                      size_t size) {
+  begin_member(out, folder, name);
+  out->ok = out->ok && zipWriteInFileInZip(out->zip, bytes, (unsigned)size) == ZIP_OK &&
+            zipCloseFileInZip(out->zip) == ZIP_OK;
+}
+
+static void add_file(archive *out, const char *folder, const char *name, const char *path) {
+  FILE *in = fopen(path, "rb");
+  out->ok = out->ok && in;
+  begin_member(out, folder, name);
+  char block[BUFSIZ];
+  for (size_t size; out->ok && (size = fread(block, 1, sizeof block, in)) > 0;) {
+    out->ok = zipWriteInFileInZip(out->zip, block, (unsigned)size) == ZIP_OK;
+  }
+  out->ok = out->ok && !ferror(in) && zipCloseFileInZip(out->zip) == ZIP_OK;
+  if (in) {
+    fclose(in);
+  }
+}
+
+// The unit needs the same shared libraries as this program does for these.
+static void add_libraries(archive *out) {
+  typedef void function(void);
+  const char *paths[] = {libm_library(), system_library_of((function *)csv_init),
+                         system_library_of((function *)json_object),
+                         system_library_of((function *)luaL_newstate),
+                         system_library_of((function *)CVodeCreate)};
+  for (size_t k = 0; k < COUNT_OF(paths); k++) {
+    if (paths[k]) {
+      add_file(out, BINARIES, path_base(paths[k]), paths[k]);
+    }
+  }
+}
+
+// Fowler, Noll and Vo's hash.
+static uint64_t mixed(uint64_t hash, const char *text) {
+  for (; *text; text++) {
+    hash = (hash ^ (unsigned char)*text) * 0x100000001b3U;
+  }
+  return hash;
+}
+
+static json_t *settings_of(const run_request *request, const source_list *sources) {
+  json_t *assignments = json_array();
+  uint64_t hash = mixed(0xcbf29ce484222325U ^ request->seed,
+                        request->draw ? "drawn " PTCSIM_VERSION : PTCSIM_VERSION);
+  for (size_t k = 0; k < request->assignment_count; k++) {
+    json_array_append_new(assignments, json_string(request->assignments[k]));
+    hash = mixed(hash, request->assignments[k]);
+  }
+  for (size_t k = 0; k < sources->count; k++) {
+    hash = mixed(hash, sources->files[k].text);
+  }
+  return json_pack("{so ss so so sb}", "guid", json_sprintf("ptcsim-%016" PRIx64, hash), "scenario",
+                   path_base(request->file), "set", assignments, "seed",
+                   json_sprintf("%" PRIu64, request->seed), "draw", request->draw);
+}
+
+static void add_contents(archive *out, const run_request *request, const fmu_robot *robot,
+                         double duration) {
+  const source_list *sources = loaded_sources(robot->loaded);
+  json_t *settings = settings_of(request, sources);
+  char *text = NULL;
+  size_t size = 0;
+  FILE *description = settings ? open_memstream(&text, &size) : NULL;
+  out->ok = out->ok && description;
+  if (description) {
+    description_write(description, robot, path_base(request->file),
+                      json_string_value(json_object_get(settings, "guid")), duration);
+    fclose(description);
+    add_bytes(out, "", "modelDescription.xml", text, size);
+    free(text);
+    text = json_dumps(settings, JSON_INDENT(2));
+    add_bytes(out, "resources/", FMU_SETTINGS, text, strlen(text));
+    free(text);
+  }
+  json_decref(settings);
+  for (size_t k = 0; k < sources->count; k++) {
+    add_bytes(out, "resources/", sources->files[k].name, sources->files[k].text,
+              sources->files[k].size);
+  }
+}
+
+static bool write_archive(const run_request *request, const fmu_robot *robot, double duration,
+                          const char *output, fault *error) {
+  char *unit = system_module_path("ptcsim-fmu.so");
+  char *notices = system_module_path("copyright");
+  outfile file;
+  bool ok = (unit && notices)
+                ? outfile_open(&file, output, error)
+                : failure(error, "this installation lacks ptcsim-fmu.so or its copyright file");
+  if (ok) {
+    archive out = {zipOpen(file.temporary, APPEND_STATUS_CREATE), false};
+    out.ok = out.zip;
+    add_contents(&out, request, robot, duration);
+    add_file(&out, BINARIES, BINARY, unit);
+    add_libraries(&out);
+    add_file(&out, "documentation/licenses/", "license.txt", notices);
+    if (out.zip && zipClose(out.zip, NULL) == ZIP_OK && out.ok) {
+      ok = outfile_commit(&file, error);
+    } else {
+      outfile_discard(&file);
+      ok = failure(error, "%s: cannot write the FMU", output);
+    }
+  }
+  free(unit);
+  free(notices);
+  return ok;
+}
+
+bool fmu_pack(const run_request *request, const loaded_scenario *loaded, const char *output,
+              fault *error) {
+  fmu_robot robot;
+  bool ok = robot_open(&robot, request, error) &&
+            write_archive(request, &robot, loaded_run(loaded)->actual.duration, output, error);
+  robot_close(&robot);
+  return ok;
+}
