@@ -107,7 +107,7 @@ static void explain_difference(const char *path, store *file, fault *error) {
                  path, libraries, store_libraries());
   } else {
     fault_prefix(error,
-                 "%s: the replay differs, though ptcsim's version and its libraries' are the same",
+                 "%s (ptcsim's version and its libraries' are the same): the replay differs",
                  path);
   }
   free(libraries);

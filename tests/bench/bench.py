@@ -3,7 +3,9 @@
 Each ratio of times is the median of several rounds. The exit status is 1 if a target is missed.
 """
 
+import importlib
 import itertools
+import math
 import subprocess
 import sys
 import tempfile
@@ -15,6 +17,7 @@ from statistics import median
 
 import peers
 import sweeps
+import tuning
 
 ROOT = Path(__file__).resolve().parents[2]
 MATCH = ROOT / "scenarios/match.lua"
@@ -61,8 +64,8 @@ def judge(what: str, value: float, least: float = 0, most: float = float("inf"))
 
 def against_peer(binary: Path, pwm: str) -> bool:
     peer, peer_span, scenario, span, targets = {
-        "switched": (peers.ngspice, 0.3, INTERLEAVED, 2, (40, 200)),
-        "averaged": (peers.scipy, 6, TEN_MOTORS, 120, (12, 50)),
+        "switched": (peers.ngspice, 0.3, INTERLEAVED, 2, (40, 450)),
+        "averaged": (peers.scipy, 6, TEN_MOTORS, 120, (12, 120)),
     }[pwm]
     runs = [runner(command(binary, scenario, f"pwm={pwm}", f"solver={solver}", f"duration={span}"))
             for solver in SOLVERS]
@@ -106,12 +109,30 @@ def match(binary: Path) -> bool:
                     judge("the match's memory with its trace, MB", megabytes(next(traces)), most=50)])
 
 
+def from_python(binary: Path) -> bool:
+    sys.path.insert(0, str(binary.parent / "python"))
+    module = importlib.import_module("ptcsim")
+
+    def step(solver: str) -> None:
+        with module.Simulation(TEN_MOTORS, set={"solver": solver}) as sim:
+            for _ in range(6000):
+                for k in range(1, 11):
+                    sim.command(f"m{k}", 0.6 * math.sin(1.5 * sim.time() + k))
+                sim.wait(0.02)
+
+    return all([judge(f"{solver}: ten motors stepped at 50 Hz from Python, over Lua's time",
+                      ratio(*times(partial(step, solver), runner(command(binary, TEN_MOTORS, f"solver={solver}")), rounds=5)),
+                      most=3) for solver in SOLVERS])
+
+
 BENCHMARKS: dict[str, Callable[[Path], bool]] = {
     "switched": partial(against_peer, pwm="switched"),
     "averaged": partial(against_peer, pwm="averaged"),
     "scaling": scaling,
     "match": match,
+    "python": from_python,
     "sweeps": sweeps.measure,
+    "tuning": tuning.measure,
 }
 
 

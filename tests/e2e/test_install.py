@@ -1,12 +1,15 @@
 """What `cmake --install` leaves works by itself, and its manual and completion match the program."""
 
 import gzip
+import json
+import os
 import re
 import subprocess
+import sys
 
 import pytest
 
-from harness import PTCSIM, ROOT, ptcsim
+from harness import PTCSIM, ROOT, SANITIZED, ptcsim
 
 
 @pytest.fixture(scope="module")
@@ -62,3 +65,16 @@ def test_completion_offers_commands_options_and_the_right_files(prefix, tmp_path
         (tmp_path / name).touch()
     assert complete(prefix, tmp_path, "run", "a") == {"a.lua"}
     assert complete(prefix, tmp_path, "report", "") == {"a.h5"}
+
+
+@pytest.mark.skipif(SANITIZED, reason="other programs cannot load a sanitized library")
+def test_the_library_the_module_and_the_fmu_work_where_they_are_installed(prefix, tmp_path):
+    examples = prefix / "share/ptcsim/examples/library"
+    places = {"PATH": os.environ["PATH"], "PKG_CONFIG_PATH": str(next(prefix.rglob("pkgconfig"))),
+              "PYTHONPATH": str(prefix / "lib/python3/dist-packages")}
+    script = f"""set -e; cc {examples}/speed_loop.c $(pkg-config --cflags --libs ptcsim) -o loop
+      ./loop {examples}/speed_loop.lua; {sys.executable} -B {examples}/speed_loop.py
+      {prefix}/bin/ptcsim fmu {examples}/speed_loop.lua"""
+    in_c, in_python, _ = subprocess.check_output(script, shell=True, cwd=tmp_path, env=places).splitlines()
+    assert json.loads(in_c) == json.loads(in_python)
+    assert (tmp_path / "speed_loop.fmu").exists()

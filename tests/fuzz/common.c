@@ -107,7 +107,13 @@ static bool met_a_limit(const outcome *run) {
 }
 
 void exercise_scenario(const char *text, size_t size, run_request request) {
-  source_file files[] = {{"fuzz.lua", (char *)text, size}, {"log.csv", "t,x\n0,1\n1,2\n", 12}};
+  static const char log[] = "t,x\n0,1\n1,2\n";
+  exercise_with_log(text, size, log, sizeof log - 1, request);
+}
+
+void exercise_with_log(const char *text, size_t size, const char *log, size_t log_size,
+                       run_request request) {
+  source_file files[] = {{"fuzz.lua", (char *)text, size}, {"log.csv", (char *)log, log_size}};
   request.file = files[0].name;
   request.sources = &(source_list){files, COUNT_OF(files)};
   request.draw = request.allow_plugin = true;

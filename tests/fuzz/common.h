@@ -24,4 +24,8 @@ void require_refusal(const fault *error);
 // its field's range, and both times must end alike.
 void exercise_scenario(const char *text, size_t size, run_request request);
 
+// The same, with that text as its log.csv.
+void exercise_with_log(const char *text, size_t size, const char *log, size_t log_size,
+                       run_request request);
+
 #endif

@@ -146,7 +146,8 @@ function sweepVerdict(sweep) {
   if (!sweep.hasFuses) {
     return verdict(
       mood,
-      `${count(sweep.settings.length, "setting")} of ${sweep.paths.join(", ") || "the scenario"}`,
+      `${count(sweep.settings.length, "setting")} of ${sweep.paths.join(", ") || "the scenario"}` +
+        (brownsOut ? "; the leader passes, but it browns out" : ""),
       ...studyLines(sweep),
       best ? `The best score came from ${sweep.nameOf(best)}. ${sweep.resultOf(best)}` : `${tie}.`,
       "There is no fuse in this study.",

@@ -1,0 +1,61 @@
+"""Runs the commands in the manual, and compares their figures: check.py BUILD_FOLDER [PAGE...]
+
+In a `console` block, each line after "$ " is run, and each line below it must be in its output, in
+order. After a comment `<!-- table from: COMMAND -->`, each row that the command prints must be on the
+page. A page's commands share one scratch folder, which looks like a checkout.
+"""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+CHECKED = re.compile(r"^```console\n(.*?)^```|^<!-- table from: (.*?) -->$", re.M | re.S)
+
+
+def lines_of(text: str) -> list[str]:
+    return [" ".join(line.split()) for line in text.splitlines() if line.strip()]
+
+
+def output_of(command: str, folder: Path, build: Path) -> list[str]:
+    places = {"PATH": f"{build}:{os.environ['PATH']}", "PYTHONPATH": str(build / "python"),
+              "PYTHONDONTWRITEBYTECODE": "1", "PTCSIM": str(build / "ptcsim")}
+    done = subprocess.run(command, shell=True, cwd=folder, env=os.environ | places, text=True,
+                          stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+    if done.returncode:
+        raise SystemExit(f"{command}\nexits with {done.returncode}:\n{done.stdout}")
+    return lines_of(done.stdout)
+
+
+def faults_of(page: Path, folder: Path, build: Path) -> list[str]:
+    text, faults = page.read_text(), []
+    for block, table_command in CHECKED.findall(text):
+        if table_command:
+            rows = output_of(table_command, folder, build)
+            faults += [f"the table lacks: {row}" for row in rows if row not in lines_of(text)]
+        for session in re.split(r"(?m)^\$ ", block.replace("\\\n", ""))[1:]:
+            command, _, shown = session.partition("\n")
+            printed = output_of(command, folder, build)
+            rest = iter(printed)
+            if not all(line in rest for line in lines_of(shown)):
+                faults.append("\n  ".join([f"{command} now prints:", *printed]))
+    return faults
+
+
+def main(build: str, *pages: str) -> int:
+    faults = []
+    for page in [Path(name) for name in pages] or [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]:
+        with tempfile.TemporaryDirectory() as scratch:
+            for name in "scenarios", "examples", "tests", "lua", "controllers", "sim":
+                shutil.copytree(ROOT / name, Path(scratch, name))
+            faults += [f"{page.name}: {fault}" for fault in faults_of(page, Path(scratch), Path(build).resolve())]
+    print(*faults or ["Every figure that was compared is current."], sep="\n")
+    return int(bool(faults))
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))
