@@ -40,7 +40,8 @@ return { -- the chassis is an assumption
   banks = { panel = { auxiliary_current = 10 } },
   motors = motors,
   loads = {
-    base = { kind = "drivetrain", mass = units.pounds(140), radius = units.inches(3), track = 0.6, friction = 40 },
+    base = { kind = "drivetrain", mass = units.pounds(140), radius = units.inches(3), track = 0.6,
+      friction = 40 },
   },
   script = function(sim)
     while true do

@@ -11,7 +11,8 @@ local params = require("ptcsim.params").declare {
 
 local HIGH_GEAR = 14.216 -- the ratio of the logged motor and wheel speeds
 local JUDGED = { { 20.5, 35 }, { 117.8, 125 }, { 127.8, 131.5 } }
-local UNUSED = { { 0, 20.5 }, { 35, 39.2 }, { 47, 105.5 }, { 115, 117.8 }, { 125, 127.8 }, { 131.5, math.huge } }
+local UNUSED = { { 0, 20.5 }, { 35, 39.2 }, { 47, 105.5 }, { 115, 117.8 }, { 125, 127.8 },
+  { 131.5, math.huge } }
 local NOT_FITTED = { { 0, 39.2 }, { 47, 105.5 }, { 115, math.huge } }
 
 return {
@@ -22,7 +23,8 @@ return {
     base = { kind = "drivetrain", mass = units.pounds(140), radius = robot.radius, track = 0.6, friction = 60,
       scrub = 40, yaw_inertia = 10 },
   },
-  motors = robot.motors(function(side) return { side = side, bank = "drive_" .. side, gear = robot.low_gear } end),
+  motors = robot.motors(function(side) return { side = side, bank = "drive_" .. side,
+    gear = robot.low_gear } end),
   log = {
     file = robot.file,
     time = "TIME",

@@ -100,7 +100,8 @@ return {
       source = "fitted between the datasheet's trip and derating curves, as digitised by Austin Page "
         .. "(github.com/jaustinpage/frc_rekt)",
       model = "breaker", resets = false, trip_temperature = 140, heat_capacity = 3.97, dissipation = 0.0828,
-      tolerances = { hold_factor = { relative = { -0.07, 0.12 } }, time_factor = { relative = { -0.6, 0.4 } } },
+      tolerances = { hold_factor = { relative = { -0.07, 0.12 } },
+        time_factor = { relative = { -0.6, 0.4 } } },
     },
   },
 }

@@ -88,7 +88,7 @@ local CIM_DRIVE = {
   tolerances = { ke = { relative = 0.05 }, kt = { relative = 0.05 } },
 }
 
-local INSTALLED = "fitted to FRC team 1736's log (docs/validation.md): 0.125 ohm with wiring, breaker and controller"
+local INSTALLED = "fitted to FRC team 1736's log (docs/validation.md): about 0.125 ohm with its wiring"
 
 return {
   vex393("vex393", "torque", 100, 1.67, 627.2),

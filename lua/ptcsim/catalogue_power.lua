@@ -85,7 +85,7 @@ return {
         brownout_voltage = 6.3, recovery_voltage = 7.5,
       },
       {
-        source = "fitted to three robots' logs, with wiring (docs/validation.md); WPILib's least is 0.011 ohm, "
+        source = "fitted to three robots' logs (docs/validation.md); WPILib's least is 0.011 ohm, "
           .. "and the upper end is an assumption",
         resistance = 0.0195, tolerances = { resistance = { absolute = { -0.0085, 0.0055 } } },
       },

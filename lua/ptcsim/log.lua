@@ -38,7 +38,8 @@ function log.column_options(place, given, keys)
   end
   for key, value in pairs(given) do
     if not known[key] then
-      log.refuse('%s has no field "%s"%s', place, tostring(key), suggest(tostring(key), { "column", table.unpack(keys) }))
+      log.refuse('%s has no field "%s"%s', place, tostring(key),
+        suggest(tostring(key), { "column", table.unpack(keys) }))
     elseif key ~= "column" and not (type(value) == "number" and math.abs(value) < math.huge) then
       log.refuse("%s.%s must be a finite number", place, key)
     end

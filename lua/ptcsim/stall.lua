@@ -92,7 +92,8 @@ local function read_trials(source, name, sent, supply)
     end
     local trip = own[first] ~= 0 and alone and find_trip(volts, first, last, glance)
     if trip and math.abs(counts[trip] - counts[first]) > MOST_COUNTS then
-      log.refuse("%s: line %d: %s turned during its trial; hold it still", source.file, source.lines[first], name)
+      log.refuse("%s: line %d: %s turned during its trial; hold it still", source.file, source.lines[first],
+        name)
     end
     if own[first] ~= 0 then
       for row = first, trip or last do
@@ -141,7 +142,8 @@ function stall.test(robot, file)
     end
   end
   if not next(test.motors) then
-    log.refuse("%s shows no trip: stall one motor at a time, from rest, until a second after it goes slack", file)
+    log.refuse("%s shows no trip: stall one motor at a time, from rest, until a second after it goes slack",
+      file)
   end
   return test
 end

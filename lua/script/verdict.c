@@ -67,7 +67,7 @@ static bool check_metrics(lua_State *L, fault *error) {
     char tidied[NAME_SIZE];
     snprintf(tidied, sizeof tidied, "%s", name ? name : "");
     text_tidy(tidied);
-    if (!tidied[0] || strcmp(tidied, name) != 0 || strpbrk(name, "./")) {
+    if (!name || !tidied[0] || strcmp(tidied, name) != 0 || strpbrk(name, "./")) {
       return bad_input(error,
                        "metrics must name each entry in 1 to %d bytes with no \".\" or \"/\", as "
                        "in speed = function",

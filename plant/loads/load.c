@@ -4,7 +4,7 @@
 LOAD_KINDS(DECLARE)
 
 const load_type *load_type_of(load_kind kind) {
-#define ADDRESS(kind, name, type) &type,
+#define ADDRESS(kind, name, type) &(type),
   static const load_type *const types[] = {LOAD_KINDS(ADDRESS)};
   return types[kind];
 }

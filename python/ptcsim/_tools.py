@@ -11,7 +11,8 @@ from ._library import PROGRAM, Error, File, Settings, Value, assignments, spelt
 
 def _program(command: str, files: Iterable[File], options: Mapping[str, Iterable[object]]) -> dict[str, Any]:
     words = [f"--{name}={value}" for name, values in options.items() for value in values if value is not None]
-    done = subprocess.run([PROGRAM, command, "--json", *words, *map(os.path.abspath, files)],
+    paths = [os.path.abspath(file) for file in files]
+    done = subprocess.run([PROGRAM, command, "--json", *words, *paths],
                           capture_output=True, encoding="utf-8", errors="replace")
     if done.returncode not in (0, 1):  # 1 is an unmet expectation, which the summary shows
         raise Error(done.stderr.strip().removeprefix("ptcsim: "))

@@ -107,7 +107,9 @@ static bool present(const cli_arguments *arguments, const session *job, const li
   } else if (ok) {
     puts(title);
     print_model(plant, poles, gains);
-    printf(file ? "\nModel: %s\n" : "", file);
+    if (file) {
+      printf("\nModel: %s\n", file);
+    }
   }
   json_decref(model);
   free(title);

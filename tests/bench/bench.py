@@ -121,7 +121,8 @@ def from_python(binary: Path) -> bool:
                 sim.wait(0.02)
 
     return all([judge(f"{solver}: ten motors stepped at 50 Hz from Python, over Lua's time",
-                      ratio(*times(partial(step, solver), runner(command(binary, TEN_MOTORS, f"solver={solver}")), rounds=5)),
+                      ratio(*times(partial(step, solver),
+                                   runner(command(binary, TEN_MOTORS, f"solver={solver}")), rounds=5)),
                       most=3) for solver in SOLVERS])
 
 

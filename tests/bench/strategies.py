@@ -23,7 +23,8 @@ def sweep(ptcsim: str, scenario: Path, kind: str, belief: str, draws: str) -> tu
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder) / "sweep.h5"
         subprocess.run([ptcsim, "sweep", scenario, "--set", f"controller.kind={kind}", "--set",
-                        f"controller.belief={belief}", "--set", "solver=fast", "--samples", draws, "-o", output],
+                        f"controller.belief={belief}", "--set", "solver=fast", "--samples", draws, "-o",
+                        output],
                        check=True, capture_output=True)
         with h5py.File(output) as file:
             return float(file["runs/score"][()].mean()), int((file["runs/trips"][()] > 0).sum())

@@ -55,7 +55,7 @@ def measure(binary: Path) -> bool:
         cost, tuned = timed(binary, "tune", OLD_MATCH, *VARY, "-o", file)
         print(f"tuning {RELEASE}'s match: {scaling(file)}")
         unit = (before + timed(*yardstick)[0]) / YARDSTICK_RUNS
-        print(f"  {cost:.0f} s of CPU, or {cost / unit:.0f} of that release's sweep runs (at most {MOST_RUNS})"
+        print(f"  {cost:.0f} s of CPU, or {cost / unit:.0f} of its sweep runs (at most {MOST_RUNS})"
               f"{'' if cost / unit <= MOST_RUNS else ' MISSED'}", flush=True)
 
         common = [binary, "sweep", OLD_MATCH, "--samples", 16, "-o", file]
@@ -65,5 +65,6 @@ def measure(binary: Path) -> bool:
               f"{'' if share >= LEAST_SHARE else ' MISSED'}", flush=True)
 
         new_cost, _ = timed(binary, "tune", ROOT / "scenarios/match.lua", *VARY, "-o", file)
-        print(f"tuning today's match: {scaling(file)}\n  {new_cost:.0f} s of CPU, or {new_cost / unit:.0f} such runs")
+        print(f"tuning today's match: {scaling(file)}")
+        print(f"  {new_cost:.0f} s of CPU, or {new_cost / unit:.0f} such runs")
     return bool(cost / unit <= MOST_RUNS and share >= LEAST_SHARE)

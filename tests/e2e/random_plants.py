@@ -226,4 +226,5 @@ def mirrored(table, steps):
     currents change sign, and nothing else changes. A bridge's two legs change places."""
     motors = {name: motor | {"gear": -motor["gear"]} for name, motor in table["motors"].items()}
     return table | {"motors": motors}, [
-        (time, path, -value if path in motors or path.endswith(".gear") else value) for time, path, value in steps]
+        (time, path, -value if path in motors or path.endswith(".gear") else value) for time, path,
+        value in steps]

@@ -71,7 +71,8 @@ def write(path, table, script=()):
 
 def write_rig(folder, script, **fields):
     """One stalled 393, unless `fields` say otherwise. A str among them is Lua text."""
-    table = {name: Code(item) if isinstance(item, str) else item for name, item in (ONE_MOTOR | fields).items()}
+    table = {name: Code(item) if isinstance(item, str) else item for name,
+             item in (ONE_MOTOR | fields).items()}
     return write(folder / "rig.lua", table, script)
 
 

@@ -23,7 +23,8 @@ BENCH = """return {
   batteries = { b = { voltage = 7.5 } }, banks = { a = {} },
   loads = { w = { kind = "inertia", inertia = 0.05, viscous = 0.03 } },
   motors = { m = { resistance = 1, inductance = 0.05, ke = 0.8, bridge = { frequency = 20000 } } },
-  log = { file = "bench.csv", commands = { m = { column = "cmd", scale = 1 / 127 } }, held_back = { { 6, 9 } },
+  log = { file = "bench.csv", commands = { m = { column = "cmd", scale = 1 / 127 } },
+    held_back = { { 6, 9 } },
     measured = { %s ["loads.w.speed"] = { column = "rpm", scale = math.pi / 30 } } },
 }"""
 
@@ -56,7 +57,9 @@ robot.script = function(sim)
       sim:wait(2)
       sim:command(name, command / 127)
       local from = sim:time()
-      while sim:get("motors." .. name .. ".ptc_resistance") < 5 and sim:time() < from + 90 do sim:wait(0.1) end
+      while sim:get("motors." .. name .. ".ptc_resistance") < 5 and sim:time() < from + 90 do
+        sim:wait(0.1)
+      end
       sim:wait(2)
       sim:command(name, 0)
       sim:wait(200)
@@ -102,7 +105,8 @@ def coverage(folder, seed):
 
 
 def stall_figures(folder, seed):
-    return [summary[key] for summary in stall_tested(folder, seed) for key in ("trips", "score", "work", "margin")]
+    return [summary[key] for summary in stall_tested(folder, seed)
+            for key in ("trips", "score", "work", "margin")]
 
 
 if __name__ == "__main__":

@@ -27,7 +27,8 @@ def draws(folder, scenario, *assignments, samples=DRAWS):
 
 
 def motor_constants(scenario, *assignments):
-    text = ptcsim("header", scenario, *sets(*assignments)).stdout.split("robot_motors[")[1].split("robot_config")[0]
+    text = ptcsim("header", scenario,
+                  *sets(*assignments)).stdout.split("robot_motors[")[1].split("robot_config")[0]
     return {name: float(value) for name, value in reversed(re.findall(r"\.(\w+) = PTC_FIXED\((.*?)\)", text))}
 
 
@@ -46,18 +47,21 @@ def test_each_belief_has_its_fuse():
 @pytest.mark.parametrize("belief", ["rated", "tolerances", "article"])
 def test_the_summary_and_the_header_name_the_fuse(belief):
     for command in (["run", "--no-trace"], ["header"]):
-        assert f'(belief "{belief}")' in ptcsim(*command, STALL, *sets("duration=1", f"controller.belief={belief}")).stdout
+        assert f'(belief "{belief}")' in ptcsim(*command, STALL,
+                                                *sets("duration=1", f"controller.belief={belief}")).stdout
 
 
 def test_constants_that_the_scenario_gives_win_even_if_they_repeat_the_parts(tmp_path):
     bolder = "controller.belief=tolerances"
     assert motor_constants(STALL, bolder, "motors.m.ptc.firmware.hold_current=0.9")["hold_current"] == 0.9
     rig = write_rig(tmp_path, "", duration=1, controller={"kind": "hysteresis"},
-                    motors="{ m = parts.vex393 { ptc = { firmware = { hold_current = 0.9, time_constant = 20 } } } }")
+                    motors="{ m = parts.vex393 { ptc = {"
+                           " firmware = { hold_current = 0.9, time_constant = 20 } } } }")
     fuse = motor_constants(rig, bolder)
     assert (fuse["hold_current"], fuse["time_constant"], fuse["warming"]) == (0.9, 20, 0)
     assert run(rig)["warnings"] == []
-    assert "motors.m: the constants in ptc.firmware" in run(rig, "motors.m.ptc.firmware.hold_current=1.4")["warnings"][0]
+    warnings = run(rig, "motors.m.ptc.firmware.hold_current=1.4")["warnings"]
+    assert "motors.m: the constants in ptc.firmware" in warnings[0]
 
 
 def test_narrower_tolerances_make_a_bolder_limiter(tmp_path):
@@ -68,7 +72,8 @@ def test_narrower_tolerances_make_a_bolder_limiter(tmp_path):
 
 
 def test_the_observer_follows_the_very_fuse_that_it_believes_in(tmp_path):
-    exact = {f"{part}.{name}": False for part in ("motors.m.ptc", "banks.a.ptc") for name in ("hold_factor", "time_factor")}
+    exact = {f"{part}.{name}": False for part in ("motors.m.ptc", "banks.a.ptc")
+             for name in ("hold_factor", "time_factor")}
     rig = write_rig(tmp_path, 'for k = 1, 12 do sim:command("m", k % 2) sim:wait(k) end', duration=80,
                     controller={"kind": "predictive", "belief": "tolerances"},
                     tolerances=exact | {"motors.m.resistance": False})
@@ -93,7 +98,8 @@ def test_a_jam_that_is_tried_both_ways_does_not_trip(ticks, belief, kind, tmp_pa
 @both_beliefs
 def test_a_cold_robot_brakes_as_it_would_with_no_limiter(kind, belief):
     free = run(CASES / "stopping.lua", "controller.kind=none")["score"]
-    assert run(CASES / "stopping.lua", f"controller.kind={kind}", f"controller.belief={belief}")["score"] < 1.25 * free
+    assert run(CASES / "stopping.lua", f"controller.kind={kind}",
+               f"controller.belief={belief}")["score"] < 1.25 * free
 
 
 def test_a_motor_reads_the_encoder_of_its_neighbour(tmp_path):
@@ -121,7 +127,8 @@ def test_the_oracle_is_the_one_written_in_lua(tmp_path):
 @pytest.mark.skipif(SANITIZED, reason="too slow")
 @pytest.mark.parametrize("scenario, belief, least", [
     (CASES / "cycles.lua", "tolerances", (0.9, 0.95)), (CASES / "cycles.lua", "rated", (0.8, 0.8)),
-    (SCENARIOS / "match.lua", "tolerances", (0.9, 0.95)), (SCENARIOS / "expander.lua", "tolerances", (0.9, 0.95)),
+    (SCENARIOS / "match.lua", "tolerances", (0.9, 0.95)),
+    (SCENARIOS / "expander.lua", "tolerances", (0.9, 0.95)),
     (ROOT / "lua/starter.lua", "tolerances", (0.9, 0.95)),
 ], ids=["cycles", "cycles_rated", "match", "expander", "starter"])
 def test_both_strategies_come_near_the_oracle(scenario, belief, least, tmp_path):
@@ -154,7 +161,8 @@ def test_the_search_finds_no_trip(kind, belief, tmp_path):
 
 
 @pytest.mark.skipif(SANITIZED, reason="too slow")
-@pytest.mark.parametrize("weakened, share", [("controller.kind=none", 0.5), ("controller.belief=article", 0.02)])
+@pytest.mark.parametrize("weakened, share",
+                         [("controller.kind=none", 0.5), ("controller.belief=article", 0.02)])
 def test_the_search_does_trip_a_weaker_limiter(weakened, share, tmp_path):
     runs = draws(tmp_path, DATA / "search/adversary.lua", weakened, samples=100)
     assert np.mean(runs["trips"] > 0) > share

@@ -68,10 +68,12 @@ def test_a_late_averaging_sensor_with_a_floor_reads_as_its_closed_form(tmp_path)
     times = np.arange(0, 2, 0.05)
     (tmp_path / "ramp.csv").write_text("time,x\n" + "".join(f"{time:.2f},0\n" for time in times))
     (tmp_path / "ramp.lua").write_text("""return {
-      batteries = { b = { voltage = 1 } }, banks = { a = {} }, motors = { m = { resistance = 1, ke = 0, load = "p" } },
+      batteries = { b = { voltage = 1 } }, banks = { a = {} },
+      motors = { m = { resistance = 1, ke = 0, load = "p" } },
       loads = { p = { kind = "speed", speed = 1, position = -0.5 }, q = { kind = "speed", position = 3 } },
       log = { file = "ramp.csv", measured = {
-        ["loads.p.position + loads.q.position"] = { column = "x", delay = 0.1, averaging = 0.2, floor = 0 } } } }""")
+        ["loads.p.position + loads.q.position"] = { column = "x", delay = 0.1, averaging = 0.2,
+          floor = 0 } } } }""")
     run(tmp_path / "ramp.lua", trace=tmp_path / "t.h5")
     area = [np.maximum(times - late - 0.5, 0) ** 2 / 2 for late in (0.1, 0.3)]
     with h5py.File(tmp_path / "t.h5") as trace:

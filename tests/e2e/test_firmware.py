@@ -44,7 +44,8 @@ def test_the_arm_build_matches_the_host_through_a_whole_match(tmp_path):
 @pytest.mark.parametrize("belief", ["rated", "tolerances"])
 @pytest.mark.parametrize("kind", ["hysteresis", "predictive"])
 def test_ten_motors_limited_at_once_stay_within_the_budget(kind, belief, tmp_path):
-    scenario = DATA / "firmware/busiest.lua", f"controller.kind={kind}", f"controller.belief={belief}", "duration=2"
+    scenario = (DATA / "firmware/busiest.lua", f"controller.kind={kind}", f"controller.belief={belief}",
+                "duration=2")
     cortex.export(tmp_path, *scenario)
     cortex.record(tmp_path, *scenario)
     assert_within_budget(cortex.replay(tmp_path))
@@ -101,14 +102,16 @@ def test_the_manuals_loop_compiles_for_the_cortex(tmp_path):
 
 def test_a_header_of_the_first_release_gives_the_commands_that_it_gave_then(tmp_path):
     released = DATA / "released"  # commands.txt is this program's output with the firmware of 8e4bf09
-    subprocess.run(["cc", "-O1", *cortex.STRICT, f"-I{ROOT}/controllers", released / "commands.c", *cortex.LIBRARY],
+    subprocess.run(["cc", "-O1", *cortex.STRICT, f"-I{ROOT}/controllers", released / "commands.c",
+                    *cortex.LIBRARY],
                    cwd=tmp_path, check=True)
     assert subprocess.check_output([tmp_path / "a.out"], text=True) == (released / "commands.txt").read_text()
 
 
 def compile_as_c_and_cpp(folder):
     for language in (["gcc", "-std=c11"], ["g++", "-std=c++20", "-xc++"]):
-        subprocess.run([*language, *cortex.STRICT[1:], f"-I{ROOT}/controllers", "-c", "robot.c"], cwd=folder, check=True)
+        subprocess.run([*language, *cortex.STRICT[1:], f"-I{ROOT}/controllers", "-c", "robot.c"], cwd=folder,
+                       check=True)
 
 
 def test_the_firmware_compiles_as_cpp_and_links_either_way(tmp_path):
@@ -123,7 +126,8 @@ def test_the_firmware_compiles_as_cpp_and_links_either_way(tmp_path):
         return command[0] != 5000 || preset.hold_current != PTC_FIXED(0.9);
       }""")
     for language in ("c", "c++"):
-        subprocess.run(["g++", *cortex.STRICT[2:], f"-I{ROOT}/controllers", "main.cpp", "-x", language, *cortex.LIBRARY],
+        subprocess.run(["g++", *cortex.STRICT[2:], f"-I{ROOT}/controllers", "main.cpp", "-x", language,
+                        *cortex.LIBRARY],
                        cwd=tmp_path, check=True)
         subprocess.run([tmp_path / "a.out"], check=True)
 

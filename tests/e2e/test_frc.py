@@ -6,8 +6,10 @@ import pytest
 from harness import SCENARIOS, ptcsim_json, run
 
 # Read off the curves that Austin Page digitised (github.com/jaustinpage/frc_rekt).
-TRIP_TIMES = {1.5: (23.9, 123), 2: (10.8, 40.5), 3: (4.9, 12.4), 4: (2.3, 6.4), 5: (1.07, 3.7), 6: (0.85, 3.0)}
-HELD = {-40: (1.15, 1.46), 0: (1.08, 1.37), 25: (0.98, 1.26), 50: (0.83, 1.13), 70: (0.67, 1.0), 85: (0.54, 0.88)}
+TRIP_TIMES = {1.5: (23.9, 123), 2: (10.8, 40.5), 3: (4.9, 12.4), 4: (2.3, 6.4), 5: (1.07, 3.7),
+              6: (0.85, 3.0)}
+HELD = {-40: (1.15, 1.46), 0: (1.08, 1.37), 25: (0.98, 1.26), 50: (0.83, 1.13), 70: (0.67, 1.0),
+        85: (0.54, 0.88)}
 
 
 @pytest.mark.parametrize("multiple", TRIP_TIMES)

@@ -39,7 +39,8 @@ def test_a_loop_in_python_does_too():
 
 @unsanitized
 def test_the_library_shows_only_its_own_names():
-    names = subprocess.check_output(["nm", "-DP", "--defined-only", PTCSIM.parent / "libptcsim.so"], text=True)
+    names = subprocess.check_output(["nm", "-DP", "--defined-only", PTCSIM.parent / "libptcsim.so"],
+                                    text=True)
     assert {line.split("_")[0] for line in names.splitlines() if " t " not in line} == {"ptcsim"}
 
 
@@ -86,14 +87,16 @@ class Unit:
         self.binary = ctypes.CDLL(folder / f"binaries/linux64/{identifier}.so")
         self.binary.fmi2Instantiate.restype = ctypes.c_void_p
         self.instance = ctypes.c_void_p(self.binary.fmi2Instantiate(
-            b"robot", 1, self.description.get("guid").encode(), (folder / "resources").as_uri().encode(), None, 0, 0))
+            b"robot", 1, self.description.get("guid").encode(), (folder / "resources").as_uri().encode(),
+            None, 0, 0))
 
     def call(self, name, *arguments):
         arguments = [ctypes.c_double(each) if isinstance(each, float) else each for each in arguments]
         return getattr(self.binary, f"fmi2{name}")(self.instance, *arguments)
 
     def exchange(self, verb, name, value=0.0):
-        reference, real = ctypes.c_uint(int(self.variables[name].get("valueReference"))), ctypes.c_double(value)
+        reference = ctypes.c_uint(int(self.variables[name].get("valueReference")))
+        real = ctypes.c_double(value)
         assert self.call(verb, ctypes.byref(reference), ctypes.c_size_t(1), ctypes.byref(real)) == 0
         return real.value
 
@@ -131,4 +134,5 @@ def test_an_fmu_runs_with_nothing_of_ptcsim_in_reach(tmp_path):
     unit.call("FreeInstance")
     units = {each.get("name") for each in unit.description.iter("Unit")}
     assert {each[0].get("unit") for each in unit.variables.values()} <= units
-    assert [name for name, each in unit.variables.items() if each.get("causality") == "input"] == ["motors.m.command"]
+    assert [name for name, each in unit.variables.items()
+            if each.get("causality") == "input"] == ["motors.m.command"]

@@ -167,7 +167,8 @@ def test_beliefs_that_are_left_out_come_from_the_nominal_fuse(traced):
     # R = 0.14 (1 + 0.0133 (T - 25)), C = 0.15 and K = 0.01, which the linear observer can match.
     summary, trace = traced(DATA / "reference/center.lua", "controller.kind=predictive",
                             "controller.observer=linear", "motors.m.encoder.ticks=20000",
-                            "duration=60", "loads.shaft.speed=0", "controller.horizon=2", "controller.margin=10")
+                            "duration=60", "loads.shaft.speed=0", "controller.horizon=2",
+                            "controller.margin=10")
     assert summary["trips"] == 0
     true = trace["motors/m/ptc_temperature"][()]
     assert true[-1] == pytest.approx(90, abs=4)

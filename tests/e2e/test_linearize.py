@@ -24,8 +24,10 @@ PLANTS = {
     "arm": (VEX + """motors = { m = parts.vex393 { gear = 5, friction = 0, kt = 0.6, ke = 0.6,
         bridge = { mode = "synchronous" } } },
       loads = { l = { kind = "arm", mass = 2, length = 0.4, position = -1.5 } }""", "m", 0.3),
-    "drivetrain": (VEX + """motors = { m = parts.vex393 { side = "left" }, n = parts.vex393 { side = "right" } },
-      loads = { l = { kind = "drivetrain", mass = 7, radius = 0.05, track = 0.35, friction = 3 } }""", "m n", 0.7),
+    "drivetrain": (VEX + """motors = { m = parts.vex393 { side = "left" },
+      n = parts.vex393 { side = "right" } },
+      loads = { l = { kind = "drivetrain", mass = 7, radius = 0.05, track = 0.35, friction = 3 } }
+      """, "m n", 0.7),
 }
 
 
@@ -41,9 +43,11 @@ def matrices(model):
 @pytest.mark.parametrize("inductance", [0.05, 5e-4])
 def test_a_dc_motor_has_the_textbooks_transfer_function(inductance, tmp_path):
     scenario = rig(tmp_path, f"""batteries = {{ b = {{ voltage = 12 }} }},
-      motors = {{ m = {{ resistance = 2, inductance = {inductance}, ke = 0.1, bridge = {{ frequency = 20000 }} }} }},
+      motors = {{ m = {{ resistance = 2, inductance = {inductance}, ke = 0.1,
+        bridge = {{ frequency = 20000 }} }} }},
       loads = {{ l = {{ kind = "inertia", inertia = 1e-3, viscous = 1e-3 }} }}""", "m", 0.5)
-    model = ptcsim_json("linearize", scenario, "--at", 1, "--input", "motors.m.command", "--input", "loads.l.torque",
+    model = ptcsim_json("linearize", scenario, "--at", 1, "--input", "motors.m.command", "--input",
+                        "loads.l.torque",
                         "-o", tmp_path / "m.mat")
     assert model["states"] == ["loads.l.speed", "motors.m.current"] and model["warnings"] == []
     a, b, c, d = matrices(model)

@@ -88,7 +88,8 @@ def test_a_spring_swings_about_its_rest(bench, load, rest):
 
 @pytest.mark.parametrize("walls", [{}, {"max_y": 1}])
 def test_a_robot_winds_up_a_spring(bench, walls):
-    outcome = bench(ROBOT | walls | {"stiffness": 400, "viscous": 40, "force": 2, "traction": 5, "slip_speed": 1e-3},
+    outcome = bench(ROBOT | walls | {"stiffness": 400, "viscous": 40, "force": 2, "traction": 5,
+                                     "slip_speed": 1e-3},
                     [(0, "left", 0.5), (0, "right", 0.5)], motors=SIDES, duration=3)
     assert outcome["loads.l.x"][-1] == approx((2 * 1 / 0.05 - 2) / 400, rel=0.002)
 
@@ -103,7 +104,8 @@ def test_a_spin_costs_as_much_rolling_friction_as_driving_straight(variant, benc
 @pytest.mark.parametrize("walls", [{}, {"max_y": 1}])
 def test_a_robot_rolls_exactly_to_rest_and_stays_there(bench, walls):
     motors = {side: COASTING | {"side": side} for side in SIDES}
-    outcome = bench(ROBOT | walls | {"friction": 8, "speed": 1, "inertia": 1e-4}, [(0.8, "loads.l.force", 7.9)],
+    outcome = bench(ROBOT | walls | {"friction": 8, "speed": 1, "inertia": 1e-4},
+                    [(0.8, "loads.l.force", 7.9)],
                     motors=motors)
     assert outcome["loads.l.position"][-1] == approx((4 + 2e-4 / 0.05**2) / 8 / 2, rel=0.005)
     assert not outcome["loads.l.speed"][70:].any()
@@ -122,8 +124,10 @@ def test_a_robot_with_one_dead_side_goes_round_in_a_circle(bench, walls):
     motors = SIDES | {"left": SIDES["left"] | {"friction": 10}}
     outcome = bench(ROBOT | walls | {"slip_speed": 0.01}, [(0, "right", 1)], motors=motors, duration=4)
     x, y, heading = (outcome[f"loads.l.{name}"] for name in ("x", "y", "heading"))
-    assert heading[-1] > 2 * math.pi and outcome["loads.l.position"][-1] == approx(0.2 * heading[-1], rel=0.01)
-    assert x == approx(0.2 * np.sin(heading), abs=0.004) and y == approx(0.2 - 0.2 * np.cos(heading), abs=0.004)
+    assert heading[-1] > 2 * math.pi and outcome["loads.l.position"][-1] == approx(0.2 * heading[-1],
+                                                                                   rel=0.01)
+    assert x == approx(0.2 * np.sin(heading), abs=0.004) and y == approx(0.2 - 0.2 * np.cos(heading),
+                                                                         abs=0.004)
 
 
 @pytest.mark.parametrize("wall, place, heading", [
@@ -155,5 +159,6 @@ def test_the_yaw_inertia_sets_how_fast_a_spin_starts(bench):
 
 
 def test_walls_of_the_path_and_of_the_field_do_not_mix(tmp_path):
-    rig = write_rig(tmp_path, "", duration=1, motors=SIDES, loads={"l": ROBOT | {"max_x": 1, "min_position": -1}})
+    rig = write_rig(tmp_path, "", duration=1, motors=SIDES,
+                    loads={"l": ROBOT | {"max_x": 1, "min_position": -1}})
     assert "loads.l.min_position" in ptcsim("check", rig, status=2).stderr

@@ -14,7 +14,8 @@ DECLARED = """local parts = require "ptcsim.parts"
 local params = require("ptcsim.params").declare { ratio = 3, motor = "vex393" }
 return {
   duration = 0.1, params = params, batteries = { b = { voltage = 7 } }, banks = { a = {} },
-  motors = { left1 = parts[params.motor] { gear = params.ratio }, left2 = parts.vex269 {}, x = parts.vex269 {} },
+  motors = { left1 = parts[params.motor] { gear = params.ratio }, left2 = parts.vex269 {},
+    x = parts.vex269 {} },
   loads = { w = { kind = "speed", speed = 2 } },
   metrics = { speed = function(sim) return sim:get("motors.left1.speed") end },
 }"""
@@ -42,7 +43,8 @@ def test_a_star_matches_part_of_a_name(declared, tmp_path):
 
 
 def test_a_copied_param_names_no_winner_and_says_how_to_declare_it(tmp_path):
-    said = ptcsim("sweep", CASES / "params_copied.lua", "--vary", "params.ratio=1,3,7", "-o", tmp_path / "s.h5")
+    said = ptcsim("sweep", CASES / "params_copied.lua", "--vary", "params.ratio=1,3,7", "-o",
+                  tmp_path / "s.h5")
     assert "params.ratio" in said.stderr and "declare" in said.stderr
     assert "best" not in said.stdout
     with h5py.File(tmp_path / "s.h5") as sweep:
@@ -67,7 +69,8 @@ def test_a_run_that_did_not_finish_is_not_a_safe_run():
 def test_tune_varies_a_choice_and_header_takes_its_file(tmp_path):
     scenario = DATA / "study/warm_stall.lua"
     best = ptcsim_json("tune", scenario, "--vary", "controller.kind=none,hysteresis", "--vary",
-                       "controller.engage=0.2:1.5", "--samples", 2, "--validate", 20, "-o", tmp_path / "t.h5")["best"]
+                       "controller.engage=0.2:1.5", "--samples", 2, "--validate", 20, "-o",
+                       tmp_path / "t.h5")["best"]
     assert best["controller.kind"] == "hysteresis"
     direct = ptcsim("header", scenario, *sets(*(f"{path}={value}" for path, value in best.items()))).stdout
     code = [re.sub(r"(?m)^//.*\n", "", text) for text in (direct, ptcsim("header", tmp_path / "t.h5").stdout)]
@@ -87,14 +90,16 @@ def test_ripples_voltage_is_the_switched_plants(align, esr, tmp_path):
     (tmp_path / "ideal.lua").write_text(f"""return {{
       duration = 0.4, pwm = "switched", record = {{ from = 0.3999, period = 1e-7 }},
       batteries = {{ b = {{ voltage = 24.5, resistance = 0.1, inductance = 1e-4 }} }},
-      banks = {{ a = {{ capacitance = 2e-3, esr = {esr} }} }}, loads = {{ d = {{ kind = "speed", speed = 11.9 }} }},
+      banks = {{ a = {{ capacitance = 2e-3, esr = {esr} }} }},
+      loads = {{ d = {{ kind = "speed", speed = 11.9 }} }},
       motors = {{ m = {{ resistance = 0.01, inductance = 2e-4, ke = 1,
         bridge = {{ frequency = 20000, align = "{align}" }} }} }},
       script = function(sim) sim:command("m", 0.5) end }}""")
     bank, = run(tmp_path / "ideal.lua", "solver=fast", trace=tmp_path / "t.h5")["banks"]
     with h5py.File(tmp_path / "t.h5") as trace:
         current, voltage = trace["motors/m/current_mean"][1:].mean(), trace["banks/a/voltage"][1:].mean()
-    ideal = ptcsim_json("ripple", "--duty-a", 0.75, "--duty-b", 0.25, "--current", current, "--voltage", voltage,
+    ideal = ptcsim_json("ripple", "--duty-a", 0.75, "--duty-b", 0.25, "--current", current, "--voltage",
+                        voltage,
                         "--frequency", 20000, "--inductance", 2e-4, "--align", align, "--capacitance", 2e-3,
                         "--esr", esr)
     assert bank["voltage_peak_to_peak"] == pytest.approx(ideal["voltage_peak_to_peak"], rel=0.01)
@@ -102,7 +107,8 @@ def test_ripples_voltage_is_the_switched_plants(align, esr, tmp_path):
 
 def worked_examples():
     section = (ROOT / "docs/sweeps.md").read_text().split("## Three questions")[1].split("\n## ")[0]
-    return [re.findall(r"(?m)^    ptcsim (.*)", part.replace("\\\n", "")) for part in section.split("\n### ")[1:]]
+    return [re.findall(r"(?m)^    ptcsim (.*)", part.replace("\\\n", ""))
+            for part in section.split("\n### ")[1:]]
 
 
 @pytest.mark.parametrize("question, answer", [(0, "best"), (1, "Best safe setting"), (2, "ripple V p-p")])

@@ -58,14 +58,21 @@ def test_a_plant_that_once_failed_finishes(solver, seed, folder):
     run_hard(folder, solver, *random_plants.hard(seed))
 
 
+def lopsided(folder, solver, table, steps):
+    """The signals that differ in the plant's mirror image."""
+    summary, trace = run_hard(folder, solver, table, steps)
+    image_summary, image = run_hard(folder, solver, *random_plants.mirrored(table, steps))
+    assert image_summary["trips"] == summary["trips"]
+    signed = {path for path in trace if path.startswith("motors/") and path.split("/")[2] in SIGNED}
+    return [path for path, values in trace.items() if image[path] != approx(
+        -values if path in signed else values, abs=0.005 * max(abs(values).max(), 0.01))]
+
+
 @pytest.mark.parametrize("seed", sorted({*range(FIRST, FIRST + COUNT), *HARDEST_EXTENDED}))
 @pytest.mark.parametrize("solver", ["cvode", "fast"])
 def test_a_hard_plant_accounts_for_its_energy_and_has_no_favourite_direction(solver, seed, folder):
     table, steps = random_plants.extended(seed)
     table["controller"]["kind"] = "none"  # one count more or less would part two limited runs
-    summary, trace = run_hard(folder, solver, table, steps)
-    image_summary, image = run_hard(folder, solver, *random_plants.mirrored(table, steps))
-    assert image_summary["trips"] == summary["trips"]
-    for path, values in trace.items():
-        is_signed = path.startswith("motors/") and path.split("/")[2] in SIGNED
-        assert image[path] == approx(-values if is_signed else values, abs=0.005 * max(abs(values).max(), 0.01)), path
+    # A difference that is the solver's own error goes away with a tighter tolerance.
+    assert not lopsided(folder, solver, table, steps) or not lopsided(
+        folder, solver, table | {"accuracy": 30}, steps)

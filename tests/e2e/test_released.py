@@ -18,7 +18,8 @@ OLD = DATA / "released/v0.1"
 KEYS = json.loads((OLD / "expected/json_keys.json").read_text())
 
 
-@pytest.mark.parametrize("scenario", sorted([*OLD.glob("scenarios/*.lua"), OLD / "starter.lua"]), ids=lambda path: path.stem)
+@pytest.mark.parametrize("scenario", sorted([*OLD.glob("scenarios/*.lua"), OLD / "starter.lua"]),
+                         ids=lambda path: path.stem)
 def test_its_scenarios_run_and_do_not_trip(scenario):
     summary = run(scenario, "solver=fast")
     assert summary["complete"] and summary["trips"] == 0 and summary["work"] > 0
@@ -32,8 +33,10 @@ def test_its_part_file_trips_at_the_same_times():
 
 def test_its_plugin_runs_and_is_found_beside_its_trace(tmp_path):
     shutil.copytree(OLD / "plugin", tmp_path / "team")
-    subprocess.run(["cc", "-shared", "-fPIC", "-I.", "stall_guard.c", "-o", "stall_guard.so"], cwd=tmp_path / "team", check=True)
-    assert ptcsim_json("run", "team/wall.lua", "--allow-plugin", "-o", "team/t.h5", cwd=tmp_path)["trips"] == 0
+    subprocess.run(["cc", "-shared", "-fPIC", "-I.", "stall_guard.c", "-o", "stall_guard.so"],
+                   cwd=tmp_path / "team", check=True)
+    assert ptcsim_json("run", "team/wall.lua", "--allow-plugin", "-o", "team/t.h5",
+                       cwd=tmp_path)["trips"] == 0
     assert ptcsim_json("replay", "team/t.h5", "--allow-plugin", cwd=tmp_path)["confirmed"]
 
 

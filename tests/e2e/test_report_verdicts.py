@@ -12,7 +12,8 @@ from synthetic_logs import write_bench
 
 STALL = DATA / "examples/stall.lua"
 SMALL_FUSE = DATA / "study/warm_stall.lua"
-RIGHT_EDGES = "return [...document.querySelectorAll(arguments[0])].map((each) => each.getBoundingClientRect().right)"
+RIGHT_EDGES = """return [...document.querySelectorAll(arguments[0])].map((each) =>
+  each.getBoundingClientRect().right)"""
 
 
 @pytest.fixture(scope="module")
@@ -35,20 +36,23 @@ def test_margins_and_trips_are_on_a_phones_screen_and_plots_use_its_width(browse
     show(browser, tmp_path / "t.h5")
     assert max(browser.execute_script(RIGHT_EDGES, ".fuses td, .tiles dd")) < 390
     assert min(browser.execute_script(RIGHT_EDGES, "#plots canvas")) > 350
-    ptcsim("sweep", SMALL_FUSE, "--vary", "controller.engage=0.5,1", "--vary", "controller.kind=none,hysteresis",
+    ptcsim("sweep", SMALL_FUSE, "--vary", "controller.engage=0.5,1", "--vary",
+           "controller.kind=none,hysteresis",
            "-o", tmp_path / "s.h5")
     show(browser, tmp_path / "s.h5")
     assert max(browser.execute_script(RIGHT_EDGES, ".settings td:nth-child(-n+3)")) < 390
 
 
 def test_an_unmet_expectation_is_the_headline(browser, tmp_path):
-    (tmp_path / "s.lua").write_text(STALL.read_text().replace("return {", "return { expect = { far = function() return false end },", 1))
+    unmet = "return { expect = { far = function() return false end },"
+    (tmp_path / "s.lua").write_text(STALL.read_text().replace("return {", unmet, 1))
     run(tmp_path / "s.lua", "duration=1", trace=tmp_path / "t.h5", status=1)
     assert show(browser, tmp_path / "t.h5")[0] == "Expectation not met: far"
 
 
 def test_a_study_with_no_fuse_leads_with_its_ripple_and_names_no_winner(browser, tmp_path):
-    ptcsim("sweep", CASES / "link.lua", "--vary", "banks.link.capacitance=470e-6,1e-3", "-o", tmp_path / "s.h5")
+    ptcsim("sweep", CASES / "link.lua", "--vary", "banks.link.capacitance=470e-6,1e-3", "-o",
+           tmp_path / "s.h5")
     headline, details = show(browser, tmp_path / "s.h5")
     assert headline == "2 settings of banks.link.capacitance"
     assert details.startswith("Ripple (V p-p) runs from") and "too close to name a winner" in details
@@ -56,7 +60,8 @@ def test_a_study_with_no_fuse_leads_with_its_ripple_and_names_no_winner(browser,
 
 
 def test_the_banner_tells_the_terminals_story_and_every_warning(browser, tmp_path):
-    said = ptcsim("tune", CASES / "unfinished.lua", "--vary", "params.command=0.1:0.8", "--samples", 4, "--tries", 8,
+    said = ptcsim("tune", CASES / "unfinished.lua", "--vary", "params.command=0.1:0.8", "--samples", 4,
+                  "--tries", 8,
                   "--set", "controller.slew=3", "-o", tmp_path / "t.h5")
     _, details = show(browser, tmp_path / "t.h5")
     margin = said.stdout.split("fresh draws is ")[1].split(",")[0]
@@ -68,20 +73,25 @@ def test_the_banner_tells_the_terminals_story_and_every_warning(browser, tmp_pat
 def test_measurements_are_drawn_with_their_residuals(browser, tmp_path):
     run(write_bench(tmp_path, 1), trace=tmp_path / "t.h5")
     assert show(browser, tmp_path / "t.h5")[0].startswith("Against the log")
-    assert [title[:8] for title in texts(browser, ".log h3")] == ["loads.w.", "Residual", "motors.m", "Residual"]
+    assert [title[:8] for title in texts(browser, ".log h3")] == ["loads.w.", "Residual", "motors.m",
+                                                                  "Residual"]
 
 
 def test_the_bode_plot_is_the_models_response(browser, tmp_path):
-    model = ptcsim_json("linearize", ROOT / "examples/library/speed_loop.lua", "--at", 8, "-o", tmp_path / "m.mat")
+    model = ptcsim_json("linearize", ROOT / "examples/library/speed_loop.lua", "--at", 8, "-o",
+                        tmp_path / "m.mat")
     show(browser, tmp_path / "m.mat")
     a, b, c, d = (np.array(model[name]) for name in "ABCD")
     exact = (c @ np.linalg.solve(2j * np.eye(len(a)) - a, b) + d)[0, 0]
-    assert complex(*browser.execute_script("return responseAt(content.linear, 0, 0, 2)")) == pytest.approx(exact)
+    drawn = browser.execute_script("return responseAt(content.linear, 0, 0, 2)")
+    assert complex(*drawn) == pytest.approx(exact)
     assert len(texts(browser, "#bode polyline")) == 3
 
 
 def test_the_python_example_reads_names_beyond_ascii(tmp_path):
-    (tmp_path / "s.lua").write_text(STALL.read_text().replace("{ m =", '{ ["größe"] =').replace('"m"', '"größe"'))
+    (tmp_path / "s.lua").write_text(STALL.read_text().replace("{ m =", '{ ["größe"] =').replace('"m"',
+                                                                                                '"größe"'))
     run(tmp_path / "s.lua", "duration=6", "controller.kind=none", trace=tmp_path / "t.h5")
-    subprocess.run([sys.executable, ROOT / "examples/plot.py", tmp_path / "t.h5", tmp_path / "t.png"], check=True)
+    subprocess.run([sys.executable, ROOT / "examples/plot.py", tmp_path / "t.h5", tmp_path / "t.png"],
+                   check=True)
     assert (tmp_path / "t.png").stat().st_size > 10000

@@ -62,7 +62,8 @@ def test_a_rebooted_limiter_forgets_how_hot_its_fuses_are(bench):
                      controller={"kind": "hysteresis"} | reboot,
                      score=Code('function(sim) return sim:get("controller.motors.m.temperature") end'))
 
-    assert believed().summary["score"] > 35 and believed(reboot_time=0.2).summary["score"] == approx(25, abs=0.01)
+    assert believed().summary["score"] > 35 and believed(reboot_time=0.2).summary["score"] == approx(25,
+                                                                                                     abs=0.01)
 
 
 def test_a_bus_without_its_battery_takes_the_braking_energy(bench):
@@ -89,7 +90,8 @@ def test_a_capacitor_drains_slowly_behind_an_open_breaker_and_is_settled_again_l
 def test_a_winding_that_a_script_makes_slow_takes_its_time(bench):
     motor = MOTOR | {"resistance": 80, "inductance": 0.04}
     outcome = bench(dyno(0), [(0, "m", 1), (0.1, "motors.m.resistance", 0.4)], motor)
-    assert outcome["motors.m.current"][10:] == approx(20 - 19.9 * np.exp(1 - 10 * outcome.time[10:]), abs=0.03)
+    assert outcome["motors.m.current"][10:] == approx(20 - 19.9 * np.exp(1 - 10 * outcome.time[10:]),
+                                                      abs=0.03)
 
 
 def test_a_full_battery_takes_no_more_charge(bench):
@@ -104,7 +106,8 @@ def test_a_battery_fills_up_and_then_only_warms(bench):
 
 
 @pytest.mark.parametrize("owner", ["battery", "bank", "motor"])
-@pytest.mark.parametrize("resetting, closes_at", [({}, 45), ({"reset_temperature": 30}, 30), ({"resets": False}, 0)])
+@pytest.mark.parametrize("resetting, closes_at",
+                         [({}, 45), ({"reset_temperature": 30}, 30), ({"resets": False}, 0)])
 def test_a_breaker_opens_and_closes_on_time(bench, owner, resetting, closes_at):
     fields = {owner: (MOTOR if owner == "motor" else {}) | {"ptc": BREAKER | resetting}}
     outcome = bench(dyno(0), [(0, "m", 1)], duration=1.3, **fields)
@@ -155,7 +158,8 @@ def test_a_winding_settles_where_its_heat_leaves(bench):
 @pytest.mark.parametrize("mode", ["synchronous", "diode"])
 @pytest.mark.parametrize("inductance", [5e-4, 0.02])
 def test_a_current_limit_gives_a_straight_ramp_and_lets_go(bench, sign, mode, inductance):
-    motor = MOTOR | {"inductance": inductance, "bridge": {"mode": mode, "frequency": 4000, "current_limit": 1}}
+    motor = MOTOR | {"inductance": inductance,
+                     "bridge": {"mode": mode, "frequency": 4000, "current_limit": 1}}
     outcome = bench({"kind": "inertia", "inertia": 0.025}, [(0, "m", sign)], motor, {"resistance": 0.5})
     current = sign * outcome["motors.m.current_mean"]
     assert current[4:50] == approx(1, rel=0.03) and max(current[1:]) < 1.05

@@ -52,7 +52,8 @@ def main(build: str, *pages: str) -> int:
         with tempfile.TemporaryDirectory() as scratch:
             for name in "scenarios", "examples", "tests", "lua", "controllers", "sim":
                 shutil.copytree(ROOT / name, Path(scratch, name))
-            faults += [f"{page.name}: {fault}" for fault in faults_of(page, Path(scratch), Path(build).resolve())]
+            faults += [f"{page.name}: {fault}"
+                       for fault in faults_of(page, Path(scratch), Path(build).resolve())]
     print(*faults or ["Every figure that was compared is current."], sep="\n")
     return int(bool(faults))
 

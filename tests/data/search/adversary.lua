@@ -33,8 +33,10 @@ local loads = {
     viscous = pick(0, between(0.005, 0.1) * count), min_position = pick(-math.huge, -3),
     max_position = pick(math.huge, 5) },
   flywheel = { inertia = between(0.01, 0.5) * count * gear ^ 2, friction = 0.02, drag = between(1e-4, 0.01) },
-  arm = { mass = between(0.1, 0.5) * count, length = 0.4, friction = 0.5, min_position = -0.7, max_position = 1.2 },
-  lift = { mass = between(0.1, 0.8) * count * gear, radius = 0.03, friction = 3, min_position = 0, max_position = 0.8 },
+  arm = { mass = between(0.1, 0.5) * count, length = 0.4, friction = 0.5, min_position = -0.7,
+    max_position = 1.2 },
+  lift = { mass = between(0.1, 0.8) * count * gear, radius = 0.03, friction = 3, min_position = 0,
+    max_position = 0.8 },
   drivetrain = { mass = between(3, 12), radius = 0.05, track = 0.35, friction = between(1, 8),
     scrub = between(0.2, 3), max_position = pick(math.huge, 2) },
 }
