@@ -9,6 +9,8 @@
 #define MOST_RIPPLE 0.5 // RMS voltage over the battery's: beyond that the bridges' diodes conduct
 #define MOST_GAIN 6.0   // the supply's impedance over the windings'
 
+#define REUSE_SHARE 2.0 // of the tolerance: the ripple is only a part of what it enters
+
 #define TAIL_SEED 1e-4F // A; gives the tail a phase where interleaving empties the band below it
 
 // A tap's impedance, with its bank fuse as it is now.
@@ -34,7 +36,26 @@ typedef struct {
   bool known;
 } carrier_work;
 
+// What a group's ripple adds to the mean squares, in A^2.
+typedef struct {
+  double fuse, capacitor;
+  double heat; // W
+} tap_squares;
+
+typedef struct {
+  uint64_t epoch; // in which it was last solved
+  bool has_squares;
+  double battery_square;
+} group_work;
+
 struct ripple_work {
+  uint64_t epoch;    // rises when anything but the pulses' currents changes
+  uint64_t revision; // of the mode
+  double tolerance;  // the change in a pulse's current that leaves its ripple as it is
+  group_work *groups;
+  supply_pulse *solved; // per motor: its first pulse, as its group was last solved
+  double *shift;        // per motor: likewise
+  tap_squares *squares; // per group, for each bank
   carrier_work *carriers;
   tap_work *taps;
   cell_work *cells;
@@ -45,15 +66,25 @@ struct ripple_work {
 ripple_work *ripple_work_create(const plant_model *model, plant_allocator *allocate) {
   const ripple_layout *layout = model->ripple;
   ripple_work *ripple = allocate(1, sizeof *ripple);
-  *ripple = (ripple_work){.carriers = allocate(layout->carrier_count, sizeof(carrier_work)),
-                          .taps = allocate(layout->tap_count, sizeof(tap_work)),
-                          .cells = allocate(layout->cell_count, sizeof(cell_work)),
-                          .terminals = allocate(layout->group_count, sizeof(spectrum)),
-                          .charge = allocate(MOST_PULSES * model->motor_count, sizeof(double))};
+  *ripple = (ripple_work){
+      .epoch = 1,
+      .groups = allocate(layout->group_count, sizeof(group_work)),
+      .solved = allocate(model->motor_count, sizeof(supply_pulse)),
+      .shift = allocate(model->motor_count, sizeof(double)),
+      .squares = allocate(layout->group_count * model->bank_count, sizeof(tap_squares)),
+      .carriers = allocate(layout->carrier_count, sizeof(carrier_work)),
+      .taps = allocate(layout->tap_count, sizeof(tap_work)),
+      .cells = allocate(layout->cell_count, sizeof(cell_work)),
+      .terminals = allocate(layout->group_count, sizeof(spectrum)),
+      .charge = allocate(MOST_PULSES * model->motor_count, sizeof(double))};
   return ripple;
 }
 
 void ripple_work_free(ripple_work *ripple) {
+  free(ripple->groups);
+  free(ripple->solved);
+  free(ripple->shift);
+  free(ripple->squares);
   free(ripple->carriers);
   free(ripple->taps);
   free(ripple->cells);
@@ -127,12 +158,17 @@ void ripple_prepare(const plant_model *model, const plant_work *work, const doub
   for (size_t c = 0; c < layout->carrier_count; c++) {
     if (is_stale(model, work, c, ripple)) {
       prepare_carrier(model, work, c, ripple);
+      ripple->epoch++;
     }
   }
   for (size_t t = 0; t < layout->tap_count; t++) {
     double gain = ripple->taps[t].most_ohms * windings[layout->taps[t].bank];
+    ripple->epoch += gain > MOST_GAIN || ripple->taps[t].passed != 1;
     ripple->taps[t].passed = gain > MOST_GAIN ? MOST_GAIN / gain : 1;
   }
+  ripple->epoch += ripple->revision != work->revision;
+  ripple->revision = work->revision;
+  ripple->tolerance = REUSE_SHARE * work->tolerance;
 }
 
 // A cell's current at some point of the period, and its integrals up to there. It may be off by a
@@ -300,14 +336,34 @@ static spectrum solve_group(const ripple_layout *layout, const ripple_shapes *sh
   return drawn;
 }
 
+// Returns whether a group's last solution still holds. If not, notes what the next will be for.
+static bool still_holds(const ripple_layout *layout, size_t group, const supply_pulse *supply,
+                        ripple_work *ripple) {
+  const size_t first = layout->cells[layout->groups[group].first].members.first;
+  const size_t end = layout->cells[layout->groups[group].end - 1].members.end;
+  bool holds = ripple->groups[group].epoch == ripple->epoch;
+  for (size_t m = first; holds && m < end; m++) { // a motor's second pulse moves with its first
+    const supply_pulse *now = &supply[MOST_PULSES * layout->members[m]];
+    const supply_pulse *then = &ripple->solved[layout->members[m]];
+    holds = fabs(now->level - then->level) + fabs(now->spread - then->spread) <=
+            ripple->tolerance * (fabs(then->level) + fabs(then->spread));
+  }
+  for (size_t m = first; !holds && m < end; m++) {
+    ripple->solved[layout->members[m]] = supply[MOST_PULSES * layout->members[m]];
+    ripple->shift[layout->members[m]] = 0;
+  }
+  ripple->groups[group].epoch = ripple->epoch;
+  ripple->groups[group].has_squares &= holds;
+  return holds;
+}
+
 void ripple_solve(const plant_model *model, const plant_mode *mode, const supply_pulse *supply,
                   ripple_work *ripple, double *shift) {
   const ripple_layout *layout = model->ripple;
-  memset(shift, 0, model->motor_count * sizeof *shift);
   for (size_t c = 0; c < layout->carrier_count; c++) {
     index_range groups = layout->carriers[c].groups;
     for (size_t g = groups.first; g < groups.end; g++) {
-      if (!mode->ripple->chops[g]) {
+      if (still_holds(layout, g, supply, ripple) || !mode->ripple->chops[g]) {
         continue;
       }
       index_range cells = layout->groups[g];
@@ -315,17 +371,17 @@ void ripple_solve(const plant_model *model, const plant_mode *mode, const supply
           solve_group(layout, mode->ripple, cells, &ripple->carriers[c].source, supply, ripple);
       for (size_t k = cells.first; k < cells.end; k++) {
         ripple->cells[k].heat = shift_cell(layout, k, &ripple->terminals[g], mode->ripple->pulses,
-                                           supply, ripple, shift);
+                                           supply, ripple, ripple->shift);
       }
     }
   }
+  memcpy(shift, ripple->shift, model->motor_count * sizeof *shift);
 }
 
 // Every bank on the battery carries some of a group's ripple, if only through its capacitor.
-static void add_group_squares(const ripple_layout *layout, const ripple_carrier *carrier,
-                              size_t group, const ripple_work *ripple, plant_work *work) {
+static void find_squares(const ripple_layout *layout, const ripple_carrier *carrier, size_t group,
+                         ripple_work *ripple, tap_squares *squares) {
   static const cell_work idle;
-  battery_flow *battery = &work->batteries[carrier->battery];
   spectrum total = {0};
   size_t cell = layout->groups[group].first;
   for (size_t t = carrier->taps.first; t < carrier->taps.end; t++) {
@@ -342,17 +398,32 @@ static void add_group_squares(const ripple_layout *layout, const ripple_carrier 
       in_capacitor += band_dot(capacitor, capacitor);
       total.at[k] = band_plus(total.at[k], fuse);
     }
-    bank_flow *bank = &work->banks[layout->taps[t].bank];
-    bank->ripple_heat += own->heat;
-    bank->square += lanes_mean(in_fuse);
-    bank->capacitor_square += lanes_mean(in_capacitor);
+    squares[layout->taps[t].bank] =
+        (tap_squares){lanes_mean(in_fuse), lanes_mean(in_capacitor), own->heat};
   }
+  lanes in_battery = {0};
   for (size_t k = 0; k < BANDS; k++) {
-    battery->square += lanes_mean(band_dot(total.at[k], total.at[k]));
+    in_battery += band_dot(total.at[k], total.at[k]);
   }
+  ripple->groups[group].battery_square = lanes_mean(in_battery);
+  ripple->groups[group].has_squares = true;
 }
 
-void ripple_add_squares(const plant_model *model, const plant_mode *mode, const ripple_work *ripple,
+static void add_group_squares(const plant_model *model, const ripple_carrier *carrier, size_t group,
+                              ripple_work *ripple, plant_work *work) {
+  tap_squares *squares = ripple->squares + group * model->bank_count;
+  if (!ripple->groups[group].has_squares) {
+    find_squares(model->ripple, carrier, group, ripple, squares);
+  }
+  for (size_t k = 0; k < model->bank_count; k++) {
+    work->banks[k].square += squares[k].fuse;
+    work->banks[k].capacitor_square += squares[k].capacitor;
+    work->banks[k].ripple_heat += squares[k].heat;
+  }
+  work->batteries[carrier->battery].square += ripple->groups[group].battery_square;
+}
+
+void ripple_add_squares(const plant_model *model, const plant_mode *mode, ripple_work *ripple,
                         plant_work *work) {
   const ripple_layout *layout = model->ripple;
   for (size_t k = 0; k < model->bank_count; k++) {
@@ -362,7 +433,7 @@ void ripple_add_squares(const plant_model *model, const plant_mode *mode, const 
     const ripple_carrier *carrier = &layout->carriers[c];
     for (size_t g = carrier->groups.first; g < carrier->groups.end; g++) {
       if (mode->ripple->chops[g]) {
-        add_group_squares(layout, carrier, g, ripple, work);
+        add_group_squares(model, carrier, g, ripple, work);
       }
     }
   }

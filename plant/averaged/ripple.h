@@ -41,7 +41,7 @@ void ripple_solve(const plant_model *model, const plant_mode *mode, const supply
 
 // Adds the ripple of the last solution to the squares of the batteries and banks in `work`, and
 // writes each bank's `ripple_heat`.
-void ripple_add_squares(const plant_model *model, const plant_mode *mode, const ripple_work *ripple,
+void ripple_add_squares(const plant_model *model, const plant_mode *mode, ripple_work *ripple,
                         plant_work *work);
 
 #endif

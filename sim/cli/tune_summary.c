@@ -136,7 +136,8 @@ static void print_advice(const tune_result *result, const validation *own) {
   } else if (!result->own.safe) {
     printf("The scenario's own setting did not trip, but fell short of the %.3g K margin.\n",
            result->margin);
-  } else if (within_noise(result) || result->gain.mean < 0) {
+  } else if ((within_noise(result) || result->gain.mean < 0) &&
+             own->draws == winner_check(result)->draws) {
     puts("The scenario's own setting is safe too, so there is no reason to change it.");
   }
 }
@@ -163,6 +164,10 @@ static void print_winner(const study *subject, const tune_result *result) {
   print_cells(table, "trip probability, 95 % bound", figure_text(100 * winner->bound, 3, " %").text,
               figure_text(100 * own->bound, 3, " %").text);
   putchar('\n');
+  if (own->draws && own->draws < winner->draws) {
+    printf("The own setting had clearly lost, so it met only the first %zu of those draws.\n",
+           own->draws);
+  }
   if (own->unfinished_draws) {
     puts("A draw that did not finish counts as a trip in the bound.");
   }

@@ -13,6 +13,8 @@ enum { MOST_ROUNDS = 12, SEARCH_ROUNDS = 3 };
 
 enum { SCOUTED = 2 }; // times the common draws, among which the first hard ones are sought
 
+enum { SHORT_COMPARISON = 32 }; // draws
+
 static const double MOST_WIDENING = 10; // K added to the margin after one failed validation
 
 typedef struct {
@@ -63,10 +65,9 @@ static bool meet_own_setting(tuning *job, fault *error) {
 }
 
 // The caller releases `*scores`.
-static bool validate(tuning *job, size_t index, size_t first_sample, double margin, double **scores,
-                     fault *error) {
+static bool validate(tuning *job, size_t index, size_t first_sample, size_t draws, double margin,
+                     double **scores, fault *error) {
   trial found;
-  size_t draws = job->options->validations;
   bool ok = candidates_validate(&job->pool, index, first_sample, draws, margin, &found, error);
   validation *check = &job->result->checks[job->result->check_count++];
   *check = (validation){
@@ -95,6 +96,19 @@ static void widen_margin(tuning *job, size_t rejected) {
   }
 }
 
+// Whether the search has left no doubt that the own setting should go. It then needs no close
+// bound.
+static bool is_outclassed(const candidates *pool, size_t winner) {
+  const candidate *own = &pool->items[OWN_CANDIDATE];
+  const candidate *best = &pool->items[winner];
+  const size_t pairs = own->common_met < best->common_met ? own->common_met : best->common_met;
+  if (own->summary.runs.tripped || pairs < LEAST_PAIRS) {
+    return own->summary.runs.tripped;
+  }
+  const estimate gain = paired_difference(best->scores, own->scores, pairs);
+  return gain.mean > 2 * gain.noise;
+}
+
 // Each winner gets draws that nothing before it has seen. One that was not screened has still to
 // show that it keeps the margin.
 static bool validate_winner(tuning *job, size_t winner, bool screened, fault *error) {
@@ -104,13 +118,15 @@ static bool validate_winner(tuning *job, size_t winner, bool screened, fault *er
   double *scores = NULL;
   double *own_scores = NULL;
   begin_task(&job->pool, "Validating the winner", 1);
-  bool ok =
-      validate(job, winner, first_sample, screened ? -INFINITY : job->pool.margin, &scores, error);
+  bool ok = validate(job, winner, first_sample, draws, screened ? -INFINITY : job->pool.margin,
+                     &scores, error);
   result->found = ok && job->pool.items[winner].summary.safe;
   if (result->found && job->pool.items[OWN_CANDIDATE].summary.runs.done) {
     begin_task(&job->pool, "Checking the own setting", 1);
-    ok = validate(job, OWN_CANDIDATE, first_sample, -INFINITY, &own_scores, error);
-    result->gain = paired_difference(scores, own_scores, draws);
+    size_t compared =
+        draws > SHORT_COMPARISON && is_outclassed(&job->pool, winner) ? SHORT_COMPARISON : draws;
+    ok = validate(job, OWN_CANDIDATE, first_sample, compared, -INFINITY, &own_scores, error);
+    result->gain = paired_difference(scores, own_scores, compared);
   }
   if (ok && !result->found) {
     widen_margin(job, winner);

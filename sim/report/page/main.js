@@ -23,5 +23,5 @@ if (content.linear) {
 const sources = content.linear
   ? [{ label: content.linear.label, version: content.linear.about[1] }]
   : [...content.sweeps, ...content.traces];
-const origin = sources.map((file) => `${file.label} (ptcsim ${file.version})`).join(", ");
-main.append(html("footer", {}, `From ${origin}. Figures are simulated, unless marked as measured.`));
+const named = sources.map((file) => `${file.label} (ptcsim ${file.version})`).join(", ");
+main.append(html("footer", {}, `From ${named}. Figures are simulated, unless marked as measured.`));
