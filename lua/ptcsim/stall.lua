@@ -40,6 +40,17 @@ local function mean(values, first, last)
   return sum / (last - first + 1)
 end
 
+---@param times number[]
+---@return number seconds
+local function usual_period(times)
+  local periods = {}
+  for row = 2, math.min(#times, 1000) do
+    periods[row - 1] = times[row] - times[row - 1]
+  end
+  table.sort(periods)
+  return math.max(periods[(#periods + 1) // 2] or 0, 1e-3)
+end
+
 --- The row at which the sag of one trial falls to half, or nil if the fuse held.
 ---@param volts number[]
 ---@param first integer
@@ -80,7 +91,7 @@ local function read_trials(source, name, sent, supply)
   for row = 1, #volts do
     volts[row] = volts[row] / 1000
   end
-  local glance = math.max(math.floor(GLANCE * #times / times[#times]), 2)
+  local glance = math.max(math.floor(GLANCE / usual_period(times) + 0.5), 2)
   local commands, trips, first = {}, {}, 1
   while first <= #times do
     local last, alone = first, true

@@ -11,8 +11,8 @@ from pathlib import Path
 import h5py
 
 ROOT = Path(__file__).resolve().parents[2]
-# ripple.lua is a study of waveforms, too short to warm a fuse.
-SCENARIOS = [*(path for path in sorted((ROOT / "scenarios").glob("*.lua")) if path.stem != "ripple"),
+STUDIES = ("ripple", "gearing", "frc")  # of something other than the limiter
+SCENARIOS = [*(path for path in sorted((ROOT / "scenarios").glob("*.lua")) if path.stem not in STUDIES),
              ROOT / "lua/starter.lua", ROOT / "tests/data/cases/cycles.lua"]
 SETTINGS = [("oracle", "rated"), ("none", "rated"), ("hysteresis", "rated"), ("predictive", "rated"),
             ("hysteresis", "tolerances"), ("predictive", "tolerances"), ("hysteresis", "article")]

@@ -82,7 +82,8 @@ def write_stall_log(folder, seed):
         columns = [1000 * trace["time"][:], 10 * np.round(100 * volts)]
         for name in "left", "right":
             columns += [127 * trace[f"motors/{name}/applied"][:], 0 * volts]
-    np.savetxt(folder / "stall.csv", np.transpose(columns), "%.0f", ",", comments="",
+    busy = np.convolve(columns[2] + columns[4], np.ones(41), "same") > 0  # a pause needs no rows
+    np.savetxt(folder / "stall.csv", np.transpose(columns)[busy], "%.0f", ",", comments="",
                header="time_ms,battery_mv,left_sent,left_count,right_sent,right_count")
     (folder / "stall.lua").write_text('return require("ptcsim.stall").test(require "robot", "stall.csv")')
 

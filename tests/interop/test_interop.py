@@ -76,3 +76,9 @@ def test_the_matlab_example_plots_in_octave(results, arguments, points):
     code = (f"figure('visible', 'off'); plot_ptcsim({arguments});"
             "disp(sum(cellfun(@numel, get(findobj('type', 'line'), 'ydata'))))")
     assert int(octave(code, results).stdout) == points
+
+
+def test_the_guides_matlab_lines_design_a_stable_loop_in_octave(tmp_path):
+    ptcsim("linearize", ROOT / "examples/library/speed_loop.lua", "--at", 8, "-o", tmp_path / "model.mat")
+    code = (ROOT / "docs/control-loops.md").read_text().split("```matlab\n")[1].split("```")[0]
+    assert 60 < float(octave(f"pkg load control\n{code}", tmp_path).stdout.split()[-1]) < 90
