@@ -183,6 +183,11 @@ static bool note_tolerance(tolerance_pass *pass, const field_place *owner, const
   bool noted = is_params_path(&pattern)
                    ? params_match(L, &pattern, note_param, pass, error)
                    : scenario_match(owner->model, &pattern, note_field, pass, error);
+  // An assignment may have changed the load's kind, so this is no reason to refuse the scenario.
+  if (!noted && !pass->calibrated && strstr(error->message, FIELD_OF_ANOTHER_KIND)) {
+    warnings_add(&pass->run->warnings, "a tolerance is ignored: %.400s", error->message);
+    return true;
+  }
   return noted || pass->calibrated;
 }
 

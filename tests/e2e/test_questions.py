@@ -119,3 +119,13 @@ def test_the_manuals_worked_examples_run(question, answer, tmp_path):
     done = [ptcsim(*shlex.split(command), cwd=tmp_path) for command in commands]
     assert answer in done[0].stdout
     assert "warning" not in done[0].stderr
+
+
+def test_every_assignment_in_the_manual_works_on_its_example(tmp_path):
+    page = (ROOT / "docs/scenarios.md").read_text()
+    (tmp_path / "example.lua").write_text(page.split("```lua\n")[1].split("```")[0])
+    rows = page.split("| Assignment |")[1].split("\n\n")[0].splitlines()[2:]
+    assignments = [each for row in rows for each in re.findall(r"`([^`]*)`", row.split("|")[1])]
+    assert len(assignments) > 5
+    for assignment in assignments:
+        assert run(tmp_path / "example.lua", assignment, status=(0, 1))["complete"]

@@ -5,8 +5,8 @@ function showTraces(page, traces) {
   const facts = runs.length > 1 ? [count(runs.length, "run") + " overlaid"] : runs[0].settings();
   page.append(heading(names, facts));
   page.append(...runSummary(runs, plots));
-  page.append(...pathCards(runs));
   runs.forEach((run) => showLog(page, run, runs.length > 1));
+  page.append(...pathCards(runs));
   plots.show(page);
   page.append(...runDetails(runs));
 }

@@ -229,6 +229,7 @@ function showSweep(page, data) {
     sweepVerdict(sweep),
     !sweep.hasFuses && settingsCard(sweep),
     sweep.paths.length > 0 &&
+      (sweep.hasFuses || !data.tied[0]) && // a map of tied scores would show only the solver's error
       html("div", { class: "pair" }, scoreCard(sweep), sweep.hasFuses && marginCard(sweep)),
     sweep.validations.length > 0 && validationCard(sweep),
     sweep.hasFuses && settingsCard(sweep),

@@ -24,7 +24,9 @@ function figureColumns(sweep) {
 }
 
 function figureCells(sweep, row) {
-  const figures = figureColumns(sweep).map(({ name }) => brief(row[name], 5));
+  const figures = figureColumns(sweep).map(({ name }) =>
+    name === "score" && row.partial ? `about ${brief(row.score, 3)}` : brief(row[name], 5),
+  );
   if (!sweep.hasFuses) return figures;
   const trips = `${row.tripped_runs} of ${row.runs}`;
   return [fixed(row.margin, 1, "K"), trips, ...figures, row.closest ?? "–"];
