@@ -5,10 +5,12 @@
 #include "plant/loads/planar_body.h"
 
 static const char *drive_state(const plant_model *model, const plant_load *load, size_t state) {
-  static const char *const sides[] = {"left_angle", "left_spin", "right_angle", "right_spin"};
-  static const char *const corners[] = {"front_left_angle", "front_left_spin", "front_right_angle",
-                                        "front_right_spin", "back_left_angle", "back_left_spin",
-                                        "back_right_angle", "back_right_spin"};
+  static const char *const wheel_states[][2] = {{"left_angle", "left_spin"},
+                                                {"right_angle", "right_spin"}, // a tank drive's
+                                                {"front_left_angle", "front_left_spin"},
+                                                {"front_right_angle", "front_right_spin"},
+                                                {"back_left_angle", "back_left_spin"},
+                                                {"back_right_angle", "back_right_spin"}};
   const size_t place = state - model->axes[load->axis].state;
   const size_t wheels = load->part.kind == LOAD_DRIVETRAIN ? 2 : 4;
   const bool slides = load->axis_count > PLANAR_FIRST_WHEEL + wheels;
@@ -24,7 +26,7 @@ static const char *drive_state(const plant_model *model, const plant_load *load,
     return is_rate ? "turn_rate" : "heading";
   }
   if (axis < PLANAR_FIRST_WHEEL + wheels) {
-    return (wheels == 2 ? sides : corners)[place - 2 * (size_t)PLANAR_FIRST_WHEEL];
+    return wheel_states[axis - PLANAR_FIRST_WHEEL + wheels - 2][is_rate];
   }
   return is_rate ? "y_speed" : "y";
 }

@@ -30,7 +30,8 @@ def test_the_guides_scenario_scores_the_arms_height(tmp_path):
 
 
 def test_the_guides_fragments_run(tmp_path):
-    summary = run(guide_scenario(tmp_path, *EXAMPLES[1:]), "duration=3.5")
+    fragments = [text for text in EXAMPLES if "return {" not in text]
+    summary = run(guide_scenario(tmp_path, *fragments), "duration=3.5")
     assert "10 K of margin" in [entry["text"] for entry in summary["expectations"]]
 
 

@@ -33,6 +33,7 @@ static sweep_result sweep_with(study subject, run_function run, size_t jobs, siz
                 "%s", error.message);
   executor_free(team);
   study_free(&subject);
+  sweep_result_free(&result); // only its rows by scenario
   return result;
 }
 
