@@ -258,8 +258,8 @@ void ptc_draw_limit(const ptc_circuit *circuit, ptc_fixed allowed, const ptc_dra
   if (draw->winding <= allowed || (braking && circuit->motor->brakes)) {
     return;
   }
-  if (braking || least.winding >= allowed) {
-    ptc_draw_at(circuit, 0, draw);
+  if (braking || least.winding >= allowed) { // no duty at all would short a bridge that brakes
+    ptc_draw_at(circuit, circuit->motor->brakes ? least.duty : 0, draw);
     return;
   }
   bool guided = known->duty > least.duty && known->duty < draw->duty;

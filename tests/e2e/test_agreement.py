@@ -16,7 +16,9 @@ def trip_times(summary):
 
 # In these, a move that ends one tick later shifts all that follows, so only mean scores can agree.
 STEERED = {"match", "back_to_back", "expander", "lift"}
-TIMED = [DATA / "examples/timed_match.lua", *(path for path in SHIPPED if path.stem not in STEERED)]
+# The first is the same robot as the match's, driven by the clock.
+TIMED = [DATA / "released/v0.1/scenarios/match.lua",
+         *(path for path in SHIPPED if path.stem not in STEERED)]
 
 
 @pytest.mark.skipif(SANITIZED, reason="too slow")

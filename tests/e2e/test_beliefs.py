@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from harness import CASES, DATA, ROOT, SANITIZED, SCENARIOS, ptcsim, run, sets
+from harness import CASES, DATA, ROOT, SANITIZED, SCENARIOS, ptcsim, ptcsim_json, run, sets
 from rigs import Code, Outcome, write_rig
 
 STALL = DATA / "examples/stall.lua"
@@ -158,6 +158,12 @@ def test_the_search_finds_no_trip(kind, belief, tmp_path):
                  f"controller.belief={belief}", samples=SEARCHES)
     assert np.isfinite(runs["score"]).all()
     assert list(np.flatnonzero(runs["trips"])) == []
+
+
+def test_a_hot_fuse_does_not_short_a_heavy_flywheel_through_a_bridge_that_brakes():
+    summary = ptcsim_json("run", DATA / "search/adversary.lua", "--draw", "--seed", 16917301292099,
+                          "--set", "controller.kind=predictive", "--no-trace")
+    assert summary["trips"] == 0 and summary["margin"] < 10
 
 
 @pytest.mark.skipif(SANITIZED, reason="too slow")

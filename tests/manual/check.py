@@ -37,8 +37,8 @@ def faults_of(page: Path, folder: Path, build: Path) -> list[str]:
         if table_command:
             rows = output_of(table_command, folder, build)
             faults += [f"the table lacks: {row}" for row in rows if row not in lines_of(text)]
-        for session in re.split(r"(?m)^\$ ", block.replace("\\\n", ""))[1:]:
-            command, _, shown = session.partition("\n")
+        for example in re.split(r"(?m)^\$ ", block.replace("\\\n", ""))[1:]:
+            command, _, shown = example.partition("\n")
             printed = output_of(command, folder, build)
             rest = iter(printed)
             if not all(line in rest for line in lines_of(shown)):
