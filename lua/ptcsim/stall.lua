@@ -5,6 +5,7 @@
 -- A trip shows as the moment when the battery's sag goes away. It has been tried on simulated logs
 -- only. docs/calibration.md says how to make the log.
 local catalogue = require "ptcsim.catalogue"
+local host = require "ptcsim.host"
 local log = require "ptcsim.log"
 
 local FULL = 127 -- of a command in the log
@@ -13,6 +14,7 @@ local LEAST_SAG = 0.02 -- V
 local TRIPPED_SAG = 0.4 -- of the first sag
 local MOST_COUNTS = 60 -- by which a stalled motor may creep
 local PAST_TRIP = 5 -- K by which a fuse has passed its trip when its current has halved
+local LONG_TRIAL = 15 -- s; shorter ones say little of the current that a fuse holds
 local NOISE = 2 -- K to which that is known
 
 local stall = {}
@@ -78,7 +80,8 @@ local function find_trip(volts, first, last, glance)
   return trip
 end
 
---- What one motor was given until each trip, and the times of its trips.
+--- What one motor was given until each trip, and the times of its trips but the first. A fuse is
+--- quicker once it has tripped, and a fit to both states would overrate what it holds.
 ---@param source ptcsim.log_file
 ---@param name string
 ---@param sent table<string, number[]> of every motor
@@ -93,6 +96,7 @@ local function read_trials(source, name, sent, supply)
   end
   local glance = math.max(math.floor(GLANCE / usual_period(times) + 0.5), 2)
   local commands, trips, first = {}, {}, 1
+  local count, longest = 0, 0
   while first <= #times do
     local last, alone = first, true
     while own[first] ~= 0 and (own[last + 1] or 0) * own[first] > 0 do
@@ -112,8 +116,15 @@ local function read_trials(source, name, sent, supply)
       end
       commands[times[math.min((trip or last) + 1, #times)]] = 0
     end
-    trips[trip and times[trip] or -1] = trip or nil
+    count = count + (trip and 1 or 0)
+    if trip and count > 1 then
+      trips[times[trip]], longest = true, math.max(longest, times[trip] - times[first])
+    end
     first = last + 1
+  end
+  if count > 0 and (count < 3 or longest < LONG_TRIAL) then
+    host.warn(("%s: %s needs two trips after its first, one of them after %d s or more, before its "
+      .. "hold_factor can be trusted; add a trial with less stick"):format(source.file, name, LONG_TRIAL))
   end
   return commands, trips
 end
@@ -140,8 +151,8 @@ function stall.test(robot, file)
   for name in pairs(sent) do
     local commands, trips = read_trials(source, name, sent, volts)
     if robot.motors[name].ptc and next(trips) then
-      -- With no knee, the temperature says by how much a trip was missed. A real fuse may trip sooner
-      -- once it has tripped; taking that for its normal state errs on the safe side.
+      -- With no knee, the temperature says by how much a trip was missed. Taking the fuse's quicker
+      -- state after a trip for its normal one errs on the safe side.
       local motor = catalogue.merge(catalogue.merge({}, robot.motors[name]),
         { load = "held", side = "none", ptc = { knee_decades = 0, post_trip = 1 } })
       local tripped = (motor.ptc.trip_temperature or 100) + PAST_TRIP
@@ -153,8 +164,7 @@ function stall.test(robot, file)
     end
   end
   if not next(test.motors) then
-    log.refuse("%s shows no trip: stall one motor at a time, from rest, until a second after it goes slack",
-      file)
+    log.refuse("%s shows no trip but a first: stall one motor at a time, until after it goes slack", file)
   end
   return test
 end

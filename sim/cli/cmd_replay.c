@@ -106,8 +106,7 @@ static void explain_difference(const char *path, store *file, fault *error) {
                  "%s (written by this release with %.200s; it now has %s): the replay differs",
                  path, libraries, store_libraries());
   } else {
-    fault_prefix(error,
-                 "%s (ptcsim's version and its libraries' are the same): the replay differs",
+    fault_prefix(error, "%s (ptcsim's version and its libraries' are the same): the replay differs",
                  path);
   }
   free(libraries);

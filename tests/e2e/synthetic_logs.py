@@ -4,6 +4,7 @@ Run it for the slow checks:  tests/e2e/synthetic_logs.py coverage|stall [COUNT]
 """
 
 import os
+import re
 import sys
 import tempfile
 from pathlib import Path
@@ -46,14 +47,14 @@ def write_bench(folder, seed, current=True, outliers=0):
     return folder / "bench.lua"
 
 
-# Each motor in turn is held at three commands, with time to cool after each.
+# Each motor in turn is held at four commands, with time to cool after each.
 STALLING = """local robot = require "robot"
 robot.loads.base.min_position, robot.loads.base.max_position, robot.loads.base.scrub = -1e-6, 1e-6, 1e6
 robot.loads.base.traction = 10
-robot.controller, robot.score, robot.duration, robot.record = nil, nil, 1500, { period = 0.1 }
+robot.controller, robot.score, robot.duration, robot.record = nil, nil, 2000, { period = 0.1 }
 robot.script = function(sim)
   for _, name in ipairs { "left", "right" } do
-    for _, command in ipairs { 70, 95, 127 } do
+    for _, command in ipairs { 127, 110, 70, 50 } do
       sim:wait(2)
       sim:command(name, command / 127)
       local from = sim:time()
@@ -105,9 +106,19 @@ def coverage(folder, seed):
     return [abs(fit["best"][path] - value) < 1.96 * fit["uncertainty"][path] for path, value in TRUTH.items()]
 
 
+def over_the_truth(folder):
+    """Each value in the calibration, over the drawn robot's own."""
+    with h5py.File(folder / "stall.h5") as trace:
+        truth = dict(zip(trace["parameters/path"].asstr(), trace["parameters/value"]))
+    fitted = re.findall(r'\["(.*)"\] = ([\d.]+),', (folder / "mine.lua").read_text())
+    return [float(value) / truth[path] for path, value in fitted]
+
+
 def stall_figures(folder, seed):
-    return [summary[key] for summary in stall_tested(folder, seed)
-            for key in ("trips", "score", "work", "margin")]
+    """Trips and score by default and calibrated, the gain, and the boldest value over its truth."""
+    default, calibrated = stall_tested(folder, seed)
+    return [default["trips"], default["score"], calibrated["trips"], calibrated["score"],
+            calibrated["score"] - default["score"], max(over_the_truth(folder))]
 
 
 if __name__ == "__main__":
@@ -115,4 +126,5 @@ if __name__ == "__main__":
     for each in range(int(sys.argv[2]) if sys.argv[2:] else 100):
         with tempfile.TemporaryDirectory() as scratch:
             results.append(check(Path(scratch), each))
-    print("mean", np.mean(results, axis=0), "least", np.min(results, axis=0))
+    print("mean", np.mean(results, axis=0), "least", np.min(results, axis=0),
+          "most", np.max(results, axis=0))

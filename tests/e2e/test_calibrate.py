@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from harness import ptcsim, ptcsim_json, run
-from synthetic_logs import TRUTH, VARY, stall_tested, write_bench, write_stall_log
+from synthetic_logs import TRUTH, VARY, over_the_truth, stall_tested, write_bench, write_stall_log
 
 
 @pytest.mark.parametrize("outliers", [0, 1])
@@ -89,6 +89,7 @@ def test_stretches_start_from_the_measured_speed(tmp_path):
 def test_a_stall_test_gives_a_limiter_that_is_safe_and_bolder(tmp_path):
     default, calibrated = stall_tested(tmp_path, 1)
     assert calibrated["trips"] == 0
+    assert 0.5 < min(over_the_truth(tmp_path)) < max(over_the_truth(tmp_path)) < 1, "it errs on the safe side"
     assert calibrated["score"] > default["score"]
 
 
