@@ -107,12 +107,11 @@ static bool prepare(lua_State *L, void *context, fault *error) {
   job->loaded->box.duration = run->nominal.duration;
   run->actual = scenario_clone(&run->nominal);
   watch_end(L);
-  bool params_drawn = outside->draw_count > 0;
   if (!scenario_resolve(&run->nominal, error) ||
-      !tolerances_apply(L, run, job->request->draw, params_drawn, error)) {
+      !tolerances_apply(L, run, outside, job->request->draw, error)) {
     return false;
   }
-  if (outside->declared && !params_drawn) {
+  if (outside->declared && outside->draw_count == 0) {
     keep_param_draws(L, outside);
     job->again = outside->draw_count > 0;
   }

@@ -17,13 +17,6 @@ static bool accept_param(lua_State *L, void *context, const path_names *path, fa
   return true;
 }
 
-static bool write_draw(lua_State *L, void *context, const path_names *path, fault *error) {
-  (void)path, (void)error;
-  lua_pushnumber(L, ((const param_draw *)context)->value);
-  params_store(L);
-  return true;
-}
-
 static void note_path(lua_State *L, int paths, const path_names *path) {
   lua_pushboolean(L, true);
   lua_setfield(L, paths, path_join(path).text);
@@ -73,7 +66,7 @@ static int declare(lua_State *L) {
     path_text storage;
     path_names path;
     if (path_split(outside->draws[k].path.text, &storage, &path, &error) &&
-        params_match(L, &path, write_draw, &outside->draws[k], &error)) {
+        params_write(L, &path, outside->draws[k].value, &error)) {
       note_path(L, UNREAD, &path);
     }
   }

@@ -277,3 +277,14 @@ void params_doubt_unread(lua_State *L, warning_list *warnings) {
   }
   lua_settop(L, paths - 1);
 }
+
+static bool write_number(lua_State *L, void *context, const path_names *path, fault *error) {
+  (void)path, (void)error;
+  lua_pushnumber(L, *(const double *)context);
+  params_store(L);
+  return true;
+}
+
+bool params_write(lua_State *L, const path_names *pattern, double number, fault *error) {
+  return params_match(L, pattern, write_number, &number, error);
+}

@@ -24,6 +24,7 @@ bool params_match(lua_State *L, const path_names *pattern, params_visitor *visit
 // For a visitor: pops a value, and stores it in the place being visited.
 void params_store(lua_State *L);
 
+bool params_write(lua_State *L, const path_names *pattern, double number, fault *error);
 bool params_assign(lua_State *L, const assignment *change, fault *error);
 
 // Pops a table whose keys are paths, and watches whether anything reads the values there.

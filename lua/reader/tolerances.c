@@ -10,6 +10,7 @@
 #include "lua/sandbox/sandbox.h"
 #include "sim/base/memory.h"
 #include "sim/base/suggest.h"
+#include "sim/model/schema.h"
 #include "sim/model/spread.h"
 
 #define DRAWS "ptcsim.draws" // in the registry: full path -> a `draw` as userdata
@@ -22,10 +23,10 @@ typedef struct {
 typedef struct {
   lua_State *L;
   prepared_run *run;
+  const changes *outside; // any params that it draws were drawn when they were declared
   bool drawing;
-  bool params_drawn; // already, when they were declared
-  bool calibrated;   // the table is a calibration's, whose paths the scenario need not have
-  bool enabled;      // the tolerance being applied is not `false`
+  bool calibrated; // the table is a calibration's, whose paths the scenario need not have
+  bool enabled;    // the tolerance being applied is not `false`
   spread range;
 } tolerance_pass;
 
@@ -161,8 +162,27 @@ static bool note_param(lua_State *L, void *context, const path_names *path, faul
   if (lua_type(L, -1) != LUA_TNUMBER) {
     return bad_input(error, "%s is not a number, so it takes no tolerance", path_join(path).text);
   }
-  return ((const tolerance_pass *)context)->params_drawn ||
+  return ((const tolerance_pass *)context)->outside->draw_count > 0 ||
          note_draw(context, path, lua_tonumber(L, -1), error);
+}
+
+// Whether the pattern names a field of some kind of load, and an assignment set that load's kind.
+static bool is_of_a_former_kind(const tolerance_pass *pass, const path_names *pattern) {
+  if (pattern->count != 3 || strcmp(pattern->names[0], "loads") != 0 ||
+      !schema_find(&load_schema, NULL, pattern->names[2])) {
+    return false;
+  }
+  const scenario *model = &pass->run->nominal;
+  for (size_t k = 0; k < model->load_count; k++) {
+    const path_names kind = {3, {"loads", model->loads[k].name, "kind"}};
+    for (size_t a = 0; a < pass->outside->assignment_count; a++) {
+      if (name_matches(pattern->names[1], kind.names[1]) &&
+          path_matches(&pass->outside->assignments[a].path, &kind)) {
+        return true;
+      }
+    }
+  }
+  return false;
 }
 
 // `key` is the tolerance's path from `owner`. Its spread is on top of the stack.
@@ -183,8 +203,7 @@ static bool note_tolerance(tolerance_pass *pass, const field_place *owner, const
   bool noted = is_params_path(&pattern)
                    ? params_match(L, &pattern, note_param, pass, error)
                    : scenario_match(owner->model, &pattern, note_field, pass, error);
-  // An assignment may have changed the load's kind, so this is no reason to refuse the scenario.
-  if (!noted && !pass->calibrated && strstr(error->message, FIELD_OF_ANOTHER_KIND)) {
+  if (!noted && !pass->calibrated && is_of_a_former_kind(pass, &pattern)) {
     warnings_add(&pass->run->warnings, "a tolerance is ignored: %.400s", error->message);
     return true;
   }
@@ -234,14 +253,6 @@ static bool write_field(void *context, const field_place *place, fault *error) {
   return true;
 }
 
-static bool write_param(lua_State *L, void *context, const path_names *path, fault *error) {
-  (void)path;
-  (void)error;
-  lua_pushnumber(L, ((const draw *)context)->value);
-  params_store(L);
-  return true;
-}
-
 static bool write_draws(lua_State *L, scenario *drawn, int unread, fault *error) {
   luaL_getsubtable(L, LUA_REGISTRYINDEX, DRAWS);
   bool ok = true;
@@ -250,7 +261,7 @@ static bool write_draws(lua_State *L, scenario *drawn, int unread, fault *error)
     path_names path;
     draw *one = lua_touserdata(L, -1);
     ok = path_split(lua_tostring(L, -2), &storage, &path, error) &&
-         (is_params_path(&path) ? params_match(L, &path, write_param, one, error)
+         (is_params_path(&path) ? params_write(L, &path, one->value, error)
                                 : scenario_match(drawn, &path, write_field, one, error));
     if (ok && is_params_path(&path)) {
       lua_pushnumber(L, one->value);
@@ -260,10 +271,10 @@ static bool write_draws(lua_State *L, scenario *drawn, int unread, fault *error)
   return ok;
 }
 
-bool tolerances_apply(lua_State *L, prepared_run *run, bool drawing, bool params_drawn,
+bool tolerances_apply(lua_State *L, prepared_run *run, const changes *outside, bool drawing,
                       fault *error) {
   const int unread = lua_gettop(L);
-  tolerance_pass pass = {.L = L, .run = run, .drawing = drawing, .params_drawn = params_drawn};
+  tolerance_pass pass = {.L = L, .run = run, .outside = outside, .drawing = drawing};
   run->lowest = scenario_clone(&run->nominal);
   run->highest = scenario_clone(&run->nominal);
   luaL_checkstack(L, 16, NULL);

@@ -4,6 +4,7 @@
 
 #include <lua.h>
 
+#include "lua/reader/changes.h"
 #include "sim/base/fault.h"
 #include "sim/model/script.h"
 
@@ -11,7 +12,7 @@
 // `drawing`, also writes the draws to `actual` and to the params. That is still the scenario before
 // scenario_resolve, so that a default which follows another field follows that field's draw.
 // Each param that it draws is noted, by its path, in the table on top of the stack.
-bool tolerances_apply(lua_State *L, prepared_run *run, bool drawing, bool params_drawn,
+bool tolerances_apply(lua_State *L, prepared_run *run, const changes *outside, bool drawing,
                       fault *error);
 
 // If the value at the full `path` was drawn, replaces `value` by its nominal.

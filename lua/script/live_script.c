@@ -2,12 +2,10 @@
 #include "lua/script/live_script.h"
 
 #include <math.h>
-#include <string.h>
 
 #include "lua/reader/params.h"
 #include "lua/reader/read.h"
 #include "sim/base/number.h"
-#include "sim/base/suggest.h"
 
 // In the registry
 #define SIM "ptcsim.sim"
@@ -38,19 +36,16 @@ static live_script *begin_method(lua_State *L, const char *name, bool changes_th
 }
 
 size_t live_script_check_motor(lua_State *L, const live_script *run, int index) {
-  suggestion hint = {.word = plain_string(L, index)};
-  if (!hint.word) {
+  const char *name = plain_string(L, index);
+  if (!name) {
     sandbox_raise(L, "a motor goes by its name, not by a %s", luaL_typename(L, index));
   }
-  for (size_t k = 0; k < run->model->motor_count; k++) {
-    if (strcmp(run->model->motors[k].name, hint.word) == 0) {
-      return k;
-    }
+  size_t motor = 0;
+  fault error;
+  if (!scenario_find_motor(run->model, name, false, &motor, &error)) {
+    sandbox_raise(L, "%s", error.message);
   }
-  for (size_t k = 0; k < run->model->motor_count; k++) {
-    suggestion_offer(&hint, run->model->motors[k].name);
-  }
-  sandbox_raise(L, "there is no motor named \"%.80s\"%s", hint.word, hint.text);
+  return motor;
 }
 
 double live_script_check_command(lua_State *L, int index, const char *motor) {

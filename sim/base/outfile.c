@@ -19,8 +19,7 @@ const char *path_base(const char *path) {
   return slash ? slash + 1 : path;
 }
 
-// Bytes up to and including the last slash.
-static int folder_length(const char *path) {
+int path_folder_length(const char *path) {
   return (int)(path_base(path) - path);
 }
 
@@ -57,7 +56,7 @@ static char *follow_links(const char *path) {
   char link[PATH_MAX];
   ssize_t length;
   for (int k = 0; k < MOST_LINKS && (length = readlink(name, link, sizeof link)) > 0; k++) {
-    int folder = link[0] == '/' ? 0 : folder_length(name);
+    int folder = link[0] == '/' ? 0 : path_folder_length(name);
     char *next = format_text("%.*s%.*s", folder, name, (int)length, link);
     free(name);
     name = next;
@@ -67,7 +66,7 @@ static char *follow_links(const char *path) {
 
 static char *temporary_pattern(const char *target) {
   if (target) {
-    return format_text("%.*s%.100s.partial-XXXXXX", folder_length(target), target,
+    return format_text("%.*s%.100s.partial-XXXXXX", path_folder_length(target), target,
                        path_base(target));
   }
   const char *folder = getenv("TMPDIR");

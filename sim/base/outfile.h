@@ -35,6 +35,9 @@ bool outfile_write(const char *path, const void *bytes, size_t size, fault *erro
 // What follows the last slash.
 const char *path_base(const char *path);
 
+// Bytes up to and including the last slash.
+int path_folder_length(const char *path);
+
 // The default output for `input`, in the working folder: "a/match.lua" and ".h5" give "match.h5".
 char *outfile_default(const char *input, const char *extension);
 

@@ -12,7 +12,7 @@
 
 static char *folder_of(const cli_arguments *arguments) {
   const char *path = arguments->operands.items[0];
-  return format_text("%.*s", (int)(path_base(path) - path), path);
+  return format_text("%.*s", path_folder_length(path), path);
 }
 
 static session job_for(const cli_arguments *arguments, run_request *request, const char *folder) {

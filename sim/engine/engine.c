@@ -4,12 +4,11 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "sim/base/memory.h"
-#include "sim/base/suggest.h"
 #include "sim/control/settings.h"
 #include "sim/engine/state.h"
+#include "sim/model/walk.h"
 
 // The errors allowed in one step. The fast solver's estimate is that of a method one order lower
 // than the one it uses, so it can be looser for the same accuracy.
@@ -105,17 +104,9 @@ const script_host *engine_host(const engine *e) {
 }
 
 bool engine_command(engine *e, const char *motor, double value, fault *error) {
-  const scenario *spec = &e->world.spec;
   size_t index = 0;
-  while (index < spec->motor_count && strcmp(spec->motors[index].name, motor) != 0) {
-    index++;
-  }
-  if (index == spec->motor_count) {
-    suggestion hint = {.word = motor};
-    for (size_t k = 0; k < spec->motor_count; k++) {
-      suggestion_offer(&hint, spec->motors[k].name);
-    }
-    return bad_input(error, "there is no motor named \"%.80s\"%s", motor, hint.text);
+  if (!scenario_find_motor(&e->world.spec, motor, false, &index, error)) {
+    return false;
   }
   if (!(fabs(value) <= 1 + COMMAND_ROUNDING)) {
     return bad_input(error, "the command for %s must be from -1 to 1, not %g", motor, value);

@@ -6,7 +6,6 @@
 #include <string.h>
 
 #include "sim/base/memory.h"
-#include "sim/base/suggest.h"
 #include "sim/engine/log_sensor.h"
 #include "sim/model/walk.h"
 
@@ -72,17 +71,6 @@ static bool is_live(const scenario *model, const char *text, fault *error) {
          scenario_match(model, &pattern, need_live, NULL, error);
 }
 
-static bool names_a_motor(const scenario *model, const char *name, fault *error) {
-  suggestion hint = {.word = name};
-  for (size_t m = 0; m < model->motor_count; m++) {
-    if (name_matches(name, model->motors[m].name)) {
-      return true;
-    }
-    suggestion_offer(&hint, model->motors[m].name);
-  }
-  return bad_input(error, "there is no motor named \"%s\"%s", name, hint.text);
-}
-
 static bool blame(const char *kind, const log_column *column, fault *error) {
   fault_prefix(error, "log.%s[\"%s\"]", kind, column->name);
   return false;
@@ -132,7 +120,8 @@ bool log_player_open(log_player *player, const prepared_run *run, const world *w
                          .span = interval_create(&w->model),
                          .y = allocate(w->model.vector_room, sizeof(double))};
   for (size_t k = 0; k < log->commands.count; k++) {
-    if (!names_a_motor(player->model, log->commands.items[k].name, error)) {
+    size_t first = 0;
+    if (!scenario_find_motor(player->model, log->commands.items[k].name, true, &first, error)) {
       return blame("commands", &log->commands.items[k], error);
     }
   }

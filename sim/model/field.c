@@ -63,8 +63,8 @@ bool schema_reject(const schema *table, const void *record, const char *place, c
   const field *entry = NULL;
   for (size_t k = 0; (entry = schema_field(table, k)); k++) {
     if (strcmp(entry->name, name) == 0) {
-      return bad_input(error, "%s.%s" FIELD_OF_ANOTHER_KIND "%s \"%s\"", place, name,
-                       table->fields->name, schema_kind(table, record));
+      return bad_input(error, "%s.%s does not apply to %s \"%s\"", place, name, table->fields->name,
+                       schema_kind(table, record));
     }
     if (field_exists(table, entry, record)) {
       suggestion_offer(&hint, entry->name);

@@ -124,7 +124,4 @@ size_t parts_count(const field *entry, const scenario *model);
 void *parts_at(const field *entry, const scenario *model, size_t index);
 void parts_allocate(const field *entry, scenario *model, size_t count);
 
-// In the message for a field that its table's kind lacks.
-#define FIELD_OF_ANOTHER_KIND " does not apply to "
-
 #endif

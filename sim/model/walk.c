@@ -239,3 +239,18 @@ bool scenario_match(const scenario *model, const path_names *pattern, place_visi
   }
   return state.matches > 0;
 }
+
+bool scenario_find_motor(const scenario *model, const char *name, bool is_pattern, size_t *index,
+                         fault *error) {
+  for (*index = 0; *index < model->motor_count; ++*index) {
+    const char *own = model->motors[*index].name;
+    if (is_pattern ? name_matches(name, own) : strcmp(name, own) == 0) {
+      return true;
+    }
+  }
+  suggestion hint = {.word = name};
+  for (size_t m = 0; m < model->motor_count; m++) {
+    suggestion_offer(&hint, model->motors[m].name);
+  }
+  return bad_input(error, "there is no motor named \"%.80s\"%s", name, hint.text);
+}

@@ -46,6 +46,10 @@ bool scenario_each_table(const scenario *model, place_visitor *visit, void *cont
 bool scenario_match(const scenario *model, const path_names *pattern, place_visitor *visit,
                     void *context, fault *error);
 
+// The index of the first motor that `name` stands for. It may hold a "*" only if `is_pattern`.
+bool scenario_find_motor(const scenario *model, const char *name, bool is_pattern, size_t *index,
+                         fault *error);
+
 // Runs the check of the place's table. The message names the whole path.
 bool place_check(const field_place *place, fault *error);
 

@@ -87,7 +87,7 @@ void inputs_free(stored_inputs *inputs) {
 
 bool inputs_spared(const char *output, const char *scenario_path, const source_list *sources,
                    fault *error) {
-  int folder_length = (int)(path_base(scenario_path) - scenario_path);
+  int folder_length = path_folder_length(scenario_path);
   bool ok = outfile_spares(output, scenario_path, error);
   for (size_t k = 1; ok && k < sources->count; k++) {
     char *path = format_text("%.*s%s", folder_length, scenario_path, sources->files[k].name);

@@ -11,7 +11,7 @@
 #include "sim/study/job.h"
 
 char *study_file_path(const study_scenario *target, const char *name) {
-  int folder_length = name[0] == '/' ? 0 : (int)(path_base(target->file) - target->file);
+  int folder_length = name[0] == '/' ? 0 : path_folder_length(target->file);
   return format_text("%.*s%s", folder_length, target->file, name);
 }
 

@@ -118,11 +118,21 @@ START_TEST(mistakes_are_found_even_without_a_draw) {
   must_refuse(changes, (run_request){0}, mistakes[_i][1]);
 }
 
+START_TEST(a_tolerance_for_another_kind_of_load_passes_only_once_the_kind_is_assigned) {
+  const char *arm = "s.loads.wall = { kind = 'arm', mass = 1, length = 0.5 } "
+                    "s.tolerances = { ['loads.wall.radius'] = { between = { 1, 2 } } }";
+  must_refuse(arm, (run_request){0}, "loads.wall.radius does not apply to kind \"arm\"");
+  loaded_scenario *loaded = must_load(arm, (run_request){SET("loads.*.kind=speed")});
+  ck_assert_uint_eq(loaded_run(loaded)->warnings.count, 1);
+  loaded_free(loaded);
+}
+
 void add_tests(TCase *tests) {
   tcase_add_loop_test(tests, draws_have_the_stated_distribution, 0, COUNT_OF(shapes));
   tcase_add_test(tests, without_a_draw_everything_is_nominal);
   tcase_add_test(tests, each_value_has_its_own_draw_whatever_else_changes);
   tcase_add_test(tests, the_outer_and_the_more_exact_tolerance_wins);
   tcase_add_test(tests, the_script_sees_drawn_params);
+  tcase_add_test(tests, a_tolerance_for_another_kind_of_load_passes_only_once_the_kind_is_assigned);
   tcase_add_loop_test(tests, mistakes_are_found_even_without_a_draw, 0, COUNT_OF(mistakes));
 }
