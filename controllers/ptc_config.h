@@ -28,7 +28,7 @@ typedef enum {
 typedef enum {
   PTC_CONSTANT_R, // one node, heated through the resistance at the trip
   PTC_LINEAR_R,   // one node, heated through a resistance that is linear in temperature
-  PTC_COATED,     // a core and its coating, as the last three members of its config describe
+  PTC_COATED,     // a core and its coating, as `warming`, `coupling` and `coating_time` describe
 } ptc_observer;
 
 // How the time to trip is found.
@@ -43,6 +43,9 @@ typedef struct {
   ptc_fixed warming;          // the share of its heating at the trip that is gone at 25 C, 0 to 0.9
   ptc_fixed coupling;         // the coating's conductance to the core over that to the air, 0 to 20
   ptc_fixed coating_time;     // s in which the coating follows a steady core, 0.1 to 2000
+  // A sudden stall heats it before the next command can arrive, so a hot fuse lowers the duty.
+  uint16_t stall_room;  // the heat that a stall at full duty needs, in 1/65536
+  uint16_t stall_slope; // the duty to give up for each unit of that heat that it lacks, in 1/256
 } ptc_fuse_config;
 
 typedef struct {
@@ -73,9 +76,11 @@ typedef struct {
   bool free_running;           // its PWM drifts against the other bridges'
   bool count_reversed;         // the count falls under a positive command
   uint16_t count_of;           // 1 + the index of the motor whose count it reads; 0 for its own
-  ptc_fixed emf_doubt;         // the fraction by which its back-EMF may be off either way, 0 to 0.5
-  ptc_fixed resistance_doubt;  // the fraction by which a typical one draws less, 0 to 0.5
-  ptc_fixed brake_time; // s: the time constant of its load with the winding shorted, 0 to 100
+  uint8_t twin;   // 1 + the index of a motor with the same back-EMF and another encoder; 0 for none
+  uint8_t linger; // ticks for which the bridge may keep a command after it is lowered
+  ptc_fixed emf_doubt;        // the fraction by which its back-EMF may be off either way, 0 to 0.5
+  ptc_fixed resistance_doubt; // the fraction by which a typical one draws less, 0 to 0.5
+  ptc_fixed brake_time;       // s: the time constant of its load with the winding shorted, 0 to 100
 } ptc_motor_config;
 
 typedef struct {

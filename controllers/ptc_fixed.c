@@ -21,6 +21,13 @@ static int32_t look_up(const uint16_t *table, uint32_t position) {
   return entry[0] * 32768 + (entry[1] - entry[0]) * (int32_t)(position & 32767);
 }
 
+void ptc_clear(void *object, uint32_t size) {
+  volatile uint8_t *bytes = (volatile uint8_t *)object; // or a compiler would call memset
+  while (size != 0) {
+    bytes[--size] = 0;
+  }
+}
+
 ptc_fixed ptc_multiply(ptc_fixed a, ptc_fixed b) {
   ptc_wide product = (ptc_wide)a * b;
   int32_t high = (int32_t)(product >> 32);

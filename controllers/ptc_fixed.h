@@ -30,11 +30,14 @@ _Static_assert((-2 >> 1) == -1, "a right shift must keep the sign");
 
 PTC_BEGIN_DECLARATIONS
 
-// For functions of a few instructions, which a compiler that optimises for size would still call.
+// PTC_INLINE is for functions of a few instructions, which a compiler that optimises for size would
+// still call. PTC_APART is for those that it would fold into a caller that is short of registers.
 #ifdef __GNUC__
 #define PTC_INLINE static inline __attribute__((always_inline))
+#define PTC_APART static __attribute__((noinline))
 #else
 #define PTC_INLINE static inline
+#define PTC_APART static
 #endif
 
 PTC_INLINE int32_t ptc_min(int32_t a, int32_t b) {
@@ -53,6 +56,9 @@ PTC_INLINE int32_t ptc_clamp(int32_t value, int32_t low, int32_t high) {
 PTC_INLINE int32_t ptc_abs(int32_t value) {
   return value < 0 ? -value : value;
 }
+
+// Sets every byte of an object to 0.
+void ptc_clear(void *object, uint32_t size);
 
 // `value` must not be 0.
 PTC_INLINE int ptc_leading_zeros(uint32_t value) {

@@ -49,14 +49,14 @@ static ptc_fixed any_rate(const ptc_config *config, const ptc_fuse_config *part,
 }
 
 // The same, at less cost for a constant resistance.
-PTC_INLINE ptc_fixed rate(const ptc_config *config, const ptc_fuse_config *part,
-                          const ptc_fuse *fuse, ptc_fixed load, ptc_fixed heat) {
+PTC_APART ptc_fixed rate(const ptc_config *config, const ptc_fuse_config *part,
+                         const ptc_fuse *fuse, ptc_fixed load, ptc_fixed heat) {
   return config->observer == PTC_CONSTANT_R ? load + (fuse->ambient - heat)
                                             : any_rate(config, part, fuse, load, heat);
 }
 
 // How much the rate falls for each unit of heat gained: negative in a runaway.
-static ptc_fixed damping(const ptc_config *config, const ptc_fuse_config *part, ptc_fixed load) {
+PTC_APART ptc_fixed damping(const ptc_config *config, const ptc_fuse_config *part, ptc_fixed load) {
   return PTC_ONE - ptc_scale(load, PTC_ONE - ptc_fuse_heating(config, part, 0));
 }
 
@@ -72,7 +72,7 @@ static ptc_fixed reach_of(ptc_fixed seconds, ptc_fixed time_constant) {
 }
 
 // Time constants in a microsecond, with PACE_BITS of fraction.
-static uint32_t pace_of(ptc_fixed seconds) {
+PTC_APART uint32_t pace_of(ptc_fixed seconds) {
   return (uint32_t)ptc_ratio(1 << (PACE_BITS - 32), (uint32_t)ptc_scale(seconds, 1000000), 32);
 }
 
@@ -89,13 +89,12 @@ static void lump(const ptc_fuse_config *part, ptc_fixed seconds, ptc_fuse *fuse)
 void ptc_fuse_init(const ptc_config *config, const ptc_fuse_config *part, ptc_fuse *fuse) {
   bool predictive = config->strategy == PTC_PREDICTIVE;
   ptc_fixed margin = config->strategy == PTC_THRESHOLD ? 0 : config->margin;
+  ptc_clear(fuse, sizeof *fuse);
   fuse->heat = heat_at(part, config->start_temperature);
   fuse->ambient = heat_at(part, config->ambient);
   fuse->ceiling = heat_at(part, part->trip_temperature - margin);
   fuse->time_constant = part->time_constant;
-  fuse->lasting = fuse->soak = 0;
   fuse->pace = pace_of(part->time_constant);
-  fuse->coating_pace = 0;
   if (config->observer == PTC_COATED && part->coupling != 0) {
     lump(part, predictive ? config->horizon : config->engage, fuse);
     fuse->soak = (fuse->ambient - fuse->heat) * (1 << SOAK_BITS); // it is warm throughout
@@ -106,15 +105,12 @@ void ptc_fuse_init(const ptc_config *config, const ptc_fuse_config *part, ptc_fu
       spends ? reach_of(predictive ? config->horizon : config->release, fuse->time_constant) : 0;
   fuse->guard_reach = reach_of(config->guard, part->time_constant);
   fuse->per_hold = ptc_ratio(PTC_ONE, (uint32_t)part->hold_current, PER_HOLD_BITS);
-  fuse->current = fuse->mean_load = 0;
   fuse->time_to_trip = PTC_LONG_TIME;
   fuse->allowed = PTC_MAX;
-  fuse->residue = fuse->rest = 0;
-  fuse->limiting = fuse->engaged = false;
 }
 
 // Adds `slope` times a `step` of time constants.
-PTC_INLINE void advance(ptc_fuse *fuse, ptc_fixed slope, int32_t step) {
+PTC_APART void advance(ptc_fuse *fuse, ptc_fixed slope, int32_t step) {
   int64_t gain = ((int64_t)slope * step >> (STEP_BITS - RESIDUE_BITS)) + fuse->residue;
   fuse->residue = (uint16_t)gain;
   // The lower bound is for the linear R, which followed far enough would cool it below the air.
@@ -140,8 +136,8 @@ static void heat_one_node(const ptc_config *config, const ptc_fuse_config *part,
 }
 
 // Takes one explicit step, short enough to be accurate, and returns its length. The usual tick is.
-PTC_INLINE uint32_t heat_coated(const ptc_fuse_config *part, ptc_fuse *fuse, ptc_fixed load,
-                                uint32_t elapsed_us) {
+static uint32_t heat_coated(const ptc_fuse_config *part, ptc_fuse *fuse, ptc_fixed load,
+                            uint32_t elapsed_us) {
   ptc_fixed stiffness = PTC_ONE + part->coupling - ptc_scale(load, part->warming);
   uint32_t quickest =
       (fuse->pace >> 10) * ((uint32_t)ptc_abs(stiffness) / PTC_ONE + 1) + (fuse->coating_pace >> 8);

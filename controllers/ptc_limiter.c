@@ -32,7 +32,7 @@ static ptc_fixed total_rms(const ptc_total *total, const ptc_bank_config *bank) 
 }
 
 // The estimate of a motor's current has its resistance and its back-EMF at their worst.
-PTC_INLINE void note_doubt(ptc_bank *bank, const ptc_circuit *circuit, ptc_fixed supply) {
+static void note_doubt(ptc_bank *bank, const ptc_circuit *circuit, ptc_fixed supply) {
   const ptc_motor_config *part = circuit->motor;
   ptc_fixed volts = ptc_scale(ptc_abs(circuit->emf), part->emf_doubt);
   ptc_fixed by_resistance = ptc_scale(supply, part->resistance_doubt);
@@ -59,21 +59,19 @@ static ptc_fixed likely_share(const ptc_bank *bank, const ptc_bank_config *part)
 
 void ptc_limiter_init(ptc_limiter *limiter, const ptc_config *config, ptc_motor *motors,
                       ptc_bank *banks) {
+  ptc_clear(limiter, sizeof *limiter);
+  ptc_clear(motors, config->motor_count * (uint32_t)sizeof *motors);
+  ptc_clear(banks, config->bank_count * (uint32_t)sizeof *banks);
   limiter->config = config;
   limiter->motors = motors;
   limiter->banks = banks;
-  limiter->time_us = 0;
-  limiter->slot = 0;
-  limiter->started = false;
   const int turns = config->guard != 0 ? PTC_TURNS : 1;
   for (int b = 0; b < config->bank_count; b++) {
     ptc_fuse_init(config, &config->banks[b].fuse, &banks[b].fuse);
     banks[b].fuse.rest = (uint8_t)(b % turns);
-    banks[b].sharing = 0;
     banks[b].likely = PTC_ONE;
     banks[b].trim = banks[b].fresh_trim = MOST_TRIM;
     banks[b].most_trim = config->guard != 0 ? 0 : MOST_TRIM;
-    total_clear(&banks[b].flow, &config->banks[b]);
   }
   for (int m = 0; m < config->motor_count; m++) {
     const ptc_motor_config *part = &config->motors[m];
@@ -81,11 +79,6 @@ void ptc_limiter_init(ptc_limiter *limiter, const ptc_config *config, ptc_motor 
     ptc_fuse_init(config, &part->fuse, &motor->fuse);
     motor->fuse.rest = (uint8_t)(m % turns);
     ptc_speed_init(part, &motor->speed);
-    motor->ramp = 0;
-    motor->binding = PTC_UNBOUND;
-    for (int k = 0; k <= PTC_MOST_DELAY; k++) {
-      motor->sent[k] = 0;
-    }
     // Start low, so that the first shares fall short of the budget rather than over it.
     ptc_bank *bank = &banks[part->bank];
     ptc_fixed half = ptc_divide(PTC_ONE / 2, part->priority);
@@ -98,7 +91,7 @@ void ptc_limiter_init(ptc_limiter *limiter, const ptc_config *config, ptc_motor 
   }
 }
 
-PTC_INLINE ptc_fixed signed_duty(const ptc_motor_config *part, int32_t command) {
+PTC_APART ptc_fixed signed_duty(const ptc_motor_config *part, int32_t command) {
   ptc_fixed duty = ptc_duty_of(part, ptc_abs(command));
   return command < 0 ? -duty : duty;
 }
@@ -124,9 +117,30 @@ static void assume_emf(ptc_circuit *circuit, const ptc_motor *motor, ptc_fixed d
 static ptc_fixed braking_reserve(const ptc_circuit *circuit, const ptc_motor *motor) {
   const ptc_motor_config *part = circuit->motor;
   const ptc_speed *speed = &motor->speed;
-  ptc_fixed emf = ptc_abs(speed->blind || speed->quiet ? speed->unseen_emf : speed->emf);
+  ptc_fixed emf = ptc_abs(ptc_speed_unseen(speed) ? speed->unseen_emf : speed->emf);
   ptc_fixed current = ptc_multiply(emf + ptc_scale(emf, part->emf_doubt), circuit->conductance);
   return ptc_fuse_reserve(&part->fuse, &motor->fuse, current, part->brake_time);
+}
+
+// The duty at which the fuse has room for a sudden stall. It may be negative.
+PTC_APART ptc_fixed most_duty(const ptc_fuse_config *part, const ptc_fuse *fuse) {
+  ptc_fixed lack = fuse->heat - PTC_ONE + part->stall_room * 16;
+  return lack > 0 ? PTC_ONE - (ptc_min(lack, PTC_ONE) >> 8) * part->stall_slope : PTC_ONE;
+}
+
+// The command that the bridge had in the last interval. One that reads its command once a frame
+// stretches a pulse or cuts it short, unseen, so every pulse counts as stretched.
+PTC_INLINE int32_t applied_command(const ptc_motor_config *part, ptc_motor *motor, unsigned slot) {
+  int32_t command = motor->sent[(slot + SLOTS - 1 - part->delay) % SLOTS];
+  int32_t size = ptc_abs(command);
+  if (motor->kept_for < part->linger && size < ptc_abs(motor->kept) &&
+      (size < part->deadband || command * motor->kept >= 0)) {
+    motor->kept_for++;
+  } else {
+    motor->kept = (int16_t)command;
+    motor->kept_for = 0;
+  }
+  return motor->kept;
 }
 
 // Only growth is slowed, so the result never exceeds the request or opposes it.
@@ -142,10 +156,11 @@ static int32_t slewed(const ptc_config *config, ptc_motor *motor, const ptc_inte
   return motor->ramp / RAMP_PER_COMMAND;
 }
 
-static void measure_bus(const ptc_bank_config *part, ptc_bank *bank, uint16_t battery_mv) {
+PTC_APART void measure_bus(const ptc_bank_config *part, ptc_bank *bank, uint16_t battery_mv) {
   ptc_fixed battery = (ptc_fixed)((uint64_t)battery_mv * VOLTS_PER_MV >> 12);
   ptc_fixed drop = ptc_multiply(bank->flow.mean, ptc_fuse_resistance(&part->fuse, &bank->fuse));
   bank->voltage = battery - ptc_clamp(drop, 0, battery / 2);
+  bank->most_duty = most_duty(&part->fuse, &bank->fuse);
   bank->ramping = false;
   bank->pooling = part->slack != 0 && bank->fuse.rest == 0;
   bank->doubt_square = bank->doubt = 0;
@@ -164,11 +179,16 @@ static void limit_motor(ptc_limiter *limiter, int m, const ptc_interval *interva
   circuit_of(config, part, motor, bank, &circuit);
 
   ptc_draw flowing;
-  ptc_fixed applied =
-      signed_duty(part, motor->sent[(limiter->slot + SLOTS - 1 - part->delay) % SLOTS]);
+  ptc_fixed applied = signed_duty(part, applied_command(part, motor, limiter->slot));
   uint32_t count = inputs->count[part->count_of != 0 ? part->count_of - 1 : m];
   ptc_speed_update(part, &motor->speed, interval, part->count_reversed ? 0 - count : count,
                    circuit.supply, applied);
+  if (part->twin != 0 && ptc_speed_unseen(&motor->speed)) {
+    const ptc_speed *twin = &limiter->motors[part->twin - 1].speed;
+    if (!ptc_speed_unseen(twin)) { // it can turn the shaft while this motor rests
+      motor->speed.unseen_emf = twin->emf;
+    }
+  }
   assume_emf(&circuit, motor, applied);
   ptc_draw_at(&circuit, ptc_abs(applied), &flowing);
   ptc_fuse_heat(config, &part->fuse, &motor->fuse, flowing.winding, interval->microseconds);
@@ -180,6 +200,12 @@ static void limit_motor(ptc_limiter *limiter, int m, const ptc_interval *interva
   int32_t request = ptc_clamp(inputs->request[m], -PTC_FULL_COMMAND, PTC_FULL_COMMAND);
   *command = (int16_t)slewed(config, motor, interval, request);
   ptc_fixed wanted = signed_duty(part, *command);
+  ptc_fixed most = ptc_max(ptc_min(most_duty(&part->fuse, &motor->fuse), bank->most_duty), 0);
+  motor->binding = PTC_UNBOUND;
+  if (ptc_abs(wanted) > most) {
+    wanted = wanted < 0 ? -most : most;
+    motor->binding = most == bank->most_duty ? PTC_BOUND_BY_BANK : PTC_BOUND_BY_MOTOR;
+  }
   ptc_draw draw = flowing;
   if (wanted != applied) {
     if ((wanted < 0) != (applied < 0)) {
@@ -200,15 +226,16 @@ static void limit_motor(ptc_limiter *limiter, int m, const ptc_interval *interva
   bank->ramping |= ramping;
   ptc_fixed allowed = ptc_fuse_allow(config, &part->fuse, &motor->fuse, draw.winding, !ramping,
                                      part->brakes ? braking_reserve(&circuit, motor) : 0);
-  motor->binding = PTC_UNBOUND;
   if (draw.winding > allowed) {
     // Braking cannot be limited, but an unseen motor may as well be stalled.
-    if (part->brakes && circuit.emf > 0 && (motor->speed.blind || motor->speed.quiet)) {
+    if (part->brakes && circuit.emf > 0 && ptc_speed_unseen(&motor->speed)) {
       circuit.emf = flowing.duty = 0;
       ptc_draw_at(&circuit, draw.duty, &draw);
     }
     ptc_draw_limit(&circuit, allowed, &flowing, &draw);
-    motor->binding = draw.duty < ptc_abs(wanted) ? PTC_BOUND_BY_MOTOR : PTC_UNBOUND;
+    if (draw.duty < ptc_abs(wanted)) {
+      motor->binding = PTC_BOUND_BY_MOTOR;
+    }
   }
   total_add(&bank->demand, part, &draw);
   motor->duty = draw.duty;
@@ -261,11 +288,12 @@ static void share_budget(const ptc_motor_config *part, const ptc_bank *bank, ptc
 static void issue_command(ptc_limiter *limiter, int m, int16_t *command) {
   const ptc_motor_config *part = &limiter->config->motors[m];
   ptc_motor *motor = &limiter->motors[m];
-  const ptc_bank *bank = &limiter->banks[part->bank];
+  ptc_bank *bank = &limiter->banks[part->bank];
   if (bank->share < PTC_ONE && motor->knee < motor->duty) {
     share_budget(part, bank, motor);
   }
   if (motor->binding != PTC_UNBOUND) {
+    (motor->binding == PTC_BOUND_BY_BANK ? &bank->fuse : &motor->fuse)->limiting = true;
     int32_t size = ptc_min(ptc_command_of(part, motor->duty), ptc_abs(*command));
     *command = (int16_t)(*command < 0 ? -size : size);
   }

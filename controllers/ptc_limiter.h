@@ -11,15 +11,18 @@
 
 typedef enum { PTC_UNBOUND, PTC_BOUND_BY_MOTOR, PTC_BOUND_BY_BANK } ptc_binding;
 
-// Read `fuse`, `speed` and `binding` for logging. Change nothing.
+// Read `fuse`, `speed` and `binding` for logging. Change nothing. Here and below, the small members
+// come first, where an ARM's short instructions reach them.
 typedef struct {
-  ptc_fuse fuse;
   ptc_speed speed;
-  ptc_fixed duty; // within its own limit, and then its bank's
+  uint8_t binding;                  // a ptc_binding: which fuse lowered the last command
+  uint8_t kept_for;                 // ticks for which the commands have been lower than...
+  int16_t kept;                     // ...the one that the bridge may still have
+  int16_t sent[PTC_MOST_DELAY + 1]; // the latest commands, as a ring
+  ptc_fixed duty;                   // within its own limit, and then its bank's
   ptc_fixed knee; // of its supply current; `duty` if that is not the bank's to lower
   int32_t ramp;   // the request after slew limiting, in fractions of a command
-  int16_t sent[PTC_MOST_DELAY + 1]; // the latest commands, as a ring
-  uint8_t binding;                  // a ptc_binding: which fuse lowered the last command
+  ptc_fuse fuse;
 } ptc_motor;
 
 // The supply currents of a bank's motors, added up.
@@ -31,20 +34,21 @@ typedef struct {
 
 // Read `fuse` for logging. Change nothing.
 typedef struct {
-  ptc_fuse fuse;
+  uint8_t sharing;       // ticks for which `share` has been below 1, up to a few
+  bool pooling;          // this tick works out `likely`
+  bool ramping;          // slew limiting holds back one of its motors
+  ptc_fixed voltage;     // V behind the fuse
   ptc_total flow;        // during the last interval
   ptc_total demand;      // after each motor's own limit
   ptc_wide doubt_square; // A^2: the squares of...
   ptc_fixed doubt;       // ...what each worst case adds to the flow, and their sum in A
   ptc_fixed likely;      // the share of the worst case that is counted
-  ptc_fixed voltage;     // V behind the fuse
+  ptc_fixed most_duty;   // at which the fuse would bear a sudden stall
 
   ptc_fixed share; // the allowed current over the demand; 1 when the bank lowers nothing
   ptc_fixed trim;  // learnt from tick to tick, so that the motors' shares just fill the budget
   ptc_fixed fresh_trim, most_trim; // the most that it may be when sharing begins, and ever
-  uint8_t sharing;                 // ticks for which `share` has been below 1, up to a few
-  bool pooling;                    // this tick works out `likely`
-  bool ramping;                    // slew limiting holds back one of its motors
+  ptc_fuse fuse;
 } ptc_bank;
 
 typedef struct {

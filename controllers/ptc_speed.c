@@ -48,8 +48,8 @@ static ptc_fixed emf_of(uint64_t volts_per_count, int32_t counts) {
 }
 
 // Rounds towards `from` under a guard, so that both directions are alike to the last bit.
-static ptc_fixed approach(const ptc_interval *interval, ptc_fixed from, ptc_fixed to,
-                          ptc_fixed fraction) {
+PTC_INLINE ptc_fixed approach(const ptc_interval *interval, ptc_fixed from, ptc_fixed to,
+                              ptc_fixed fraction) {
   return interval->guarded && to < from ? from - ptc_scale(from - to, fraction)
                                         : ptc_blend(from, to, fraction);
 }
@@ -68,8 +68,8 @@ PTC_INLINE void weigh_direction(ptc_speed *speed, ptc_fixed before, ptc_fixed du
 }
 
 // Returns false for the second unbelievable reading in a row. The first keeps the previous speed.
-static bool read_encoder(const ptc_motor_config *motor, ptc_speed *speed,
-                         const ptc_interval *interval, uint32_t count, ptc_fixed supply) {
+PTC_INLINE bool read_encoder(const ptc_motor_config *motor, ptc_speed *speed,
+                             const ptc_interval *interval, uint32_t count, ptc_fixed supply) {
   uint64_t per_count = (uint64_t)motor->flux_per_count * interval->rate >> 20; // V, times 2^28
   int32_t counts = unwrapped(motor, count - speed->count);
   ptc_fixed emf = emf_of(per_count, counts);
@@ -111,8 +111,8 @@ static bool seems_unplugged(ptc_speed *speed, const ptc_interval *interval, uint
 
 // The motor may reach its free speed at once, and lose it only slowly. Behind a diode, a free motor
 // runs at up to twice the speed that its duty suggests.
-static void follow_unseen(const ptc_motor_config *motor, ptc_speed *speed,
-                          const ptc_interval *interval, ptc_fixed supply, ptc_fixed duty) {
+PTC_APART void follow_unseen(const ptc_motor_config *motor, ptc_speed *speed,
+                             const ptc_interval *interval, ptc_fixed supply, ptc_fixed duty) {
   ptc_fixed reach = motor->synchronous ? duty : ptc_clamp(2 * duty, -PTC_ONE, PTC_ONE);
   ptc_fixed free_emf = approach(interval, 0, reach < 0 ? -supply : supply, ptc_abs(reach));
   ptc_fixed emf = speed->unseen_emf;
@@ -149,7 +149,7 @@ void ptc_speed_update(const ptc_motor_config *motor, ptc_speed *speed, const ptc
 }
 
 ptc_fixed ptc_speed_emf(const ptc_speed *speed, ptc_fixed supply, ptc_fixed duty) {
-  bool unseen = speed->blind || speed->quiet;
+  bool unseen = ptc_speed_unseen(speed);
   ptc_fixed emf = unseen ? speed->unseen_emf : speed->emf;
   if (duty < 0) {
     emf = -emf;

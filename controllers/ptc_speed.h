@@ -25,6 +25,10 @@ typedef struct {
   int16_t trust;        // in 1/4096 V: below 0, the count has grown against the drive
 } ptc_speed;
 
+PTC_INLINE bool ptc_speed_unseen(const ptc_speed *speed) {
+  return speed->blind | speed->quiet;
+}
+
 PTC_BEGIN_DECLARATIONS
 
 void ptc_interval_init(const ptc_config *config, uint32_t microseconds, ptc_interval *interval);

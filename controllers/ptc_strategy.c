@@ -18,13 +18,13 @@ static ptc_fixed current_of(const ptc_config *config, const ptc_fuse_config *par
 }
 
 // The load that holds a fuse `above` the air, and uses `spare` heat in the time behind `reach`.
-static ptc_fixed load_towards(ptc_fixed above, ptc_fixed spare, ptc_fixed reach) {
+PTC_APART ptc_fixed load_towards(ptc_fixed above, ptc_fixed spare, ptc_fixed reach) {
   return ptc_max(above + ptc_clamp(ptc_multiply(spare, reach), -MOST_LOAD, MOST_LOAD), 0);
 }
 
 // A current that settles below the trip, and no higher than the ceiling. With a taper, a fuse that
 // is cooler than that gets more.
-PTC_INLINE allowance safe_allowance(const ptc_config *config, const ptc_fuse *fuse) {
+static allowance safe_allowance(const ptc_config *config, const ptc_fuse *fuse) {
   ptc_fixed share = ptc_scale(config->safe_fraction, config->safe_fraction);
   ptc_fixed settled = ptc_min(ptc_blend(fuse->ambient, PTC_ONE, share), fuse->ceiling);
   ptc_fixed air = fuse->reach != 0 ? air_of(fuse) : fuse->ambient;
@@ -72,8 +72,8 @@ PTC_INLINE void weigh(const ptc_config *config, const ptc_fuse_config *part, ptc
 }
 
 // Above the ceiling, the horizon and the guard give the current that lets it cool back there.
-PTC_INLINE ptc_fixed most_current(const ptc_config *config, const ptc_fuse_config *part,
-                                  const ptc_fuse *fuse, ptc_fixed reserve) {
+static ptc_fixed most_current(const ptc_config *config, const ptc_fuse_config *part,
+                              const ptc_fuse *fuse, ptc_fixed reserve) {
   const bool predictive = config->strategy == PTC_PREDICTIVE;
   if (config->guard == 0 && !fuse->engaged &&
       (!predictive || fuse->time_to_trip >= config->horizon)) {

@@ -322,7 +322,7 @@
 ---@field priority? number
 --- (s) Time constant with which it is taken to slow down when no encoder sees it.
 ---@field coast_time? number
---- With no encoder, it reads that of a motor on the same shaft or side. Not with the article's belief.
+--- With no encoder, or one that fails, it reads that of a motor on the same shaft or side. Not with the article's belief.
 ---@field borrow_encoder? boolean
 
 --- `controller`: the firmware.

@@ -84,6 +84,20 @@ static void borrow_encoder(const scenario *nominal, const motor_part *part,
   }
 }
 
+// A motor with an encoder other than `encoder`, whose back-EMF is always this one's.
+static size_t find_twin(const scenario *nominal, size_t index, size_t encoder) {
+  const motor_part *part = &nominal->motors[index].part;
+  for (size_t k = 0; k < nominal->motor_count; k++) {
+    const motor_spec *other = &nominal->motors[k];
+    if (k != encoder && other->encoder.ticks != 0 && other->part.load == part->load &&
+        other->part.side == part->side &&
+        other->part.ke * other->part.gear == part->ke * part->gear) {
+      return k;
+    }
+  }
+  return index;
+}
+
 believed_motor believe_motor(const prepared_run *run, size_t index) {
   const bool article = run->nominal.controller.belief == BELIEF_ARTICLE;
   const motor_spec *motor = &run->nominal.motors[index];
@@ -99,6 +113,7 @@ believed_motor believe_motor(const prepared_run *run, size_t index) {
       .ke = stated_or(motor->firmware.ke, (low->ke + high->ke) / 2),
       .coast_time = stated_or(motor->firmware.coast_time, ARTICLE_COAST_TIME),
       .encoder = index,
+      .twin = index,
       .counts_a_turn = motor->encoder.ticks};
   if (article) {
     return believed;
@@ -113,6 +128,9 @@ believed_motor believe_motor(const prepared_run *run, size_t index) {
   believe_load(run, motor, &believed);
   if (motor->encoder.ticks == 0 && motor->firmware.borrow_encoder) {
     borrow_encoder(&run->nominal, &motor->part, &believed);
+  }
+  if (motor->firmware.borrow_encoder) {
+    believed.twin = find_twin(&run->nominal, index, believed.encoder);
   }
   return believed;
 }

@@ -9,7 +9,8 @@ typedef struct {
   double resistance, switch_resistance, diode_drop, inductance;
   double ke, emf_doubt, resistance_doubt;
   double coast_time, brake_time;
-  size_t encoder;       // the index of the motor whose encoder it reads
+  size_t encoder; // the index of the motor whose encoder it reads
+  size_t twin;    // the motor whose speed it takes if that encoder fails; its own index for none
   double counts_a_turn; // of that encoder for one turn of this motor; negative if reversed
 } believed_motor;
 

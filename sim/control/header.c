@@ -47,6 +47,8 @@ static void write_fuse(FILE *out, const ptc_fuse_config *fuse) {
   FIXED(fuse, warming, "");
   FIXED(fuse, coupling, "");
   FIXED(fuse, coating_time, "s");
+  WHOLE(fuse, stall_room);
+  WHOLE(fuse, stall_slope);
   fputs("    },\n", out);
 }
 
@@ -58,6 +60,15 @@ static void write_bank(FILE *out, const char *name, const ptc_bank_config *bank)
   FIXED(bank, auxiliary_current, "A");
   FIXED(bank, slack, "");
   fputs("  },\n", out);
+}
+
+// A member that holds 1 + the index of another motor, or 0.
+static void write_other(FILE *out, const char *member, int other, const c_name *motors) {
+  if (other) {
+    fprintf(out, "    .%s = 1 + ROBOT_MOTOR_%s,\n", member, motors[other - 1].text);
+  } else {
+    write_whole(out, 2, member, 0);
+  }
 }
 
 static void write_motor(FILE *out, const char *name, const char *bank, const c_name *motors,
@@ -81,11 +92,9 @@ static void write_motor(FILE *out, const char *name, const char *bank, const c_n
   FLAG(motor, brakes);
   FLAG(motor, free_running);
   FLAG(motor, count_reversed);
-  if (motor->count_of) {
-    fprintf(out, "    .count_of = 1 + ROBOT_MOTOR_%s,\n", motors[motor->count_of - 1].text);
-  } else {
-    WHOLE(motor, count_of);
-  }
+  write_other(out, "count_of", motor->count_of, motors);
+  write_other(out, "twin", motor->twin, motors);
+  WHOLE(motor, linger);
   FIXED(motor, emf_doubt, "");
   FIXED(motor, resistance_doubt, "");
   FIXED(motor, brake_time, "s");

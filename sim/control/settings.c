@@ -9,6 +9,7 @@
 #include "sim/base/memory.h"
 #include "sim/control/believed_fuse.h"
 #include "sim/control/believed_motor.h"
+#include "sim/control/reaction.h"
 
 #define TURN (2 * MATHS_PI) // rad
 #define RATED 25.0          // C at which a fuse's constants are stated
@@ -26,10 +27,6 @@ typedef struct {
   const prepared_run *run;
   const char *group, *name;
 } converter;
-
-static ptc_fixed to_fixed(double value) {
-  return (ptc_fixed)lround(value * PTC_ONE);
-}
 
 static ptc_fixed within(const converter *place, const char *what, double value, double low,
                         double high) {
@@ -123,6 +120,8 @@ static ptc_motor_config motor_settings(const converter *place, size_t index) {
       .free_running = bridge->free_running,
       .count_reversed = believed.counts_a_turn < 0,
       .count_of = (uint16_t)(believed.encoder == index ? 0 : believed.encoder + 1),
+      .twin =
+          (uint8_t)(believed.twin == index || believed.twin >= UINT8_MAX ? 0 : believed.twin + 1),
       .brake_time = to_fixed(believed.brake_time)};
   config.resistance = within(place, "resistance", believed.resistance, 0.001, 200);
   config.switch_resistance = within(place, "switch resistance", believed.switch_resistance, 0, 20);
@@ -257,6 +256,9 @@ limiter_settings settings_create(const prepared_run *run) {
   }
   settings.config.motors = settings.motors;
   settings.config.banks = settings.banks;
+  if (settings.config.guard != 0) {
+    reaction_allow_for(run, &settings);
+  }
   return settings;
 }
 

@@ -87,7 +87,7 @@ typedef struct {
   double ke;           // V s/rad
   double priority;     // its claim on the bank's budget
   double coast_time;   // s in which it is taken to slow down when no encoder sees it
-  bool borrow_encoder; // with no encoder, it reads that of a motor which turns with it
+  bool borrow_encoder; // with no sound encoder, it reads that of a motor which turns with it
 } motor_belief;
 
 typedef enum { ENCODER_SOUND, ENCODER_ZEROED, ENCODER_UNPLUGGED, ENCODER_REVERSED } encoder_fault;

@@ -196,8 +196,9 @@ static const field motor_belief_fields[] = {
      .otherwise = "from its load, and at least the article's 0.5",
      .help = "Time constant with which it is taken to slow down when no encoder sees it"},
     {FLAG(motor_belief, borrow_encoder, true),
-     .help = "With no encoder, it reads that of a motor on the same shaft or side. Not with the "
-             "article's belief"},
+     .help =
+         "With no encoder, or one that fails, it reads that of a motor on the same shaft or side. "
+         "Not with the article's belief"},
     {0}};
 
 const schema motor_belief_schema = {

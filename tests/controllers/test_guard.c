@@ -71,6 +71,10 @@ static ptc_motor_config any_guarded_motor(bool plausible) {
   motor.flux_per_count = one_in(4) ? 0 : motor.flux_per_count;
   motor.count_reversed = one_in(4);
   motor.count_of = (uint16_t)any_between(0, MOTORS + 1);
+  motor.twin = (uint8_t)any_between(0, MOTORS + 1);
+  motor.linger = (uint8_t)(one_in(2) ? 0 : any_size(1, 255));
+  motor.fuse.stall_room = (uint16_t)(one_in(2) ? 0 : any_bits());
+  motor.fuse.stall_slope = (uint16_t)any_size(1, UINT16_MAX);
   motor.emf_doubt = fixed(any_size(0.01, 0.5));
   motor.resistance_doubt = fixed(any_size(0.01, 0.5));
   motor.brake_time = fixed(any_size(0.001, 100));
@@ -154,7 +158,44 @@ START_TEST(the_guard_lets_an_inrush_pass_and_holds_a_stall_at_the_ceiling) {
   assert_close(rig_draw(&robot, 0).rms, 0.9 * sqrt(72.0 / 75), 0.02);
 }
 
+// At 85 C the heat is 0.8, so a room of 0.25 lacks 0.05, and a slope of 8 gives up 0.4 of the duty.
+START_TEST(a_hot_fuse_lowers_the_duty_of_a_motor_that_runs_free) {
+  rig robot;
+  rig_build(&robot, PTC_PREDICTIVE, 1);
+  robot.config.horizon = robot.config.guard = fixed(0.25);
+  robot.config.start_temperature = robot.config.ambient = fixed(85);
+  robot.motor_parts[0].deadband = 0;
+  robot.motor_parts[0].full_command = PTC_FULL_COMMAND;
+  ptc_fuse_config *fuse = _i ? &robot.bank_part.fuse : &robot.motor_parts[0].fuse;
+  fuse->stall_room = 65536 / 4;
+  fuse->stall_slope = 8 * 256;
+  robot.emf[0] = -7;
+  robot.request[0] = -PTC_FULL_COMMAND;
+  rig_start(&robot);
+  rig_run(&robot, 0.2);
+  assert_close(robot.command[0], -6000, 0.02);
+  ck_assert_int_eq(robot.motors[0].binding, _i ? PTC_BOUND_BY_BANK : PTC_BOUND_BY_MOTOR);
+}
+
+START_TEST(a_pulse_heats_for_as_long_as_the_bridge_may_keep_it) {
+  rig robot;
+  rig_build(&robot, PTC_HYSTERESIS, 1);
+  robot.config.guard = fixed(0.25);
+  robot.motor_parts[0].linger = (uint8_t)_i;
+  robot.request[0] = PTC_FULL_COMMAND;
+  rig_start(&robot);
+  robot.request[0] = 0;
+  int heated = 0;
+  for (int tick = 0; tick < 20; tick++) {
+    rig_tick(&robot, RIG_PERIOD_US);
+    heated += real(robot.motors[0].fuse.current) > 1;
+  }
+  ck_assert_int_eq(heated, 1 + _i);
+}
+
 void add_tests(TCase *tests) {
+  tcase_add_loop_test(tests, a_hot_fuse_lowers_the_duty_of_a_motor_that_runs_free, 0, 2);
+  tcase_add_loop_test(tests, a_pulse_heats_for_as_long_as_the_bridge_may_keep_it, 0, 4);
   tcase_add_test(tests, a_coated_fuse_is_within_half_a_kelvin_of_two_nodes);
   tcase_add_test(tests, mirrored_requests_give_mirrored_commands_that_never_exceed_them);
   tcase_add_test(tests, the_guard_lets_an_inrush_pass_and_holds_a_stall_at_the_ceiling);

@@ -15,6 +15,10 @@ STALL = DATA / "examples/stall.lua"
 SEARCHES = int(os.environ.get("PTCSIM_SEARCHES", 10 if SANITIZED else 250))
 DRAWS = 2 if SANITIZED else 20
 STRATEGIES = ["hysteresis", "predictive"]
+HARD_ROBOTS = {"a bridge that brakes a heavy flywheel": 16917301292099,
+               "motors that hit a stop together on a hot bank": 10541268418808,
+               "a loop much faster than the bridge's frame": 10541268419056,
+               "a faulty encoder on a shaft that another motor turns": 16917301290606}
 
 both_strategies = pytest.mark.parametrize("kind", STRATEGIES)
 both_beliefs = pytest.mark.parametrize("belief", ["rated", "tolerances"])
@@ -160,10 +164,12 @@ def test_the_search_finds_no_trip(kind, belief, tmp_path):
     assert list(np.flatnonzero(runs["trips"])) == []
 
 
-def test_a_hot_fuse_does_not_short_a_heavy_flywheel_through_a_bridge_that_brakes():
-    summary = ptcsim_json("run", DATA / "search/adversary.lua", "--draw", "--seed", 16917301292099,
-                          "--set", "controller.kind=predictive", "--no-trace")
-    assert summary["trips"] == 0 and summary["margin"] < 10
+@both_beliefs
+@pytest.mark.parametrize("seed", HARD_ROBOTS.values(), ids=HARD_ROBOTS)
+def test_the_hardest_robots_of_the_search_do_not_trip(seed, belief):
+    summary = ptcsim_json("run", DATA / "search/adversary.lua", "--draw", "--seed", seed, "--no-trace",
+                          *sets("controller.kind=predictive", f"controller.belief={belief}"))
+    assert summary["trips"] == 0 and 1 < summary["margin"] < 20
 
 
 @pytest.mark.skipif(SANITIZED, reason="too slow")

@@ -1,0 +1,139 @@
+#include "sim/control/reaction.h"
+
+#include <math.h>
+
+#include "controllers/ptc_current.h"
+#include "plant/maths.h"
+#include "sim/control/believed_motor.h"
+
+#define RATED 25.0    // C at which a fuse's heat is 0
+#define SPARE 0.5     // K that a stall must leave
+#define READINGS 1.25 // to see a stall: one that begins between two shows only in part at first
+#define MOST_ROOM 0.5 // of the heat between the air and the trip, so that a cool robot is free
+#define BISECTIONS 12
+#define SAG_PASSES 4
+
+// The motors that one obstacle can stop together, and the fuse that then carries their current.
+typedef struct {
+  const prepared_run *run;
+  const limiter_settings *settings;
+  size_t motor;    // one of them; the others share its load and its bank
+  bool whole_bank; // otherwise it stalls alone, and the fuse is its own
+} stall;
+
+static const ptc_fuse_config *fuse_of(const stall *event) {
+  const ptc_motor_config *motor = &event->settings->motors[event->motor];
+  return event->whole_bank ? &event->settings->banks[motor->bank].fuse : &motor->fuse;
+}
+
+static double hot_resistance(const ptc_fuse_config *fuse) {
+  return from_fixed(fuse->resistance) * (1 + from_fixed(fuse->growth));
+}
+
+static ptc_draw stalled_draw(const ptc_motor_config *motor, bool hot, double volts, double duty) {
+  ptc_circuit circuit;
+  ptc_circuit_init(&circuit, motor,
+                   hot ? to_fixed(hot_resistance(&motor->fuse)) : motor->fuse.resistance);
+  circuit.supply = to_fixed(clamp(volts, 0, 66));
+  circuit.emf = 0;
+  circuit.mean_only = false;
+  ptc_draw draw;
+  ptc_draw_at(&circuit, to_fixed(duty), &draw);
+  return draw;
+}
+
+// A RMS through the fuse. Any motors on other loads are taken to draw half of what a bank holds.
+static double stall_current(const stall *event, double duty) {
+  const scenario *nominal = &event->run->nominal;
+  const motor_part *first = &nominal->motors[event->motor].part;
+  const ptc_bank_config *bank = &event->settings->banks[first->bank];
+  const size_t battery = nominal->banks[first->bank].part.battery;
+  const double open = event->run->highest.batteries[battery].part.voltage;
+  const double source =
+      event->run->lowest.batteries[battery].part.resistance + from_fixed(bank->fuse.resistance);
+  double volts = open;
+  double current = 0;
+  for (int pass = 0; pass < SAG_PASSES; pass++) {
+    double mean = 0, locked = 0, drifting = 0, others = 0;
+    for (size_t m = 0; m < nominal->motor_count; m++) {
+      const motor_part *part = &nominal->motors[m].part;
+      if (event->whole_bank ? part->bank != first->bank : m != event->motor) {
+        continue;
+      }
+      if (part->load != first->load) {
+        others = from_fixed(bank->fuse.hold_current) / 2;
+        continue;
+      }
+      ptc_draw draw = stalled_draw(&event->settings->motors[m], !event->whole_bank, volts, duty);
+      mean += from_fixed(draw.supply);
+      drifting += part->bridge.free_running ? square(from_fixed(draw.ripple)) : 0;
+      locked += part->bridge.free_running ? 0 : from_fixed(draw.ripple);
+      current = from_fixed(draw.winding);
+    }
+    if (event->whole_bank) {
+      current = sqrt(square(mean + others + from_fixed(bank->auxiliary_current)) +
+                     from_fixed(bank->ripple_share) * (drifting + square(locked)));
+    }
+    volts = open / (1 + source * mean / fmax(volts, 1e-3));
+  }
+  return current;
+}
+
+// s from a stall to the first command that answers it.
+static double reaction_time(const scenario *highest, const bridge_part *bridge) {
+  const controller_spec *controller = &highest->controller;
+  double reading = fmax(controller->period + controller->sensors.jitter, controller->speed_window);
+  return READINGS * reading + controller->sensors.latency + bridge->latency + bridge->frame;
+}
+
+static double heat_of(const ptc_fuse_config *fuse, double temperature) {
+  return (temperature - RATED) / (from_fixed(fuse->trip_temperature) - RATED);
+}
+
+// The heat that the stall adds to a hot fuse before it is answered, with some to spare.
+static double needed_room(const stall *event, double duty) {
+  const ptc_fuse_config *fuse = fuse_of(event);
+  const scenario *highest = &event->run->highest;
+  double cooling = 1 - heat_of(fuse, from_fixed(event->settings->config.ambient));
+  double load = square(stall_current(event, duty) / from_fixed(fuse->hold_current));
+  double time = reaction_time(highest, &highest->motors[event->motor].part.bridge);
+  return heat_of(fuse, RATED + SPARE) + (load - cooling) * time / from_fixed(fuse->time_constant);
+}
+
+// The need grows ever faster with the duty, so a straight line from the ceiling lies on its safe
+// side. Of its stalls, a fuse allows for the one that needs the most.
+static void make_room(const stall *event, ptc_fuse_config *fuse) {
+  if (fuse->hold_current == 0) {
+    return;
+  }
+  const ptc_config *config = &event->settings->config;
+  double margin = heat_of(fuse, RATED + from_fixed(config->margin));
+  double most = MOST_ROOM * fmin(1 - heat_of(fuse, from_fixed(config->ambient)), 1);
+  double room = fmin(needed_room(event, 1), most);
+  if (room <= margin || room * 65536 <= fuse->stall_room) {
+    return;
+  }
+  double duty = 0;
+  for (int k = 1; k <= BISECTIONS; k++) {
+    duty += needed_room(event, duty + ldexp(1, -k)) <= margin ? ldexp(1, -k) : 0;
+  }
+  fuse->stall_room = (uint16_t)ceil(room * 65536);
+  fuse->stall_slope = (uint16_t)fmin(ceil((1 - duty) / (room - margin) * 256), UINT16_MAX);
+}
+
+// Only a bridge that coasts behind a diode is sure to draw more at the larger command.
+static uint8_t linger_ticks(const controller_spec *controller, const bridge_part *bridge) {
+  if (bridge->mode == BRIDGE_SYNCHRONOUS || bridge_brakes(bridge)) {
+    return 0;
+  }
+  return (uint8_t)fmin(round(bridge->frame / controller->period), UINT8_MAX);
+}
+
+void reaction_allow_for(const prepared_run *run, limiter_settings *settings) {
+  for (size_t m = 0; m < run->nominal.motor_count; m++) {
+    ptc_motor_config *motor = &settings->motors[m];
+    motor->linger = linger_ticks(&run->nominal.controller, &run->highest.motors[m].part.bridge);
+    make_room(&(stall){run, settings, m, false}, &motor->fuse);
+    make_room(&(stall){run, settings, m, true}, &settings->banks[motor->bank].fuse);
+  }
+}
