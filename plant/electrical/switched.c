@@ -80,6 +80,15 @@ void switched_unblock(const plant_model *model, const plant_work *work, const do
   }
 }
 
+uint64_t switched_circuit(const plant_model *model, const plant_mode *mode) {
+  uint64_t hash = 0;
+  for (const motor_mode *now = mode->motors; now < mode->motors + model->motor_count; now++) {
+    int path = now->conducts ? 3 * (int)now->path.coupling + now->direction + 5 : 0;
+    hash = (hash + (uint64_t)path + 1) * 0x9E3779B97F4A7C15U;
+  }
+  return hash;
+}
+
 void switched_guards(const plant_model *model, const plant_mode *mode, const plant_work *work,
                      const double *y, double *guards) {
   for (size_t k = 0; k < model->motor_count; k++, guards += 2) {

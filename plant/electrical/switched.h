@@ -20,6 +20,9 @@ void switched_route(const plant_model *model, plant_mode *mode, double *y);
 void switched_unblock(const plant_model *model, const plant_work *work, const double *y,
                       plant_mode *mode);
 
+// A hash of which switches and diodes conduct.
+uint64_t switched_circuit(const plant_model *model, const plant_mode *mode);
+
 // Two for each motor. If any is blocked, `work` must be that of `y`.
 void switched_guards(const plant_model *model, const plant_mode *mode, const plant_work *work,
                      const double *y, double *guards);

@@ -1,11 +1,13 @@
 // The fast solver. Each step is explicit if the plant is not stiff over its length, and linearly
-// implicit if it is. No earlier solution is carried from step to step.
+// implicit if it is. Between close PWM edges it is explicit, with an exponential guide.
+// No earlier solution is carried from step to step.
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "plant/jacobian.h"
 #include "sim/base/memory.h"
+#include "sim/solver/guide.h"
 #include "sim/solver/linear.h"
 #include "sim/solver/methods.h"
 
@@ -24,23 +26,31 @@ enum { MOST_GUARD_PASSES = 60, VECTOR_WIDTH = 4 };
 #define SUSPECT_REACH 0.5
 enum { MOST_SUSPICIONS = 5, DISTRUST_STEPS = 50 };
 
+// Over a guided step's reach, the rule for the integrals errs by this share of its estimate.
+#define GUIDED_SHARE (1. / 32)
+#define GUIDED_STEPS 8.0 // in a segment; a longer one settles, and then implicit steps cost less
+enum { SOLUTION = MOST_STAGES, EMBEDDED, ROWS }; // the rows of a method, after one for each stage
+
 typedef struct {
   solver base;
   solver_problem problem;
   linear_system *linear;
+  guide *guide; // NULL with averaged PWM
+  guide_row rows[ROWS];
+  bool guided; // in this segment
   const one_step_method *explicit_method;
   const one_step_method *method; // of the last step
   double start, length;          // s, of the last step
   double time;                   // s reached
   double wanted;                 // s: the next step's length
-  double opening;                // s: the same, for the first step after a restart
-  double stiffness;              // 1/s
-  bool fresh;                    // no step has been taken since the restart
-  size_t suspicions;             // in this segment
-  size_t distrust;               // steps for which the stiffness estimate is ignored
-  double *storage;               // behind all the arrays below
-  double *before, *after;        // the vector at each end of the last step
-  double *rate;                  // at `before`
+  double opening[2];      // s: the same, for the first step after a restart; unguided and guided
+  double stiffness;       // 1/s
+  bool fresh;             // no step has been taken since the restart
+  size_t suspicions;      // in this segment
+  size_t distrust;        // steps for which the stiffness estimate is ignored
+  double *storage;        // behind all the arrays below
+  double *before, *after; // the vector at each end of the last step
+  double *rate;           // at `before`
   double *stages[MOST_STAGES];
   double *scratch, *weights, *error;
   double *guards[3]; // at the near and far ends of a bracket, and on trial
@@ -98,6 +108,15 @@ BUSY static void add_stages(const fast_solver *self, const double *restrict from
   }
 }
 
+// The vector that one row of the method gives.
+static void follow_row(const fast_solver *self, size_t row, const double *weights, size_t count,
+                       size_t size, double *to) {
+  add_stages(self, self->before, self->length, weights, count, size, to);
+  if (self->method == &lobatto_method) {
+    guide_correct(self->guide, &self->rows[row], to);
+  }
+}
+
 // With s = sum c[j] k[j] / gamma, the stage's equation is (I - h gamma J)(k + s) = f + s.
 static void solve_stage(fast_solver *self, size_t index) {
   size_t states = self->problem.model->state_count;
@@ -115,11 +134,13 @@ static bool find_stages(fast_solver *self) {
   if (method->gamma > 0 && !linear_factor(self->linear, method->gamma * self->length)) {
     return false;
   }
+  if (method == &lobatto_method) {
+    guide_expand(self->guide, self->rate, self->length, self->length * self->stiffness);
+  }
   memcpy(self->stages[0], self->rate, bytes_of(self));
   for (size_t i = 0; i < method->stages; i++) {
     if (i > 0) {
-      add_stages(self, self->before, self->length, method->a[i], i, p->model->state_count,
-                 self->scratch);
+      follow_row(self, i, method->a[i], i, p->model->state_count, self->scratch);
       if (!plant_rates(p->model, p->mode, p->work, self->scratch, self->stages[i])) {
         return false;
       }
@@ -141,12 +162,13 @@ static double attempt(fast_solver *self) {
   size_t controlled = solver_controlled(model);
   // Where the last stage is at the solution, the same sum gives the same bits, and so finds it
   // cached.
-  add_stages(self, self->before, self->length, method->b, method->stages, model->vector_size,
-             self->after);
-  add_stages(self, self->before, self->length, method->embedded, method->stages, controlled,
-             self->scratch);
+  follow_row(self, SOLUTION, method->b, method->stages, model->vector_size, self->after);
+  follow_row(self, EMBEDDED, method->embedded, method->stages, controlled, self->scratch);
   for (size_t k = 0; k < controlled; k++) {
     self->error[k] = self->after[k] - self->scratch[k];
+  }
+  for (size_t k = model->state_count; k < controlled && method == &lobatto_method; k++) {
+    self->error[k] *= GUIDED_SHARE;
   }
   return solver_norm(self->error, self->weights, controlled);
 }
@@ -158,6 +180,20 @@ static double step_factor(const one_step_method *method, double error) {
 
 BUSY static void weigh(fast_solver *self) {
   solver_weigh(&self->problem, self->before, self->weights);
+}
+
+static void choose_step(fast_solver *self, double room) {
+  self->length = room <= STRETCH * self->wanted ? room : smaller(self->wanted, room / 2);
+  double reach = self->length * self->stiffness;
+  if (self->distrust) {
+    self->distrust--;
+    self->method = &stiff_method;
+  } else if (self->guided) {
+    self->method = &lobatto_method;
+    self->length /= larger(ceil(reach / GUIDED_REACH), 1);
+  } else {
+    self->method = reach <= EXPLICIT_REACH ? self->explicit_method : &stiff_method;
+  }
 }
 
 // Tries ever shorter steps from `before` until one is accurate enough.
@@ -175,15 +211,17 @@ static bool advance(fast_solver *self, double room) {
   if (self->fresh || self->method != &fourth_order_method || self->length > FIRST_STEP) {
     self->stiffness = plant_stiffness(p->model, p->mode, p->work, self->before);
   }
+  bool brief = self->guide && (self->start + room) * self->stiffness <= GUIDED_STEPS * GUIDED_REACH;
+  self->guided &= brief;
+  if (self->fresh) {
+    self->guided = self->guide && guide_turn_to(self->guide, p, self->before, self->rate) && brief;
+    self->wanted = self->opening[self->guided];
+  }
   bool linearised = false;
   weigh(self);
   while (self->wanted > SHORTEST_STEP) {
-    bool reaches = room <= STRETCH * self->wanted;
-    self->length = reaches ? room : smaller(self->wanted, room / 2);
+    choose_step(self, room);
     double reach = self->length * self->stiffness;
-    self->method =
-        reach <= EXPLICIT_REACH && !self->distrust ? self->explicit_method : &stiff_method;
-    self->distrust -= self->distrust > 0;
     if (self->method == &stiff_method && !linearised) {
       linear_update(self->linear, p, self->before);
       linearised = true;
@@ -193,6 +231,9 @@ static bool advance(fast_solver *self, double room) {
     // A step cut short by the stop says nothing against a longer one.
     bool cut_short = self->length < self->wanted && allowed > self->length;
     self->wanted = cut_short ? larger(allowed, self->wanted) : allowed;
+    if (brief && (error > 1 || !(self->fresh || self->guided))) {
+      guide_regret(self->guide, self->guided ? 1 : self->method->stages);
+    }
     if (error <= 1) {
       return true;
     }
@@ -207,10 +248,13 @@ static bool advance(fast_solver *self, double room) {
 static void vector_at(const fast_solver *self, double fraction, size_t size, double *y) {
   double weights[MOST_STAGES];
   for (size_t j = 0; j < MOST_STAGES; j++) {
-    const double *dense = self->method->dense[j];
-    weights[j] = fraction * (dense[0] + fraction * (dense[1] + fraction * dense[2]));
+    weights[j] = method_dense(self->method, j, fraction);
   }
   add_stages(self, self->before, self->length, weights, self->method->stages, size, self->error);
+  if (self->method == &lobatto_method) {
+    guide_row row = guide_row_of(self->method, weights, fraction);
+    guide_correct(self->guide, &row, self->error);
+  }
   memcpy(y, self->error, size * sizeof *y);
 }
 
@@ -270,7 +314,9 @@ static step_outcome step(solver *base, double stop, double *time, double *y) {
   if (!advance(self, room)) {
     return STEP_FAILED;
   }
-  self->opening = self->fresh ? self->wanted : self->opening;
+  if (self->fresh) {
+    self->opening[self->guided] = self->wanted;
+  }
   self->fresh = false;
 
   if (guards_at(self, self->after, self->guards[1])) {
@@ -289,7 +335,6 @@ static void restart(solver *base, const double *y) {
   memcpy(self->after, y, bytes_of(self));
   self->time = 0;
   self->suspicions = self->distrust = 0;
-  self->wanted = self->opening;
   self->fresh = true;
 }
 
@@ -302,8 +347,19 @@ static void interpolate(solver *base, double time, double *y) {
 static void destroy(solver *base) {
   fast_solver *self = (fast_solver *)base;
   linear_free(self->linear);
+  guide_free(self->guide);
   free(self->storage);
   free(self);
+}
+
+static void start_guide(fast_solver *self) {
+  const one_step_method *method = &lobatto_method;
+  self->guide = guide_create(self->problem.model);
+  for (size_t i = 0; i < method->stages; i++) {
+    self->rows[i] = guide_row_of(method, method->a[i], method_node(method, i));
+  }
+  self->rows[SOLUTION] = guide_row_of(method, method->b, 1);
+  self->rows[EMBEDDED] = guide_row_of(method, method->embedded, 1);
 }
 
 solver *fast_solver_create(solver_problem problem) {
@@ -311,17 +367,20 @@ solver *fast_solver_create(solver_problem problem) {
   *self = (fast_solver){.base = {restart, step, interpolate, destroy},
                         .problem = problem,
                         .linear = linear_create(problem.model),
-                        .opening = FIRST_STEP};
+                        .opening = {FIRST_STEP, FIRST_STEP}};
   // An averaged segment mostly takes one step, which should be cheap. A switched one takes several.
   self->explicit_method =
       problem.model->pwm == PWM_AVERAGED ? &third_order_method : &fourth_order_method;
+  if (problem.model->pwm == PWM_SWITCHED) {
+    start_guide(self);
+  }
   double **arrays[] = {&self->before,    &self->after,     &self->rate,      &self->scratch,
                        &self->stages[0], &self->stages[1], &self->stages[2], &self->stages[3],
                        &self->stages[4], &self->guards[0], &self->guards[1], &self->guards[2],
                        &self->weights,   &self->error};
   size_t count = sizeof arrays / sizeof(double **);
-  size_t size =
-      problem.model->vector_size + problem.model->guard_count + VECTOR_WIDTH; // enough for either
+  size_t size = problem.model->vector_size + problem.model->guard_count +
+                GUIDE_WIDTH; // enough for any of them
   self->storage = allocate(count * size, sizeof(double));
   for (size_t k = 0; k < count; k++) {
     *arrays[k] = self->storage + k * size;

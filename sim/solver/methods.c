@@ -26,6 +26,25 @@ const one_step_method fourth_order_method = {
               {0, -1, 1}},
 };
 
+#define ROOT5 2.23606797749979
+
+// The fourth-order method whose stages lie at Lobatto's points. Where a guide makes the stages
+// exact, integrals get a rule of sixth order.
+const one_step_method lobatto_method = {
+    .stages = 4,
+    .order = 4,
+    .a = {{0},
+          {(5 - ROOT5) / 10},
+          {-(5 + 3 * ROOT5) / 20, (3 + ROOT5) / 4},
+          {(5 * ROOT5 - 1) / 4, -(5 + 3 * ROOT5) / 4, (5 - ROOT5) / 2}},
+    .b = {1. / 12, 5. / 12, 5. / 12, 1. / 12},
+    .embedded = {1. / 6, (5 - ROOT5) / 12, (5 + ROOT5) / 12, 0},
+    .dense = {{1, -3, 10. / 3, -5. / 4},
+              {0, 5 * (1 + ROOT5) / 4, -5 * (1 + 3 * ROOT5) / 6, 5 * ROOT5 / 4},
+              {0, 5 * (1 - ROOT5) / 4, -5 * (1 - 3 * ROOT5) / 6, -5 * ROOT5 / 4},
+              {0, 0.5, -5. / 3, 5. / 4}},
+};
+
 // Rang and Angermann's ROS34PW2. It is L-stable, and as a W-method keeps its order with an
 // inexact Jacobian.
 const one_step_method stiff_method = {

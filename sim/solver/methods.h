@@ -1,8 +1,8 @@
-// The fast solver's methods. Each has an error estimate and an interpolant of one order lower, and
+// The fast solver's methods. Each has an error estimate and an interpolant of lower order, and
 // the form
 //
 //   (I - h gamma J) k[i] = f(y + h sum a[i][j] k[j]) + h J sum c[i][j] k[j],   j < i
-//   y(t + s h) = y + h sum k[i] (dense[i][0] s + dense[i][1] s^2 + dense[i][2] s^3)
+//   y(t + s h) = y + h sum k[i] (dense[i][0] s + ... + dense[i][3] s^4)
 #ifndef SIM_SOLVER_METHODS_H
 #define SIM_SOLVER_METHODS_H
 
@@ -18,11 +18,28 @@ typedef struct {
   double c[MOST_STAGES][MOST_STAGES];
   double b[MOST_STAGES];        // the solution's weights
   double embedded[MOST_STAGES]; // those of the one that estimates its error
-  double dense[MOST_STAGES][3];
+  double dense[MOST_STAGES][4];
 } one_step_method;
+
+// The fraction of the step at which a stage lies.
+static inline double method_node(const one_step_method *method, size_t stage) {
+  double node = 0;
+  for (size_t j = 0; j < stage; j++) {
+    node += method->a[stage][j];
+  }
+  return node;
+}
+
+// A stage's weight in the vector at a `fraction` of the step.
+static inline double method_dense(const one_step_method *method, size_t stage, double fraction) {
+  const double *dense = method->dense[stage];
+  return fraction *
+         (dense[0] + fraction * (dense[1] + fraction * (dense[2] + fraction * dense[3])));
+}
 
 extern const one_step_method third_order_method;
 extern const one_step_method fourth_order_method;
+extern const one_step_method lobatto_method;
 extern const one_step_method stiff_method;
 
 #endif

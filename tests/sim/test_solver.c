@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "sim/base/memory.h"
+#include "sim/solver/guide.h"
 #include "sim/solver/linear.h"
 #include "sim/solver/methods.h"
 #include "tests/support/suite.h"
@@ -148,9 +149,9 @@ static double dot(const double *a, const double *b) {
 
 // Hairer and Wanner's conditions for W-methods, of which an explicit method is the case c = 0.
 START_TEST(methods_are_of_third_order) {
-  const one_step_method *m = _i == 0   ? &stiff_method
-                             : _i == 1 ? &third_order_method
-                                       : &fourth_order_method;
+  const one_step_method *const methods[] = {&stiff_method, &third_order_method,
+                                            &fourth_order_method, &lobatto_method};
+  const one_step_method *m = methods[_i];
   const double one[] = {1, 1, 1, 1, 1};
   double at[MOST_STAGES];
   double g[MOST_STAGES];
@@ -166,8 +167,8 @@ START_TEST(methods_are_of_third_order) {
     third[2] += m->b[i] * dot(m->a[i], g);
     third[3] += m->b[i] * (dot(m->c[i], at) + m->gamma * at[i]);
     third[4] += m->b[i] * (dot(m->c[i], g) + m->gamma * g[i]);
-    halfway[i] = m->dense[i][0] / 2 + m->dense[i][1] / 4 + m->dense[i][2] / 8;
-    ck_assert_double_eq_tol(m->dense[i][0] + m->dense[i][1] + m->dense[i][2], m->b[i], 1e-12);
+    halfway[i] = method_dense(m, i, 0.5);
+    ck_assert_double_eq_tol(method_dense(m, i, 1), m->b[i], 1e-12);
   }
   const double residuals[] = {dot(m->b, one) - 1,
                               dot(m->b, at) - 0.5,
@@ -189,17 +190,69 @@ START_TEST(methods_are_of_third_order) {
 END_TEST
 
 // One step of y' = y from 1 gives the Taylor series of e, up to its order.
-START_TEST(the_fourth_order_method_matches_the_exponential) {
+START_TEST(the_fourth_order_methods_match_the_exponential) {
+  const one_step_method *m = _i ? &lobatto_method : &fourth_order_method;
   double k[MOST_STAGES] = {0};
   for (size_t i = 0; i < MOST_STAGES; i++) {
-    k[i] = 1 + dot(fourth_order_method.a[i], k);
+    k[i] = 1 + dot(m->a[i], k);
   }
-  assert_close(1 + dot(fourth_order_method.b, k), 1 + 1 + 1. / 2 + 1. / 6 + 1. / 24, 1e-14);
+  assert_close(1 + dot(m->b, k), 1 + 1 + 1. / 2 + 1. / 6 + 1. / 24, 1e-14);
+}
+END_TEST
+
+START_TEST(lobattos_points_integrate_a_fifth_power) {
+  double powers[MOST_STAGES];
+  for (size_t i = 0; i < MOST_STAGES; i++) {
+    powers[i] = pow(method_node(&lobatto_method, i), 5);
+  }
+  assert_close(dot(lobatto_method.b, powers), 1. / 6, 1e-14);
+}
+END_TEST
+
+// 8 V across 2 ohm and 1 mH. With no weights, a row misses the whole of the solution.
+START_TEST(a_guide_gives_a_windings_exponential) {
+  plant_model model = plant_model_allocate(1, 1, 1, 1, allocate);
+  model.pwm = PWM_SWITCHED;
+  model.batteries[0].part = (battery_part){.voltage = 8, .resistance = 0.5};
+  model.loads[0].part = (load_part){.kind = LOAD_SPEED};
+  model.motors[0].part = (motor_part){.gear = 1,
+                                      .efficiency = 1,
+                                      .resistance = 1.5,
+                                      .inductance = 1e-3,
+                                      .bridge = {.frequency = 1000, .current_limit = INFINITY}};
+  plant_model_build(&model, allocate);
+  plant_mode mode = plant_mode_create(&model, allocate);
+  plant_work work = plant_work_create(&model, 0, allocate);
+  const solver_problem problem = {.model = &model, .mode = &mode, .work = &work};
+  double y[100] = {0};
+  double rate[100];
+  drive_fully(&model, &mode, y);
+  plant_settle(&model, &mode, &work, y);
+  plant_rates(&model, &mode, &work, y, rate);
+
+  guide *lead = guide_create(&model);
+  ck_assert(!guide_turn_to(lead, &problem, y, rate));
+  guide_regret(lead, 100);
+  ck_assert(guide_turn_to(lead, &problem, y, rate));
+  guide_expand(lead, rate, GUIDED_REACH * 5e-4, GUIDED_REACH);
+  const guide_row whole = guide_row_of(&lobatto_method, (double[MOST_STAGES]){0}, 1);
+  guide_correct(lead, &whole, y);
+  assert_close(y[model.motors[0].current_state], 4 + (1.2 - 4) * exp(-GUIDED_REACH), 1e-6);
+
+  mode.motors[0].legs.a = LEG_LOW;
+  plant_settle(&model, &mode, &work, y);
+  ck_assert(!guide_turn_to(lead, &problem, y, rate));
+  guide_free(lead);
+  plant_work_free(&work);
+  plant_mode_free(&mode);
+  plant_model_free(&model);
 }
 END_TEST
 
 void add_tests(TCase *tests) {
   tcase_add_loop_test(tests, solves_the_linearised_plant, 0, 4);
-  tcase_add_loop_test(tests, methods_are_of_third_order, 0, 3);
-  tcase_add_test(tests, the_fourth_order_method_matches_the_exponential);
+  tcase_add_loop_test(tests, methods_are_of_third_order, 0, 4);
+  tcase_add_loop_test(tests, the_fourth_order_methods_match_the_exponential, 0, 2);
+  tcase_add_test(tests, lobattos_points_integrate_a_fifth_power);
+  tcase_add_test(tests, a_guide_gives_a_windings_exponential);
 }
