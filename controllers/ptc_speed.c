@@ -56,7 +56,7 @@ PTC_INLINE ptc_fixed approach(const ptc_interval *interval, ptc_fixed from, ptc_
 
 // A motor that is driven against its motion slows down. If its count says that it speeds up
 // instead, either its load is the stronger or its encoder is reversed. The doubt lasts until it
-// has sped up the way that it is driven.
+// has sped up the way that it is driven: slowing proves nothing, since a low duty can brake.
 PTC_INLINE void weigh_direction(ptc_speed *speed, ptc_fixed before, ptc_fixed duty) {
   ptc_fixed emf = duty < 0 ? -speed->emf : speed->emf;
   if (emf >= 0 && speed->trust == 0) {
@@ -64,7 +64,8 @@ PTC_INLINE void weigh_direction(ptc_speed *speed, ptc_fixed before, ptc_fixed du
   }
   ptc_fixed gain = emf - (duty < 0 ? -before : before);
   int32_t least = emf >= 0 && speed->trust >= -MOST_TRUST ? speed->trust : -2 * MOST_TRUST;
-  speed->trust = (int16_t)ptc_clamp(speed->trust + gain / (1 << TRUST_BITS), least, 0);
+  int32_t most = emf < 0 && speed->trust < -MOST_TRUST ? speed->trust : 0;
+  speed->trust = (int16_t)ptc_clamp(speed->trust + gain / (1 << TRUST_BITS), least, most);
 }
 
 // Returns false for the second unbelievable reading in a row. The first keeps the previous speed.
