@@ -24,13 +24,8 @@ void ptc_interval_init(const ptc_config *config, uint32_t microseconds, ptc_inte
 }
 
 void ptc_speed_init(const ptc_motor_config *motor, ptc_speed *speed) {
-  speed->count = 0;
-  speed->emf = 0;
-  speed->unseen_emf = 0;
-  speed->silent_ms[0] = speed->silent_ms[1] = 0;
-  speed->skipped = speed->quiet = false;
+  ptc_clear(speed, sizeof *speed);
   speed->synchronous = motor->synchronous;
-  speed->trust = 0;
   speed->blind = motor->flux_per_count == 0;
 }
 
@@ -48,8 +43,8 @@ static ptc_fixed emf_of(uint64_t volts_per_count, int32_t counts) {
 }
 
 // Rounds towards `from` under a guard, so that both directions are alike to the last bit.
-PTC_INLINE ptc_fixed approach(const ptc_interval *interval, ptc_fixed from, ptc_fixed to,
-                              ptc_fixed fraction) {
+PTC_APART ptc_fixed approach(const ptc_interval *interval, ptc_fixed from, ptc_fixed to,
+                             ptc_fixed fraction) {
   return interval->guarded && to < from ? from - ptc_scale(from - to, fraction)
                                         : ptc_blend(from, to, fraction);
 }
@@ -69,8 +64,9 @@ PTC_INLINE void weigh_direction(ptc_speed *speed, ptc_fixed before, ptc_fixed du
 }
 
 // Returns false for the second unbelievable reading in a row. The first keeps the previous speed.
-PTC_INLINE bool read_encoder(const ptc_motor_config *motor, ptc_speed *speed,
-                             const ptc_interval *interval, uint32_t count, ptc_fixed supply) {
+PTC_APART bool read_encoder(const ptc_motor_config *motor, ptc_speed *speed,
+                            const ptc_interval *interval, uint32_t count, ptc_fixed supply,
+                            ptc_fixed duty) {
   uint64_t per_count = (uint64_t)motor->flux_per_count * interval->rate >> 20; // V, times 2^28
   int32_t counts = unwrapped(motor, count - speed->count);
   ptc_fixed emf = emf_of(per_count, counts);
@@ -79,20 +75,30 @@ PTC_INLINE bool read_encoder(const ptc_motor_config *motor, ptc_speed *speed,
   bool too_fast = emf > fastest;
   emf = counts < 0 ? -emf : emf;
 
-  // Zeroing a small count gives a possible speed, but a sudden one that ends close to zero.
-  bool zeroed = !speed->skipped && ptc_abs(emf - speed->emf) > (supply >> 2) + grain &&
-                speed->count != 0 && emf_of(per_count, unwrapped(motor, count)) <= fastest;
+  // Zeroing a small count gives a possible speed, but a sudden one that ends close to zero. A
+  // guard doubts any sudden speed, since a fault that begins between two readings can give any.
+  ptc_fixed change = ptc_abs(emf - speed->emf);
+  bool sudden = !speed->skipped && change > (supply >> 2) + grain &&
+                (interval->guarded ||
+                 (speed->count != 0 && emf_of(per_count, unwrapped(motor, count)) <= fastest));
   bool broken = too_fast && speed->skipped;
-  speed->skipped = too_fast || zeroed;
-  speed->quiet = interval->guarded && zeroed && !too_fast; // or it may have hit a stop
-  if (!speed->skipped) {
-    // No load turns round within a tick at the same speed.
-    if (interval->guarded && ptc_abs(emf + speed->emf) < ptc_abs(speed->emf) / 2 - grain) {
-      speed->trust = -2 * MOST_TRUST;
-    }
-    speed->emf = approach(interval, speed->emf, emf, interval->smoothing);
+  speed->skipped = too_fast || sudden;
+  speed->quiet = interval->guarded && sudden && !too_fast; // or it may have hit a stop
+  if (speed->skipped) {
+    return !broken;
   }
-  return !broken;
+  // No load turns round so soon at much the same speed.
+  ptc_fixed before = speed->emf;
+  if (interval->guarded && 3 * (ptc_abs(emf + before) + grain) < change) {
+    speed->trust = -2 * MOST_TRUST;
+    speed->emf = emf;
+  } else {
+    speed->emf = approach(interval, before, emf, interval->smoothing);
+    if (interval->guarded && duty != 0) {
+      weigh_direction(speed, before, duty);
+    }
+  }
+  return true;
 }
 
 // A stalled motor is silent too, but seldom when driven both ways.
@@ -131,14 +137,10 @@ PTC_APART void follow_unseen(const ptc_motor_config *motor, ptc_speed *speed,
 void ptc_speed_update(const ptc_motor_config *motor, ptc_speed *speed, const ptc_interval *interval,
                       uint32_t count, ptc_fixed supply, ptc_fixed duty) {
   if (motor->flux_per_count != 0 && interval->rate != 0) {
-    ptc_fixed before = speed->emf;
-    bool believed = read_encoder(motor, speed, interval, count, supply);
+    bool believed = read_encoder(motor, speed, interval, count, supply, duty);
     speed->blind = seems_unplugged(speed, interval, count, duty) || !believed;
     if (interval->guarded) {
       speed->quiet |= speed->silent_ms[0] + speed->silent_ms[1] >= QUIET_MS;
-      if (duty != 0) {
-        weigh_direction(speed, before, duty);
-      }
     }
   }
   if (!speed->blind && count != speed->count) {

@@ -19,7 +19,8 @@ HARD_ROBOTS = {"a bridge that brakes a heavy flywheel": 16917301292099,
                "motors that hit a stop together on a hot bank": 10541268418808,
                "a loop much faster than the bridge's frame": 10541268419056,
                "a faulty encoder on a shaft that another motor turns": 16917301290606,
-               "a reversed encoder behind a bridge that brakes at a low duty": 3151603618861}
+               "a reversed encoder behind a bridge that brakes at a low duty": 3151603618861,
+               "an encoder that reverses between two readings": 1779872090972}
 
 both_strategies = pytest.mark.parametrize("kind", STRATEGIES)
 both_beliefs = pytest.mark.parametrize("belief", ["rated", "tolerances"])
