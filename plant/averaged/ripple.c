@@ -10,6 +10,7 @@
 #define MOST_GAIN 6.0   // the supply's impedance over the windings'
 
 #define REUSE_SHARE 2.0 // of the tolerance: the ripple is only a part of what it enters
+#define MOST_GROWTH 0.2 // of a group's pulses, over which its ripple is scaled and not solved anew
 
 #define TAIL_SEED 1e-4F // A; gives the tail a phase where interleaving empties the band below it
 
@@ -27,6 +28,7 @@ typedef struct {
   double mean;      // A, but for a constant
   double tail;      // A^2 in the higher harmonics
   double passed;    // the share of its ripple that reaches the supply
+  bool linear;      // all of it would, even after MOST_GROWTH
   double heat;      // W towards its bank's `ripple_heat`
 } cell_work;
 
@@ -43,7 +45,10 @@ typedef struct {
 } tap_squares;
 
 typedef struct {
-  uint64_t epoch; // in which it was last solved
+  uint64_t epoch;          // in which it was last solved
+  double size, per_square; // of its pulses then: their sum, and one over that of their squares
+  double most_growth;      // 0 if its ripple is near a limit
+  double scale;            // of its pulses now, over those
   bool has_squares;
   double battery_square;
 } group_work;
@@ -136,7 +141,7 @@ static void prepare_carrier(const plant_model *model, const plant_work *work, si
   }
 }
 
-// Fuses warm slowly, so the impedances stand until one has changed by the tolerance.
+// Fuses warm slowly, so the impedances stand until they have changed by the tolerance.
 static bool is_stale(const plant_model *model, const plant_work *work, size_t index,
                      const ripple_work *ripple) {
   const ripple_carrier *carrier = &model->ripple->carriers[index];
@@ -147,7 +152,7 @@ static bool is_stale(const plant_model *model, const plant_work *work, size_t in
                own->voltage != battery->voltage;
   for (size_t t = carrier->taps.first; t < carrier->taps.end; t++) {
     double fuse = work_ohms(work, model->banks[model->ripple->taps[t].bank].fuse);
-    stale |= !(fabs(fuse - ripple->taps[t].fuse) <= work->tolerance * fuse);
+    stale |= !(fabs(fuse - ripple->taps[t].fuse) <= work->tolerance * (fuse + feed / 2));
   }
   return stale;
 }
@@ -253,6 +258,7 @@ static void limit_ripple(const tap_work *tap, cell_work *own) {
   for (size_t k = 0; k < BANDS; k++) {
     strain += tap->strain[k] * band_dot(own->current.at[k], own->current.at[k]);
   }
+  own->linear = square(1 + MOST_GROWTH) * lanes_mean(strain) <= 1;
   own->passed =
       square(tap->passed) * lanes_mean(strain) > 1 ? 1 / sqrt(lanes_mean(strain)) : tap->passed;
   if (own->passed < 1) {
@@ -336,46 +342,66 @@ static spectrum solve_group(const ripple_layout *layout, const ripple_shapes *sh
   return drawn;
 }
 
-// Returns whether a group's last solution still holds. If not, notes what the next will be for.
-static bool still_holds(const ripple_layout *layout, size_t group, const supply_pulse *supply,
-                        ripple_work *ripple) {
-  const size_t first = layout->cells[layout->groups[group].first].members.first;
-  const size_t end = layout->cells[layout->groups[group].end - 1].members.end;
-  bool holds = ripple->groups[group].epoch == ripple->epoch;
-  for (size_t m = first; holds && m < end; m++) { // a motor's second pulse moves with its first
-    const supply_pulse *now = &supply[MOST_PULSES * layout->members[m]];
-    const supply_pulse *then = &ripple->solved[layout->members[m]];
-    holds = fabs(now->level - then->level) + fabs(now->spread - then->spread) <=
-            ripple->tolerance * (fabs(then->level) + fabs(then->spread));
+// Ripple is linear in the pulses, so a group's last solution holds while they only change in
+// proportion. A motor's second pulse moves with its first.
+static bool still_holds(const size_t *first, const size_t *end, const supply_pulse *supply,
+                        const ripple_work *ripple, group_work *own) {
+  double growth = 0;
+  for (const size_t *motor = first; motor < end; motor++) {
+    supply_pulse now = supply[MOST_PULSES * *motor];
+    supply_pulse then = ripple->solved[*motor];
+    growth += (now.level - then.level) * then.level + (now.spread - then.spread) * then.spread;
   }
-  for (size_t m = first; !holds && m < end; m++) {
-    ripple->solved[layout->members[m]] = supply[MOST_PULSES * layout->members[m]];
-    ripple->shift[layout->members[m]] = 0;
+  own->scale = 1 + clamp(growth * own->per_square, -own->most_growth, own->most_growth);
+  double rest = 0;
+  for (const size_t *motor = first; motor < end; motor++) {
+    supply_pulse now = supply[MOST_PULSES * *motor];
+    supply_pulse then = ripple->solved[*motor];
+    rest += fabs(now.level - own->scale * then.level) + fabs(now.spread - own->scale * then.spread);
   }
-  ripple->groups[group].epoch = ripple->epoch;
-  ripple->groups[group].has_squares &= holds;
-  return holds;
+  return rest <= ripple->tolerance * own->size;
+}
+
+static void note_solution(const size_t *first, const size_t *end, const supply_pulse *supply,
+                          ripple_work *ripple, group_work *own) {
+  double size = 0;
+  double squares = 1e-30;
+  for (const size_t *motor = first; motor < end; motor++) {
+    supply_pulse now = ripple->solved[*motor] = supply[MOST_PULSES * *motor];
+    size += fabs(now.level) + fabs(now.spread);
+    squares += square(now.level) + square(now.spread);
+  }
+  *own = (group_work){.epoch = ripple->epoch,
+                      .size = size,
+                      .per_square = 1 / squares,
+                      .most_growth = MOST_GROWTH,
+                      .scale = 1};
 }
 
 void ripple_solve(const plant_model *model, const plant_mode *mode, const supply_pulse *supply,
                   ripple_work *ripple, double *shift) {
   const ripple_layout *layout = model->ripple;
-  for (size_t c = 0; c < layout->carrier_count; c++) {
-    index_range groups = layout->carriers[c].groups;
-    for (size_t g = groups.first; g < groups.end; g++) {
-      if (still_holds(layout, g, supply, ripple) || !mode->ripple->chops[g]) {
-        continue;
-      }
-      index_range cells = layout->groups[g];
-      ripple->terminals[g] =
-          solve_group(layout, mode->ripple, cells, &ripple->carriers[c].source, supply, ripple);
-      for (size_t k = cells.first; k < cells.end; k++) {
-        ripple->cells[k].heat = shift_cell(layout, k, &ripple->terminals[g], mode->ripple->pulses,
+  const ripple_shapes *shapes = mode->ripple;
+  memset(shift, 0, model->motor_count * sizeof *shift);
+  for (const size_t *g = shapes->chopping; g < shapes->chopping + shapes->chopping_count; g++) {
+    const ripple_group *group = &layout->groups[*g];
+    const size_t *first = layout->members + group->members.first;
+    const size_t *end = layout->members + group->members.end;
+    group_work *own = &ripple->groups[*g];
+    if (own->epoch != ripple->epoch || !still_holds(first, end, supply, ripple, own)) {
+      note_solution(first, end, supply, ripple, own);
+      ripple->terminals[*g] = solve_group(layout, shapes, group->cells,
+                                          &ripple->carriers[group->carrier].source, supply, ripple);
+      for (size_t k = group->cells.first; k < group->cells.end; k++) {
+        ripple->cells[k].heat = shift_cell(layout, k, &ripple->terminals[*g], shapes->pulses,
                                            supply, ripple, ripple->shift);
+        own->most_growth *= ripple->cells[k].linear;
       }
     }
+    for (const size_t *motor = first; motor < end; motor++) {
+      shift[*motor] = own->scale * ripple->shift[*motor];
+    }
   }
-  memcpy(shift, ripple->shift, model->motor_count * sizeof *shift);
 }
 
 // Every bank on the battery carries some of a group's ripple, if only through its capacitor.
@@ -383,9 +409,9 @@ static void find_squares(const ripple_layout *layout, const ripple_carrier *carr
                          ripple_work *ripple, tap_squares *squares) {
   static const cell_work idle;
   spectrum total = {0};
-  size_t cell = layout->groups[group].first;
+  size_t cell = layout->groups[group].cells.first;
   for (size_t t = carrier->taps.first; t < carrier->taps.end; t++) {
-    bool drives = cell < layout->groups[group].end && layout->cells[cell].tap == t;
+    bool drives = cell < layout->groups[group].cells.end && layout->cells[cell].tap == t;
     const cell_work *own = drives ? &ripple->cells[cell++] : &idle;
     const tap_work *tap = &ripple->taps[t];
     lanes in_fuse = {0};
@@ -409,32 +435,26 @@ static void find_squares(const ripple_layout *layout, const ripple_carrier *carr
   ripple->groups[group].has_squares = true;
 }
 
-static void add_group_squares(const plant_model *model, const ripple_carrier *carrier, size_t group,
-                              ripple_work *ripple, plant_work *work) {
-  tap_squares *squares = ripple->squares + group * model->bank_count;
-  if (!ripple->groups[group].has_squares) {
-    find_squares(model->ripple, carrier, group, ripple, squares);
-  }
-  for (size_t k = 0; k < model->bank_count; k++) {
-    work->banks[k].square += squares[k].fuse;
-    work->banks[k].capacitor_square += squares[k].capacitor;
-    work->banks[k].ripple_heat += squares[k].heat;
-  }
-  work->batteries[carrier->battery].square += ripple->groups[group].battery_square;
-}
-
 void ripple_add_squares(const plant_model *model, const plant_mode *mode, ripple_work *ripple,
                         plant_work *work) {
   const ripple_layout *layout = model->ripple;
+  const ripple_shapes *shapes = mode->ripple;
   for (size_t k = 0; k < model->bank_count; k++) {
     work->banks[k].ripple_heat = 0;
   }
-  for (size_t c = 0; c < layout->carrier_count; c++) {
-    const ripple_carrier *carrier = &layout->carriers[c];
-    for (size_t g = carrier->groups.first; g < carrier->groups.end; g++) {
-      if (mode->ripple->chops[g]) {
-        add_group_squares(model, carrier, g, ripple, work);
-      }
+  for (const size_t *g = shapes->chopping; g < shapes->chopping + shapes->chopping_count; g++) {
+    const ripple_carrier *carrier = &layout->carriers[layout->groups[*g].carrier];
+    const group_work *own = &ripple->groups[*g];
+    tap_squares *squares = ripple->squares + *g * model->bank_count;
+    if (!own->has_squares) {
+      find_squares(layout, carrier, *g, ripple, squares);
     }
+    double scale = square(own->scale);
+    for (size_t k = 0; k < model->bank_count; k++) {
+      work->banks[k].square += scale * squares[k].fuse;
+      work->banks[k].capacitor_square += scale * squares[k].capacitor;
+      work->banks[k].ripple_heat += scale * squares[k].heat;
+    }
+    work->batteries[carrier->battery].square += scale * own->battery_square;
   }
 }

@@ -19,8 +19,14 @@ typedef struct {
 typedef struct {
   size_t battery;
   double omega; // rad/s
-  index_range taps, groups;
+  index_range taps;
 } ripple_carrier;
+
+// The bridges that share an oscillator.
+typedef struct {
+  size_t carrier;
+  index_range cells, members;
+} ripple_group;
 
 // The bridges of one group that stand on one bank.
 typedef struct {
@@ -32,7 +38,7 @@ struct ripple_layout {
   size_t carrier_count, tap_count, group_count, cell_count;
   ripple_carrier *carriers;
   ripple_tap *taps;
-  index_range *groups; // the cells of bridges that share an oscillator
+  ripple_group *groups;
   ripple_cell *cells;
   size_t *members; // motors
 };
@@ -60,7 +66,8 @@ struct ripple_shapes {
   pulse_shape *pulses; // MOST_PULSES for each motor
   pulse_edge *edges;   // each cell's, in order, from MOTOR_EDGES times its first member
   size_t *edge_counts; // per cell
-  bool *chops;         // per group: it has an edge
+  size_t *chopping;    // the groups that have an edge
+  size_t chopping_count;
 };
 
 #endif

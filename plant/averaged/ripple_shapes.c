@@ -43,7 +43,8 @@ static bool is_first(const plant_model *model, motor_relation *related, size_t m
 static void add_group(const plant_model *model, index_range taps, size_t leader,
                       ripple_layout *layout) {
   size_t first_cell = layout->cell_count;
-  size_t placed = first_cell ? layout->cells[first_cell - 1].members.end : 0;
+  size_t first_member = first_cell ? layout->cells[first_cell - 1].members.end : 0;
+  size_t placed = first_member;
   for (size_t tap = taps.first; tap < taps.end; tap++) {
     size_t first = placed;
     for (size_t k = leader; k < model->motor_count; k++) {
@@ -56,14 +57,14 @@ static void add_group(const plant_model *model, index_range taps, size_t leader,
       layout->cells[layout->cell_count++] = (ripple_cell){tap, {first, placed}};
     }
   }
-  layout->groups[layout->group_count++] = (index_range){first_cell, layout->cell_count};
+  layout->groups[layout->group_count++] = (ripple_group){
+      layout->carrier_count, {first_cell, layout->cell_count}, {first_member, placed}};
 }
 
 static void add_carrier(const plant_model *model, size_t leader, ripple_layout *layout) {
   ripple_carrier carrier = {.battery = battery_of(model, leader),
                             .omega = 2 * MATHS_PI * model->motors[leader].part.bridge.frequency,
-                            .taps.first = layout->tap_count,
-                            .groups.first = layout->group_count};
+                            .taps.first = layout->tap_count};
   for (size_t k = 0; k < model->bank_count; k++) {
     if (model->banks[k].part.battery == carrier.battery) {
       layout->taps[layout->tap_count++] = tap_of(model, k, carrier.omega);
@@ -75,7 +76,6 @@ static void add_carrier(const plant_model *model, size_t leader, ripple_layout *
       add_group(model, carrier.taps, k, layout);
     }
   }
-  carrier.groups.end = layout->group_count;
   layout->carriers[layout->carrier_count++] = carrier;
 }
 
@@ -84,7 +84,7 @@ ripple_layout *ripple_layout_create(const plant_model *model, plant_allocator *a
   ripple_layout *layout = allocate(1, sizeof *layout);
   *layout = (ripple_layout){.carriers = allocate(motors, sizeof(ripple_carrier)),
                             .taps = allocate(motors * model->bank_count, sizeof(ripple_tap)),
-                            .groups = allocate(motors, sizeof(index_range)),
+                            .groups = allocate(motors, sizeof(ripple_group)),
                             .cells = allocate(motors, sizeof(ripple_cell)),
                             .members = allocate(motors, sizeof(size_t))};
   for (size_t k = 0; k < motors; k++) {
@@ -111,7 +111,7 @@ ripple_shapes *ripple_shapes_create(const plant_model *model, plant_allocator *a
   shapes->pulses = allocate(MOST_PULSES * model->motor_count, sizeof *shapes->pulses);
   shapes->edges = allocate(MOTOR_EDGES * model->motor_count, sizeof *shapes->edges);
   shapes->edge_counts = allocate(model->ripple->cell_count, sizeof *shapes->edge_counts);
-  shapes->chops = allocate(model->ripple->group_count, sizeof *shapes->chops);
+  shapes->chopping = allocate(model->ripple->group_count, sizeof *shapes->chopping);
   return shapes;
 }
 
@@ -120,7 +120,7 @@ void ripple_shapes_free(ripple_shapes *shapes) {
     free(shapes->pulses);
     free(shapes->edges);
     free(shapes->edge_counts);
-    free(shapes->chops);
+    free(shapes->chopping);
     free(shapes);
   }
 }
@@ -234,11 +234,15 @@ static size_t sort_cell(const ripple_layout *layout, index_range members, ripple
 void ripple_sort_edges(const plant_model *model, plant_mode *mode) {
   const ripple_layout *layout = model->ripple;
   ripple_shapes *shapes = mode->ripple;
+  shapes->chopping_count = 0;
   for (size_t g = 0; g < layout->group_count; g++) {
-    shapes->chops[g] = false;
-    for (size_t c = layout->groups[g].first; c < layout->groups[g].end; c++) {
+    bool chops = false;
+    for (size_t c = layout->groups[g].cells.first; c < layout->groups[g].cells.end; c++) {
       shapes->edge_counts[c] = sort_cell(layout, layout->cells[c].members, shapes);
-      shapes->chops[g] |= shapes->edge_counts[c] > 0;
+      chops |= shapes->edge_counts[c] > 0;
+    }
+    if (chops) {
+      shapes->chopping[shapes->chopping_count++] = g;
     }
   }
 }

@@ -7,11 +7,21 @@
 #include "plant/jacobian.h"
 #include "sim/base/memory.h"
 
-// One row of the factors: L's entries, the pivot's reciprocal, then U's.
+// One row of the factors: L's entries, the pivot's reciprocal, then U's over the pivot.
 typedef struct {
   uint32_t unknown;
   uint32_t first, pivot, end; // in `columns` and `values`
 } factor_row;
+
+// to -= values[factor] * from. The order of the work is fixed, so it is listed once.
+typedef struct {
+  uint32_t to, factor, from;
+} operation;
+
+typedef struct {
+  operation *all;
+  size_t count, capacity;
+} program;
 
 struct linear_system {
   size_t size, state_count, entry_count;
@@ -21,7 +31,10 @@ struct linear_system {
   uint32_t *rank;   // per unknown: its place in `rows`
   uint32_t *columns;
   double *values;
-  double *dense; // one row, or the solution, by unknown
+  program factoring; // on `values`
+  size_t *row_ends;  // per row: where its part of that ends
+  program down, up;  // on `solution`: through L, and back through U
+  double *solution;  // by unknown
 };
 
 linear_system *linear_create(const plant_model *model) {
@@ -29,7 +42,7 @@ linear_system *linear_create(const plant_model *model) {
   system->size = jacobian_size(model);
   system->state_count = model->state_count;
   system->entries = allocate(jacobian_capacity(model), sizeof *system->entries);
-  system->dense = allocate(system->size, sizeof *system->dense);
+  system->solution = allocate(system->size, sizeof *system->solution);
   return system;
 }
 
@@ -40,7 +53,11 @@ void linear_free(linear_system *system) {
   free(system->rank);
   free(system->columns);
   free(system->values);
-  free(system->dense);
+  free(system->factoring.all);
+  free(system->row_ends);
+  free(system->down.all);
+  free(system->up.all);
+  free(system->solution);
   free(system);
 }
 
@@ -90,6 +107,14 @@ static void eliminate(pattern *p, size_t pivot) {
   }
 }
 
+static uint32_t slot_of(const linear_system *system, const factor_row *row, uint32_t column) {
+  uint32_t slot = row->first;
+  while (system->columns[slot] != column) {
+    slot++;
+  }
+  return slot;
+}
+
 static void lay_out_rows(linear_system *system, const pattern *p) {
   system->columns = allocate(p->count, sizeof *system->columns);
   system->values = allocate(p->count, sizeof *system->values);
@@ -106,11 +131,37 @@ static void lay_out_rows(linear_system *system, const pattern *p) {
   }
   system->slots = allocate(system->entry_count, sizeof *system->slots);
   for (size_t k = 0; k < system->entry_count; k++) {
-    slot = system->rows[system->rank[system->entries[k].row]].first;
-    while (system->columns[slot] != system->entries[k].column) {
-      slot++;
+    const jacobian_entry *entry = &system->entries[k];
+    system->slots[k] = slot_of(system, &system->rows[system->rank[entry->row]], entry->column);
+  }
+}
+
+static void append(program *list, uint32_t to, uint32_t factor, uint32_t from) {
+  if (list->count == list->capacity) {
+    list->capacity = 2 * list->capacity + 64;
+    list->all = reallocate(list->all, list->capacity, sizeof *list->all);
+  }
+  list->all[list->count++] = (operation){to, factor, from};
+}
+
+static void list_operations(linear_system *system) {
+  const uint32_t *columns = system->columns;
+  system->row_ends = allocate(system->size, sizeof *system->row_ends);
+  for (size_t r = 0; r < system->size; r++) {
+    const factor_row *row = &system->rows[r];
+    for (uint32_t k = row->first; k < row->pivot; k++) {
+      const factor_row *above = &system->rows[system->rank[columns[k]]];
+      for (uint32_t j = above->pivot + 1; j < above->end; j++) {
+        append(&system->factoring, slot_of(system, row, columns[j]), k, j);
+      }
+      append(&system->down, row->unknown, k, columns[k]);
     }
-    system->slots[k] = slot;
+    system->row_ends[r] = system->factoring.count;
+  }
+  for (const factor_row *row = system->rows + system->size; row-- > system->rows;) {
+    for (uint32_t k = row->pivot + 1; k < row->end; k++) {
+      append(&system->up, row->unknown, k, columns[k]);
+    }
   }
 }
 
@@ -136,6 +187,7 @@ static void analyse(linear_system *system) {
     eliminate(&p, pivot);
   }
   lay_out_rows(system, &p);
+  list_operations(system);
   free(p.filled);
   free(p.done);
   free(p.in_row);
@@ -151,62 +203,51 @@ void linear_update(linear_system *system, const solver_problem *problem, const d
   }
 }
 
+static inline void run(const operation *first, const operation *end, const double *values,
+                       double *on) {
+  for (const operation *next = first; next < end; next++) {
+    on[next->to] -= values[next->factor] * on[next->from];
+  }
+}
+
 bool linear_factor(linear_system *system, double gamma) {
   const factor_row *rows = system->rows;
-  const uint32_t *columns = system->columns;
   double *values = system->values;
-  double *dense = system->dense;
   memset(values, 0, rows[system->size - 1].end * sizeof *values);
   for (size_t k = 0; k < system->entry_count; k++) {
     const jacobian_entry *entry = &system->entries[k];
     values[system->slots[k]] -= entry->value * (entry->row < system->state_count ? gamma : 1);
   }
 
-  for (const factor_row *row = rows; row < rows + system->size; row++) {
-    values[row->pivot] += 1;
-    if (row->first < row->pivot) {
-      for (size_t k = row->first; k < row->end; k++) {
-        dense[columns[k]] = values[k];
-      }
-      for (size_t k = row->first; k < row->pivot; k++) {
-        const factor_row *above = &rows[system->rank[columns[k]]];
-        double factor = dense[columns[k]] *= values[above->pivot];
-        for (size_t j = above->pivot + 1; j < above->end; j++) {
-          dense[columns[j]] -= factor * values[j];
-        }
-      }
-      for (size_t k = row->first; k < row->end; k++) {
-        values[k] = dense[columns[k]];
-      }
+  const operation *next = system->factoring.all;
+  double total = 0;
+  for (size_t r = 0; r < system->size; r++) {
+    const operation *end = system->factoring.all + system->row_ends[r];
+    run(next, end, values, values);
+    next = end;
+    double per_pivot = values[rows[r].pivot] = 1 / (1 + values[rows[r].pivot]);
+    for (size_t k = rows[r].pivot + 1; k < rows[r].end; k++) {
+      values[k] *= per_pivot;
     }
-    values[row->pivot] = 1 / values[row->pivot];
-    if (!isfinite(values[row->pivot])) {
-      return false;
-    }
+    total += per_pivot;
   }
-  return true;
+  // L's entries are wanted over their column's pivot.
+  for (size_t k = 0; k < system->down.count; k++) {
+    const operation *each = &system->down.all[k];
+    values[each->factor] *= values[rows[system->rank[each->from]].pivot];
+  }
+  return isfinite(total);
 }
 
 void linear_solve(linear_system *system, double *vector) {
-  const factor_row *rows = system->rows;
-  const uint32_t *columns = system->columns;
   const double *values = system->values;
-  double *x = system->dense;
+  double *x = system->solution;
   memcpy(x, vector, system->state_count * sizeof *x);
   memset(x + system->state_count, 0, (system->size - system->state_count) * sizeof *x);
-  for (const factor_row *row = rows; row < rows + system->size; row++) {
-    double sum = x[row->unknown];
-    for (size_t k = row->first; k < row->pivot; k++) {
-      sum -= values[k] * x[columns[k]];
-    }
-    x[row->unknown] = sum;
+  run(system->down.all, system->down.all + system->down.count, values, x);
+  for (const factor_row *row = system->rows; row < system->rows + system->size; row++) {
+    x[row->unknown] *= values[row->pivot];
   }
-  for (const factor_row *row = rows + system->size; row-- > rows;) {
-    double sum = x[row->unknown];
-    for (size_t k = row->pivot + 1; k < row->end; k++) {
-      sum -= values[k] * x[columns[k]];
-    }
-    x[row->unknown] = sum * values[row->pivot];
-  }
+  run(system->up.all, system->up.all + system->up.count, values, x);
   memcpy(vector, x, system->state_count * sizeof *x);
 }
