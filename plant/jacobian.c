@@ -1,6 +1,7 @@
 #include "plant/jacobian.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "plant/averaged/averaged.h"
 #include "plant/electrical/supply.h"
@@ -34,7 +35,10 @@ static size_t current_link(const plant_model *model, size_t motor) {
                                     : bus_link(model, model->bank_count) + motor;
 }
 
-size_t jacobian_size(const plant_model *model) {
+size_t jacobian_size(const plant_model *model, jacobian_scope scope) {
+  if (scope == JACOBIAN_OF_LOADS) {
+    return model->load_count ? model->loads[model->load_count - 1].end_state : 0; // they come first
+  }
   return bus_link(model, model->bank_count) + (model->pwm == PWM_SWITCHED ? 0 : model->motor_count);
 }
 
@@ -174,17 +178,23 @@ static void put_motor(writer *w, size_t index) {
   }
 }
 
+static void put_circuit(writer *w) {
+  for (size_t k = 0; k < w->model->battery_count; k++) {
+    put_battery(w, k);
+  }
+  for (size_t k = 0; k < w->model->bank_count; k++) {
+    put_bank(w, k);
+  }
+  for (size_t k = 0; k < w->model->motor_count; k++) {
+    put_motor(w, k);
+  }
+}
+
 size_t plant_jacobian(const plant_model *model, const plant_mode *mode, const plant_work *work,
-                      const double *y, jacobian_entry *entries) {
+                      const double *y, jacobian_scope scope, jacobian_entry *entries) {
   writer w = {model, mode, work, y, {entries}};
-  for (size_t k = 0; k < model->battery_count; k++) {
-    put_battery(&w, k);
-  }
-  for (size_t k = 0; k < model->bank_count; k++) {
-    put_bank(&w, k);
-  }
-  for (size_t k = 0; k < model->motor_count; k++) {
-    put_motor(&w, k);
+  if (scope == JACOBIAN_WHOLE) {
+    put_circuit(&w);
   }
   mechanics_slopes(model, mode, y, work->scratch, &w.out);
   return (size_t)(w.out.next - entries);
@@ -242,11 +252,13 @@ static double supply_stiffness(const plant_model *model, const plant_work *work,
   return fastest;
 }
 
-double plant_stiffness(const plant_model *model, const plant_mode *mode, plant_work *work,
-                       const double *y) {
+stiffness plant_stiffness(const plant_model *model, const plant_mode *mode, plant_work *work,
+                          const double *y) {
   double fastest = supply_stiffness(model, work, y);
-  double *damping = work->scratch; // per axis
+  double *damping = work->scratch; // per axis: its load's, and then its motors'
+  double *braking = damping + model->axis_count;
   mechanics_damping(model, y, damping);
+  memset(braking, 0, model->axis_count * sizeof *braking);
   for (size_t k = 0; k < model->motor_count; k++) {
     const plant_motor *motor = &model->motors[k];
     motor_slopes slopes = slopes_of(model, mode, work, k);
@@ -261,7 +273,7 @@ double plant_stiffness(const plant_model *model, const plant_mode *mode, plant_w
     } else if (motor->current_state != PLANT_NONE) {
       fastest = larger(fastest, (1 - slopes.per_state) / WINDING_LAG + slopes.ripple_decay);
     }
-    damping[motor->axis] +=
+    braking[motor->axis] +=
         conductance * motor->part.ke * motor->ratio *
         gearing_slope(motor, &mode->motors[k], work->motors[k].current, mode->motion[motor->axis]);
     fastest = larger(fastest, fuse_stiffness(model, work, motor->fuse, work->motors[k].square));
@@ -271,8 +283,11 @@ double plant_stiffness(const plant_model *model, const plant_mode *mode, plant_w
                                     motor->part.winding.heat_capacity);
     }
   }
+  stiffness found = {fastest, fastest};
   for (size_t k = 0; k < model->axis_count; k++) {
-    fastest = larger(fastest, damping[k] * mechanics_mobility(model, mode, k));
+    double mobility = mechanics_mobility(model, mode, k);
+    found.whole = larger(found.whole, (damping[k] + braking[k]) * mobility);
+    found.beyond_loads = larger(found.beyond_loads, braking[k] * mobility);
   }
-  return fastest;
+  return found;
 }

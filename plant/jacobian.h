@@ -27,8 +27,11 @@ static inline void jacobian_put(jacobian_writer *out, size_t row, size_t column,
   }
 }
 
+// Mostly only a wheel's grip is stiff, and the slopes of the loads alone need no links.
+typedef enum { JACOBIAN_WHOLE, JACOBIAN_OF_LOADS, JACOBIAN_SCOPES } jacobian_scope;
+
 // The number of states and links.
-size_t jacobian_size(const plant_model *model);
+size_t jacobian_size(const plant_model *model, jacobian_scope scope);
 
 // No call writes more entries than this.
 size_t jacobian_capacity(const plant_model *model);
@@ -36,10 +39,15 @@ size_t jacobian_capacity(const plant_model *model);
 // Returns the number of entries. Their places and order depend on the model alone.
 // `work` must be that of `y`.
 size_t plant_jacobian(const plant_model *model, const plant_mode *mode, const plant_work *work,
-                      const double *y, jacobian_entry *entries);
+                      const double *y, jacobian_scope scope, jacobian_entry *entries);
 
-// An estimate of the fastest rate of decay or oscillation, in 1/s, for far less than the Jacobian.
-double plant_stiffness(const plant_model *model, const plant_mode *mode, plant_work *work,
-                       const double *y);
+// Estimates of the fastest rate of decay or oscillation, in 1/s, for far less than the Jacobian.
+typedef struct {
+  double whole;
+  double beyond_loads; // of what JACOBIAN_OF_LOADS leaves out
+} stiffness;
+
+stiffness plant_stiffness(const plant_model *model, const plant_mode *mode, plant_work *work,
+                          const double *y);
 
 #endif

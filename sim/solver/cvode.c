@@ -188,7 +188,7 @@ solver *cvode_solver_create(solver_problem problem) {
   cvode_solver *self = allocate(1, sizeof *self);
   *self = (cvode_solver){.base = {restart, step, interpolate, destroy},
                          .problem = problem,
-                         .linear = linear_create(problem.model),
+                         .linear = linear_create(problem.model, JACOBIAN_WHOLE),
                          .guards = allocate(problem.model->guard_count, sizeof(double)),
                          .earlier = allocate(problem.model->guard_count, sizeof(double)),
                          .first_step = FIRST_STEP};

@@ -12,6 +12,7 @@
 #include "sim/solver/methods.h"
 
 #define EXPLICIT_REACH 1.5 // the most step times stiffness for the explicit method; 2.5 is unstable
+#define LOADS_REACH 1.0    // likewise, for what the implicit method takes as explicit
 #define SAFETY 0.85        // of the step that the error estimate allows
 #define MOST_GROWTH 5.0    // of the step, from one to the next
 #define MOST_SHRINKING 0.1
@@ -34,8 +35,9 @@ enum { SOLUTION = MOST_STAGES, EMBEDDED, ROWS }; // the rows of a method, after 
 typedef struct {
   solver base;
   solver_problem problem;
-  linear_system *linear;
-  guide *guide; // NULL with averaged PWM
+  linear_system *systems[JACOBIAN_SCOPES];
+  linear_system *linear; // the one that has been updated for this step, if any
+  guide *guide;          // NULL with averaged PWM
   guide_row rows[ROWS];
   bool guided; // in this segment
   const one_step_method *explicit_method;
@@ -43,8 +45,8 @@ typedef struct {
   double start, length;          // s, of the last step
   double time;                   // s reached
   double wanted;                 // s: the next step's length
-  double opening[2];      // s: the same, for the first step after a restart; unguided and guided
-  double stiffness;       // 1/s
+  double opening[2]; // s: the same, for the first step after a restart; unguided and guided
+  stiffness stiffness;
   bool fresh;             // no step has been taken since the restart
   size_t suspicions;      // in this segment
   size_t distrust;        // steps for which the stiffness estimate is ignored
@@ -135,7 +137,7 @@ static bool find_stages(fast_solver *self) {
     return false;
   }
   if (method == &lobatto_method) {
-    guide_expand(self->guide, self->rate, self->length, self->length * self->stiffness);
+    guide_expand(self->guide, self->rate, self->length, self->length * self->stiffness.whole);
   }
   memcpy(self->stages[0], self->rate, bytes_of(self));
   for (size_t i = 0; i < method->stages; i++) {
@@ -184,7 +186,7 @@ BUSY static void weigh(fast_solver *self) {
 
 static void choose_step(fast_solver *self, double room) {
   self->length = room <= STRETCH * self->wanted ? room : smaller(self->wanted, room / 2);
-  double reach = self->length * self->stiffness;
+  double reach = self->length * self->stiffness.whole;
   if (self->distrust) {
     self->distrust--;
     self->method = &stiff_method;
@@ -193,6 +195,28 @@ static void choose_step(fast_solver *self, double room) {
     self->length /= larger(ceil(reach / GUIDED_REACH), 1);
   } else {
     self->method = reach <= EXPLICIT_REACH ? self->explicit_method : &stiff_method;
+  }
+}
+
+static void linearise(fast_solver *self) {
+  linear_system *whole = self->systems[JACOBIAN_WHOLE];
+  bool loads = !self->distrust && self->length * self->stiffness.beyond_loads <= LOADS_REACH;
+  linear_system *wanted = loads ? self->systems[JACOBIAN_OF_LOADS] : whole;
+  if (self->linear != wanted && self->linear != whole) {
+    linear_update(wanted, &self->problem, self->before);
+    self->linear = wanted;
+  }
+}
+
+// After a step has failed.
+static void suspect_stiffness(fast_solver *self) {
+  bool implicit = self->method == &stiff_method;
+  if (implicit && self->linear == self->systems[JACOBIAN_WHOLE]) {
+    return;
+  }
+  double reach = self->length * (implicit ? self->stiffness.beyond_loads : self->stiffness.whole);
+  if (reach < SUSPECT_REACH && ++self->suspicions > MOST_SUSPICIONS) {
+    self->distrust = DISTRUST_STEPS;
   }
 }
 
@@ -211,20 +235,19 @@ static bool advance(fast_solver *self, double room) {
   if (self->fresh || self->method != &fourth_order_method || self->length > FIRST_STEP) {
     self->stiffness = plant_stiffness(p->model, p->mode, p->work, self->before);
   }
-  bool brief = self->guide && (self->start + room) * self->stiffness <= GUIDED_STEPS * GUIDED_REACH;
+  bool brief =
+      self->guide && (self->start + room) * self->stiffness.whole <= GUIDED_STEPS * GUIDED_REACH;
   self->guided &= brief;
   if (self->fresh) {
     self->guided = self->guide && guide_turn_to(self->guide, p, self->before, self->rate) && brief;
     self->wanted = self->opening[self->guided];
   }
-  bool linearised = false;
+  self->linear = NULL;
   weigh(self);
   while (self->wanted > SHORTEST_STEP) {
     choose_step(self, room);
-    double reach = self->length * self->stiffness;
-    if (self->method == &stiff_method && !linearised) {
-      linear_update(self->linear, p, self->before);
-      linearised = true;
+    if (self->method == &stiff_method) {
+      linearise(self);
     }
     double error = attempt(self);
     double allowed = smaller(self->length * step_factor(self->method, error), LONGEST_STEP);
@@ -237,10 +260,7 @@ static bool advance(fast_solver *self, double room) {
     if (error <= 1) {
       return true;
     }
-    if (self->method != &stiff_method && reach < SUSPECT_REACH &&
-        ++self->suspicions > MOST_SUSPICIONS) {
-      self->distrust = DISTRUST_STEPS;
-    }
+    suspect_stiffness(self);
   }
   return false;
 }
@@ -346,7 +366,8 @@ static void interpolate(solver *base, double time, double *y) {
 
 static void destroy(solver *base) {
   fast_solver *self = (fast_solver *)base;
-  linear_free(self->linear);
+  linear_free(self->systems[JACOBIAN_WHOLE]);
+  linear_free(self->systems[JACOBIAN_OF_LOADS]);
   guide_free(self->guide);
   free(self->storage);
   free(self);
@@ -366,7 +387,8 @@ solver *fast_solver_create(solver_problem problem) {
   fast_solver *self = allocate(1, sizeof *self);
   *self = (fast_solver){.base = {restart, step, interpolate, destroy},
                         .problem = problem,
-                        .linear = linear_create(problem.model),
+                        .systems = {linear_create(problem.model, JACOBIAN_WHOLE),
+                                    linear_create(problem.model, JACOBIAN_OF_LOADS)},
                         .opening = {FIRST_STEP, FIRST_STEP}};
   // An averaged segment mostly takes one step, which should be cheap. A switched one takes several.
   self->explicit_method =

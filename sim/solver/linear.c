@@ -4,7 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "plant/jacobian.h"
 #include "sim/base/memory.h"
 
 // One row of the factors: L's entries, the pivot's reciprocal, then U's over the pivot.
@@ -24,6 +23,7 @@ typedef struct {
 } program;
 
 struct linear_system {
+  jacobian_scope scope;
   size_t size, state_count, entry_count;
   jacobian_entry *entries;
   uint32_t *slots;  // per entry: its place in `values`
@@ -37,10 +37,11 @@ struct linear_system {
   double *solution;  // by unknown
 };
 
-linear_system *linear_create(const plant_model *model) {
+linear_system *linear_create(const plant_model *model, jacobian_scope scope) {
   linear_system *system = allocate(1, sizeof *system);
-  system->size = jacobian_size(model);
-  system->state_count = model->state_count;
+  system->size = jacobian_size(model, scope);
+  system->scope = scope;
+  system->state_count = scope == JACOBIAN_WHOLE ? model->state_count : system->size;
   system->entries = allocate(jacobian_capacity(model), sizeof *system->entries);
   system->solution = allocate(system->size, sizeof *system->solution);
   return system;
@@ -196,8 +197,8 @@ static void analyse(linear_system *system) {
 
 void linear_update(linear_system *system, const solver_problem *problem, const double *y) {
   plant_evaluate(problem->model, problem->mode, problem->work, y);
-  system->entry_count =
-      plant_jacobian(problem->model, problem->mode, problem->work, y, system->entries);
+  system->entry_count = plant_jacobian(problem->model, problem->mode, problem->work, y,
+                                       system->scope, system->entries);
   if (!system->rows) {
     analyse(system);
   }

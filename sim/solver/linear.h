@@ -6,11 +6,12 @@
 #ifndef SIM_SOLVER_LINEAR_H
 #define SIM_SOLVER_LINEAR_H
 
+#include "plant/jacobian.h"
 #include "sim/solver/solver.h"
 
 typedef struct linear_system linear_system;
 
-linear_system *linear_create(const plant_model *model);
+linear_system *linear_create(const plant_model *model, jacobian_scope scope);
 void linear_free(linear_system *system);
 
 // Takes the Jacobian at `y`.

@@ -120,7 +120,7 @@ START_TEST(solves_the_linearised_plant) {
   for (size_t k = 0; k < model.state_count; k++) {
     x[k] = b[k] = sin(1 + 3 * (double)k);
   }
-  linear_system *system = linear_create(&model);
+  linear_system *system = linear_create(&model, JACOBIAN_WHOLE);
   linear_update(system, &(solver_problem){.model = &model, .mode = &mode, .work = &work}, y);
   ck_assert(linear_factor(system, gamma));
   linear_solve(system, x);
