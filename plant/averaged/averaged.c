@@ -190,7 +190,7 @@ static void prepare(const plant_model *model, const plant_mode *mode, const doub
     own->emf = motor->part.ke * motor_speed(model, motor, y);
     double resistance = motor_ohms(model, work, k);
     if (averaged->revision != mode->revision ||
-        !(fabs(own->resistance / resistance - 1) < STALE_SHARE * work->tolerance)) {
+        !(fabs(own->resistance - resistance) < STALE_SHARE * work->tolerance * resistance)) {
       own->resistance = resistance;
       winding_prepare(&motor->part.bridge, pulses, resistance, motor->period_per_henry,
                       &own->winding);

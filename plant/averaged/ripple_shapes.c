@@ -125,25 +125,41 @@ void ripple_shapes_free(ripple_shapes *shapes) {
   }
 }
 
-// Each harmonic's rotation, from the fundamental's.
-static inline void rotations(phasor one, band *all) {
-  phasor two = phasor_times(one, one);
-  phasor three = phasor_times(two, one);
-  phasor four = phasor_times(two, two);
-  all[0] = (band){{(float)one.re, (float)two.re, (float)three.re, (float)four.re},
-                  {(float)one.im, (float)two.im, (float)three.im, (float)four.im}};
-  band step = {(lanes){0} + (float)four.re, (lanes){0} + (float)four.im};
-  for (size_t k = 1; k < TAIL; k++) {
-    all[k] = band_times(all[k - 1], step);
+// The cosines and sines of four angles in whole turns, as quick_turn gives one.
+static inline band four_turns(const double *turns) {
+  lanes x;
+  for (size_t k = 0; k < LANES; k++) {
+    x[k] = (float)(turns[k] - nearest(turns[k]));
+  }
+  x *= (float)(MATHS_PI / 2); // a quarter of the angle
+  lanes x2 = x * x;
+  lanes x4 = x2 * x2;
+  band p = {
+      (1 - x2 * (1.F / 2)) + x4 * (1.F / 24 - x2 * (1.F / 720) + x4 * (1.F / 40320)),
+      x * ((1 - x2 * (1.F / 6)) + x4 * (1.F / 120 - x2 * (1.F / 5040) + x4 * (1.F / 362880)))};
+  p = band_times(p, p);
+  return band_times(p, p);
+}
+
+// Each harmonic's rotation, for each of four fundamentals.
+static inline void rotations(band one, band all[LANES][TAIL]) {
+  band two = band_times(one, one);
+  band three = band_times(two, one);
+  band four = band_times(two, two);
+  for (size_t j = 0; j < LANES; j++) {
+    all[j][0] = (band){{one.re[j], two.re[j], three.re[j], four.re[j]},
+                       {one.im[j], two.im[j], three.im[j], four.im[j]}};
+    band step = {(lanes){0} + four.re[j], (lanes){0} + four.im[j]};
+    for (size_t k = 1; k < TAIL; k++) {
+      all[j][k] = band_times(all[j][k - 1], step);
+    }
   }
 }
 
-// Adds a straight piece of a pulse, along which the spread's shape runs from `from` to `to`.
-static void add_piece(double start, double width, double from, double to, pulse_shape *shape) {
-  band delay[TAIL];
-  band half[TAIL];
-  rotations(quick_turn(-start - width / 2), delay);
-  rotations(quick_turn(width / 2), half);
+// Adds a straight piece of a pulse, along which the spread's shape runs from `from` to `to`. The
+// rotations are those of its middle's delay and of half its width.
+static void add_piece(const band *delay, const band *half, double width, double from, double to,
+                      pulse_shape *shape) {
   float per_width = (float)(1 / width);
   for (size_t k = 0; k < TAIL; k++) {
     lanes per_order = (float)(1 / MATHS_PI) / band_orders(k);
@@ -169,7 +185,12 @@ static void shape_pulse(size_t pulse, double centre, double width, double time_c
   double start = centre - width / 2;
   start -= nearest(start);
   start += start < 0;
-  *shape = (pulse_shape){.per_width = 1 / width, .mean_weight = -width};
+  for (size_t k = 0; k < TAIL; k++) {
+    shape->level[k] = shape->spread[k] = (band){0};
+  }
+  shape->per_width = 1 / width;
+  shape->mean_weight = -width;
+  shape->wrapped_slope = 0;
 
   // From 0 through a knee to 1, with the exponential's mean. A straight line has its knee at 1.
   bool bends = time_constants > LEAST_BEND;
@@ -182,11 +203,16 @@ static void shape_pulse(size_t pulse, double centre, double width, double time_c
 
   double first = width * knee_at;
   double slope = (height[1] - height[0]) / first;
-  add_piece(start, first, height[0], height[1], shape);
+  double second = width - first;
+  band turned[LANES][TAIL];
+  rotations(four_turns(
+                (double[]){-start - first / 2, first / 2, -start - first - second / 2, second / 2}),
+            turned);
+  add_piece(turned[0], turned[1], first, height[0], height[1], shape);
   add_edge((pulse_edge){start, 1, height[0], slope, pulse}, shape);
   if (bends) {
-    double later_slope = (height[2] - height[1]) / (width - first);
-    add_piece(start + first, width - first, height[1], height[2], shape);
+    double later_slope = (height[2] - height[1]) / second;
+    add_piece(turned[2], turned[3], second, height[1], height[2], shape);
     add_edge((pulse_edge){start + first, 0, 0, later_slope - slope, pulse}, shape);
     slope = later_slope;
   }
