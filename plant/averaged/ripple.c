@@ -12,6 +12,8 @@
 #define REUSE_SHARE 2.0 // of the tolerance: the ripple is only a part of what it enters
 #define MOST_GROWTH 0.2 // of a group's pulses, over which its ripple is scaled and not solved anew
 
+enum { REUSING_PASSES = 2 }; // of one evaluation: the small jumps of reuse upset a slow iteration
+
 #define TAIL_SEED 1e-4F // A; gives the tail a phase where interleaving empties the band below it
 
 // A tap's impedance, with its bank fuse as it is now.
@@ -57,6 +59,7 @@ struct ripple_work {
   uint64_t epoch;    // rises when anything but the pulses' currents changes
   uint64_t revision; // of the mode
   double tolerance;  // the change in a pulse's current that leaves its ripple as it is
+  size_t passes;     // of this evaluation
   group_work *groups;
   supply_pulse *solved; // per motor: its first pulse, as its group was last solved
   double *shift;        // per motor: likewise
@@ -173,6 +176,7 @@ void ripple_prepare(const plant_model *model, const plant_work *work, const doub
   }
   ripple->epoch += ripple->revision != work->revision;
   ripple->revision = work->revision;
+  ripple->passes = 0;
   ripple->tolerance = REUSE_SHARE * work->tolerance;
 }
 
@@ -382,6 +386,7 @@ void ripple_solve(const plant_model *model, const plant_mode *mode, const supply
                   ripple_work *ripple, double *shift) {
   const ripple_layout *layout = model->ripple;
   const ripple_shapes *shapes = mode->ripple;
+  ripple->epoch += ++ripple->passes > REUSING_PASSES;
   memset(shift, 0, model->motor_count * sizeof *shift);
   for (const size_t *g = shapes->chopping; g < shapes->chopping + shapes->chopping_count; g++) {
     const ripple_group *group = &layout->groups[*g];
