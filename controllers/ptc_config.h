@@ -107,6 +107,9 @@ typedef struct {
   // s, 0 to 10: no fuse ever gets a current that it would not bear for this long. Unless it is 0,
   // the limiter also allows for a silent or reversed encoder, and for the heat of braking.
   ptc_fixed guard;
+  // Unless 0, a motor that stalls under its limit rests, so as to try again with a cooler fuse. It
+  // gives up after this many rests that do not get it moving.
+  uint8_t retries;
 } ptc_config;
 
 #endif

@@ -23,19 +23,6 @@ typedef struct {
   bool overrun; // the back-EMF exceeds the supply, and both arcs charge it
 } drive;
 
-void ptc_circuit_init(ptc_circuit *circuit, const ptc_motor_config *motor,
-                      ptc_fixed fuse_resistance) {
-  circuit->motor = motor;
-  circuit->resistance = motor->resistance + fuse_resistance + 2 * motor->switch_resistance;
-  circuit->conductance = ptc_inverse(circuit->resistance);
-  circuit->freewheel = PTC_ONE;
-  if (!motor->synchronous) {
-    circuit->freewheel -= ptc_scale(motor->switch_resistance, circuit->conductance);
-  }
-  circuit->period =
-      ptc_min(ptc_multiply(circuit->resistance, motor->ripple_rate), PTC_MOST_PERIOD * PTC_ONE);
-}
-
 ptc_fixed ptc_duty_of(const ptc_motor_config *motor, int32_t command) {
   if (command < motor->deadband) {
     return 0;
@@ -47,11 +34,6 @@ ptc_fixed ptc_duty_of(const ptc_motor_config *motor, int32_t command) {
   uint32_t full = (uint32_t)motor->full_command;
   uint32_t shifted = (uint32_t)command << 16;
   return (ptc_fixed)((shifted / full) << 4 | ((shifted % full) << 4) / full);
-}
-
-int32_t ptc_command_of(const ptc_motor_config *motor, ptc_fixed duty) {
-  int32_t command = ptc_scale(motor->full_command, duty + 1);
-  return command < motor->deadband ? 0 : command;
 }
 
 PTC_INLINE drive drive_of(const ptc_circuit *circuit) {
@@ -293,10 +275,4 @@ ptc_fixed ptc_supply_knee(const ptc_circuit *circuit, ptc_fixed duty) {
   }
   knee = ptc_scale(knee, ptc_max(PTC_ONE - 2 * circuit->period, 0));
   return knee < duty ? knee : 0;
-}
-
-ptc_fixed ptc_duty_for_share(ptc_fixed duty, ptc_fixed knee, ptc_fixed fraction) {
-  ptc_fixed half = knee / 2;
-  ptc_wide square = (ptc_wide)half * half + (ptc_wide)ptc_scale(duty, fraction) * (duty - knee);
-  return ptc_clamp(half + ptc_root(square), 0, duty);
 }

@@ -37,14 +37,27 @@ typedef struct {
 PTC_BEGIN_DECLARATIONS
 
 // The last three members are the caller's to set.
-void ptc_circuit_init(ptc_circuit *circuit, const ptc_motor_config *motor,
-                      ptc_fixed fuse_resistance);
+PTC_INLINE void ptc_circuit_init(ptc_circuit *circuit, const ptc_motor_config *motor,
+                                 ptc_fixed fuse_resistance) {
+  circuit->motor = motor;
+  circuit->resistance = motor->resistance + fuse_resistance + 2 * motor->switch_resistance;
+  circuit->conductance = ptc_inverse(circuit->resistance);
+  circuit->freewheel = PTC_ONE;
+  if (!motor->synchronous) {
+    circuit->freewheel -= ptc_scale(motor->switch_resistance, circuit->conductance);
+  }
+  circuit->period =
+      ptc_min(ptc_multiply(circuit->resistance, motor->ripple_rate), PTC_MOST_PERIOD * PTC_ONE);
+}
 
 // The bridge's command curve, for the size of a command.
 ptc_fixed ptc_duty_of(const ptc_motor_config *motor, int32_t command);
 
 // The size of the largest command that gives no more than `duty`.
-int32_t ptc_command_of(const ptc_motor_config *motor, ptc_fixed duty);
+PTC_INLINE int32_t ptc_command_of(const ptc_motor_config *motor, ptc_fixed duty) {
+  int32_t command = ptc_scale(motor->full_command, duty + 1);
+  return command < motor->deadband ? 0 : command;
+}
 
 void ptc_draw_at(const ptc_circuit *circuit, ptc_fixed duty, ptc_draw *draw);
 
@@ -65,7 +78,11 @@ void ptc_draw_limit(const ptc_circuit *circuit, ptc_fixed allowed, const ptc_dra
 ptc_fixed ptc_supply_knee(const ptc_circuit *circuit, ptc_fixed duty);
 
 // The duty that takes `fraction` of the supply current that `duty` does.
-ptc_fixed ptc_duty_for_share(ptc_fixed duty, ptc_fixed knee, ptc_fixed fraction);
+PTC_INLINE ptc_fixed ptc_duty_for_share(ptc_fixed duty, ptc_fixed knee, ptc_fixed fraction) {
+  ptc_fixed half = knee / 2;
+  ptc_wide square = (ptc_wide)half * half + (ptc_wide)ptc_scale(duty, fraction) * (duty - knee);
+  return ptc_clamp(half + ptc_root(square), 0, duty);
+}
 
 PTC_END_DECLARATIONS
 

@@ -31,10 +31,11 @@ void ptc_clear(void *object, uint32_t size) {
 ptc_fixed ptc_multiply(ptc_fixed a, ptc_fixed b) {
   ptc_wide product = (ptc_wide)a * b;
   int32_t high = (int32_t)(product >> 32);
-  if ((uint32_t)high + (PTC_ONE / 2 - 1) >= PTC_ONE - 1) { // its size is at least half of that
+  ptc_fixed result = (ptc_fixed)(product >> PTC_FRACTION_BITS);
+  if (result >> (32 - PTC_FRACTION_BITS) != high || result == INT32_MIN) {
     return high < 0 ? -PTC_MAX : PTC_MAX;
   }
-  return (ptc_fixed)(product >> PTC_FRACTION_BITS);
+  return result;
 }
 
 int32_t ptc_ratio(uint32_t numerator, uint32_t denominator, int bits) {

@@ -8,6 +8,13 @@
 #define LEAST_TRIM (PTC_ONE / 128)
 #define MOST_TRIM (128 * PTC_ONE)
 
+// Rests go by bits of the clock, so that motors on one load try again together.
+#define BEAT_BIT 17                 // 0.13 s
+#define RETRY_BIT 22                // 4.2 s
+#define STUCK_BEATS 3               // after which a motor rests
+#define MOVING_EMF (PTC_ONE / 2)    // V
+#define SLIPPING_EMF (PTC_ONE / 64) // V backward, which ends a rest
+
 static void total_clear(ptc_total *total, const ptc_bank_config *bank) {
   total->drifting = 0;
   total->locked = 0;
@@ -65,19 +72,18 @@ void ptc_limiter_init(ptc_limiter *limiter, const ptc_config *config, ptc_motor 
   limiter->config = config;
   limiter->motors = motors;
   limiter->banks = banks;
-  const int turns = config->guard != 0 ? PTC_TURNS : 1;
+  const int last_turn = config->guard != 0 ? PTC_TURNS - 1 : 0;
   for (int b = 0; b < config->bank_count; b++) {
     ptc_fuse_init(config, &config->banks[b].fuse, &banks[b].fuse);
-    banks[b].fuse.rest = (uint8_t)(b % turns);
+    banks[b].fuse.rest = (uint8_t)(~b & last_turn); // the turns with the fewest motors first
     banks[b].likely = PTC_ONE;
     banks[b].trim = banks[b].fresh_trim = MOST_TRIM;
-    banks[b].most_trim = config->guard != 0 ? 0 : MOST_TRIM;
   }
   for (int m = 0; m < config->motor_count; m++) {
     const ptc_motor_config *part = &config->motors[m];
     ptc_motor *motor = &motors[m];
     ptc_fuse_init(config, &part->fuse, &motor->fuse);
-    motor->fuse.rest = (uint8_t)(m % turns);
+    motor->fuse.rest = (uint8_t)(m & last_turn);
     ptc_speed_init(part, &motor->speed);
     // Start low, so that the first shares fall short of the budget rather than over it.
     ptc_bank *bank = &banks[part->bank];
@@ -87,6 +93,8 @@ void ptc_limiter_init(ptc_limiter *limiter, const ptc_config *config, ptc_motor 
     if (config->guard != 0) {
       bank->fresh_trim = 2 * bank->trim;
       bank->most_trim = ptc_max(bank->most_trim, 2 * half);
+    } else {
+      bank->most_trim = MOST_TRIM;
     }
   }
 }
@@ -156,6 +164,29 @@ static int32_t slewed(const ptc_config *config, ptc_motor *motor, const ptc_inte
   return motor->ramp / RAMP_PER_COMMAND;
 }
 
+// A load may need more current to move than its fuse holds. Leaning on it keeps the fuse hot for
+// nothing, while a rest at less current, which friction lets it hold with, saves up for a push.
+// `turned` has the bits of the clock that changed.
+PTC_INLINE void watch_stall(const ptc_config *config, ptc_motor *motor, uint32_t turned,
+                            int32_t request) {
+  ptc_fuse *fuse = &motor->fuse;
+  int32_t way = ptc_clamp(request, -1, 1);
+  ptc_fixed emf = way * motor->speed.emf;
+  int stuck = 0;
+  if (emf > MOVING_EMF) {
+    fuse->retries = config->retries;
+  } else if (emf >= -SLIPPING_EMF && motor->binding != PTC_UNBOUND && way == fuse->way) {
+    stuck = fuse->stuck;
+    if (stuck == STUCK_BEATS) {
+      stuck = turned >> RETRY_BIT != 0 ? 0 : stuck;
+    } else if (fuse->retries != 0 && turned >> BEAT_BIT != 0 && ++stuck == STUCK_BEATS) {
+      fuse->retries--;
+    }
+  }
+  fuse->stuck = (uint8_t)stuck;
+  fuse->way = (int8_t)way;
+}
+
 PTC_APART void measure_bus(const ptc_bank_config *part, ptc_bank *bank, uint16_t battery_mv) {
   ptc_fixed battery = (ptc_fixed)((uint64_t)battery_mv * VOLTS_PER_MV >> 12);
   ptc_fixed drop = ptc_multiply(bank->flow.mean, ptc_fuse_resistance(&part->fuse, &bank->fuse));
@@ -201,6 +232,7 @@ static void limit_motor(ptc_limiter *limiter, int m, const ptc_interval *interva
   *command = (int16_t)slewed(config, motor, interval, request);
   ptc_fixed wanted = signed_duty(part, *command);
   ptc_fixed most = ptc_max(ptc_min(most_duty(&part->fuse, &motor->fuse), bank->most_duty), 0);
+  watch_stall(config, motor, limiter->time_us ^ inputs->time_us, request);
   motor->binding = PTC_UNBOUND;
   if (ptc_abs(wanted) > most) {
     wanted = wanted < 0 ? -most : most;
@@ -226,6 +258,9 @@ static void limit_motor(ptc_limiter *limiter, int m, const ptc_interval *interva
   bank->ramping |= ramping;
   ptc_fixed allowed = ptc_fuse_allow(config, &part->fuse, &motor->fuse, draw.winding, !ramping,
                                      part->brakes ? braking_reserve(&circuit, motor) : 0);
+  if (motor->fuse.stuck == STUCK_BEATS) {
+    allowed = ptc_min(allowed, part->fuse.hold_current >> 1);
+  }
   if (draw.winding > allowed) {
     // Braking cannot be limited, but an unseen motor may as well be stalled.
     if (part->brakes && circuit.emf > 0 && ptc_speed_unseen(&motor->speed)) {
@@ -304,7 +339,6 @@ void ptc_limiter_tick(ptc_limiter *limiter, const ptc_inputs *inputs, int16_t *c
   const ptc_config *config = limiter->config;
   ptc_interval interval;
   ptc_interval_init(config, limiter->started ? inputs->time_us - limiter->time_us : 0, &interval);
-  limiter->time_us = inputs->time_us;
   limiter->started = true;
   limiter->slot = (uint8_t)((limiter->slot + 1) % SLOTS);
 
@@ -320,4 +354,5 @@ void ptc_limiter_tick(ptc_limiter *limiter, const ptc_inputs *inputs, int16_t *c
   for (int m = 0; m < config->motor_count; m++) {
     issue_command(limiter, m, &command[m]);
   }
+  limiter->time_us = inputs->time_us;
 }

@@ -36,7 +36,7 @@ PTC_INLINE int32_t unwrapped(const ptc_motor_config *motor, uint32_t difference)
 }
 
 // The size of the back-EMF that gives `counts` in one tick.
-static ptc_fixed emf_of(uint64_t volts_per_count, int32_t counts) {
+PTC_APART ptc_fixed emf_of(uint64_t volts_per_count, int32_t counts) {
   uint32_t size = counts < 0 ? 0 - (uint32_t)counts : (uint32_t)counts;
   uint64_t emf = volts_per_count * (size < MOST_COUNTS ? size : MOST_COUNTS) >> 8;
   return emf < MOST_EMF ? (ptc_fixed)emf : MOST_EMF;
@@ -63,33 +63,31 @@ PTC_INLINE void weigh_direction(ptc_speed *speed, ptc_fixed before, ptc_fixed du
   speed->trust = (int16_t)ptc_clamp(speed->trust + gain / (1 << TRUST_BITS), least, most);
 }
 
-// Returns false for the second unbelievable reading in a row. The first keeps the previous speed.
+// Returns true for the second unbelievable reading in a row. The first keeps the previous speed.
 PTC_APART bool read_encoder(const ptc_motor_config *motor, ptc_speed *speed,
                             const ptc_interval *interval, uint32_t count, ptc_fixed supply,
                             ptc_fixed duty) {
   uint64_t per_count = (uint64_t)motor->flux_per_count * interval->rate >> 20; // V, times 2^28
   int32_t counts = unwrapped(motor, count - speed->count);
   ptc_fixed emf = emf_of(per_count, counts);
-  ptc_fixed grain = emf_of(per_count, 2);
+  ptc_fixed grain = ptc_min((ptc_fixed)(per_count >> 12), MOST_EMF >> 5) << 5; // two counts
   ptc_fixed fastest = OVERSPEED * supply + grain;
   bool too_fast = emf > fastest;
   emf = counts < 0 ? -emf : emf;
 
-  // Zeroing a small count gives a possible speed, but a sudden one that ends close to zero. A
-  // guard doubts any sudden speed, since a fault that begins between two readings can give any.
-  ptc_fixed change = ptc_abs(emf - speed->emf);
-  bool sudden = !speed->skipped && change > (supply >> 2) + grain &&
-                (interval->guarded ||
-                 (speed->count != 0 && emf_of(per_count, unwrapped(motor, count)) <= fastest));
+  // Zeroing a small count gives a possible speed, but a sudden one that ends close to zero.
+  bool zeroed = !speed->skipped && ptc_abs(emf - speed->emf) > (supply >> 2) + grain &&
+                speed->count != 0 && emf_of(per_count, unwrapped(motor, count)) <= fastest;
   bool broken = too_fast && speed->skipped;
-  speed->skipped = too_fast || sudden;
-  speed->quiet = interval->guarded && sudden && !too_fast; // or it may have hit a stop
+  speed->skipped = too_fast || zeroed;
+  speed->quiet = interval->guarded && zeroed && !too_fast; // or it may have hit a stop
   if (speed->skipped) {
-    return !broken;
+    return broken;
   }
   // No load turns round so soon at much the same speed.
   ptc_fixed before = speed->emf;
-  if (interval->guarded && 3 * (ptc_abs(emf + before) + grain) < change) {
+  if ((emf ^ speed->unseen_emf) < 0 && interval->guarded &&
+      3 * (ptc_abs(emf + speed->unseen_emf) + grain) < ptc_abs(emf - speed->unseen_emf)) {
     speed->trust = -2 * MOST_TRUST;
     speed->emf = emf;
   } else {
@@ -98,7 +96,7 @@ PTC_APART bool read_encoder(const ptc_motor_config *motor, ptc_speed *speed,
       weigh_direction(speed, before, duty);
     }
   }
-  return true;
+  return false;
 }
 
 // A stalled motor is silent too, but seldom when driven both ways.
@@ -118,8 +116,8 @@ static bool seems_unplugged(ptc_speed *speed, const ptc_interval *interval, uint
 
 // The motor may reach its free speed at once, and lose it only slowly. Behind a diode, a free motor
 // runs at up to twice the speed that its duty suggests.
-PTC_APART void follow_unseen(const ptc_motor_config *motor, ptc_speed *speed,
-                             const ptc_interval *interval, ptc_fixed supply, ptc_fixed duty) {
+PTC_INLINE void follow_unseen(const ptc_motor_config *motor, ptc_speed *speed,
+                              const ptc_interval *interval, ptc_fixed supply, ptc_fixed duty) {
   ptc_fixed reach = motor->synchronous ? duty : ptc_clamp(2 * duty, -PTC_ONE, PTC_ONE);
   ptc_fixed free_emf = approach(interval, 0, reach < 0 ? -supply : supply, ptc_abs(reach));
   ptc_fixed emf = speed->unseen_emf;
@@ -136,17 +134,21 @@ PTC_APART void follow_unseen(const ptc_motor_config *motor, ptc_speed *speed,
 
 void ptc_speed_update(const ptc_motor_config *motor, ptc_speed *speed, const ptc_interval *interval,
                       uint32_t count, ptc_fixed supply, ptc_fixed duty) {
+  const ptc_fixed before = speed->emf;
   if (motor->flux_per_count != 0 && interval->rate != 0) {
-    bool believed = read_encoder(motor, speed, interval, count, supply, duty);
-    speed->blind = seems_unplugged(speed, interval, count, duty) || !believed;
+    speed->blind = read_encoder(motor, speed, interval, count, supply, duty);
+    if (seems_unplugged(speed, interval, count, duty)) {
+      speed->blind = true;
+    }
     if (interval->guarded) {
-      speed->quiet |= speed->silent_ms[0] + speed->silent_ms[1] >= QUIET_MS;
+      if (speed->silent_ms[0] + speed->silent_ms[1] >= QUIET_MS)
+        speed->quiet = true;
     }
   }
-  if (!speed->blind && count != speed->count) {
-    speed->unseen_emf = speed->emf;
-  } else {
+  if (speed->blind || count == speed->count) {
     follow_unseen(motor, speed, interval, supply, duty);
+  } else if (!interval->guarded || ptc_abs(speed->emf - before) <= supply >> 2) {
+    speed->unseen_emf = speed->emf; // not if sudden: a fault that begins between readings gives any
   }
   speed->count = count;
 }

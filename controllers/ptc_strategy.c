@@ -53,7 +53,7 @@ PTC_INLINE ptc_fixed bisect(const ptc_config *config, const ptc_fuse_config *par
   return low;
 }
 
-PTC_INLINE void latch(ptc_fuse *fuse, bool engage, bool release) {
+PTC_APART void latch(ptc_fuse *fuse, bool engage, bool release) {
   fuse->engaged = engage || (fuse->engaged && !release);
 }
 
@@ -115,11 +115,6 @@ ptc_fixed ptc_fuse_allow(const ptc_config *config, const ptc_fuse_config *part, 
   }
   fuse->limiting = fuse->engaged || binds;
   return fuse->allowed;
-}
-
-ptc_fixed ptc_fuse_judge(const ptc_config *config, const ptc_fuse_config *part, ptc_fuse *fuse,
-                         ptc_fixed demand, bool may_release) {
-  return ptc_fuse_allow(config, part, fuse, demand, may_release, 0);
 }
 
 // The current dies away as e^(-t / time), so its square lasts half that time. No more than the

@@ -353,6 +353,8 @@
 ---@field safe_fraction? number
 --- While limited, a cool fuse gets more than the safe current, but never less than `release` to trip. For `hysteresis`.
 ---@field taper? boolean
+--- A motor that stalls under its limit rests and tries again, until this many tries have failed. For `hysteresis`, `predictive`.
+---@field retries? number
 --- (1/s) How fast a request may grow; 0 for no limit. For `hysteresis`, `threshold`, `predictive`.
 ---@field slew? number
 --- A fuse is one node of constant resistance, one whose resistance is linear in temperature, or such a core in a coating. `auto` is `coated`; the article's is `constant`. For `hysteresis`, `threshold`, `predictive`.

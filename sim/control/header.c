@@ -127,6 +127,7 @@ static void write_config(FILE *out, const ptc_config *config) {
   write_word(out, depth, "banks", "robot_banks");
   FIXED(config, averaging, "s");
   FIXED(config, guard, "s");
+  WHOLE(config, retries);
   fputs("};\n", out);
 }
 

@@ -231,6 +231,7 @@ static ptc_config controller_settings(const prepared_run *run) {
       .slew = to_fixed(controller->slew),
       .speed_window = to_fixed(controller->speed_window),
       .taper = controller->taper,
+      .retries = (uint8_t)controller->retries,
       .motor_count = (uint16_t)nominal->motor_count,
       .bank_count = (uint16_t)nominal->bank_count,
       .averaging = controller->kind == CONTROLLER_HYSTERESIS ? to_fixed(controller->averaging) : 0,

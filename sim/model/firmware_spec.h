@@ -54,6 +54,7 @@ typedef struct {
   double threshold_drop;    // K below the trip at which the threshold's limit is lifted
   double margin;            // K below the trip at which a fuse counts as tripped
   double safe_fraction;     // the safe current over the hold current
+  double retries;           // rests that a stalled motor takes before it gives up
   bool taper;               // hysteresis comes down to the safe current gradually
   double slew;              // 1/s; 0 for no limit
   observer_kind observer;   // how a fuse's resistance enters its heating

@@ -80,6 +80,10 @@ static const field controller_fields[] = {
     {FLAG(controller_spec, taper, true), .kinds = HYSTERESIS,
      .help = "While limited, a cool fuse gets more than the safe current, but never less than "
              "`release` to trip"},
+    {NUMBER(controller_spec, retries, "", NAN, 0, 255), .whole = true,
+     .kinds = HYSTERESIS | PREDICTIVE, .otherwise = "2; the article's is 0",
+     .help = "A motor that stalls under its limit rests and tries again, until this many tries "
+             "have failed"},
     {NUMBER(controller_spec, slew, "1/s", 0, 0.01, 2000), .or_zero = true, .kinds = BUILT_IN,
      .not_of_a_kind = true, .help = "How fast a request may grow; 0 for no limit"},
     {CHOICE(controller_spec, observer, observers, OBSERVER_AUTO), .kinds = BUILT_IN,
@@ -121,6 +125,7 @@ static void fill_defaults(controller_spec *controller) {
   bool article = controller->belief == BELIEF_ARTICLE;
   fill(&controller->averaging, article ? 0 : 1);
   fill(&controller->horizon, article ? 8 : 0.3);
+  fill(&controller->retries, article || controller->kind == CONTROLLER_THRESHOLD ? 0 : 2);
   fill(&controller->margin, article ? 10 : 3);
   fill(&controller->safe_fraction, article || controller->kind == CONTROLLER_THRESHOLD ? 0.9 : 1);
   if (article) {

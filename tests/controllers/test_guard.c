@@ -102,6 +102,7 @@ START_TEST(mirrored_requests_give_mirrored_commands_that_never_exceed_them) {
     config.observer = one_in(4) ? config.observer : PTC_COATED;
     config.averaging = one_in(3) ? 0 : fixed(any_size(0.001, 10));
     config.guard = fixed(any_size(0.05, 10));
+    config.retries = (uint8_t)(run % 3);
     config.motor_count = MOTORS;
     config.bank_count = 1;
     config.motors = parts;

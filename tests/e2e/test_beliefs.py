@@ -119,6 +119,46 @@ def test_a_motor_reads_the_encoder_of_its_neighbour(tmp_path):
     assert run(opposed)["time_limited"] == 0
 
 
+@both_strategies
+def test_a_lift_that_stalls_under_the_limit_rests_and_goes_on(kind):
+    lift = (SCENARIOS / "lift.lua", "solver=fast", f"controller.kind={kind}")
+    early, late = run(*lift, "duration=60"), run(*lift)
+    assert late["trips"] == 0 and late["score"] >= early["score"] + 1
+    assert run(*lift, "controller.retries=0")["score"] <= early["score"]
+
+
+@pytest.mark.parametrize("retries", [0, 1, 3])
+def test_a_motor_at_its_stop_rests_so_many_times_at_half_the_hold_current(retries, tmp_path):
+    rig = write_rig(tmp_path, 'sim:command("m", -1)', duration=40,
+                    controller={"kind": "predictive", "retries": retries},
+                    loads={"w": {"kind": "inertia", "inertia": 0.01, "min_position": -5}})
+    run(rig, trace=tmp_path / "t.h5")
+    with h5py.File(tmp_path / "t.h5") as trace:
+        current = trace["controller/motors/m/current"][()]
+    resting = abs(current - 0.9 / 2) < 0.01
+    lasting = np.convolve(resting, np.ones(10), "valid") == 10
+    assert np.sum(lasting[1:] & ~lasting[:-1]) == retries
+    assert current[-500:].min() > 0.8
+
+
+def test_a_rest_ends_when_the_driver_backs_away(tmp_path):
+    rig = write_rig(tmp_path, 'sim:command("m", -1) sim:wait(3.5) sim:command("m", 1)', duration=3.8,
+                    controller={"kind": "predictive"},
+                    loads={"w": {"kind": "inertia", "inertia": 0.01, "friction": 0.2, "min_position": -5}})
+    outcome = Outcome(rig, tmp_path)
+    assert outcome.at("motors.m.current_rms", 3.4) < 0.5
+    assert outcome.at("loads.w.speed", 3.8) > 1
+
+
+@pytest.mark.parametrize("kt", [0.35, 0.6])
+def test_an_arm_that_slips_in_a_rest_is_caught(kt, tmp_path):
+    arm = tmp_path / "arm.lua"
+    arm.write_text((SCENARIOS / "arm_hold.lua").read_text().replace("first_up <= 3", "true"))
+    heavy = ("loads.arm.mass=3", f"motors.*.kt={kt}")
+    held = Outcome(arm, tmp_path, *heavy, "controller.retries=0").at("loads.arm.position", 60)
+    assert Outcome(arm, tmp_path, *heavy).at("loads.arm.position", 60) > held - np.radians(2)
+
+
 def test_the_oracle_is_the_one_written_in_lua(tmp_path):
     for name in ("oracle", "cycles", "robot"):
         (tmp_path / f"{name}.lua").write_text((CASES / f"{name}.lua").read_text())
@@ -166,12 +206,13 @@ def test_the_search_finds_no_trip(kind, belief, tmp_path):
     assert list(np.flatnonzero(runs["trips"])) == []
 
 
+@both_strategies
 @both_beliefs
 @pytest.mark.parametrize("seed", HARD_ROBOTS.values(), ids=HARD_ROBOTS)
-def test_the_hardest_robots_of_the_search_do_not_trip(seed, belief):
+def test_the_hardest_robots_of_the_search_do_not_trip(seed, belief, kind):
     summary = ptcsim_json("run", DATA / "search/adversary.lua", "--draw", "--seed", seed, "--no-trace",
-                          *sets("controller.kind=predictive", f"controller.belief={belief}"))
-    assert summary["trips"] == 0 and 1 < summary["margin"] < 20
+                          *sets(f"controller.kind={kind}", f"controller.belief={belief}"))
+    assert summary["trips"] == 0 and summary["margin"] > 1 and summary["time_limited"] > 0
 
 
 @pytest.mark.skipif(SANITIZED, reason="too slow")

@@ -44,8 +44,7 @@ def test_the_arm_build_matches_the_host_through_a_whole_match(tmp_path):
 @pytest.mark.parametrize("belief", ["rated", "tolerances"])
 @pytest.mark.parametrize("kind", ["hysteresis", "predictive"])
 def test_ten_motors_limited_at_once_stay_within_the_budget(kind, belief, tmp_path):
-    scenario = (DATA / "firmware/busiest.lua", f"controller.kind={kind}", f"controller.belief={belief}",
-                "duration=2")
+    scenario = (DATA / "firmware/busiest.lua", f"controller.kind={kind}", f"controller.belief={belief}")
     cortex.export(tmp_path, *scenario)
     cortex.record(tmp_path, *scenario)
     assert_within_budget(cortex.replay(tmp_path))
