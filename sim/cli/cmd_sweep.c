@@ -118,6 +118,8 @@ static void print_table(const study *subject, sweep_result *result) {
   text_table_print(&table, 0);
   if (tied) {
     puts("\nThe leading scores are too close to name a winner.");
+  } else if (has_best && !isnan(result->runs.voltage_ripple)) {
+    puts("\nThe best is that by the score, whatever its ripple.");
   }
 }
 

@@ -9,6 +9,8 @@
 #include "sim/base/number.h"
 #include "sim/cli/command.h"
 #include "sim/cli/json.h"
+#include "sim/cli/summary.h"
+#include "sim/model/doubts.h"
 
 #define MOST_AMPERES 1e4
 
@@ -89,6 +91,10 @@ static bool run(const cli_arguments *arguments, fault *error) {
   if (!cli_number(arguments, "start", -100, 250, &trips.start, error)) {
     return false;
   }
+  warning_list warnings = {0};
+  doubt_hot_air(&fuse, trips.ambient, &warnings);
+  warnings_print(trips.part, &warnings);
+  warnings_free(&warnings);
   trips.hold_current = bench_hold_current(&fuse, trips.ambient);
   for (size_t k = 0; k < trips.count; k++) {
     fuse_bench bench = {&fuse, trips.currents[k], trips.ambient};

@@ -105,17 +105,31 @@ def test_hr16_400_takes_as_long_as_the_tested_samples():
     assert 48 <= times("hr16_400", [3.5])[0] <= 123
 
 
-@pytest.mark.parametrize("part, rated_watts", [
-    ("hr30_090", 0.6), ("mf_r090", 1.0), ("minismdc075f", 0.8), ("hr16_075", None), ("hr16_400", None)])
-def test_a_tripped_fuse_latches_at_its_rated_power(tmp_path, part, rated_watts):
-    outcome = run_rig(tmp_path, 'sim:command("m", 1)', duration=600, record="{ period = 100 }",
+RATED_WATTS = {"hr30_090": 0.6, "mf_r090": 1.0, "minismdc075f": 0.8, "hr16_075": None, "hr16_400": None}
+
+
+def latched(folder, part):
+    """Its watts, its temperature and the run's events, after ten minutes across 7.2 V."""
+    outcome = run_rig(folder, 'sim:command("m", 1)', duration=600, record="{ period = 100 }",
                       batteries="{ main = { voltage = 7.2 } }", banks="{ a = {} }",
                       motors=f"{{ m = {{ resistance = 0.5, ke = 1, ptc = parts.{part} {{}} }} }}")
     watts = outcome["motors.m.current"][-1]**2 * outcome["motors.m.ptc_resistance"][-1]
-    print(f"\n{part}: {watts:.2f} W at {outcome['motors.m.ptc_temperature'][-1]:.0f} C")
-    assert [event["kind"] for event in outcome.summary["events"]] == ["trip"]
-    assert 100 < outcome["motors.m.ptc_temperature"][-1] < 125
+    return watts, outcome["motors.m.ptc_temperature"][-1], outcome.summary["events"]
+
+
+@pytest.mark.parametrize("part, rated_watts", RATED_WATTS.items())
+def test_a_tripped_fuse_latches_at_its_rated_power(tmp_path, part, rated_watts):
+    watts, temperature, events = latched(tmp_path, part)
+    assert [event["kind"] for event in events] == ["trip"]
+    assert 100 < temperature < 125
     assert rated_watts is None or rated_watts / 2 < watts < rated_watts * 2
+
+
+@pytest.mark.parametrize("ambient, warns", [(35, False), (50, True)])
+def test_hot_air_is_warned_of(tmp_path, ambient, warns):
+    assert ("derates less" in ptcsim("trip", "mf_r090", "--current", 1, "--ambient", ambient).stderr) == warns
+    warnings = run_rig(tmp_path, "", duration=0.1, ambient=ambient).summary["warnings"]
+    assert any("derates less" in warning for warning in warnings) == warns
 
 
 def test_a_bank_resets_some_ten_seconds_after_its_load_goes(tmp_path):

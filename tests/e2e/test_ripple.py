@@ -134,5 +134,4 @@ def test_the_switched_plant_agrees_over_a_grid(tmp_path, solver, align):
 @pytest.mark.parametrize("a, b, rms", PRINTED)
 def test_the_switched_plant_gives_the_printed_values(tmp_path, a, b, rms):
     got = switched_plant(tmp_path, "cvode", a, b, 0, "center")["capacitor_rms"]
-    print(f"\n{a}, {b}: {got:.6f}")
     assert got == approx(rms, rel=0.005)
