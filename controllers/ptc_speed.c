@@ -8,7 +8,7 @@
 #define SILENCE_MS 150 // of drive each way without a count, after which the encoder seems unplugged
 #define QUIET_MS 15    // of drive without a count, after which it may be
 #define TRUST_BITS 8   // that ptc_speed.trust drops from a ptc_fixed
-#define MOST_TRUST 2048 // 0.5 V: more than a count or two is worth, and little current
+#define MOST_TRUST 2048 // 0.5 V: little current
 
 void ptc_interval_init(const ptc_config *config, uint32_t microseconds, ptc_interval *interval) {
   interval->microseconds = microseconds;
@@ -51,16 +51,23 @@ PTC_APART ptc_fixed approach(const ptc_interval *interval, ptc_fixed from, ptc_f
 
 // A motor that is driven against its motion slows down. If its count says that it speeds up
 // instead, either its load is the stronger or its encoder is reversed. The doubt lasts until it
-// has sped up the way that it is driven: slowing proves nothing, since a low duty can brake.
-PTC_INLINE void weigh_direction(ptc_speed *speed, ptc_fixed before, ptc_fixed duty) {
+// has sped up without a pause, the way that it is driven. Slowing proves nothing, since a low duty
+// can brake. `none` is the least trust.
+PTC_INLINE void weigh_direction(ptc_speed *speed, ptc_fixed before, ptc_fixed duty, int32_t none) {
   ptc_fixed emf = duty < 0 ? -speed->emf : speed->emf;
-  if (emf >= 0 && speed->trust == 0) {
-    return;
-  }
   ptc_fixed gain = emf - (duty < 0 ? -before : before);
-  int32_t least = emf >= 0 && speed->trust >= -MOST_TRUST ? speed->trust : -2 * MOST_TRUST;
-  int32_t most = emf < 0 && speed->trust < -MOST_TRUST ? speed->trust : 0;
-  speed->trust = (int16_t)ptc_clamp(speed->trust + gain / (1 << TRUST_BITS), least, most);
+  int32_t trust = ptc_clamp(speed->trust + (gain >> TRUST_BITS), none, 0);
+  if (speed->trust < -MOST_TRUST) {
+    speed->trust = (int16_t)(duty == 0 || emf < 0 ? none : trust);
+  } else if (duty != 0 && (emf < 0 || gain > 0)) {
+    speed->trust = (int16_t)trust;
+  }
+}
+
+// Whether it seems to have turned round at once, to a fair speed. The few loads that can do so soon
+// lift the doubt.
+PTC_INLINE bool has_flipped(ptc_fixed from, ptc_fixed to, ptc_fixed grain, ptc_fixed supply) {
+  return (ptc_wide)from * to < 0 && 2 * ptc_abs(to) > ptc_max(ptc_abs(from), supply >> 1) + grain;
 }
 
 // Returns true for the second unbelievable reading in a row. The first keeps the previous speed.
@@ -84,16 +91,16 @@ PTC_APART bool read_encoder(const ptc_motor_config *motor, ptc_speed *speed,
   if (speed->skipped) {
     return broken;
   }
-  // No load turns round so soon at much the same speed.
   ptc_fixed before = speed->emf;
-  if ((emf ^ speed->unseen_emf) < 0 && interval->guarded &&
-      3 * (ptc_abs(emf + speed->unseen_emf) + grain) < ptc_abs(emf - speed->unseen_emf)) {
-    speed->trust = -2 * MOST_TRUST;
+  // The noise of the counts must not lift a doubt.
+  int32_t none = ptc_max(-2 * MOST_TRUST - (grain >> TRUST_BITS), INT16_MIN);
+  if (interval->guarded && has_flipped(speed->unseen_emf, emf, grain, supply)) {
+    speed->trust = (int16_t)none;
     speed->emf = emf;
   } else {
     speed->emf = approach(interval, before, emf, interval->smoothing);
-    if (interval->guarded && duty != 0) {
-      weigh_direction(speed, before, duty);
+    if (interval->guarded) {
+      weigh_direction(speed, before, duty, none);
     }
   }
   return false;
@@ -140,15 +147,15 @@ void ptc_speed_update(const ptc_motor_config *motor, ptc_speed *speed, const ptc
     if (seems_unplugged(speed, interval, count, duty)) {
       speed->blind = true;
     }
-    if (interval->guarded) {
-      if (speed->silent_ms[0] + speed->silent_ms[1] >= QUIET_MS)
-        speed->quiet = true;
+    if (interval->guarded && speed->silent_ms[0] + speed->silent_ms[1] >= QUIET_MS) {
+      speed->quiet = true;
     }
   }
   if (speed->blind || count == speed->count) {
     follow_unseen(motor, speed, interval, supply, duty);
-  } else if (!interval->guarded || ptc_abs(speed->emf - before) <= supply >> 2) {
-    speed->unseen_emf = speed->emf; // not if sudden: a fault that begins between readings gives any
+  } else if (!interval->guarded || (ptc_wide)speed->emf * before >= 0) {
+    // A guard passes over the first reading beyond zero: a flip between two readings can give any.
+    speed->unseen_emf = speed->emf;
   }
   speed->count = count;
 }

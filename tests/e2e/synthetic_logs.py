@@ -121,10 +121,27 @@ def stall_figures(folder, seed):
             calibrated["score"] - default["score"], max(over_the_truth(folder))]
 
 
-if __name__ == "__main__":
-    check, results = {"coverage": coverage, "stall": stall_figures}[sys.argv[1]], []
-    for each in range(int(sys.argv[2]) if sys.argv[2:] else 100):
+def say_coverage(results):
+    for path, covered in zip(TRUTH, results.sum(axis=0)):
+        print(f"{path}: covered {covered} times in {len(results)}")
+
+
+def say_stall(results):
+    trips, score, own_trips, own_score, gain, boldest = results.T
+    print(f"default: {trips.sum():.0f} trips, {score.mean():.2f} cycles")
+    print(f"calibrated: {own_trips.sum():.0f} trips, {own_score.mean():.2f} cycles")
+    print(f"robots that score less: {np.sum(gain < 0)}")
+    print(f"the boldest value over its truth: {boldest.max():.2f}")
+
+
+def main(name, seeds="100"):
+    check, say = {"coverage": (coverage, say_coverage), "stall": (stall_figures, say_stall)}[name]
+    results = []
+    for each in range(int(seeds)):
         with tempfile.TemporaryDirectory() as scratch:
             results.append(check(Path(scratch), each))
-    print("mean", np.mean(results, axis=0), "least", np.min(results, axis=0),
-          "most", np.max(results, axis=0))
+    say(np.array(results))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -119,6 +119,19 @@ def test_a_motor_reads_the_encoder_of_its_neighbour(tmp_path):
     assert run(opposed)["time_limited"] == 0
 
 
+@pytest.mark.parametrize("ticks", [627.2, 240])
+def test_an_encoder_that_reverses_while_a_flywheel_is_plugged_does_not_trip(ticks, tmp_path):
+    script = """sim:set("loads.w.speed", -sim.params.speed) sim:wait(0.2) sim:command("m", 1)
+                sim:wait(sim.params.at) sim:set("motors.m.encoder.fault", "reversed")"""
+    rig = write_rig(tmp_path, script, duration=14, params={"at": 4, "speed": 7},
+                    controller={"kind": "predictive", "belief": "tolerances"},
+                    loads={"w": {"kind": "flywheel", "inertia": 5}})
+    swept = ptcsim_json("sweep", rig, "--set", f"motors.m.encoder.ticks={ticks}", "--vary", "params.speed=7,10",
+                        "--vary", "params.at=4:4.02:0.004", "--vary", "controller.period=0.005,0.02",
+                        "-o", tmp_path / "s.h5")
+    assert swept["runs"] == 24 and swept["tripped_runs"] == 0
+
+
 @both_strategies
 def test_a_lift_that_stalls_under_the_limit_rests_and_goes_on(kind):
     lift = (SCENARIOS / "lift.lua", "solver=fast", f"controller.kind={kind}")
