@@ -1,4 +1,4 @@
-// What ripple_shapes.c and ripple.c share.
+// The ripple's layout and shapes, which ripple_shapes.c makes.
 #ifndef PLANT_AVERAGED_RIPPLE_PARTS_H
 #define PLANT_AVERAGED_RIPPLE_PARTS_H
 

@@ -292,3 +292,28 @@ void planar_damping(const load_view *view, double *damping) {
     own[y_axis(load)] += more;
   }
 }
+
+const char *planar_state_name(const plant_model *model, const plant_load *load, size_t state) {
+  static const char *const sides[][2] = {{"left_angle", "left_spin"},
+                                         {"right_angle", "right_spin"}};
+  static const char *const corners[][2] = {{"front_left_angle", "front_left_spin"},
+                                           {"front_right_angle", "front_right_spin"},
+                                           {"back_left_angle", "back_left_spin"},
+                                           {"back_right_angle", "back_right_spin"}};
+  const size_t place = state - model->axes[load->axis].state;
+  const size_t axis = place / 2;
+  const bool is_rate = place % 2;
+  if (state >= load->odometer) {
+    return slides(load) ? "position" : state == load->odometer ? "x" : "y";
+  }
+  if (axis == PLANAR_TRAVEL) {
+    return slides(load) ? (is_rate ? "x_speed" : "x") : (is_rate ? "speed" : "position");
+  }
+  if (axis == PLANAR_YAW) {
+    return is_rate ? "turn_rate" : "heading";
+  }
+  if (slides(load) && axis == y_axis(load)) {
+    return is_rate ? "y_speed" : "y";
+  }
+  return (wheel_count(load) == 2 ? sides : corners)[axis - PLANAR_FIRST_WHEEL][is_rate];
+}

@@ -45,4 +45,7 @@ double planar_y(const load_view *view);
   {"y", "m", "place on the field, to the left of the first heading", planar_y}
 // clang-format on
 
+// What a linear model calls one of the load's states.
+const char *planar_state_name(const plant_model *model, const plant_load *load, size_t state);
+
 #endif

@@ -4,33 +4,6 @@
 
 #include "plant/loads/planar_body.h"
 
-static const char *drive_state(const plant_model *model, const plant_load *load, size_t state) {
-  static const char *const wheel_states[][2] = {{"left_angle", "left_spin"},
-                                                {"right_angle", "right_spin"}, // a tank drive's
-                                                {"front_left_angle", "front_left_spin"},
-                                                {"front_right_angle", "front_right_spin"},
-                                                {"back_left_angle", "back_left_spin"},
-                                                {"back_right_angle", "back_right_spin"}};
-  const size_t place = state - model->axes[load->axis].state;
-  const size_t wheels = load->part.kind == LOAD_DRIVETRAIN ? 2 : 4;
-  const bool slides = load->axis_count > PLANAR_FIRST_WHEEL + wheels;
-  const size_t axis = place / 2;
-  const bool is_rate = place % 2;
-  if (state >= load->odometer) {
-    return slides ? "position" : state == load->odometer ? "x" : "y";
-  }
-  if (axis == PLANAR_TRAVEL) {
-    return slides ? (is_rate ? "x_speed" : "x") : (is_rate ? "speed" : "position");
-  }
-  if (axis == PLANAR_YAW) {
-    return is_rate ? "turn_rate" : "heading";
-  }
-  if (axis < PLANAR_FIRST_WHEEL + wheels) {
-    return wheel_states[axis - PLANAR_FIRST_WHEEL + wheels - 2][is_rate];
-  }
-  return is_rate ? "y_speed" : "y";
-}
-
 static const char *quantity_of(const plant_model *model, size_t state) {
   for (const plant_fuse *fuse = model->fuses; fuse < model->fuses + model->fuse_count; fuse++) {
     if (state - fuse->state < fuse->thermal.nodes) {
@@ -51,7 +24,7 @@ static const char *quantity_of(const plant_model *model, size_t state) {
   for (const plant_load *load = model->loads; load < model->loads + model->load_count; load++) {
     size_t first = model->axes[load->axis].state;
     if (state >= first && state < load->end_state) {
-      return load->axis_count > 1 ? drive_state(model, load, state)
+      return load->axis_count > 1 ? planar_state_name(model, load, state)
              : state == first     ? "position"
                                   : "speed";
     }

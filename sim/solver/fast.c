@@ -401,8 +401,7 @@ solver *fast_solver_create(solver_problem problem) {
                        &self->stages[4], &self->guards[0], &self->guards[1], &self->guards[2],
                        &self->weights,   &self->error};
   size_t count = sizeof arrays / sizeof(double **);
-  size_t size = problem.model->vector_size + problem.model->guard_count +
-                GUIDE_WIDTH; // enough for any of them
+  size_t size = problem.model->vector_size + problem.model->guard_count + GUIDE_WIDTH; // for any
   self->storage = allocate(count * size, sizeof(double));
   for (size_t k = 0; k < count; k++) {
     *arrays[k] = self->storage + k * size;

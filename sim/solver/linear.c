@@ -204,10 +204,11 @@ void linear_update(linear_system *system, const solver_problem *problem, const d
   }
 }
 
-static inline void run(const operation *first, const operation *end, const double *values,
+static inline void run(const program *list, size_t first, size_t end, const double *values,
                        double *on) {
-  for (const operation *next = first; next < end; next++) {
-    on[next->to] -= values[next->factor] * on[next->from];
+  for (size_t k = first; k < end; k++) {
+    const operation next = list->all[k];
+    on[next.to] -= values[next.factor] * on[next.from];
   }
 }
 
@@ -220,12 +221,9 @@ bool linear_factor(linear_system *system, double gamma) {
     values[system->slots[k]] -= entry->value * (entry->row < system->state_count ? gamma : 1);
   }
 
-  const operation *next = system->factoring.all;
   double total = 0;
   for (size_t r = 0; r < system->size; r++) {
-    const operation *end = system->factoring.all + system->row_ends[r];
-    run(next, end, values, values);
-    next = end;
+    run(&system->factoring, r ? system->row_ends[r - 1] : 0, system->row_ends[r], values, values);
     double per_pivot = values[rows[r].pivot] = 1 / (1 + values[rows[r].pivot]);
     for (size_t k = rows[r].pivot + 1; k < rows[r].end; k++) {
       values[k] *= per_pivot;
@@ -245,10 +243,10 @@ void linear_solve(linear_system *system, double *vector) {
   double *x = system->solution;
   memcpy(x, vector, system->state_count * sizeof *x);
   memset(x + system->state_count, 0, (system->size - system->state_count) * sizeof *x);
-  run(system->down.all, system->down.all + system->down.count, values, x);
+  run(&system->down, 0, system->down.count, values, x);
   for (const factor_row *row = system->rows; row < system->rows + system->size; row++) {
     x[row->unknown] *= values[row->pivot];
   }
-  run(system->up.all, system->up.all + system->up.count, values, x);
+  run(&system->up, 0, system->up.count, values, x);
   memcpy(vector, x, system->state_count * sizeof *x);
 }
