@@ -21,6 +21,7 @@ static size_t cores_online(void) {
 
 #ifdef ON_LINUX
 
+#include <malloc.h>
 #include <sched.h>
 #include <sys/prctl.h>
 
@@ -41,6 +42,12 @@ bool system_sync_contents(int descriptor) {
   return fdatasync(descriptor) == 0;
 }
 
+void system_widen_heap(void) {
+#ifdef M_TOP_PAD
+  mallopt(M_TOP_PAD, 16 << 20);
+#endif
+}
+
 void system_note_program(const char *name) {
   (void)name;
 }
@@ -50,6 +57,9 @@ char *system_program_path(void) {
 }
 
 #else
+
+void system_widen_heap(void) {
+}
 
 static pid_t watched_parent;
 static const char *program_name = "";

@@ -16,6 +16,10 @@ void system_die_with(pid_t parent);
 // Waits until a file's contents are on the disk.
 bool system_sync_contents(int descriptor);
 
+// For main alone: grows the heap in large steps. Page by page, a second thread's heap would stall
+// the first thread at every step.
+void system_widen_heap(void);
+
 // For main to pass argv[0] to, before the working folder changes.
 void system_note_program(const char *name);
 

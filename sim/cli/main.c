@@ -113,6 +113,7 @@ int main(int argc, char **argv) {
     return STATUS_BAD_INPUT;
   }
   interrupt_allow();
+  system_widen_heap();
   system_note_program(argv[0]);
   fault error = {0};
   bool ok = dispatch(argc - 1, argv + 1, &error);
