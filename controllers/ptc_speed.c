@@ -8,6 +8,7 @@
 #define SILENCE_MS 150 // of drive each way without a count, after which the encoder seems unplugged
 #define QUIET_MS 15    // of drive without a count, after which it may be
 #define TRUST_BITS 8   // that ptc_speed.trust drops from a ptc_fixed
+#define STILL_MS 50    // of drive without a count, which ends any doubt of its direction
 #define MOST_TRUST 2048 // 0.5 V: little current
 
 void ptc_interval_init(const ptc_config *config, uint32_t microseconds, ptc_interval *interval) {
@@ -51,8 +52,8 @@ PTC_APART ptc_fixed approach(const ptc_interval *interval, ptc_fixed from, ptc_f
 
 // A motor that is driven against its motion slows down. If its count says that it speeds up
 // instead, either its load is the stronger or its encoder is reversed. The doubt lasts until it
-// has sped up without a pause, the way that it is driven. Slowing proves nothing, since a low duty
-// can brake. `none` is the least trust.
+// stands still, or has sped up without a pause the way that it is driven. Slowing proves nothing,
+// since a low duty can brake. `none` is the least trust.
 PTC_INLINE void weigh_direction(ptc_speed *speed, ptc_fixed before, ptc_fixed duty, int32_t none) {
   ptc_fixed emf = duty < 0 ? -speed->emf : speed->emf;
   ptc_fixed gain = emf - (duty < 0 ? -before : before);
@@ -147,8 +148,12 @@ void ptc_speed_update(const ptc_motor_config *motor, ptc_speed *speed, const ptc
     if (seems_unplugged(speed, interval, count, duty)) {
       speed->blind = true;
     }
-    if (interval->guarded && speed->silent_ms[0] + speed->silent_ms[1] >= QUIET_MS) {
+    int32_t silent_ms = speed->silent_ms[0] + speed->silent_ms[1];
+    if (interval->guarded && silent_ms >= QUIET_MS) {
       speed->quiet = true;
+      if (silent_ms >= STILL_MS) {
+        speed->trust = 0;
+      }
     }
   }
   if (speed->blind || count == speed->count) {

@@ -133,6 +133,12 @@ def test_an_encoder_that_reverses_while_a_flywheel_is_plugged_does_not_trip(tick
 
 
 @both_strategies
+def test_wheel_spin_leaves_no_lasting_doubt_of_a_sound_encoder(kind, tmp_path):
+    runs = draws(tmp_path, ROOT / "lua/starter.lua", f"controller.kind={kind}")
+    assert runs["score"].min() >= 4  # of the 6 that the oracle scores; a doubted motor only crawls
+
+
+@both_strategies
 def test_a_lift_that_stalls_under_the_limit_rests_and_goes_on(kind):
     lift = (SCENARIOS / "lift.lua", "solver=fast", f"controller.kind={kind}")
     early, late = run(*lift, "duration=60"), run(*lift)
