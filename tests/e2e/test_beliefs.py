@@ -126,9 +126,9 @@ def test_an_encoder_that_reverses_while_a_flywheel_is_plugged_does_not_trip(tick
     rig = write_rig(tmp_path, script, duration=14, params={"at": 4, "speed": 7},
                     controller={"kind": "predictive", "belief": "tolerances"},
                     loads={"w": {"kind": "flywheel", "inertia": 5}})
-    swept = ptcsim_json("sweep", rig, "--set", f"motors.m.encoder.ticks={ticks}", "--vary", "params.speed=7,10",
-                        "--vary", "params.at=4:4.02:0.004", "--vary", "controller.period=0.005,0.02",
-                        "-o", tmp_path / "s.h5")
+    swept = ptcsim_json("sweep", rig, "--set", f"motors.m.encoder.ticks={ticks}",
+                        "--vary", "params.speed=7,10", "--vary", "params.at=4:4.02:0.004",
+                        "--vary", "controller.period=0.005,0.02", "-o", tmp_path / "s.h5")
     assert swept["runs"] == 24 and swept["tripped_runs"] == 0
 
 

@@ -1,4 +1,4 @@
-"""Prints one group of the tables in docs/validation.md: validation.py {ngspice,ripple,fuses}"""
+"""Prints one group of the tables in docs/validation.md: validation_tables.py {ngspice,ripple,fuses}"""
 
 import json
 import sys
@@ -7,13 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "e2e"))
-import test_fuses as fuses  # noqa: E402
-import test_reference as reference  # noqa: E402
-import test_ripple as ripple  # noqa: E402
-from circuits import worst_error  # noqa: E402
-from harness import ptcsim_json  # noqa: E402
-from rigs import simulate  # noqa: E402
+import test_fuses as fuses
+import test_reference as reference
+import test_ripple as ripple
+from circuits import worst_error
+from harness import ptcsim_json
+from rigs import simulate
 
 
 def row(*cells):
