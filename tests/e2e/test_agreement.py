@@ -15,14 +15,14 @@ def trip_times(summary):
 
 
 # In these, a move that ends one tick later shifts all that follows, so only mean scores can agree.
-STEERED = {"match", "back_to_back", "expander", "lift"}
+STEERED = {"match", "back_to_back", "expander", "gearing", "lift"}
 # The first is the same robot as the match's, driven by the clock.
 TIMED = [DATA / "released/v0.1/scenarios/match.lua",
          *(path for path in SHIPPED if path.stem not in STEERED)]
 
 
 @pytest.mark.skipif(SANITIZED, reason="too slow")
-@pytest.mark.parametrize("name", ["match", "expander"])
+@pytest.mark.parametrize("name", ["match", "expander", "gearing"])
 def test_the_solvers_agree_on_a_steered_score(name, tmp_path):
     ptcsim("sweep", SCENARIOS / f"{name}.lua", "--vary", "solver=cvode,fast", "--samples", 8,
            "--set", "controller.belief=tolerances", "-o", tmp_path / "s.h5")
