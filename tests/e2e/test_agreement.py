@@ -21,10 +21,11 @@ TIMED = [DATA / "released/v0.1/scenarios/match.lua",
          *(path for path in SHIPPED if path.stem not in STEERED)]
 
 
+# One move more or less is 5 % of gearing's score, so its mean needs more draws.
 @pytest.mark.skipif(SANITIZED, reason="too slow")
-@pytest.mark.parametrize("name", ["match", "expander", "gearing"])
-def test_the_solvers_agree_on_a_steered_score(name, tmp_path):
-    ptcsim("sweep", SCENARIOS / f"{name}.lua", "--vary", "solver=cvode,fast", "--samples", 8,
+@pytest.mark.parametrize("name, draws", [("match", 8), ("expander", 8), ("gearing", 48)])
+def test_the_solvers_agree_on_a_steered_score(name, draws, tmp_path):
+    ptcsim("sweep", SCENARIOS / f"{name}.lua", "--vary", "solver=cvode,fast", "--samples", draws,
            "--set", "controller.belief=tolerances", "-o", tmp_path / "s.h5")
     with h5py.File(tmp_path / "s.h5") as file:
         reference, fast = file["runs/score"][()].reshape(2, -1).mean(axis=1)
