@@ -315,5 +315,6 @@ const char *planar_state_name(const plant_model *model, const plant_load *load, 
   if (slides(load) && axis == y_axis(load)) {
     return is_rate ? "y_speed" : "y";
   }
-  return (wheel_count(load) == 2 ? sides : corners)[axis - PLANAR_FIRST_WHEEL][is_rate];
+  const size_t wheel = axis - PLANAR_FIRST_WHEEL;
+  return wheel_count(load) == 2 ? sides[wheel][is_rate] : corners[wheel][is_rate];
 }
