@@ -32,8 +32,10 @@ def test_the_solvers_agree_on_a_steered_score(name, draws, tmp_path):
     assert fast == approx(reference, rel=0.02)
 
 
-@pytest.mark.parametrize("scenario", TIMED, ids=lambda path: path.stem)
-@pytest.mark.parametrize("controller", [[], ["controller.kind=none"]], ids=["as_shipped", "unlimited"])
+@pytest.mark.parametrize("scenario, controller", [
+    *(pytest.param(path, [], id=f"as_shipped-{path.stem}") for path in TIMED),
+    *(pytest.param(path, ["controller.kind=none"], id=f"unlimited-{path.stem}")
+      for path in [*TIMED, SCENARIOS / "gearing.lua"])])
 def test_the_solvers_agree(scenario, controller):
     reference, fast = (run(scenario, f"solver={solver}", *controller, status=(0, 1))
                        for solver in ("cvode", "fast"))
