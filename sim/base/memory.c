@@ -1,6 +1,5 @@
 #include "sim/base/memory.h"
 
-#include <stdarg.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -43,14 +42,20 @@ void *duplicate(const void *block, size_t count, size_t size) {
   return count ? memcpy(copy, block, count * size) : copy;
 }
 
+char *format_text_from(const char *format, va_list arguments) {
+  va_list again;
+  va_copy(again, arguments);
+  size_t size = (size_t)vsnprintf(NULL, 0, format, again) + 1;
+  va_end(again);
+  char *text = allocate(size, 1);
+  vsnprintf(text, size, format, arguments);
+  return text;
+}
+
 char *format_text(const char *format, ...) {
   va_list arguments;
   va_start(arguments, format);
-  size_t size = (size_t)vsnprintf(NULL, 0, format, arguments) + 1;
-  va_end(arguments);
-  char *text = allocate(size, 1);
-  va_start(arguments, format);
-  vsnprintf(text, size, format, arguments);
+  char *text = format_text_from(format, arguments);
   va_end(arguments);
   return text;
 }

@@ -4,6 +4,7 @@
 #define SIM_BASE_MEMORY_H
 
 #include <setjmp.h>
+#include <stdarg.h>
 #include <stddef.h>
 
 #define COUNT_OF(array) (sizeof(array) / sizeof *(array))
@@ -18,5 +19,6 @@ void *duplicate(const void *block, size_t count, size_t size) __attribute__((ret
 
 // A new string, as printf would write it.
 char *format_text(const char *format, ...) __attribute__((format(printf, 1, 2), returns_nonnull));
+char *format_text_from(const char *format, va_list arguments) __attribute__((returns_nonnull));
 
 #endif

@@ -92,10 +92,10 @@ static bool export_winner(const cli_arguments *arguments, store *file, fault *er
   if (!winner) {
     return false;
   }
-  assignment_list all = {0};
+  text_list all = {0};
   char *version = store_text_label(file, "/", "ptcsim_version");
   if (strncmp(version, "0.1.", 4) == 0) {
-    assignments_add(&all, format_text("controller.belief=article")); // the only one there was
+    text_list_add(&all, "controller.belief=article"); // the only one there was
   }
   free(version);
   const cli_list more = cli_all(arguments, "set");
@@ -103,7 +103,7 @@ static bool export_winner(const cli_arguments *arguments, store *file, fault *er
     const char *text = k < winner->assignments.count ? winner->assignments.items[k]
                                                      : more.items[k - winner->assignments.count];
     if (strncmp(text, "solver=", 7) != 0) {
-      assignments_add(&all, format_text("%s", text));
+      text_list_add(&all, "%s", text);
     }
   }
   if (store_length(file, "inputs/scenarios") > 1) {
@@ -112,10 +112,10 @@ static bool export_winner(const cli_arguments *arguments, store *file, fault *er
   }
   run_request request = {.file = winner->request.file,
                          .sources = winner->request.sources,
-                         .assignments = (const char *const *)all.items,
+                         .assignments = all.items,
                          .assignment_count = all.count};
   bool written = export(arguments, request, error);
-  assignments_free(&all);
+  text_list_free(&all);
   sweep_replay_free(winner);
   return written;
 }

@@ -118,18 +118,17 @@ static bool present(const cli_arguments *arguments, const session *job, const li
   return ok;
 }
 
-static void add_name(store_texts *names, const char *group, const char *part,
-                     const char *quantity) {
+static void add_name(text_list *names, const char *group, const char *part, const char *quantity) {
   char *name = format_text("%s.%s.%s", group, part, quantity);
-  store_texts_add(names, name);
+  text_list_add(names, "%s", name);
   free(name);
 }
 
-static store_texts given_texts(const cli_arguments *arguments, const char *option) {
-  store_texts texts = {0};
+static text_list given_texts(const cli_arguments *arguments, const char *option) {
+  text_list texts = {0};
   const cli_list given = cli_all(arguments, option);
   for (size_t k = 0; k < given.count; k++) {
-    store_texts_add(&texts, given.items[k]);
+    text_list_add(&texts, "%s", given.items[k]);
   }
   return texts;
 }
@@ -140,22 +139,22 @@ static bool linearize(const cli_arguments *arguments, session *job, double at, f
     return bad_input(error, "--at %g is beyond the scenario's duration of %g s", at,
                      spec->duration);
   }
-  store_texts inputs = given_texts(arguments, "input");
-  store_texts outputs = given_texts(arguments, "output");
+  text_list inputs = given_texts(arguments, "input");
+  text_list outputs = given_texts(arguments, "output");
   for (size_t k = 0; !cli_flag(arguments, "input") && k < spec->motor_count; k++) {
     add_name(&inputs, "motors", spec->motors[k].name, "command");
   }
   for (size_t k = 0; !cli_flag(arguments, "output") && k < spec->load_count; k++) {
     add_name(&outputs, "loads", spec->loads[k].name, "speed");
   }
-  linear_plant plant = {(const char *const *)inputs.items, (const char *const *)outputs.items,
+  linear_plant plant = {inputs.items, outputs.items,
                         .model = {.inputs = inputs.count, .outputs = outputs.count}};
   bool ok = engine_start(job->machine, error) && engine_play(job->machine, at, error) &&
             engine_linearize(job->machine, &plant, error) &&
             present(arguments, job, &plant, at, error);
   linear_plant_free(&plant);
-  store_texts_free(&inputs);
-  store_texts_free(&outputs);
+  text_list_free(&inputs);
+  text_list_free(&outputs);
   return ok;
 }
 
@@ -166,15 +165,15 @@ static bool run(const cli_arguments *arguments, fault *error) {
       !cli_number(arguments, "at", 0, 1e6, &at, error)) {
     return false;
   }
-  store_texts assignments = given_texts(arguments, "set");
-  store_texts_add(&assignments, "pwm=averaged");
-  request.assignments = (const char *const *)assignments.items;
+  text_list assignments = given_texts(arguments, "set");
+  text_list_add(&assignments, "%s", "pwm=averaged");
+  request.assignments = assignments.items;
   request.assignment_count = assignments.count;
   request.allow_plugin = cli_flag(arguments, "allow-plugin");
   session job = {.request = &request};
   bool ok = session_open(&job, error) && linearize(arguments, &job, at, error);
   session_close(&job);
-  store_texts_free(&assignments);
+  text_list_free(&assignments);
   return ok;
 }
 

@@ -111,11 +111,11 @@ static void take_units(study *subject, const scenario *model) {
 }
 
 static loaded_scenario *load_setting(study *subject, size_t index, setting chosen, fault *error) {
-  assignment_list storage;
+  text_list storage;
   run_request request =
       plan_request(subject, &(run_plan){.chosen = chosen, .scenario = index}, &storage);
   loaded_scenario *loaded = scenario_load(&request, error);
-  assignments_free(&storage);
+  text_list_free(&storage);
   return loaded;
 }
 

@@ -12,7 +12,7 @@
 struct ptcsim_simulation {
   session job;
   run_request request;
-  store_texts texts; // the assignments, the scenario's path, and the trace's
+  text_list texts; // the assignments, the scenario's path, and the trace's
   bool wrecked;
   fault stop; // why the engine cannot go on, if it cannot
   fault error;
@@ -49,12 +49,12 @@ static bool open_simulation(void *context, fault *error) {
   const ptcsim_options *options = given->options;
   size_t count = 0;
   for (; options->set && options->set[count]; count++) {
-    store_texts_add(&self->texts, options->set[count]);
+    text_list_add(&self->texts, "%s", options->set[count]);
   }
-  store_texts_add(&self->texts, given->name ? given->name : "");
-  store_texts_add(&self->texts, options->trace ? options->trace : "");
+  text_list_add(&self->texts, "%s", given->name ? given->name : "");
+  text_list_add(&self->texts, "%s", options->trace ? options->trace : "");
   self->request = (run_request){.file = self->texts.items[count],
-                                .assignments = (const char *const *)self->texts.items,
+                                .assignments = self->texts.items,
                                 .assignment_count = count,
                                 .seed = options->seed,
                                 .draw = options->draw,
@@ -198,7 +198,7 @@ static bool release(void *context, fault *error) {
   (void)error;
   ptcsim_simulation *self = ((call *)context)->self;
   session_close(&self->job);
-  store_texts_free(&self->texts);
+  text_list_free(&self->texts);
   free(self->summary);
   return true;
 }

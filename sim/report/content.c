@@ -29,11 +29,11 @@ json_t *content_dataset(store *file, const char *path, size_t most) {
   count = count < most ? count : most;
   if (store_is_text(file, path)) {
     json_t *list = json_array();
-    store_texts texts = store_get_texts(file, path, 0, count);
+    text_list texts = store_get_texts(file, path, 0, count);
     for (size_t k = 0; k < count; k++) {
-      json_array_append_new(list, content_take_text(texts.items[k]));
+      json_array_append_new(list, content_take_text(format_text("%s", texts.items[k])));
     }
-    free(texts.items);
+    text_list_free(&texts);
     return list;
   }
   double *values = allocate(count, sizeof *values);
@@ -45,13 +45,13 @@ json_t *content_dataset(store *file, const char *path, size_t most) {
 
 json_t *content_group(store *file, const char *group, size_t most) {
   json_t *object = json_object();
-  store_texts members = store_list(file, group);
+  text_list members = store_list(file, group);
   for (size_t k = 0; k < members.count; k++) {
     char *path = format_text("%s/%s", group, members.items[k]);
     json_object_set_new(object, members.items[k], content_dataset(file, path, most));
     free(path);
   }
-  store_texts_free(&members);
+  text_list_free(&members);
   return object;
 }
 

@@ -8,14 +8,14 @@ enum { MOST_FAILURES = 20 }; // whose reasons are shown
 
 static json_t *parameter_units(store *file) {
   json_t *units = json_object();
-  store_texts names = store_list(file, "settings/parameters");
+  text_list names = store_list(file, "settings/parameters");
   for (size_t k = 0; k < names.count; k++) {
     char *path = format_text("settings/parameters/%s", names.items[k]);
     json_object_set_new(units, names.items[k],
                         content_take_text(store_text_label(file, path, "units")));
     free(path);
   }
-  store_texts_free(&names);
+  text_list_free(&names);
   return units;
 }
 

@@ -35,7 +35,7 @@ static double *read_thinned(store *file, const char *dataset, size_t first, size
 }
 
 // The samples from `first` to the end of the trace.
-static json_t *recording(store *file, const store_texts *datasets, size_t first, size_t bucket) {
+static json_t *recording(store *file, const text_list *datasets, size_t first, size_t bucket) {
   size_t end = store_length(file, "time");
   size_t count;
   json_t *signals = json_object();
@@ -97,33 +97,33 @@ static double samples_per_period(json_t *values) {
 }
 
 // Thinning would ruin waveforms and their spectra, so the last PWM periods are also kept whole.
-static json_t *waveforms(store *file, const store_texts *datasets, json_t *values,
+static json_t *waveforms(store *file, const text_list *datasets, json_t *values,
                          size_t most_values) {
   double per_period = samples_per_period(values);
   if (!(per_period >= LEAST_SAMPLES_PER_PERIOD)) {
     return json_null();
   }
-  store_texts chosen = {0};
+  text_list chosen = {0};
   for (size_t k = 0; k < datasets->count; k++) {
     const char *dataset = datasets->items[k];
     if ((ends_with(dataset, "current") || ends_with(dataset, "/voltage")) &&
         (strncmp(dataset, "motors/", 7) == 0 || strncmp(dataset, "banks/", 6) == 0)) {
-      store_texts_add(&chosen, dataset);
+      text_list_add(&chosen, "%s", dataset);
     }
   }
   size_t length = store_length(file, "time");
   double room = fmin(MOST_POINTS, (double)most_values / (double)(chosen.count + 1));
   size_t count = (size_t)fmin(fmin(WAVEFORM_PERIODS * per_period + 2, room), (double)length);
   json_t *object = recording(file, &chosen, length - count, 1);
-  store_texts_free(&chosen);
+  text_list_free(&chosen);
   return object;
 }
 
 // The limiter's own events are left out: its spans are drawn from the `limiting` signals.
 static json_t *events(store *file) {
   content_require(file, "events", (const char *[]){"time", "kind", "source", NULL});
-  store_texts kinds = store_get_all_texts(file, "events/kind");
-  store_texts sources = store_get_texts(file, "events/source", 0, kinds.count);
+  text_list kinds = store_get_all_texts(file, "events/kind");
+  text_list sources = store_get_texts(file, "events/source", 0, kinds.count);
   double *times = allocate(kinds.count, sizeof *times);
   store_get_numbers(file, "events/time", 0, kinds.count, times);
   json_t *list = json_array();
@@ -134,8 +134,8 @@ static json_t *events(store *file) {
     }
   }
   free(times);
-  store_texts_free(&sources);
-  store_texts_free(&kinds);
+  text_list_free(&sources);
+  text_list_free(&kinds);
   return list;
 }
 
@@ -168,7 +168,7 @@ static json_t *measurements(store *file, size_t most_values) {
     return json_null();
   }
   const size_t rows = store_length(file, "log/time");
-  store_texts members = store_list(file, "log");
+  text_list members = store_list(file, "log");
   const size_t points = most_values / members.count + 1;
   const size_t every = rows / (points < MOST_POINTS ? points : MOST_POINTS) + 1;
   double *values = allocate(rows, sizeof *values);
@@ -187,12 +187,12 @@ static json_t *measurements(store *file, size_t most_values) {
     free(path);
   }
   free(values);
-  store_texts_free(&members);
+  text_list_free(&members);
   return object;
 }
 
 json_t *content_of_trace(store *file, size_t most_values) {
-  store_texts datasets = trace_signals(file);
+  text_list datasets = trace_signals(file);
   json_t *values = parameters(file);
   json_t *trace = json_pack("{so so so so}", "parameters", values, "summary", summary(file),
                             "events", events(file), "inputs", inputs(file));
@@ -205,6 +205,6 @@ json_t *content_of_trace(store *file, size_t most_values) {
   size_t bucket =
       series_bucket(store_length(file, "time"), points < MOST_POINTS ? points : MOST_POINTS);
   json_object_set_new(trace, "recording", recording(file, &datasets, 0, bucket));
-  store_texts_free(&datasets);
+  text_list_free(&datasets);
   return trace;
 }

@@ -17,21 +17,21 @@
 enum { BLOCK_ROWS = 2048 };
 
 typedef struct {
-  store_texts datasets, names;
+  text_list datasets, names;
 } column_list;
 
 static void add_column(column_list *columns, const char *dataset, const char *name) {
-  store_texts_add(&columns->datasets, dataset);
-  store_texts_add(&columns->names, name);
+  text_list_add(&columns->datasets, "%s", dataset);
+  text_list_add(&columns->names, "%s", name);
 }
 
 static void columns_free(column_list *columns) {
-  store_texts_free(&columns->datasets);
-  store_texts_free(&columns->names);
+  text_list_free(&columns->datasets);
+  text_list_free(&columns->names);
 }
 
 // Takes over `members`, which are relative to `prefix`.
-static void add_members(column_list *columns, const char *prefix, store_texts members) {
+static void add_members(column_list *columns, const char *prefix, text_list members) {
   for (size_t k = 0; k < members.count; k++) {
     char *dataset = format_text("%s%s", prefix, members.items[k]);
     char *name = trace_signal_of(members.items[k]);
@@ -39,7 +39,7 @@ static void add_members(column_list *columns, const char *prefix, store_texts me
     free(name);
     free(dataset);
   }
-  store_texts_free(&members);
+  text_list_free(&members);
 }
 
 static column_list all_columns(store *file) {
@@ -107,8 +107,8 @@ static void write_text(FILE *out, const char *text) {
 
 // Some rows of one column.
 typedef struct {
-  store_texts texts; // if it is text
-  uint64_t *wholes;  // if it is whole numbers, such as seeds, which a double would round
+  text_list texts;  // if it is text
+  uint64_t *wholes; // if it is whole numbers, such as seeds, which a double would round
   double numbers[BLOCK_ROWS];
 } column_block;
 
@@ -126,7 +126,7 @@ static void write_row(FILE *out, const column_block *blocks, size_t count, size_
 }
 
 static void write_block(FILE *out, store *file, const export_request *request,
-                        const store_texts *datasets, size_t first, size_t rows) {
+                        const text_list *datasets, size_t first, size_t rows) {
   column_block *blocks = allocate(datasets->count, sizeof *blocks);
   for (size_t k = 0; k < datasets->count; k++) {
     if (store_is_text(file, datasets->items[k])) {
@@ -146,7 +146,7 @@ static void write_block(FILE *out, store *file, const export_request *request,
     }
   }
   for (size_t k = 0; k < datasets->count; k++) {
-    store_texts_free(&blocks[k].texts);
+    text_list_free(&blocks[k].texts);
     free(blocks[k].wholes);
   }
   free(blocks);

@@ -43,7 +43,7 @@ void inputs_put(store *file, const char *group, const run_request *request,
 }
 
 static source_list *get_sources(store *file, const char *group) {
-  store_texts names = store_get_all_texts(file, member(group, "files").text);
+  text_list names = store_get_all_texts(file, member(group, "files").text);
   if (names.count == 0) {
     store_reject(file, member(group, "files").text);
   }
@@ -54,7 +54,7 @@ static source_list *get_sources(store *file, const char *group) {
     source->name = format_text("%s", names.items[k]);
     source->text = store_get_bytes(file, text_member(group, k).text, &source->size);
   }
-  store_texts_free(&names);
+  text_list_free(&names);
   return sources;
 }
 
@@ -64,7 +64,7 @@ stored_inputs inputs_get(store *file, const char *group) {
   inputs.request = (run_request){
       .file = inputs.sources->count ? inputs.sources->files[0].name : "",
       .sources = inputs.sources,
-      .assignments = (const char *const *)inputs.assignments.items,
+      .assignments = inputs.assignments.items,
       .assignment_count = inputs.assignments.count,
   };
   inputs.request.seed = store_get_whole(file, member(group, "seed").text);
@@ -81,7 +81,7 @@ void inputs_free(stored_inputs *inputs) {
     free(inputs->sources->files);
     free(inputs->sources);
   }
-  store_texts_free(&inputs->assignments);
+  text_list_free(&inputs->assignments);
   *inputs = (stored_inputs){0};
 }
 

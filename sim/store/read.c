@@ -206,10 +206,10 @@ char *store_get_text(store *file, const char *path) {
   return store_get_bytes(file, path, &size);
 }
 
-store_texts store_get_texts(store *file, const char *path, size_t first, size_t count) {
+text_list store_get_texts(store *file, const char *path, size_t first, size_t count) {
   size_t width;
   char *block = get_text_block(file, path, first, count, &width);
-  store_texts texts = {allocate(count, sizeof(char *)), count};
+  text_list texts = {allocate(count, sizeof(char *)), count};
   for (size_t k = 0; k < count; k++) {
     texts.items[k] = format_text("%.*s", (int)width, block + k * width);
   }
@@ -217,7 +217,7 @@ store_texts store_get_texts(store *file, const char *path, size_t first, size_t 
   return texts;
 }
 
-store_texts store_get_all_texts(store *file, const char *path) {
+text_list store_get_all_texts(store *file, const char *path) {
   return store_get_texts(file, path, 0, store_length(file, path));
 }
 
@@ -227,13 +227,13 @@ static herr_t list_dataset(hid_t group, const char *name, const H5L_info_t *link
   }
   hid_t object = H5Oopen(group, name, H5P_DEFAULT);
   if (H5Iget_type(object) == H5I_DATASET) {
-    store_texts_add(list, name);
+    text_list_add(list, "%s", name);
   }
   return H5Oclose(object);
 }
 
-store_texts store_list(store *file, const char *group) {
-  store_texts paths = {0};
+text_list store_list(store *file, const char *group) {
+  text_list paths = {0};
   if (store_has(file, group) && H5Lvisit_by_name(file->id, group, H5_INDEX_NAME, H5_ITER_INC,
                                                  list_dataset, &paths, H5P_DEFAULT) < 0) {
     store_reject(file, group);

@@ -67,16 +67,3 @@ hid_t store_text_type(size_t size) {
   H5Tset_size(type, size);
   return type;
 }
-
-void store_texts_add(store_texts *texts, const char *text) {
-  texts->items = reallocate(texts->items, texts->count + 1, sizeof(char *));
-  texts->items[texts->count++] = format_text("%s", text);
-}
-
-void store_texts_free(store_texts *texts) {
-  for (size_t k = 0; k < texts->count; k++) {
-    free(texts->items[k]);
-  }
-  free(texts->items);
-  *texts = (store_texts){0};
-}

@@ -11,6 +11,7 @@
 #include <stdint.h>
 
 #include "sim/base/fault.h"
+#include "sim/base/text_list.h"
 
 enum { STORE_FORMAT_VERSION = 1 };
 
@@ -67,20 +68,12 @@ char *store_get_bytes(store *file, const char *path, size_t *size);
 void store_get_numbers(store *file, const char *path, size_t first, size_t count, double *values);
 void store_get_wholes(store *file, const char *path, size_t first, size_t count, uint64_t *values);
 
-typedef struct {
-  char **items;
-  size_t count;
-} store_texts;
-
-void store_texts_add(store_texts *texts, const char *text); // adds a copy
-void store_texts_free(store_texts *texts);
-
 // The list has `count` items even after a failure.
-store_texts store_get_texts(store *file, const char *path, size_t first, size_t count);
-store_texts store_get_all_texts(store *file, const char *path);
+text_list store_get_texts(store *file, const char *path, size_t first, size_t count);
+text_list store_get_all_texts(store *file, const char *path);
 
 // The paths of all datasets below `group`, relative to it and sorted; none if it is absent.
-store_texts store_list(store *file, const char *group);
+text_list store_list(store *file, const char *group);
 
 // An absent attribute is no failure: it gives "" or `absent`.
 char *store_text_label(store *file, const char *path, const char *name);

@@ -23,21 +23,21 @@ static bool same_number(double a, double b) {
 
 // A later release may record more signals, but a stored one that the run lacks is a difference.
 void check_begin(trace_check *check, const signal_info *signals, size_t count) {
-  store_texts_add(&check->datasets, "time");
+  text_list_add(&check->datasets, "%s", "time");
   check->signal_of = allocate(count + 1, sizeof *check->signal_of);
   for (size_t k = 0; k < count; k++) {
     char *dataset = trace_dataset_of(signals[k].path);
     if (store_has(check->file, dataset)) {
       check->signal_of[check->datasets.count] = k;
-      store_texts_add(&check->datasets, dataset);
+      text_list_add(&check->datasets, "%s", dataset);
     }
     free(dataset);
   }
-  store_texts stored = trace_signals(check->file);
+  text_list stored = trace_signals(check->file);
   if (stored.count >= check->datasets.count) {
     note_difference(check, "the trace has signals that the run does not");
   }
-  store_texts_free(&stored);
+  text_list_free(&stored);
   check->cursor = cursor_open(check->file, &check->datasets);
 }
 
@@ -60,14 +60,14 @@ bool check_reached_end(const trace_check *check) {
 
 static void check_texts(trace_check *check, const char *path, const result_section *section,
                         const result_field *field) {
-  store_texts stored = store_get_texts(check->file, path, 0, section->count);
+  text_list stored = store_get_texts(check->file, path, 0, section->count);
   for (size_t k = 0; k < section->count; k++) {
     const char *now = result_value_of(section, k, field).text;
     if (strcmp(now, stored.items[k]) != 0) {
       note_difference(check, "/%s has \"%s\" where the run has \"%s\"", path, stored.items[k], now);
     }
   }
-  store_texts_free(&stored);
+  text_list_free(&stored);
 }
 
 static void check_numbers(trace_check *check, const char *path, const result_section *section,
@@ -122,6 +122,6 @@ bool check_verdict(trace_check *check, const run_result *result, fault *error) {
 
 void check_free(trace_check *check) {
   cursor_close(&check->cursor);
-  store_texts_free(&check->datasets);
+  text_list_free(&check->datasets);
   free(check->signal_of);
 }

@@ -8,8 +8,8 @@
 // Start with `trace_check check = {.file = trace}`.
 typedef struct {
   store *file;
-  store_texts datasets; // "time", then each signal that both the run and the trace have
-  size_t *signal_of;    // for each of those, its place among the run's signals
+  text_list datasets; // "time", then each signal that both the run and the trace have
+  size_t *signal_of;  // for each of those, its place among the run's signals
   trace_cursor cursor;
   size_t samples; // that the run has made
   bool differs;

@@ -6,22 +6,22 @@
 
 enum { BLOCK_VALUES = 1 << 20, LEAST_BLOCK_SAMPLES = 64 };
 
-store_texts trace_signals(store *file) {
+text_list trace_signals(store *file) {
   static const char *const groups[] = {"banks", "batteries", "controller", "loads", "motors"};
-  store_texts all = {0};
+  text_list all = {0};
   for (size_t g = 0; g < COUNT_OF(groups); g++) {
-    store_texts members = store_list(file, groups[g]);
+    text_list members = store_list(file, groups[g]);
     for (size_t k = 0; k < members.count; k++) {
       char *dataset = format_text("%s/%s", groups[g], members.items[k]);
-      store_texts_add(&all, dataset);
+      text_list_add(&all, "%s", dataset);
       free(dataset);
     }
-    store_texts_free(&members);
+    text_list_free(&members);
   }
   return all;
 }
 
-trace_cursor cursor_open(store *file, const store_texts *datasets) {
+trace_cursor cursor_open(store *file, const text_list *datasets) {
   size_t room = BLOCK_VALUES / (datasets->count + 1) + LEAST_BLOCK_SAMPLES;
   return (trace_cursor){.file = file,
                         .datasets = datasets,

@@ -5,18 +5,18 @@
 #include "sim/store/store.h"
 
 // The dataset of every signal but /time, sorted: "banks/a/current" and so on.
-store_texts trace_signals(store *file);
+text_list trace_signals(store *file);
 
 typedef struct {
   store *file;
-  const store_texts *datasets;
+  const text_list *datasets;
   size_t length;             // samples in the trace
   size_t first, count, room; // the block in memory: where it starts, its samples, its capacity
   double *values;
 } trace_cursor;
 
 // `datasets` must outlast the cursor.
-trace_cursor cursor_open(store *file, const store_texts *datasets);
+trace_cursor cursor_open(store *file, const text_list *datasets);
 void cursor_close(trace_cursor *cursor);
 
 // Fast when samples are taken in order. `sample` must be below the length.

@@ -123,23 +123,23 @@ static void put_log(store *file, const robot_log *log, const run_result *result)
 }
 
 typedef struct {
-  store_texts paths, texts, units;
+  text_list paths, texts, units;
   double *values;
 } parameter_columns;
 
 static void add_parameter(void *context, const parameter *item) {
   parameter_columns *columns = context;
   size_t row = columns->paths.count;
-  store_texts_add(&columns->paths, item->path);
-  store_texts_add(&columns->texts, item->text ? item->text : "");
-  store_texts_add(&columns->units, item->unit ? item->unit : "");
+  text_list_add(&columns->paths, "%s", item->path);
+  text_list_add(&columns->texts, "%s", item->text ? item->text : "");
+  text_list_add(&columns->units, "%s", item->unit ? item->unit : "");
   columns->values = reallocate(columns->values, row + 1, sizeof(double));
   columns->values[row] = item->text ? NAN : item->number;
 }
 
-static void put_text_column(store *file, const char *path, store_texts *column) {
-  store_put_texts(file, path, (const char *const *)column->items, column->count);
-  store_texts_free(column);
+static void put_text_column(store *file, const char *path, text_list *column) {
+  store_put_texts(file, path, column->items, column->count);
+  text_list_free(column);
 }
 
 // As four columns: a dataset for each of a robot's hundreds of values would be slow to write.

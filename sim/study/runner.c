@@ -243,12 +243,12 @@ static bool read_back(runner *work, fault *error) {
 
 static bool dispatch(runner *work, const run_batch *batch, size_t index, size_t row, fault *error) {
   run_plan plan = batch->plan(batch->context, index);
-  assignment_list storage;
+  text_list storage;
   run_request request = plan_request(work->subject, &plan, &storage);
   // A scenario's files only ever grow in number.
   shared_part files = {job_pack(row, &request, &work->message),
                        request.sources->count * MOST_SCENARIOS + plan.scenario};
-  assignments_free(&storage);
+  text_list_free(&storage);
   return executor_give(work->team, &work->message, files, error);
 }
 

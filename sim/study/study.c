@@ -110,50 +110,34 @@ solver_choice plan_solver(const study *subject, const run_plan *plan) {
   return plan->stage == STAGE_CONFIRM ? USE_CVODE : subject->scenarios[plan->scenario].solver;
 }
 
-void assignments_add(assignment_list *list, char *owned_text) {
-  list->items = reallocate(list->items, list->count + 1, sizeof *list->items);
-  list->items[list->count++] = owned_text;
-}
-
-void assignments_add_solver(assignment_list *list, solver_choice solver) {
+void assignments_add_solver(text_list *list, solver_choice solver) {
   if (solver != USE_STATED_SOLVER) {
-    assignments_add(list, format_text("solver=%s", solver == USE_FAST ? "fast" : "cvode"));
+    text_list_add(list, "solver=%s", solver == USE_FAST ? "fast" : "cvode");
   }
 }
 
-void assignments_free(assignment_list *list) {
-  for (size_t k = 0; k < list->count; k++) {
-    free(list->items[k]);
-  }
-  free(list->items);
-  *list = (assignment_list){0};
-}
-
-static char *assignment_text(const axis *varied, double value) {
+static void add_assignment(text_list *list, const axis *varied, double value) {
   char *text = axis_text(varied, value);
-  char *assignment = format_text("%s=%s", varied->path, text);
+  text_list_add(list, "%s=%s", varied->path, text);
   free(text);
-  return assignment;
 }
 
-run_request plan_request(const study *subject, const run_plan *plan, assignment_list *storage) {
-  *storage = (assignment_list){0};
+run_request plan_request(const study *subject, const run_plan *plan, text_list *storage) {
+  *storage = (text_list){0};
   if (subject->scenarios[plan->scenario].finely &&
       !subject->scenarios[plan->scenario].states_accuracy) {
-    assignments_add(storage, format_text("accuracy=10"));
+    text_list_add(storage, "accuracy=10");
   }
-  for (size_t k = 0; k < subject->assignment_count; k++) {
-    assignments_add(storage, format_text("%s", subject->assignments[k]));
-  }
+  text_list_add_all(storage, subject->assignments, subject->assignment_count);
   for (size_t k = 0; k < subject->axis_count && !plan->chosen.own; k++) {
-    assignments_add(storage, assignment_text(&subject->axes[k], plan->chosen.values[k]));
+    add_assignment(storage, &subject->axes[k], plan->chosen.values[k]);
   }
   assignments_add_solver(storage, plan_solver(subject, plan));
   const study_scenario *target = &subject->scenarios[plan->scenario];
   return (run_request){
       .file = target->file,
       .sources = target->sources.count ? &target->sources : NULL,
-      .assignments = (const char *const *)storage->items,
+      .assignments = storage->items,
       .assignment_count = storage->count,
       .seed = plan_seed(subject, plan),
       .draw = plan->draw,
@@ -166,11 +150,11 @@ char *setting_text(const study *subject, const setting *chosen) {
   if (chosen->own || !subject->axis_count) {
     return format_text("the scenario's own setting");
   }
-  char *text = assignment_text(&subject->axes[0], chosen->values[0]);
-  for (size_t k = 1; k < subject->axis_count; k++) {
-    char *next = assignment_text(&subject->axes[k], chosen->values[k]);
-    char *longer = format_text("%s %s", text, next);
-    free(next);
+  char *text = format_text("%s", "");
+  for (size_t k = 0; k < subject->axis_count; k++) {
+    char *value = axis_text(&subject->axes[k], chosen->values[k]);
+    char *longer = format_text("%s%s%s=%s", text, k ? " " : "", subject->axes[k].path, value);
+    free(value);
     free(text);
     text = longer;
   }

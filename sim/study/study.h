@@ -2,6 +2,7 @@
 #ifndef SIM_STUDY_STUDY_H
 #define SIM_STUDY_STUDY_H
 
+#include "sim/base/text_list.h"
 #include "sim/model/request.h"
 #include "sim/study/axis.h"
 #include "sim/study/outcome.h"
@@ -97,18 +98,10 @@ typedef struct {
 uint64_t plan_seed(const study *subject, const run_plan *plan);
 solver_choice plan_solver(const study *subject, const run_plan *plan);
 
-// A list of "PATH=VALUE" that owns its texts. Starts as {0}.
-typedef struct {
-  char **items;
-  size_t count;
-} assignment_list;
-
-void assignments_add(assignment_list *list, char *owned_text);
-void assignments_add_solver(assignment_list *list, solver_choice solver);
-void assignments_free(assignment_list *list);
+void assignments_add_solver(text_list *list, solver_choice solver);
 
 // The request points into `subject` and `storage`, which the caller releases.
-run_request plan_request(const study *subject, const run_plan *plan, assignment_list *storage);
+run_request plan_request(const study *subject, const run_plan *plan, text_list *storage);
 
 // A new string such as "controller.engage=3 controller.release=8".
 char *setting_text(const study *subject, const setting *chosen);

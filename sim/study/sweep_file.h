@@ -35,8 +35,8 @@ void sweep_writer_discard(sweep_writer *writer);
 typedef struct {
   run_request request; // allow_plugin is false: that is for the command line to say
   run_outcome stored;
-  stored_inputs inputs;        // what `request`
-  assignment_list assignments; // points into
+  stored_inputs inputs;  // what `request`
+  text_list assignments; // points into
 } sweep_replay;
 
 // Rows count from 0. Returns NULL on failure.

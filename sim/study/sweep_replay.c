@@ -17,34 +17,30 @@ static uint64_t get_whole(store *file, const char *path, size_t row, uint64_t mo
   return value;
 }
 
-static char *get_assignment(store *file, const char *varied, size_t row) {
+static void add_assignment(text_list *list, store *file, const char *varied, size_t row) {
   char *path = layout_parameter("parameters", varied);
-  char *assignment = NULL;
   if (store_is_text(file, path)) {
-    store_texts word = store_get_texts(file, path, row, 1);
-    assignment = format_text("%s=%s", varied, word.items[0]);
-    store_texts_free(&word);
+    text_list word = store_get_texts(file, path, row, 1);
+    text_list_add(list, "%s=%s", varied, word.items[0]);
+    text_list_free(&word);
   } else {
     double value = 0;
     store_get_numbers(file, path, row, 1, &value);
-    assignment = format_text("%s=%s", varied, number_format(value).text);
+    text_list_add(list, "%s=%s", varied, number_format(value).text);
   }
   free(path);
-  return assignment;
 }
 
 // In the order in which plan_request gave them.
 static void get_assignments(store *file, size_t row, sweep_replay *replay) {
-  assignment_list *list = &replay->assignments;
-  for (size_t k = 0; k < replay->inputs.assignments.count; k++) {
-    assignments_add(list, format_text("%s", replay->inputs.assignments.items[k]));
-  }
+  text_list *list = &replay->assignments;
+  text_list_add_all(list, replay->inputs.assignments.items, replay->inputs.assignments.count);
   bool own = get_whole(file, "settings/own", get_whole(file, "runs/setting", row, MOST_RUNS), 1);
-  store_texts varied = store_get_all_texts(file, "inputs/varied");
+  text_list varied = store_get_all_texts(file, "inputs/varied");
   for (size_t k = 0; k < varied.count && !own; k++) {
-    assignments_add(list, get_assignment(file, varied.items[k], row));
+    add_assignment(list, file, varied.items[k], row);
   }
-  store_texts_free(&varied);
+  text_list_free(&varied);
   assignments_add_solver(list, (solver_choice)get_whole(file, "runs/solver", row, USE_CVODE));
 }
 
@@ -56,7 +52,7 @@ static sweep_replay *get_row(store *file, size_t row) {
   get_assignments(file, row, replay);
 
   replay->request = replay->inputs.request;
-  replay->request.assignments = (const char *const *)replay->assignments.items;
+  replay->request.assignments = replay->assignments.items;
   replay->request.assignment_count = replay->assignments.count;
   replay->request.seed = get_whole(file, "runs/seed", row, UINT64_MAX);
   replay->request.draw = get_whole(file, "runs/draw", row, 1);
@@ -108,7 +104,7 @@ size_t sweep_best_row(store *file, size_t scenario_index) {
 void sweep_replay_free(sweep_replay *replay) {
   if (replay) {
     inputs_free(&replay->inputs);
-    assignments_free(&replay->assignments);
+    text_list_free(&replay->assignments);
     free(replay);
   }
 }

@@ -72,7 +72,7 @@ START_TEST(a_table_holds_its_rows_whatever_was_expected) {
 
   file = reopen(file);
   ck_assert_uint_eq(store_length(file, "runs/x"), rows);
-  store_texts why = store_get_all_texts(file, "runs/deep/why");
+  text_list why = store_get_all_texts(file, "runs/deep/why");
   for (size_t k = 0; k < rows; k++) {
     double number;
     uint64_t whole;
@@ -82,11 +82,11 @@ START_TEST(a_table_holds_its_rows_whatever_was_expected) {
     ck_assert_uint_eq(whole, UINT64_MAX - k);
     ck_assert_str_eq(why.items[k], k % 2 ? "x" : "too");
   }
-  store_texts paths = store_list(file, "runs");
+  text_list paths = store_list(file, "runs");
   ck_assert_uint_eq(paths.count, 3);
   ck_assert_str_eq(paths.items[0], "deep/why");
-  store_texts_free(&paths);
-  store_texts_free(&why);
+  text_list_free(&paths);
+  text_list_free(&why);
   ck_assert(store_close(file, &error));
 }
 
