@@ -11,26 +11,51 @@ set(guest_streams ${PROJECT_SOURCE_DIR}/cmake/guest_streams.c)
 set(guest_wraps -Wl,--wrap=stdin,--wrap=stdout,--wrap=stderr)
 file(WRITE ${PROJECT_BINARY_DIR}/probe.map "{ global: main; local: *; };")
 
-# ptcsim_prefer_archive(TARGET FUNCTION ARCHIVES SHARED): ARCHIVES must fit in a shared library.
+# An archive may refer to a library that only a feature which ptcsim never uses would call. This
+# writes a C file of stand-ins for the symbols that match PATTERN, so that the library is not needed.
+# They are hidden, so a program that does load that library still gets the real ones.
+function(ptcsim_write_stand_ins file archives pattern)
+  execute_process(COMMAND ${CMAKE_NM} -uP ${archives} OUTPUT_VARIABLE listing ERROR_QUIET)
+  string(REGEX MATCHALL "\n(${pattern})[A-Za-z0-9_]*" names "${listing}")
+  list(REMOVE_DUPLICATES names)
+  list(TRANSFORM names REPLACE "\n(.+)"
+       "__attribute__((visibility(\"hidden\"))) void \\1(void) { abort()@end@ }\n")
+  list(JOIN names "" definitions)
+  set(end ";")
+  file(CONFIGURE OUTPUT ${file} CONTENT "#include <stdlib.h>\n${definitions}" @ONLY)
+endfunction()
+
+# ptcsim_prefer_archive(TARGET FUNCTION ARCHIVES SHARED [UNUSED]): ARCHIVES must fit in a shared
+# library. UNUSED is the pattern of their symbols that get stand-ins.
 function(ptcsim_prefer_archive target function archives shared)
+  add_library(${target} INTERFACE)
   if(archives AND NOT archives MATCHES NOTFOUND)
+    set(probe "#include \"${guest_streams}\"\n")
+    if(ARGN)
+      set(stand_ins ${PROJECT_BINARY_DIR}/${target}_stand_ins.c)
+      ptcsim_write_stand_ins(${stand_ins} "${archives}" ${ARGN})
+      string(APPEND probe "#include \"${stand_ins}\"\n")
+    endif()
     set(CMAKE_REQUIRED_QUIET ON)
     set(CMAKE_POSITION_INDEPENDENT_CODE OFF) # which would mean -fPIE here
     set(CMAKE_REQUIRED_FLAGS -fPIC)
     set(CMAKE_REQUIRED_LINK_OPTIONS -shared ${guest_wraps} -Wl,--no-undefined
                                     -Wl,--version-script=${PROJECT_BINARY_DIR}/probe.map)
     set(CMAKE_REQUIRED_LIBRARIES ${archives} ${CMAKE_DL_LIBS} m)
-    check_c_source_compiles("#include \"${guest_streams}\"
-      void ${function}(void);
-      int main(void) { ${function}(); }" ${target}_ARCHIVE_LINKS)
+    check_c_source_compiles("${probe} void ${function}(void); int main(void) { ${function}(); }"
+                            ${target}_ARCHIVE_FITS)
   endif()
-  add_library(${target} INTERFACE)
-  if(archives AND ${target}_ARCHIVE_LINKS)
-    target_link_libraries(${target} INTERFACE ${archives} ${CMAKE_DL_LIBS} m)
-    set(PTCSIM_HAS_ARCHIVES ON PARENT_SCOPE)
-  else()
+  if(NOT archives OR NOT ${target}_ARCHIVE_FITS)
     target_link_libraries(${target} INTERFACE ${shared})
+    return()
   endif()
+  target_link_libraries(${target} INTERFACE ${archives} ${CMAKE_DL_LIBS} m)
+  if(stand_ins)
+    add_library(${target}_stand_ins STATIC ${stand_ins})
+    set_target_properties(${target}_stand_ins PROPERTIES POSITION_INDEPENDENT_CODE ON)
+    target_link_libraries(${target} INTERFACE ${target}_stand_ins)
+  endif()
+  set(PTCSIM_HAS_ARCHIVES ON PARENT_SCOPE)
 endfunction()
 
 pkg_search_module(LUA REQUIRED lua5.4 lua-5.4 lua54 lua)
@@ -58,8 +83,23 @@ foreach(part IN LISTS cvode_parts)
   list(APPEND cvode_shared ${SUNDIALS_${part}})
   list(APPEND cvode_archives ${SUNDIALS_${part}_ARCHIVE})
 endforeach()
-ptcsim_prefer_archive(dep_cvode CVodeCreate "${cvode_archives}" "${cvode_shared}")
-target_include_directories(dep_cvode SYSTEM INTERFACE ${SUNDIALS_INCLUDE})
+
+# A SUNDIALS 7 that was built with MPI, as Debian 13's is, includes mpi.h from every header. It calls
+# MPI only for a context that has a communicator, and ptcsim's has none.
+file(STRINGS ${SUNDIALS_INCLUDE}/sundials/sundials_config.h with_mpi REGEX "^#define SUNDIALS_MPI_ENABLED 1")
+if(with_mpi AND SUNDIALS_VERSION VERSION_GREATER_EQUAL 7)
+  find_package(MPI REQUIRED COMPONENTS C)
+  list(APPEND cvode_shared ${MPI_C_LIBRARIES})
+  list(APPEND cvode_includes ${MPI_C_INCLUDE_DIRS})
+endif()
+ptcsim_prefer_archive(dep_cvode CVodeCreate "${cvode_archives}" "${cvode_shared}" "MPI_|ompi_")
+target_include_directories(dep_cvode SYSTEM INTERFACE ${SUNDIALS_INCLUDE} ${cvode_includes})
+foreach(name lua cvode)
+  if(NOT dep_${name}_ARCHIVE_FITS)
+    message(WARNING "No usable static archive of ${name} was found. The last bits of a result may "
+                    "then differ between the program and the library; see docs/install.md.")
+  endif()
+endforeach()
 
 # Plain "hdf5" is the MPI build on a Debian system that has SUNDIALS.
 pkg_search_module(HDF5 REQUIRED hdf5-serial>=1.10.7 hdf5>=1.10.7)
@@ -69,7 +109,8 @@ if(PTCSIM_STATIC_HDF5)
   find_library(ZLIB_LIBRARY z)
   set(hdf5_archives ${HDF5_ARCHIVE} ${SZIP_LIBRARY} ${ZLIB_LIBRARY})
 endif()
-ptcsim_prefer_archive(dep_hdf5 H5Fcreate "${hdf5_archives}" "${HDF5_LINK_LIBRARIES}")
+# Only HDF5's driver for Amazon S3 calls curl and OpenSSL.
+ptcsim_prefer_archive(dep_hdf5 H5Fcreate "${hdf5_archives}" "${HDF5_LINK_LIBRARIES}" "curl_|EVP_|HMAC|SHA256")
 target_include_directories(dep_hdf5 SYSTEM INTERFACE ${HDF5_INCLUDE_DIRS})
 
 pkg_check_modules(SLEEF REQUIRED IMPORTED_TARGET sleef)
