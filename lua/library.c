@@ -47,8 +47,9 @@ bool fuse_load(const char *name_or_file, fuse_part *fuse, fault *error) {
   bool is_file = strpbrk(name_or_file, "./");
   fuse_query query = {.name = is_file ? NULL : name_or_file};
   sandbox box = {0};
-  bool ok = (!is_file || sources_open(&box.sources, &(run_request){.file = name_or_file}, error)) &&
-            environment_open(&box, error) && sandbox_run(&box, read_fuse, &query, error);
+  bool ok =
+      (!is_file || sources_open(&box.sources, &(run_request){.file = name_or_file}, NULL, error)) &&
+      environment_open(&box, error) && sandbox_run(&box, read_fuse, &query, error);
   sandbox_close(&box);
   *fuse = query.holder.part.ptc;
   return ok;

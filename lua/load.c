@@ -16,6 +16,7 @@
 #include "lua/sandbox/watch.h"
 #include "lua/script/live_script.h"
 #include "sim/base/memory.h"
+#include "sim/base/outfile.h"
 #include "sim/model/doubts.h"
 #include "sim/model/schema.h"
 
@@ -30,6 +31,7 @@ struct loaded_scenario {
 // given: the values of its calibration, or the draws of its declared params.
 typedef struct {
   const run_request *request;
+  text_list *inputs;
   char **calibrated; // "PATH=VALUE"; NULL until a calibration has been read
   size_t calibrated_count;
   changes outside;
@@ -127,6 +129,21 @@ static bool prepare(lua_State *L, void *context, fault *error) {
   return true;
 }
 
+static void locate_plugin(loaded_scenario *loaded, const run_request *request) {
+  const source_set *sources = &loaded->box.sources;
+  const char *name = loaded->run.nominal.controller.plugin;
+  if (!name[0]) {
+    return;
+  }
+  char *path = request->plugin_folder ? path_in(request->plugin_folder, name) : NULL;
+  if (!path || access(path, F_OK) != 0) {
+    free(path);
+    path = path_in(sources->folder, name);
+  }
+  sources_note_input(sources, path);
+  loaded->run.plugin_path = path;
+}
+
 static loaded_scenario *run_file(loading *job, fault *error) {
   const run_request *request = job->request;
   loaded_scenario *loaded = job->loaded = allocate(1, sizeof *loaded);
@@ -146,18 +163,13 @@ static loaded_scenario *run_file(loading *job, fault *error) {
                           &outside->assignments[k], error);
     outside->assignments[k].optional = calibrated;
   }
-  ok = ok && sources_open(&loaded->box.sources, request, error) &&
+  ok = ok && sources_open(&loaded->box.sources, request, job->inputs, error) &&
        environment_open(&loaded->box, error) && sandbox_run(&loaded->box, prepare, job, error);
   free(outside->assignments);
+  locate_plugin(loaded, request);
   if (!ok) {
     loaded_free(loaded);
     return NULL;
-  }
-  loaded->run.folder = loaded->box.sources.folder[0] ? loaded->box.sources.folder : "./";
-  if (request->plugin_folder && loaded->run.nominal.controller.kind == CONTROLLER_PLUGIN) {
-    char *path = format_text("%s%s", request->plugin_folder, loaded->run.nominal.controller.plugin);
-    loaded->run.folder = access(path, F_OK) == 0 ? request->plugin_folder : loaded->run.folder;
-    free(path);
   }
   return loaded;
 }
@@ -182,8 +194,8 @@ static bool keep_nominal(loaded_scenario *drawn, loaded_scenario *nominal, fault
   return true;
 }
 
-loaded_scenario *scenario_load(const run_request *request, fault *error) {
-  loading job = {.request = request};
+loaded_scenario *scenario_load(const run_request *request, text_list *inputs, fault *error) {
+  loading job = {.request = request, .inputs = inputs};
   loaded_scenario *loaded = run_file(&job, error);
   while (loaded && job.again) {
     loaded_scenario *earlier = loaded;
@@ -212,6 +224,7 @@ void loaded_free(loaded_scenario *loaded) {
     scenario_free(&loaded->run.actual);
     warnings_free(&loaded->run.warnings);
     robot_log_free(&loaded->run.log);
+    free(loaded->run.plugin_path);
     free(loaded->code.expectations);
     free(loaded);
   }

@@ -4,13 +4,17 @@
 
 #include <jansson.h>
 
+#include "sim/base/text_list.h"
 #include "sim/model/request.h"
 #include "sim/model/script.h"
 
 typedef struct loaded_scenario loaded_scenario;
 
 // Each load serves one run, since a script keeps state. Returns NULL on failure.
-loaded_scenario *scenario_load(const run_request *request, fault *error);
+//
+// Unless it is NULL, `inputs` gains the path of the plugin and of every file that is read from the
+// disk, even by a load that fails or by the script later on. It must outlast the scenario.
+loaded_scenario *scenario_load(const run_request *request, text_list *inputs, fault *error);
 void loaded_free(loaded_scenario *loaded);
 
 const prepared_run *loaded_run(const loaded_scenario *loaded);

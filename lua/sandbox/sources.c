@@ -39,10 +39,18 @@ static void release(source_list *list) {
   free(list->files);
 }
 
-bool sources_open(source_set *sources, const run_request *request, fault *error) {
+void sources_note_input(const source_set *sources, const char *path) {
+  if (sources->inputs) {
+    text_list_add_once(sources->inputs, path);
+  }
+}
+
+bool sources_open(source_set *sources, const run_request *request, text_list *inputs,
+                  fault *error) {
   const char *name = path_base(request->file);
   *sources = (source_set){.file = format_text("%s", request->file),
                           .folder = format_text("%.*s", (int)(name - request->file), request->file),
+                          .inputs = inputs,
                           .use_disk = !request->sources || request->disk_fallback};
   for (size_t k = 0; request->sources && k < request->sources->count; k++) {
     append_copy(&sources->stored, &request->sources->files[k]);
@@ -54,6 +62,7 @@ bool sources_open(source_set *sources, const run_request *request, fault *error)
   if (!sources->use_disk) {
     return bad_input(error, "%s: no scenario is stored", request->file);
   }
+  sources_note_input(sources, request->file);
   char *text = text_read(request->file, &sources->bytes, error);
   return text && append(&sources->used, name, text, sources->bytes);
 }
@@ -88,6 +97,7 @@ static bool check_name(const char *name, fault *error) {
 
 static char *read_beside(const source_set *sources, const char *name, size_t *size, fault *error) {
   char *path = format_text("%s%s", sources->folder, name);
+  sources_note_input(sources, path);
   char *text = NULL;
   struct stat about;
   if (stat(path, &about) != 0) {

@@ -1,11 +1,5 @@
 #include "sim/api/session.h"
 
-#include <stdlib.h>
-
-#include "sim/base/memory.h"
-#include "sim/base/outfile.h"
-#include "sim/store/inputs.h"
-
 static bool on_begin(void *context, const signal_info *signals, size_t count, fault *error) {
   session *job = context;
   if (job->watcher.begin && !job->watcher.begin(job->watcher.context, signals, count, error)) {
@@ -31,30 +25,13 @@ static bool on_progress(void *context, double time, fault *error) {
   return !job->watcher.progress || job->watcher.progress(job->watcher.context, time, error);
 }
 
-static bool spares_plugin(const session *job, fault *error) {
-  const prepared_run *run = loaded_run(job->loaded);
-  const char *name = run->actual.controller.plugin;
-  char *path = format_text("%s%s", name[0] == '/' ? "" : run->folder, name);
-  bool ok = outfile_spares(job->trace_path, path, error);
-  free(path);
-  return ok;
-}
-
-// A replay reads no source file from the disk.
-static bool spares_inputs(const session *job, fault *error) {
-  return spares_plugin(job, error) &&
-         (job->request->sources ||
-          inputs_spared(job->trace_path, job->request->file, loaded_sources(job->loaded), error));
-}
-
 bool session_open(session *job, fault *error) {
-  job->loaded = scenario_load(job->request, error);
+  job->loaded = scenario_load(job->request, &job->inputs, error);
   if (!job->loaded) {
     return false;
   }
   const prepared_run *run = loaded_run(job->loaded);
-  if (job->trace_path &&
-      !(spares_inputs(job, error) && (job->trace = trace_create(job->trace_path, run, error)))) {
+  if (job->trace_path && !(job->trace = trace_create(job->trace_path, run, &job->inputs, error))) {
     return false;
   }
   bool wants_samples = job->trace || job->watcher.sample;
@@ -63,11 +40,7 @@ bool session_open(session *job, fault *error) {
   return true;
 }
 
-// The inputs are checked again because a script may have read more files while it ran.
 static bool save_trace(session *job, const char *stop_reason, fault *error) {
-  if (!spares_inputs(job, error)) {
-    return false;
-  }
   trace_writer *trace = job->trace;
   job->trace = NULL;
   return trace_commit(trace, job->request, loaded_sources(job->loaded), &job->result, stop_reason,
@@ -107,4 +80,5 @@ void session_close(session *job) {
   }
   result_free(&job->result);
   loaded_free(job->loaded);
+  text_list_free(&job->inputs);
 }

@@ -5,11 +5,12 @@
 #include "lua/load.h"
 #include "sim/store/trace_writer.h"
 
-// Starts as {0} but for the first three members, and must not move once it is open.
+// Starts as {0} but for the first four members, and must not move once it is open.
 typedef struct {
   const run_request *request;
   const char *trace_path; // or NULL for no trace
   run_observer watcher;   // sees whatever the trace does
+  text_list inputs;       // the files that the trace must not replace; the scenario adds its own
 
   loaded_scenario *loaded;
   engine *machine; // from session_open to session_finish

@@ -23,6 +23,10 @@ int path_folder_length(const char *path) {
   return (int)(path_base(path) - path);
 }
 
+char *path_in(const char *folder, const char *name) {
+  return format_text("%s%s", name[0] == '/' ? "" : folder[0] ? folder : "./", name);
+}
+
 char *outfile_default(const char *input, const char *extension) {
   const char *name = path_base(input);
   const char *dot = strrchr(name, '.');
@@ -34,12 +38,17 @@ static bool same_file(const struct stat *a, const struct stat *b) {
   return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
 }
 
-bool outfile_spares(const char *path, const char *input, fault *error) {
+static bool is_no_input(const char *path, const text_list *inputs, fault *error) {
   struct stat out;
-  struct stat in;
-  if (stat(path, &out) == 0 && stat(input, &in) == 0 && S_ISREG(in.st_mode) &&
-      same_file(&out, &in)) {
-    return bad_input(error, "%s: the output would overwrite the input %s", path, input);
+  if (stat(path, &out) != 0 || !S_ISREG(out.st_mode)) {
+    return true;
+  }
+  for (size_t k = 0; k < inputs->count; k++) {
+    struct stat in;
+    if (stat(inputs->items[k], &in) == 0 && same_file(&out, &in)) {
+      return bad_input(error, "%s: the output would overwrite the input %s", path,
+                       inputs->items[k]);
+    }
   }
   return true;
 }
@@ -91,10 +100,13 @@ static void release(outfile *file) {
   *file = (outfile){0};
 }
 
-bool outfile_open(outfile *file, const char *path, fault *error) {
-  *file = (outfile){0};
+bool outfile_open(outfile *file, const char *path, const text_list *inputs, fault *error) {
+  *file = (outfile){.inputs = inputs};
   if (!path[0]) {
     return bad_input(error, "the output's name is empty");
+  }
+  if (!is_no_input(path, inputs, error)) {
+    return false;
   }
   struct stat old;
   bool exists = stat(path, &old) == 0;
@@ -150,6 +162,10 @@ static bool replace_target(const outfile *file) {
 }
 
 bool outfile_commit(outfile *file, fault *error) {
+  if (!is_no_input(file->path, file->inputs, error)) {
+    outfile_discard(file);
+    return false;
+  }
   bool ok = fflush(file->stream) == 0 && !ferror(file->stream) &&
             (file->target ? replace_target(file) : send_bytes(file));
   if (!ok) {
@@ -170,8 +186,9 @@ void outfile_discard(outfile *file) {
 }
 
 bool outfile_write(const char *path, const void *bytes, size_t size, fault *error) {
+  static const text_list no_inputs;
   outfile file;
-  if (!outfile_open(&file, path, error)) {
+  if (!outfile_open(&file, path, &no_inputs, error)) {
     return false;
   }
   fwrite(bytes, 1, size, file.stream);

@@ -137,7 +137,7 @@ static bool check_study(const study *subject, const char *output, fault *error) 
   if (!output) {
     return true;
   }
-  bool writable = study_spares(subject, output, error) && outfile_open(&trial, output, error);
+  bool writable = outfile_open(&trial, output, &subject->inputs, error);
   if (writable) {
     outfile_discard(&trial);
   }
@@ -173,7 +173,7 @@ static bool conclude(const cli_arguments *arguments, study *subject, const calib
   const char *output = cli_text(arguments, "output");
   outfile file;
   if (output) {
-    if (!outfile_open(&file, output, error)) {
+    if (!outfile_open(&file, output, &subject->inputs, error)) {
       return false;
     }
     calibration_write(file.stream, subject, result);

@@ -27,14 +27,14 @@ static json_t *describe_scenario(const char *file, const scenario *model,
 }
 
 static bool check(const cli_arguments *arguments, fault *error) {
-  const cli_list assignments = cli_all(arguments, "set");
+  const text_list assignments = cli_all(arguments, "set");
   run_request request = {.assignments = assignments.items,
                          .assignment_count = assignments.count,
                          .allow_plugin = cli_flag(arguments, "allow-plugin")};
   json_t *descriptions = cli_flag(arguments, "json") ? json_array() : NULL;
   for (size_t k = 0; k < arguments->operands.count; k++) {
     request.file = arguments->operands.items[k];
-    loaded_scenario *loaded = scenario_load(&request, error);
+    loaded_scenario *loaded = scenario_load(&request, NULL, error);
     if (!loaded) {
       json_decref(descriptions);
       return false;

@@ -65,8 +65,9 @@ static void write_part(FILE *out, const fit_job *job) {
 }
 
 static bool save_part(const char *path, const fit_job *job, fault *error) {
+  const text_list inputs = {(const char *[]){job->file}, 1};
   outfile file;
-  if (!outfile_open(&file, path, error)) {
+  if (!outfile_open(&file, path, &inputs, error)) {
     return false;
   }
   write_part(file.stream, job);
@@ -119,8 +120,7 @@ static bool run(const cli_arguments *arguments, fault *error) {
   fit_job job = {.file = arguments->operands.items[0], .ambient = 25, .r0 = NAN};
   const char *output = cli_text(arguments, "output");
   if (!cli_number(arguments, "ambient", -40, 85, &job.ambient, error) ||
-      !cli_number(arguments, "r0", 1e-5, 1e4, &job.r0, error) ||
-      (output && !outfile_spares(output, job.file, error)) || !read_table(&job, error) ||
+      !cli_number(arguments, "r0", 1e-5, 1e4, &job.r0, error) || !read_table(&job, error) ||
       !fit_fuse(&job.table, job.ambient, job.r0, &job.fit, error) ||
       (output && !save_part(output, &job, error))) {
     return false;

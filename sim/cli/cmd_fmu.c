@@ -4,18 +4,16 @@
 #include "sim/cli/request.h"
 #include "sim/cli/summary.h"
 #include "sim/fmu/pack.h"
-#include "sim/store/inputs.h"
 
 static bool pack(const run_request *request, const loaded_scenario *loaded, const char *output,
-                 fault *error) {
+                 const text_list *inputs, fault *error) {
   const prepared_run *run = loaded_run(loaded);
   if (run->nominal.controller.kind == CONTROLLER_PLUGIN) {
     return bad_input(error, "%s: an FMU cannot hold a plugin; set another controller.kind",
                      request->file);
   }
   warnings_print(request->file, &run->warnings);
-  return inputs_spared(output, request->file, loaded_sources(loaded), error) &&
-         fmu_pack(request, loaded, output, error);
+  return fmu_pack(request, loaded, output, inputs, error);
 }
 
 static bool run(const cli_arguments *arguments, fault *error) {
@@ -27,12 +25,14 @@ static bool run(const cli_arguments *arguments, fault *error) {
   char *default_output = outfile_default(request.file, ".fmu");
   const char *output =
       cli_flag(arguments, "output") ? cli_text(arguments, "output") : default_output;
-  loaded_scenario *loaded = scenario_load(&request, error);
-  bool ok = loaded && pack(&request, loaded, output, error);
+  text_list inputs = {0};
+  loaded_scenario *loaded = scenario_load(&request, &inputs, error);
+  bool ok = loaded && pack(&request, loaded, output, &inputs, error);
   if (ok) {
     printf("FMU: %s\n", output);
   }
   loaded_free(loaded);
+  text_list_free(&inputs);
   free(default_output);
   return ok;
 }

@@ -33,19 +33,8 @@ static void write_all(FILE *out, const run_request *request, const prepared_run 
   settings_free(&settings);
 }
 
-static bool spares_sources(const char *path, const loaded_scenario *loaded, fault *error) {
-  const source_list *sources = loaded_sources(loaded);
-  bool spared = true;
-  for (size_t k = 0; spared && k < sources->count; k++) {
-    char *input = format_text("%s%s", loaded_run(loaded)->folder, sources->files[k].name);
-    spared = outfile_spares(path, input, error);
-    free(input);
-  }
-  return spared;
-}
-
 static bool write_header(const run_request *request, const loaded_scenario *loaded,
-                         const char *path, fault *error) {
+                         const char *path, const text_list *inputs, fault *error) {
   const scenario *nominal = &loaded_run(loaded)->nominal;
   if (!controller_is_built_in(nominal->controller.kind)) {
     return bad_input(error,
@@ -58,8 +47,7 @@ static bool write_header(const run_request *request, const loaded_scenario *load
     return true;
   }
   outfile file;
-  if (!outfile_spares(path, request->file, error) || !spares_sources(path, loaded, error) ||
-      !outfile_open(&file, path, error)) {
+  if (!outfile_open(&file, path, inputs, error)) {
     return false;
   }
   write_all(file.stream, request, loaded_run(loaded));
@@ -69,20 +57,20 @@ static bool write_header(const run_request *request, const loaded_scenario *load
 // Nothing is run, so a plugin is never loaded.
 static bool export(const cli_arguments *arguments, run_request request, fault *error) {
   request.allow_plugin = true;
-  loaded_scenario *loaded = scenario_load(&request, error);
-  if (!loaded) {
-    return false;
-  }
-  bool written = write_header(&request, loaded, cli_text(arguments, "output"), error);
+  text_list inputs = {0};
+  text_list_add(&inputs, "%s", arguments->operands.items[0]);
+  loaded_scenario *loaded = scenario_load(&request, &inputs, error);
+  bool written =
+      loaded && write_header(&request, loaded, cli_text(arguments, "output"), &inputs, error);
   loaded_free(loaded);
+  text_list_free(&inputs);
   return written;
 }
 
 static bool export_winner(const cli_arguments *arguments, store *file, fault *error) {
   const char *path = arguments->operands.items[0];
-  const char *output = cli_text(arguments, "output");
   size_t row = sweep_best_row(file, 0);
-  if (!store_ok(file, error) || (output && !outfile_spares(output, path, error))) {
+  if (!store_ok(file, error)) {
     return false;
   }
   if (row == SIZE_MAX) {
@@ -98,7 +86,7 @@ static bool export_winner(const cli_arguments *arguments, store *file, fault *er
     text_list_add(&all, "controller.belief=article"); // the only one there was
   }
   free(version);
-  const cli_list more = cli_all(arguments, "set");
+  const text_list more = cli_all(arguments, "set");
   for (size_t k = 0; k < winner->assignments.count + more.count; k++) {
     const char *text = k < winner->assignments.count ? winner->assignments.items[k]
                                                      : more.items[k - winner->assignments.count];
@@ -122,7 +110,7 @@ static bool export_winner(const cli_arguments *arguments, store *file, fault *er
 
 static bool header(const cli_arguments *arguments, fault *error) {
   const char *path = arguments->operands.items[0];
-  const cli_list assignments = cli_all(arguments, "set");
+  const text_list assignments = cli_all(arguments, "set");
   if (!store_recognises(path)) {
     return export(arguments,
                   (run_request){.file = path,

@@ -10,7 +10,6 @@
 #include "sim/cli/summary.h"
 #include "sim/engine/linearize.h"
 #include "sim/report/mat_file.h"
-#include "sim/store/inputs.h"
 
 static json_t *rows_json(const double *first, size_t rows, size_t columns, size_t stride) {
   json_t *list = json_array();
@@ -99,9 +98,7 @@ static bool present(const cli_arguments *arguments, const session *job, const li
   json_object_set_new(model, "warnings", warnings_json(&job->result.warnings));
   json_object_set_new(model, "about", json_pack("[s s]", title, PTCSIM_VERSION));
   warnings_print(job->request->file, &job->result.warnings);
-  ok = ok &&
-       (!file || (inputs_spared(file, job->request->file, loaded_sources(job->loaded), error) &&
-                  mat_write(file, model, error)));
+  ok = ok && (!file || mat_write(file, model, &job->inputs, error));
   if (ok && cli_flag(arguments, "json")) {
     json_print(json_incref(model));
   } else if (ok) {
@@ -126,7 +123,7 @@ static void add_name(text_list *names, const char *group, const char *part, cons
 
 static text_list given_texts(const cli_arguments *arguments, const char *option) {
   text_list texts = {0};
-  const cli_list given = cli_all(arguments, option);
+  const text_list given = cli_all(arguments, option);
   for (size_t k = 0; k < given.count; k++) {
     text_list_add(&texts, "%s", given.items[k]);
   }

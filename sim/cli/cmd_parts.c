@@ -128,7 +128,7 @@ static bool run(const cli_arguments *arguments, fault *error) {
   if (!library) {
     return false;
   }
-  const cli_list *names = &arguments->operands;
+  const text_list *names = &arguments->operands;
   json_t *chosen = json_array();
   bool ok = true;
   for (size_t k = 0; ok && k < names->count; k++) {

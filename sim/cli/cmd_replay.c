@@ -18,7 +18,9 @@ static char *folder_of(const cli_arguments *arguments) {
 static session job_for(const cli_arguments *arguments, run_request *request, const char *folder) {
   request->plugin_folder = folder;
   request->allow_plugin = cli_flag(arguments, "allow-plugin");
-  return (session){.request = request, .trace_path = cli_text(arguments, "output")};
+  session job = {.request = request, .trace_path = cli_text(arguments, "output")};
+  text_list_add(&job.inputs, "%s", arguments->operands.items[0]);
+  return job;
 }
 
 static void show(const cli_arguments *arguments, const session *job, bool confirmed,
@@ -115,10 +117,6 @@ static void explain_difference(const char *path, store *file, fault *error) {
 
 static bool run(const cli_arguments *arguments, fault *error) {
   const char *path = arguments->operands.items[0];
-  const char *output = cli_text(arguments, "output");
-  if (output && !outfile_spares(output, path, error)) {
-    return false;
-  }
   store *file = store_open(path, STORE_TRACE | STORE_SWEEP, error);
   if (!file) {
     return false;

@@ -6,11 +6,11 @@
 #include "sim/report/report.h"
 
 static bool run(const cli_arguments *arguments, fault *error) {
-  const cli_list *inputs = &arguments->operands;
+  const text_list *inputs = &arguments->operands;
   char *default_output = outfile_default(inputs->items[0], ".html");
   const char *output =
       cli_flag(arguments, "output") ? cli_text(arguments, "output") : default_output;
-  bool ok = report_write(inputs->items, inputs->count, output, error);
+  bool ok = report_write(inputs, output, error);
   if (ok && cli_flag(arguments, "json")) {
     json_print(json_pack("{so?}", "report", json_string(output)));
   } else if (ok) {

@@ -39,7 +39,7 @@ static bool add_current(const char *text, size_t length, trip_curve *trips, faul
   return ok;
 }
 
-static bool read_currents(cli_list lists, trip_curve *trips, fault *error) {
+static bool read_currents(text_list lists, trip_curve *trips, fault *error) {
   for (size_t k = 0; k < lists.count; k++) {
     const char *next = lists.items[k];
     do {

@@ -22,11 +22,6 @@ static size_t option_count(const cli_command *command) {
   return count;
 }
 
-static void append(cli_list *list, const char *item) {
-  list->items = reallocate(list->items, list->count + 1, sizeof *list->items);
-  list->items[list->count++] = item;
-}
-
 static bool reject_option(const cli_command *command, const char *word, fault *error) {
   suggestion hint = {.word = word};
   for (const cli_option *option = command->options; option->name; option++) {
@@ -49,16 +44,16 @@ static bool scan(int argc, char **argv, const char *letters, const struct option
       return bad_input(error, "%s: %s needs a value", command->name, argv[word]);
     }
     if (code == OPERAND) {
-      append(&arguments->operands, optarg);
+      text_list_add(&arguments->operands, "%s", optarg);
     }
     for (int k = 0; command->options[k].name; k++) {
       if (code == FIRST_LONG + k || code == command->options[k].letter) {
-        append(&arguments->given[k], optarg);
+        text_list_add(&arguments->given[k], "%s", optarg ? optarg : "");
       }
     }
   }
   while (optind < argc) {
-    append(&arguments->operands, argv[optind++]);
+    text_list_add(&arguments->operands, "%s", argv[optind++]);
   }
   return true;
 }
@@ -66,7 +61,7 @@ static bool scan(int argc, char **argv, const char *letters, const struct option
 bool cli_parse(const cli_command *command, int argc, char **argv, cli_arguments *arguments,
                fault *error) {
   size_t count = option_count(command);
-  *arguments = (cli_arguments){.command = command, .given = allocate(count, sizeof(cli_list))};
+  *arguments = (cli_arguments){.command = command, .given = allocate(count, sizeof(text_list))};
   struct option *longs = allocate(count + 1, sizeof *longs);
   char *letters = allocate(2 * count + 3, 1);
   char *end = stpcpy(letters, "-:"); // operands in order; no messages from getopt
@@ -95,19 +90,19 @@ bool cli_parse(const cli_command *command, int argc, char **argv, cli_arguments 
 
 void cli_free(cli_arguments *arguments) {
   for (size_t k = 0; k < option_count(arguments->command); k++) {
-    free(arguments->given[k].items);
+    text_list_free(&arguments->given[k]);
   }
   free(arguments->given);
-  free(arguments->operands.items);
+  text_list_free(&arguments->operands);
 }
 
-cli_list cli_all(const cli_arguments *arguments, const char *name) {
+text_list cli_all(const cli_arguments *arguments, const char *name) {
   for (size_t k = 0; arguments->command->options[k].name; k++) {
     if (strcmp(arguments->command->options[k].name, name) == 0) {
       return arguments->given[k];
     }
   }
-  return (cli_list){0};
+  return (text_list){0};
 }
 
 bool cli_flag(const cli_arguments *arguments, const char *name) {
@@ -115,7 +110,7 @@ bool cli_flag(const cli_arguments *arguments, const char *name) {
 }
 
 const char *cli_text(const cli_arguments *arguments, const char *name) {
-  cli_list values = cli_all(arguments, name);
+  text_list values = cli_all(arguments, name);
   return values.count ? values.items[values.count - 1] : NULL;
 }
 

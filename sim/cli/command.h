@@ -6,6 +6,7 @@
 #include <stdint.h>
 
 #include "sim/base/fault.h"
+#include "sim/base/text_list.h"
 
 typedef struct {
   const char *name;  // without the dashes
@@ -14,17 +15,12 @@ typedef struct {
   const char *help;
 } cli_option;
 
-typedef struct {
-  size_t count;
-  const char **items;
-} cli_list;
-
 typedef struct cli_command cli_command;
 
 typedef struct {
   const cli_command *command;
-  cli_list operands;
-  cli_list *given; // the values given for each of the command's options
+  text_list operands;
+  text_list *given; // the values given for each of the command's options
 } cli_arguments;
 
 struct cli_command {
@@ -49,7 +45,7 @@ bool cli_parse(const cli_command *command, int argc, char **argv, cli_arguments 
 void cli_free(cli_arguments *arguments);
 
 // Each takes the name of one of the command's options. Where one value is wanted, the last wins.
-cli_list cli_all(const cli_arguments *arguments, const char *name);
+text_list cli_all(const cli_arguments *arguments, const char *name);
 bool cli_flag(const cli_arguments *arguments, const char *name);
 const char *cli_text(const cli_arguments *arguments, const char *name); // NULL if absent
 bool cli_require(const cli_arguments *arguments, const char *name, fault *error);

@@ -14,7 +14,7 @@
 
 // The first operand is the scenario. The request points into the arguments.
 static inline bool cli_request(const cli_arguments *arguments, run_request *request, fault *error) {
-  cli_list assignments = cli_all(arguments, "set");
+  text_list assignments = cli_all(arguments, "set");
   *request = (run_request){.file = arguments->operands.items[0],
                            .assignments = assignments.items,
                            .assignment_count = assignments.count,

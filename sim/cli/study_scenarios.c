@@ -25,7 +25,7 @@ static void copy_sources(const loaded_scenario *loaded, source_list *copy) {
 
 static run_outcome perform(const run_request *request, run_details *details, bool with_errors,
                            fault *error) {
-  loaded_scenario *loaded = scenario_load(request, error);
+  loaded_scenario *loaded = scenario_load(request, &details->inputs, error);
   if (!loaded) {
     return outcome_without_result(error->status == STATUS_BAD_INPUT ? RUN_INVALID : RUN_FAILED);
   }
@@ -74,6 +74,7 @@ static void identify_code(study *subject, const char *path) {
 
 static void identify_plugin(study *subject, const study_scenario *target, const char *plugin) {
   char *path = study_file_path(target, plugin);
+  text_list_add_once(&subject->inputs, path);
   identify_code(subject, path);
   free(path);
 }
@@ -114,7 +115,7 @@ static loaded_scenario *load_setting(study *subject, size_t index, setting chose
   text_list storage;
   run_request request =
       plan_request(subject, &(run_plan){.chosen = chosen, .scenario = index}, &storage);
-  loaded_scenario *loaded = scenario_load(&request, error);
+  loaded_scenario *loaded = scenario_load(&request, &subject->inputs, error);
   text_list_free(&storage);
   return loaded;
 }

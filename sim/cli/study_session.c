@@ -32,7 +32,7 @@ static void show_note(void *context, const char *text) {
 }
 
 static bool read_axes(const cli_arguments *arguments, axis_use use, study *subject, fault *error) {
-  cli_list varied = cli_all(arguments, "vary");
+  text_list varied = cli_all(arguments, "vary");
   if (varied.count > MOST_AXES) {
     return bad_input(error, "--vary is given %zu times, and the limit is %d", varied.count,
                      MOST_AXES);
@@ -47,7 +47,7 @@ static bool read_axes(const cli_arguments *arguments, axis_use use, study *subje
 }
 
 static bool read_study(const cli_arguments *arguments, axis_use use, study *subject, fault *error) {
-  cli_list files = arguments->operands;
+  text_list files = arguments->operands;
   if (files.count > MOST_SCENARIOS) {
     return bad_input(error, "that is %zu scenarios, and the limit is %d", files.count,
                      MOST_SCENARIOS);

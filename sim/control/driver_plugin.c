@@ -40,12 +40,8 @@ static void destroy(void *state) {
   free(self);
 }
 
-static bool load(plugin *self, const char *folder, fault *error) {
-  // Without a slash, dlopen would search the system's libraries.
-  const char *start = *folder ? folder : "./";
-  char *path = format_text("%s%s", self->name[0] == '/' ? "" : start, self->name);
+static bool load(plugin *self, const char *path, fault *error) {
   self->library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
-  free(path);
   if (!self->library) {
     return bad_input(error, "cannot be loaded: %s", dlerror());
   }
@@ -105,7 +101,7 @@ static void *create(const prepared_run *run, fault *error) {
   plugin *self = allocate(1, sizeof *self);
   self->name = run->nominal.controller.plugin;
   describe_robot(self, &run->nominal);
-  if (!load(self, run->folder, error) || !start(self, error)) {
+  if (!load(self, run->plugin_path, error) || !start(self, error)) {
     fault_prefix(error, "controller.plugin \"%s\"", self->name);
     destroy(self);
     return NULL;

@@ -124,12 +124,12 @@ static void add_contents(archive *out, const run_request *request, const fmu_rob
 }
 
 static bool write_archive(const run_request *request, const fmu_robot *robot, double duration,
-                          const char *output, fault *error) {
+                          const char *output, const text_list *inputs, fault *error) {
   char *unit = system_module_path("ptcsim-fmu.so");
   char *notices = system_module_path("copyright");
   outfile file;
   bool ok = (unit && notices)
-                ? outfile_open(&file, output, error)
+                ? outfile_open(&file, output, inputs, error)
                 : failure(error, "this installation lacks ptcsim-fmu.so or its copyright file");
   if (ok) {
     archive out = {zipOpen(file.temporary, APPEND_STATUS_CREATE), false};
@@ -151,10 +151,11 @@ static bool write_archive(const run_request *request, const fmu_robot *robot, do
 }
 
 bool fmu_pack(const run_request *request, const loaded_scenario *loaded, const char *output,
-              fault *error) {
+              const text_list *inputs, fault *error) {
   fmu_robot robot;
-  bool ok = robot_open(&robot, request, error) &&
-            write_archive(request, &robot, loaded_run(loaded)->actual.duration, output, error);
+  bool ok =
+      robot_open(&robot, request, error) &&
+      write_archive(request, &robot, loaded_run(loaded)->actual.duration, output, inputs, error);
   robot_close(&robot);
   return ok;
 }

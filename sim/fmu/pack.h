@@ -6,6 +6,6 @@
 
 // `loaded` is the request's scenario.
 bool fmu_pack(const run_request *request, const loaded_scenario *loaded, const char *output,
-              fault *error);
+              const text_list *inputs, fault *error);
 
 #endif

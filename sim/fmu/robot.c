@@ -21,7 +21,8 @@ bool robot_open(fmu_robot *robot, const run_request *request, fault *error) {
   }
   assignments[endless.assignment_count++] = "duration=1e6"; // the importer says when to stop
   endless.assignments = assignments;
-  *robot = (fmu_robot){scenario_load(&endless, error), .observer = {robot, .begin = keep_signals}};
+  *robot =
+      (fmu_robot){scenario_load(&endless, NULL, error), .observer = {robot, .begin = keep_signals}};
   free(assignments);
   if (!robot->loaded) {
     return false;

@@ -45,7 +45,7 @@ typedef struct {
   robot_log log;
   warning_list warnings; // from loading it
   uint64_t seed;
-  const char *folder; // that of the scenario's file, ending in "/"; a plugin's path starts here
+  char *plugin_path; // where controller.plugin lies; NULL if it is empty
 } prepared_run;
 
 #endif

@@ -172,8 +172,8 @@ static bool write_output(store *file, const export_request *request, const colum
     return write_table(stdout, file, request, columns, error);
   }
   outfile out;
-  if (!outfile_spares(request->output, request->input, error) ||
-      !outfile_open(&out, request->output, error)) {
+  const text_list inputs = {(const char *[]){request->input}, 1};
+  if (!outfile_open(&out, request->output, &inputs, error)) {
     return false;
   }
   if (!write_table(out.stream, file, request, columns, error)) {

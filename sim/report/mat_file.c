@@ -52,9 +52,9 @@ static void write_variable(FILE *out, const char *name, const json_t *rows) {
   }
 }
 
-bool mat_write(const char *path, json_t *variables, fault *error) {
+bool mat_write(const char *path, json_t *variables, const text_list *inputs, fault *error) {
   outfile file;
-  if (!outfile_open(&file, path, error)) {
+  if (!outfile_open(&file, path, inputs, error)) {
     return false;
   }
   const char *name;

@@ -6,10 +6,11 @@
 #include <jansson.h>
 
 #include "sim/base/fault.h"
+#include "sim/base/text_list.h"
 
 // A null is written as infinity, a list of numbers as a column, and texts as rows padded with
 // spaces.
-bool mat_write(const char *path, json_t *variables, fault *error);
+bool mat_write(const char *path, json_t *variables, const text_list *inputs, fault *error);
 
 // NULL unless the file is such a one as mat_write makes.
 json_t *mat_read(const char *path);

@@ -95,7 +95,8 @@ static void write_page(FILE *stream, const json_t *content) {
   fputs(rest, stream);
 }
 
-bool report_write(const char *const *inputs, size_t count, const char *output, fault *error) {
+bool report_write(const text_list *inputs, const char *output, fault *error) {
+  const size_t count = inputs->count;
   if (count > REPORT_MOST_TRACES) {
     return bad_input(error, "report: at most %d traces can be overlaid, not %zu",
                      REPORT_MOST_TRACES, count);
@@ -103,10 +104,10 @@ bool report_write(const char *const *inputs, size_t count, const char *output, f
   json_t *content = json_pack("{s[] s[]}", "traces", "sweeps");
   bool ok = true;
   for (size_t k = 0; ok && k < count; k++) {
-    ok = outfile_spares(output, inputs[k], error) && add_file(content, inputs, count, k, error);
+    ok = add_file(content, inputs->items, count, k, error);
   }
   outfile page;
-  ok = ok && outfile_open(&page, output, error);
+  ok = ok && outfile_open(&page, output, inputs, error);
   if (ok) {
     write_page(page.stream, content);
     ok = outfile_commit(&page, error);

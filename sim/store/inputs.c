@@ -84,15 +84,3 @@ void inputs_free(stored_inputs *inputs) {
   text_list_free(&inputs->assignments);
   *inputs = (stored_inputs){0};
 }
-
-bool inputs_spared(const char *output, const char *scenario_path, const source_list *sources,
-                   fault *error) {
-  int folder_length = path_folder_length(scenario_path);
-  bool ok = outfile_spares(output, scenario_path, error);
-  for (size_t k = 1; ok && k < sources->count; k++) {
-    char *path = format_text("%.*s%s", folder_length, scenario_path, sources->files[k].name);
-    ok = outfile_spares(output, path, error);
-    free(path);
-  }
-  return ok;
-}

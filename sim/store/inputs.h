@@ -21,8 +21,4 @@ typedef struct {
 stored_inputs inputs_get(store *file, const char *group);
 void inputs_free(stored_inputs *inputs);
 
-// Refuses an `output` that is the scenario at `scenario_path` or one of its source files.
-bool inputs_spared(const char *output, const char *scenario_path, const source_list *sources,
-                   fault *error);
-
 #endif

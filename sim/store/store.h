@@ -26,8 +26,9 @@ bool store_ok(const store *file, fault *error);
 const char *store_libraries(void);
 
 // Writing. Nothing appears at `path` before the commit. Commit and discard release the store.
+// `inputs` is as for outfile_open.
 // The root gets the attributes `format`, `format_version`, `ptcsim_version` and `libraries`.
-store *store_create(const char *path, store_format format, fault *error);
+store *store_create(const char *path, store_format format, const text_list *inputs, fault *error);
 bool store_commit(store *file, fault *error);
 void store_discard(store *file);
 

@@ -34,8 +34,9 @@ char *trace_signal_of(const char *dataset) {
   return replaced(dataset, '/', '.');
 }
 
-trace_writer *trace_create(const char *path, const prepared_run *run, fault *error) {
-  store *file = store_create(path, STORE_TRACE, error);
+trace_writer *trace_create(const char *path, const prepared_run *run, const text_list *inputs,
+                           fault *error) {
+  store *file = store_create(path, STORE_TRACE, inputs, error);
   return file ? duplicate(&(trace_writer){.file = file, .run = run}, 1, sizeof(trace_writer))
               : NULL;
 }

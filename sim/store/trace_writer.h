@@ -2,13 +2,16 @@
 #ifndef SIM_STORE_TRACE_WRITER_H
 #define SIM_STORE_TRACE_WRITER_H
 
+#include "sim/base/text_list.h"
 #include "sim/engine/engine.h"
 #include "sim/model/request.h"
 
 typedef struct trace_writer trace_writer;
 
-// `run` must outlast the writer. End with exactly one of trace_commit and trace_discard.
-trace_writer *trace_create(const char *path, const prepared_run *run, fault *error);
+// `run` and `inputs` (see outfile_open) must outlast the writer. End with exactly one of
+// trace_commit and trace_discard.
+trace_writer *trace_create(const char *path, const prepared_run *run, const text_list *inputs,
+                           fault *error);
 
 // The two halves of a run_observer. A trace that would be too large is refused at the beginning.
 bool trace_begin(trace_writer *trace, const signal_info *signals, size_t count, fault *error);

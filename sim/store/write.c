@@ -24,10 +24,10 @@ static hid_t timeless_list(hid_t kind) {
   return list;
 }
 
-store *store_create(const char *path, store_format format, fault *error) {
+store *store_create(const char *path, store_format format, const text_list *inputs, fault *error) {
   store *file = store_new(path);
   file->format = format;
-  if (!outfile_open(&file->output, path, error)) {
+  if (!outfile_open(&file->output, path, inputs, error)) {
     store_release(file);
     return NULL;
   }

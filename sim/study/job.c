@@ -83,6 +83,10 @@ static void pack_reply(const job_reply *answer, packet *reply) {
   packet_put_text(reply, answer->outcome.closest);
   const run_details *details = &answer->details;
   sources_pack(&details->read, reply);
+  packet_put_count(reply, details->inputs.count);
+  for (size_t k = 0; k < details->inputs.count; k++) {
+    packet_put_text(reply, details->inputs.items[k]);
+  }
   packet_put_count(reply, details->warnings.count);
   for (size_t k = 0; k < details->warnings.count; k++) {
     packet_put_count(reply, details->warnings.items[k].if_always);
@@ -103,6 +107,9 @@ job_reply job_unpack_reply(packet *reply) {
   run_details *details = &answer.details;
   details->read = sources_unpack(reply);
   for (uint64_t count = packet_get_count(reply); count > 0; count--) {
+    text_list_add(&details->inputs, "%s", packet_get_text(reply));
+  }
+  for (uint64_t count = packet_get_count(reply); count > 0; count--) {
     bool if_always = packet_get_count(reply);
     (if_always ? warnings_add_unused : warnings_add)(&details->warnings, "%s",
                                                      packet_get_text(reply));
@@ -116,6 +123,7 @@ job_reply job_unpack_reply(packet *reply) {
 
 void job_reply_free(job_reply *answer) {
   free(answer->details.read.files);
+  text_list_free(&answer->details.inputs);
   warnings_free(&answer->details.warnings);
 }
 
@@ -167,6 +175,7 @@ void job_perform(run_function run, packet *job, packet *reply) {
   }
   pack_reply(&answer, reply);
   sources_release(&answer.details.read);
+  text_list_free(&answer.details.inputs);
   warnings_free(&answer.details.warnings);
   packet_free(&answer.details.extra);
   sources_release(&read);

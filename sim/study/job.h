@@ -4,6 +4,7 @@
 #define SIM_STUDY_JOB_H
 
 #include "sim/base/fault.h"
+#include "sim/base/text_list.h"
 #include "sim/model/request.h"
 #include "sim/study/outcome.h"
 #include "sim/study/packet.h"
@@ -11,6 +12,7 @@
 // What a run gives besides its outcome. Starts as {0}.
 typedef struct {
   source_list read; // a copy, by sources_add, of every file that it read
+  text_list inputs; // as scenario_load lists them
   warning_list warnings;
   metric metrics[MOST_METRICS];
   size_t metric_count;

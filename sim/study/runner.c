@@ -155,7 +155,7 @@ static bool resume_or_restart(runner *work, const char *purpose, fault *error) {
 // Finds out now, not after the last run, whether the output can be written.
 static bool place_journal(runner *work, const char *output, fault *error) {
   outfile trial;
-  if (!study_spares(work->subject, output, error) || !outfile_open(&trial, output, error)) {
+  if (!outfile_open(&trial, output, &work->subject->inputs, error)) {
     return false;
   }
   work->book_path = trial.target ? format_text("%s.journal", trial.target) : NULL;
@@ -217,6 +217,9 @@ static bool hand_back(runner *work, const run_batch *batch, size_t index, fault 
   job_reply reply;
   run_row row = unpack_record(work, &reply);
   bool ok = pin_files(&work->subject->scenarios[row.plan.scenario], &reply.details.read, error);
+  for (size_t k = 0; k < reply.details.inputs.count; k++) {
+    text_list_add_once(&work->subject->inputs, reply.details.inputs.items[k]);
+  }
   if (row.outcome.status == RUN_DONE && !row.plan.chosen.own) {
     study_count_warnings(work->subject, &reply.details.warnings);
   }

@@ -7,7 +7,6 @@
 #include "sim/base/memory.h"
 #include "sim/base/outfile.h"
 #include "sim/base/random.h"
-#include "sim/store/inputs.h"
 #include "sim/study/job.h"
 
 char *study_file_path(const study_scenario *target, const char *name) {
@@ -24,6 +23,7 @@ void study_free(study *subject) {
   }
   free(subject->scenarios);
   warnings_free(&subject->warnings);
+  text_list_free(&subject->inputs);
   *subject = (study){0};
 }
 
@@ -87,16 +87,6 @@ warning_list study_warnings(const study *subject) {
     }
   }
   return told;
-}
-
-bool study_spares(const study *subject, const char *output, fault *error) {
-  for (size_t k = 0; k < subject->scenario_count; k++) {
-    const study_scenario *target = &subject->scenarios[k];
-    if (!inputs_spared(output, target->file, &target->sources, error)) {
-      return false;
-    }
-  }
-  return true;
 }
 
 // Counting up from a random start makes every draw of a study distinct, and those of two studies

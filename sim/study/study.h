@@ -48,6 +48,7 @@ typedef struct {
   uint64_t code_identity; // changes when the program or a plugin does
 
   // Learnt from the runs.
+  text_list inputs; // the paths of the files that were read, which no output may replace
   char metrics[MOST_METRICS][NAME_SIZE];
   size_t metric_count;
   warning_list warnings;
@@ -65,9 +66,6 @@ void study_forget_run_warnings(study *subject);
 warning_list study_warnings(const study *subject);
 
 void study_free(study *subject);
-
-// Refuses an output that is one of the scenarios' files.
-bool study_spares(const study *subject, const char *output, fault *error);
 
 // One value for each axis.
 typedef struct {

@@ -184,12 +184,8 @@ static void open_tables(sweep_writer *writer, runner_totals totals, size_t setti
 
 sweep_writer *sweep_writer_open(const char *path, const study *subject, runner_totals totals,
                                 size_t setting_count, fault *error) {
-  // The runs may have read files that were not known at the start.
-  if (!study_spares(subject, path, error)) {
-    return NULL;
-  }
-  sweep_writer writer = {store_create(path, STORE_SWEEP, error), .subject = subject,
-                         .setting_count = setting_count};
+  sweep_writer writer = {store_create(path, STORE_SWEEP, &subject->inputs, error),
+                         .subject = subject, .setting_count = setting_count};
   if (!writer.file) {
     return NULL;
   }

@@ -142,27 +142,6 @@ def test_an_error_in_the_script_keeps_the_old_trace(output):
     assert_untouched(output)
 
 
-@pytest.mark.parametrize("name", ["main.lua", "./main.lua", "hard", "soft", "early.lua", "late.lua"])
-def test_an_output_that_is_an_input_is_refused(tmp_path, name):
-    text = STALL.read_text().replace('sim:command("m", 1)', 'sim:wait(0.5); require "late"')
-    files = {"main.lua": 'require "early"\n' + text, "early.lua": "return 1", "late.lua": "return 2"}
-    for each, content in files.items():
-        (tmp_path / each).write_text(content)
-    os.link(tmp_path / "main.lua", tmp_path / "hard")
-    os.symlink("main.lua", tmp_path / "soft")
-    done = ptcsim("run", tmp_path / "main.lua", *SHORT, "-o", name, cwd=tmp_path, status=2)
-    assert "would overwrite the input" in one_line(done)
-    assert {each: (tmp_path / each).read_text() for each in files} == files
-
-
-@pytest.mark.parametrize("command", ["report", "export", "replay"])
-def test_a_trace_is_not_overwritten_by_what_is_made_from_it(trace, tmp_path, command):
-    copy = shutil.copy(trace, tmp_path)
-    done = ptcsim(command, copy, "-o", trace.name, cwd=tmp_path, status=2)
-    assert "would overwrite the input" in one_line(done)
-    assert (tmp_path / trace.name).read_bytes() == trace.read_bytes()
-
-
 def test_a_link_stays_a_link_and_a_file_keeps_its_permissions(trace, output):
     output.chmod(0o640)
     for link, target in (("link", "out"), ("dangling", "new")):

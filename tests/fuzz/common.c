@@ -84,7 +84,7 @@ static bool play(const script *code, outcome *run) {
 
 static outcome run_once(const run_request *request) {
   outcome run = {0};
-  loaded_scenario *loaded = scenario_load(request, &run.error);
+  loaded_scenario *loaded = scenario_load(request, NULL, &run.error);
   if (loaded) {
     run.world = scenario_clone(&loaded_run(loaded)->actual);
   }

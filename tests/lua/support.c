@@ -16,7 +16,7 @@ loaded_scenario *load_with(const char *changes, run_request request, fault *erro
   }
   request.file = "team/robot.lua";
   request.sources = &sources;
-  loaded_scenario *loaded = scenario_load(&request, error);
+  loaded_scenario *loaded = scenario_load(&request, NULL, error);
   free(text);
   return loaded;
 }

@@ -8,6 +8,7 @@
 #include "sim/store/table.h"
 #include "tests/support/suite.h"
 
+static const text_list no_inputs;
 static char path[32];
 static fault error;
 
@@ -33,7 +34,7 @@ START_TEST(a_request_comes_back_without_its_folder) {
   const char *assignments[] = {"ambient=40", "params.note=\xC3\xA9"};
   run_request request = {
       .assignments = assignments, .assignment_count = 2, .seed = UINT64_MAX, .draw = true};
-  store *file = store_create(path, STORE_SWEEP, &error);
+  store *file = store_create(path, STORE_SWEEP, &no_inputs, &error);
   inputs_put(file, "a/b", &request, &(source_list){files, 3});
 
   file = reopen(file);
@@ -61,7 +62,7 @@ START_TEST(a_table_holds_its_rows_whatever_was_expected) {
   const table_column columns[] = {{.path = "runs/x", .units = "A"},
                                   {.path = "runs/n", .type = COLUMN_WHOLE},
                                   {.path = "runs/deep/why", .type = COLUMN_TEXT, .text_size = 4}};
-  store *file = store_create(path, STORE_SWEEP, &error);
+  store *file = store_create(path, STORE_SWEEP, &no_inputs, &error);
   store_table *table = table_open(file, columns, 3, 10);
   for (size_t k = 0; k < rows; k++) {
     table_append(table, (table_cell[]){{.number = 0.5 * (double)k},
@@ -91,7 +92,7 @@ START_TEST(a_table_holds_its_rows_whatever_was_expected) {
 }
 
 START_TEST(the_first_bad_read_is_the_one_reported) {
-  store *file = store_create(path, STORE_SWEEP, &error);
+  store *file = store_create(path, STORE_SWEEP, &no_inputs, &error);
   store_put_numbers(file, "pair", (double[]){1, 2}, 2, NULL);
   file = reopen(file);
   ck_assert(!store_has(file, "no/such/thing"));
@@ -108,7 +109,7 @@ START_TEST(the_first_bad_read_is_the_one_reported) {
 }
 
 START_TEST(a_sweep_is_not_taken_for_a_trace) {
-  ck_assert(store_commit(store_create(path, STORE_SWEEP, &error), &error));
+  ck_assert(store_commit(store_create(path, STORE_SWEEP, &no_inputs, &error), &error));
   ck_assert_ptr_null(store_open(path, STORE_TRACE, &error));
   ck_assert_ptr_nonnull(strstr(error.message, "not a ptcsim trace: it is a ptcsim sweep"));
 }
