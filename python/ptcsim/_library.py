@@ -2,12 +2,13 @@
 
 import ctypes
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, Optional, Union
 
 File = Union[str, "os.PathLike[str]"]
-Value = Union[float, str, bool, None]
+Value = Union[float, bool, File, None]
+InterruptCheck = ctypes.CFUNCTYPE(ctypes.c_bool, ctypes.c_void_p)
 Settings = Optional[Mapping[str, Value]]
 
 
@@ -31,6 +32,7 @@ def _load(path: Path) -> ctypes.CDLL:
         "set_word": [status, handle, text, text],
         "time": [number, handle],
         "finish": [status, handle, ctypes.POINTER(text)],
+        "on_interrupt": [None, handle, InterruptCheck, handle],
         "error": [text, handle],
         "close": [None, handle],
     }
@@ -41,15 +43,28 @@ def _load(path: Path) -> ctypes.CDLL:
     return loaded
 
 
-def spelt(value: Value) -> str:
-    """As the command line takes it."""
+def spelt(name: str, value: Any) -> str:
+    """The value of `name` as the command line takes it."""
+    if isinstance(value, (str, bytes, os.PathLike)):
+        return os.fsdecode(value)
+    if getattr(value, "shape", None) == ():  # one of NumPy's scalars
+        value = value.item()
     if value is None or isinstance(value, bool):
         return {None: "nil", True: "true", False: "false"}[value]
-    return value if isinstance(value, str) else repr(float(value)).removesuffix(".0")
+    try:
+        return repr(float(value)).removesuffix(".0")
+    except (TypeError, ValueError):
+        raise Error(f"{name}: expected a number, a flag, a text or a path, not {value!r}") from None
 
 
 def assignments(settings: Settings) -> list[str]:
-    return [f"{path}={spelt(value)}" for path, value in (settings or {}).items()]
+    return [f"{path}={spelt(path, value)}" for path, value in (settings or {}).items()]
+
+
+def listed(values: Any) -> list[Any]:
+    """Several values, or one. A text is one value, though Python can iterate over it."""
+    several = isinstance(values, Iterable) and not isinstance(values, (str, bytes))
+    return list(values) if several else [values]
 
 
 _HERE = Path(__file__).resolve().parent

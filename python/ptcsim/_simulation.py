@@ -3,9 +3,27 @@
 import ctypes
 import json
 import os
-from typing import Any, Optional, Union
+from collections.abc import Generator
+from typing import Any, NoReturn, Optional, Union
 
-from ._library import Error, File, Options, Settings, assignments, library
+from ._library import Error, File, InterruptCheck, Options, Settings, assignments, library
+
+
+def _catch_signals(caught: list[BaseException]) -> Generator[bool, object, None]:
+    """Resumed by the library during a long call, so that Python can run its signal handlers.
+
+    It yields whether to stop. It is a generator because a handler raises its exception as soon as any
+    Python code runs, and only a generator is already inside its `try` by then.
+    """
+    try:
+        yield False
+        while not caught:
+            yield False
+    except GeneratorExit:
+        raise
+    except BaseException as exception:
+        caught.append(exception)
+    yield True
 
 
 class Simulation:
@@ -13,6 +31,8 @@ class Simulation:
 
     `set` changes values by path, as `--set` does. `draw` draws the parts from their tolerances. The
     `trace` is written by `finish`, or on leaving a `with` block without an exception.
+    Ctrl-C in a long `wait`, in `finish` or in a `with` block ends the run, and writes the trace up to
+    that moment.
     """
 
     _own_script = False
@@ -21,15 +41,37 @@ class Simulation:
                  trace: Optional[File] = None, allow_plugin: bool = False) -> None:
         self._handle = ctypes.c_void_p()
         self._traced = trace is not None
+        self._running = False  # in the library, from which a signal handler may call back
+        self._caught: list[BaseException] = []
         if not 0 <= seed < 2**64:
             raise Error(f"the seed must be a whole number from 0, not {seed}")
-        texts = [text.encode() for text in assignments(set)]
+        texts = [os.fsencode(text) for text in assignments(set)]
         options = Options((ctypes.c_char_p * (len(texts) + 1))(*texts), seed, draw, allow_plugin,
                           self._own_script, None if trace is None else os.fsencode(trace))
         if library.ptcsim_open(os.fsencode(scenario), options, self._handle):
             error = self._error()
             self.close()
             raise error
+        catcher = _catch_signals(self._caught)
+        next(catcher)
+        self._interrupt_check = InterruptCheck(catcher.send)
+        library.ptcsim_on_interrupt(self._handle, self._interrupt_check, None)
+
+    def _run(self, function: Any, argument: object) -> None:
+        """Makes a call that may take long, and so may be interrupted."""
+        handle, was_running, self._running = self._handle, self._running, True
+        try:
+            failed = function(handle, argument)
+            if self._caught and self._handle:
+                library.ptcsim_finish(handle, None)
+        finally:
+            self._running = was_running
+            if not self._handle and not was_running:
+                library.ptcsim_close(handle)
+        if self._caught:
+            raise self._caught.pop()
+        if failed:
+            raise self._error()
 
     def _error(self) -> Error:
         if not self._handle:
@@ -43,8 +85,7 @@ class Simulation:
 
     def wait(self, seconds: float) -> None:
         """Advances the simulation, at most to the scenario's duration."""
-        if library.ptcsim_wait(self._handle, seconds):
-            raise self._error()
+        self._run(library.ptcsim_wait, seconds)
 
     def time(self) -> float:
         """Simulated seconds so far."""
@@ -66,7 +107,8 @@ class Simulation:
     def finish(self) -> dict[str, Any]:
         """Runs on to the duration, writes any trace, and gives the dict of `ptcsim run --json`."""
         text = ctypes.c_char_p()
-        if library.ptcsim_finish(self._handle, text) or not text.value:
+        self._run(library.ptcsim_finish, text)
+        if not self._handle or not text.value:
             raise self._error()
         summary: dict[str, Any] = json.loads(text.value)
         return summary
@@ -74,15 +116,22 @@ class Simulation:
     def close(self) -> None:
         """Releases the simulation. Without `finish`, no trace is written."""
         handle, self._handle = self._handle, ctypes.c_void_p()
-        library.ptcsim_close(handle)
+        if not self._running:  # else `_run` does, once the library has returned
+            library.ptcsim_close(handle)
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a Simulation cannot be copied or pickled; open another with the same arguments")
 
     def __enter__(self) -> "Simulation":
         return self
 
-    def __exit__(self, kind: Optional[type], *_: object) -> None:
+    def __exit__(self, kind: Optional[type], exception: Optional[BaseException], _: object) -> None:
         try:
             if self._traced and self._handle and kind is None:
                 self.finish()
+            elif self._traced and isinstance(exception, KeyboardInterrupt):
+                self._caught.append(exception)
+                library.ptcsim_finish(self._handle, None)
         finally:
             self.close()
 

@@ -6,7 +6,7 @@ import subprocess
 from collections.abc import Iterable, Mapping
 from typing import Any, Optional, Union
 
-from ._library import PROGRAM, Error, File, Settings, Value, assignments, spelt
+from ._library import PROGRAM, Error, File, Settings, Value, assignments, listed, spelt
 
 
 def _program(command: str, files: Iterable[File], options: Mapping[str, Iterable[object]]) -> dict[str, Any]:
@@ -24,18 +24,18 @@ def sweep(scenarios: Union[File, Iterable[File]], vary: Mapping[str, Iterable[Va
           set: Settings = None, samples: Optional[int] = None, seed: int = 0,
           jobs: Optional[int] = None) -> dict[str, Any]:
     """Runs every combination of `vary` into the file `output`; gives the dict of `ptcsim sweep --json`."""
-    files = [scenarios] if isinstance(scenarios, (str, os.PathLike)) else scenarios
-    grid = [f"{path}={values if isinstance(values, str) else ','.join(map(spelt, values))}"
+    files = listed(scenarios)
+    grid = [f"{path}={','.join(spelt(path, value) for value in listed(values))}"
             for path, values in vary.items()]
     return _program("sweep", files, {"vary": grid, "set": assignments(set), "output": [os.fspath(output)],
                                      "samples": [samples], "seed": [seed], "jobs": [jobs]})
 
 
-def linearize(scenario: File, at: float, inputs: Iterable[str] = (), outputs: Iterable[str] = (), *,
-              set: Settings = None) -> dict[str, Any]:
+def linearize(scenario: File, at: float, inputs: Union[str, Iterable[str]] = (),
+              outputs: Union[str, Iterable[str]] = (), *, set: Settings = None) -> dict[str, Any]:
     """The plant's state-space model `at` that second of the run: the dict of `ptcsim linearize --json`."""
-    return _program("linearize", [scenario],
-                    {"at": [spelt(at)], "input": inputs, "output": outputs, "set": assignments(set)})
+    return _program("linearize", [scenario], {"at": [spelt("at", at)], "input": listed(inputs),
+                                              "output": listed(outputs), "set": assignments(set)})
 
 
 def read_trace(path: File) -> dict[str, Any]:

@@ -1,5 +1,7 @@
 #include "sim/api/session.h"
 
+#include "sim/base/interrupt.h"
+
 static bool on_begin(void *context, const signal_info *signals, size_t count, fault *error) {
   session *job = context;
   if (job->watcher.begin && !job->watcher.begin(job->watcher.context, signals, count, error)) {
@@ -14,15 +16,24 @@ static bool on_begin(void *context, const signal_info *signals, size_t count, fa
   return true;
 }
 
+bool session_may_continue(const session *job, fault *error) {
+  const script_host *host = engine_host(job->machine);
+  return !interrupt_requested() ||
+         failure(error, "interrupted at %.6g s of %g s", host->time(host->context),
+                 loaded_run(job->loaded)->actual.duration);
+}
+
 static bool on_sample(void *context, double time, const double *values, fault *error) {
   session *job = context;
   return (!job->trace || trace_sample(job->trace, time, values, error)) &&
-         (!job->watcher.sample || job->watcher.sample(job->watcher.context, time, values, error));
+         (!job->watcher.sample || job->watcher.sample(job->watcher.context, time, values, error)) &&
+         session_may_continue(job, error);
 }
 
 static bool on_progress(void *context, double time, fault *error) {
   session *job = context;
-  return !job->watcher.progress || job->watcher.progress(job->watcher.context, time, error);
+  return (!job->watcher.progress || job->watcher.progress(job->watcher.context, time, error)) &&
+         session_may_continue(job, error);
 }
 
 bool session_open(session *job, fault *error) {
@@ -38,6 +49,12 @@ bool session_open(session *job, fault *error) {
   job->observer = (run_observer){job, on_begin, wants_samples ? on_sample : NULL, on_progress};
   job->machine = engine_open(run, &job->observer, &job->result);
   return true;
+}
+
+void session_abandon_trace(session *job, const char *reason) {
+  warnings_add(&job->result.warnings, "the trace is not written: %s", reason);
+  job->trace = NULL;
+  job->trace_path = NULL;
 }
 
 static bool save_trace(session *job, const char *stop_reason, fault *error) {

@@ -24,6 +24,13 @@ typedef struct {
 // with session_close.
 bool session_open(session *job, fault *error);
 
+// Fails if the user has asked to stop. The engine calls it as it runs.
+bool session_may_continue(const session *job, fault *error);
+
+// Goes on without the trace, and leaves its file and its memory untouched: they may be another
+// process's.
+void session_abandon_trace(session *job, const char *reason);
+
 // `stop` is why the engine stopped early, or NULL if it did not. A failure still saves the trace,
 // marked incomplete, and sets `has_result`. Bad input saves nothing, and so leaves an earlier trace
 // in place.

@@ -6,14 +6,14 @@
 
 static bool attempt(guest_work *work, void *context, bool *wrecked, fault *error) {
   jmp_buf place;
+  jmp_buf *const outer = memory_escape_to(&place); // a host's callback may have called back in
   if (setjmp(place)) {
-    memory_escape_to(NULL);
+    memory_escape_to(outer);
     *wrecked = true;
     return failure(error, "out of memory");
   }
-  memory_escape_to(&place);
   bool ok = work(context, error);
-  memory_escape_to(NULL);
+  memory_escape_to(outer);
   return ok;
 }
 

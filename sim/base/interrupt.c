@@ -2,10 +2,10 @@
 
 #include <signal.h>
 #include <stddef.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "sim/base/memory.h"
+#include "sim/base/system.h"
 
 // timeout(1) and mpirun signal the process and then its group, so one request can arrive twice.
 static const double ECHO_SECONDS = 0.1;
@@ -29,9 +29,7 @@ static void die_of(int signal_number) {
 
 static void on_signal(int signal_number) {
   static double first_time;
-  struct timespec clock;
-  clock_gettime(CLOCK_MONOTONIC, &clock);
-  double now = (double)clock.tv_sec + 1e-9 * (double)clock.tv_nsec;
+  double now = system_seconds();
   if (catching && !requested) {
     requested = 1;
     first_time = now;
@@ -63,8 +61,16 @@ void interrupt_catch(void) {
   install_handler();
 }
 
+static _Thread_local interrupt_source host;
+
+interrupt_source interrupt_listen_to(interrupt_source source) {
+  const interrupt_source before = host;
+  host = source;
+  return before;
+}
+
 bool interrupt_requested(void) {
-  return requested;
+  return requested || (host.is_requested && host.is_requested(host.context));
 }
 
 void interrupt_remove_on_death(const char *path) {

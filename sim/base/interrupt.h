@@ -11,6 +11,15 @@ void interrupt_allow(void);
 void interrupt_catch(void);
 bool interrupt_requested(void);
 
+// Inside another program, the signals are that program's, and it says when to stop.
+typedef struct {
+  bool (*is_requested)(void *context); // NULL for none
+  void *context;
+} interrupt_source;
+
+// From now on interrupt_requested asks `source` too, in this thread. Returns the one before.
+interrupt_source interrupt_listen_to(interrupt_source source);
+
 // Once allowed, names a file to delete if a signal ends this process. `path` must last until it is
 // forgotten.
 void interrupt_remove_on_death(const char *path);

@@ -14,8 +14,10 @@ __attribute__((used)) static const char *(*const needs_libm)(void) = libm_librar
 
 static _Thread_local jmp_buf *escape;
 
-void memory_escape_to(jmp_buf *place) {
+jmp_buf *memory_escape_to(jmp_buf *place) {
+  jmp_buf *before = escape;
   escape = place;
+  return before;
 }
 
 static void *checked(void *block) {

@@ -10,7 +10,8 @@
 #define COUNT_OF(array) (sizeof(array) / sizeof *(array))
 
 // Until it is called with NULL, this thread jumps there in place of ending the program.
-void memory_escape_to(jmp_buf *place);
+// Returns the place before.
+jmp_buf *memory_escape_to(jmp_buf *place);
 
 // Zeroed; `count` may be 0.
 void *allocate(size_t count, size_t size) __attribute__((returns_nonnull));

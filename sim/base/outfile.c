@@ -27,6 +27,13 @@ char *path_in(const char *folder, const char *name) {
   return format_text("%s%s", name[0] == '/' ? "" : folder[0] ? folder : "./", name);
 }
 
+char *path_absolute(const char *path) {
+  char folder[PATH_MAX];
+  return path[0] && path[0] != '/' && getcwd(folder, sizeof folder)
+             ? format_text("%s/%s", folder, path)
+             : format_text("%s", path);
+}
+
 char *outfile_default(const char *input, const char *extension) {
   const char *name = path_base(input);
   const char *dot = strrchr(name, '.');

@@ -46,6 +46,9 @@ int path_folder_length(const char *path);
 // libraries.
 char *path_in(const char *folder, const char *name);
 
+// A new string that names the same file whatever the working folder becomes.
+char *path_absolute(const char *path);
+
 // The default output for `input`, in the working folder: "a/match.lua" and ".h5" give "match.h5".
 char *outfile_default(const char *input, const char *extension);
 

@@ -10,9 +10,16 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "sim/base/memory.h"
+
+double system_seconds(void) {
+  struct timespec clock;
+  clock_gettime(CLOCK_MONOTONIC, &clock);
+  return (double)clock.tv_sec + 1e-9 * (double)clock.tv_nsec;
+}
 
 static size_t cores_online(void) {
   long cores = sysconf(_SC_NPROCESSORS_ONLN);

@@ -10,6 +10,9 @@
 // The cores that this process may use; at least 1.
 size_t system_core_count(void);
 
+// Seconds on a clock that never goes back. It is for pacing, and must not reach a result.
+double system_seconds(void);
+
 // In a child of `parent`: makes sure that it does not outlive it by more than a moment.
 void system_die_with(pid_t parent);
 

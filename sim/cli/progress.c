@@ -2,17 +2,12 @@
 
 #include <math.h>
 #include <stdio.h>
-#include <time.h>
 #include <unistd.h>
+
+#include "sim/base/system.h"
 
 static const double QUIET_SECONDS = 0.5, REDRAW_SECONDS = 0.1;
 static const char FULL[] = "##############################";
-
-static double now(void) {
-  struct timespec clock;
-  clock_gettime(CLOCK_MONOTONIC, &clock);
-  return (double)clock.tv_sec + 1e-9 * (double)clock.tv_nsec;
-}
 
 progress_bar progress_start(const char *label) {
   return (progress_bar){
@@ -33,7 +28,7 @@ void progress_update(progress_bar *bar, double fraction) {
   if (!bar->on_terminal) {
     return;
   }
-  double time = now();
+  double time = system_seconds();
   fraction = fmin(fmax(fraction, 0), 1);
   if (isnan(bar->start_fraction)) {
     bar->start_fraction = fraction;

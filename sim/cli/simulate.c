@@ -11,8 +11,7 @@ typedef struct {
   trace_check *check;
   bool stop_with_check;
   progress_bar bar;
-  double duration; // s
-  bool interrupted;
+  double duration;     // s
   bool stopped_as_due; // at the end of the stored trace
 } watcher;
 
@@ -27,11 +26,7 @@ static bool on_begin(void *context, const signal_info *signals, size_t count, fa
 
 static bool keep_going(watcher *watch, fault *error) {
   watch->stopped_as_due = watch->stop_with_check && check_reached_end(watch->check);
-  if (watch->stopped_as_due) {
-    return failure(error, "the replayed trace ends here");
-  }
-  watch->interrupted = interrupt_requested();
-  return !watch->interrupted || failure(error, "interrupted");
+  return !watch->stopped_as_due || failure(error, "the replayed trace ends here");
 }
 
 static bool on_sample(void *context, double time, const double *values, fault *error) {
@@ -56,11 +51,6 @@ bool simulate(session *job, trace_check *check, bool stop_with_check, fault *err
     fault stop = {0};
     interrupt_catch();
     bool complete = engine_start(job->machine, &stop) && engine_play(job->machine, INFINITY, &stop);
-    if (watch.interrupted) {
-      const script_host *host = engine_host(job->machine);
-      fault_set(&stop, STATUS_FAILED, "interrupted at %.6g s of %g s", host->time(host->context),
-                watch.duration);
-    }
     progress_finish(&watch.bar);
     ok = session_finish(job, complete ? NULL : &stop, error) ||
          (watch.stopped_as_due && job->has_result);

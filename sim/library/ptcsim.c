@@ -2,17 +2,29 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "sim/api/json.h"
 #include "sim/api/session.h"
 #include "sim/base/guest.h"
+#include "sim/base/interrupt.h"
 #include "sim/base/memory.h"
+#include "sim/base/outfile.h"
+#include "sim/base/system.h"
 #include "sim/store/store.h"
+
+static const double INTERRUPT_PERIOD = 0.05; // s between questions to the host
 
 struct ptcsim_simulation {
   session job;
   run_request request;
-  text_list texts; // the assignments, the scenario's path, and the trace's
+  text_list assignments;
+  char *file, *trace; // absolute, since the host may change its working folder
+  pid_t opener;
+  interrupt_source host;
+  double next_question; // by system_seconds
+  bool interrupted;
+  bool busy; // the host's callback may call back in
   bool wrecked;
   fault stop; // why the engine cannot go on, if it cannot
   fault error;
@@ -27,15 +39,46 @@ typedef struct {
   const ptcsim_options *options;
 } call;
 
+static bool is_interrupted(void *context) {
+  ptcsim_simulation *self = context;
+  if (!self->interrupted && self->host.is_requested && system_seconds() >= self->next_question) {
+    self->interrupted = self->host.is_requested(self->host.context);
+    self->next_question = system_seconds() + INTERRUPT_PERIOD;
+  }
+  return self->interrupted;
+}
+
+typedef struct {
+  guest_work *work;
+  call *arguments;
+} task;
+
+static bool attend(void *context, fault *error) {
+  const task *given = context;
+  ptcsim_simulation *self = given->arguments->self;
+  if (self->job.trace && getpid() != self->opener) {
+    session_abandon_trace(&self->job, "it belongs to the process that this one was forked from");
+  }
+  return given->work(given->arguments, error);
+}
+
 static ptcsim_status perform(guest_work *work, call *arguments) {
   ptcsim_simulation *self = arguments->self;
   if (!self) {
     return PTCSIM_FAILED;
   }
-  if (guest_do(work, arguments, &self->wrecked, &self->error)) {
-    return PTCSIM_OK;
+  if (self->busy) {
+    fault_set(&self->error, STATUS_BAD_INPUT, "the simulation is in the middle of another call");
+    return PTCSIM_BAD_INPUT;
   }
-  return self->error.status == STATUS_BAD_INPUT ? PTCSIM_BAD_INPUT : PTCSIM_FAILED;
+  self->busy = true;
+  self->next_question = system_seconds() + INTERRUPT_PERIOD;
+  const interrupt_source outer = interrupt_listen_to((interrupt_source){is_interrupted, self});
+  bool ok = guest_do(attend, &(task){work, arguments}, &self->wrecked, &self->error);
+  interrupt_listen_to(outer);
+  store_unlock(); // in case memory ran out under the lock
+  self->busy = false;
+  return ok ? PTCSIM_OK : self->error.status == STATUS_BAD_INPUT ? PTCSIM_BAD_INPUT : PTCSIM_FAILED;
 }
 
 static bool halt(ptcsim_simulation *self, const fault *error) {
@@ -47,21 +90,20 @@ static bool open_simulation(void *context, fault *error) {
   const call *given = context;
   ptcsim_simulation *self = given->self;
   const ptcsim_options *options = given->options;
-  size_t count = 0;
-  for (; options->set && options->set[count]; count++) {
-    text_list_add(&self->texts, "%s", options->set[count]);
+  for (size_t k = 0; options->set && options->set[k]; k++) {
+    text_list_add(&self->assignments, "%s", options->set[k]);
   }
-  text_list_add(&self->texts, "%s", given->name ? given->name : "");
-  text_list_add(&self->texts, "%s", options->trace ? options->trace : "");
-  self->request = (run_request){.file = self->texts.items[count],
-                                .assignments = self->texts.items,
-                                .assignment_count = count,
+  self->file = path_absolute(given->name ? given->name : "");
+  self->trace = options->trace ? path_absolute(options->trace) : NULL;
+  self->opener = getpid();
+  self->request = (run_request){.file = self->file,
+                                .assignments = self->assignments.items,
+                                .assignment_count = self->assignments.count,
                                 .seed = options->seed,
                                 .draw = options->draw,
                                 .allow_plugin = options->allow_plugin,
                                 .driven = !options->own_script};
-  self->job =
-      (session){&self->request, .trace_path = options->trace ? self->texts.items[count + 1] : NULL};
+  self->job = (session){&self->request, .trace_path = self->trace};
   return (session_open(&self->job, error) && engine_start(self->job.machine, error)) ||
          halt(self, error);
 }
@@ -72,6 +114,13 @@ ptcsim_status ptcsim_open(const char *file, const ptcsim_options *options,
   *simulation = calloc(1, sizeof **simulation);
   return perform(open_simulation,
                  &(call){*simulation, file, .options = options ? options : &defaults});
+}
+
+void ptcsim_on_interrupt(ptcsim_simulation *simulation, bool (*is_requested)(void *context),
+                         void *context) {
+  if (simulation) {
+    simulation->host = (interrupt_source){is_requested, context};
+  }
 }
 
 static bool may_act(const call *given, fault *error) {
@@ -169,9 +218,10 @@ static bool finish(void *context, fault *error) {
     *error = self->stop;
     return !self->stop.status;
   }
-  bool complete =
-      !self->stop.status && (self->request.driven ? engine_wait(machine, INFINITY, &self->stop)
-                                                  : engine_play(machine, INFINITY, &self->stop));
+  self->next_question = 0; // so that a host can end the run where it stands
+  bool complete = !self->stop.status && session_may_continue(&self->job, &self->stop) &&
+                  (self->request.driven ? engine_wait(machine, INFINITY, &self->stop)
+                                        : engine_play(machine, INFINITY, &self->stop));
   bool ok = session_finish(&self->job, complete ? NULL : &self->stop, error);
   self->stop = ok ? (fault){0} : *error;
   if (self->job.has_result) {
@@ -198,7 +248,9 @@ static bool release(void *context, fault *error) {
   (void)error;
   ptcsim_simulation *self = ((call *)context)->self;
   session_close(&self->job);
-  text_list_free(&self->texts);
+  text_list_free(&self->assignments);
+  free(self->file);
+  free(self->trace);
   free(self->summary);
   return true;
 }

@@ -1,8 +1,11 @@
 // ptcsim as a library: your program takes the place of a scenario's script, and the limiter still
 // runs. Build with `pkg-config --cflags --libs ptcsim`.
 //
-// It never exits, prints, or changes your signal handlers or maths functions. Any number of
-// simulations may be open; use each from one thread at a time.
+// It never exits, or changes your signal handlers or maths functions. It prints nothing of its own,
+// but what a scenario passes to `print` goes to standard error.
+//
+// Any number of simulations may be open; use each from one thread at a time. After a fork, the
+// child may go on with its copy of one, but only the process that opened it writes its trace.
 #ifndef PTCSIM_H
 #define PTCSIM_H
 
@@ -33,7 +36,7 @@ typedef struct {
 } ptcsim_options;
 
 // Loads the scenario in `file`. `options` may be NULL. Close `*simulation` even on failure, when it
-// holds only the error.
+// holds only the error. Relative paths count from the working folder at this call.
 ptcsim_status ptcsim_open(const char *file, const ptcsim_options *options,
                           ptcsim_simulation **simulation);
 
@@ -49,6 +52,13 @@ double ptcsim_time(const ptcsim_simulation *simulation);
 // Runs on to the duration, as when a script ends, and writes the trace. `*summary` becomes the JSON
 // of `ptcsim run --json`, which lasts until ptcsim_close, or NULL if there is none.
 ptcsim_status ptcsim_finish(ptcsim_simulation *simulation, const char **summary);
+
+// Lets you stop a long wait or finish, as on Ctrl-C. `is_requested` is called about 20 times a
+// second during one, and at the start of ptcsim_finish. If it returns true, the call fails, and
+// ptcsim_finish writes the trace up to that moment, marked incomplete. It must not close the
+// simulation, and of the other calls on it, only ptcsim_time works meanwhile.
+void ptcsim_on_interrupt(ptcsim_simulation *simulation, bool (*is_requested)(void *context),
+                         void *context);
 
 // One line on the last failure.
 const char *ptcsim_error(const ptcsim_simulation *simulation);

@@ -29,6 +29,7 @@ struct background_table {
 // The first call, with no rows, makes the datasets.
 static void *write_batch(void *context) {
   background_table *self = context;
+  store_lock();
   store_silence();
   if (!self->table) {
     self->table = table_open(self->file, self->columns, self->count, self->expected_rows);
@@ -36,6 +37,7 @@ static void *write_batch(void *context) {
   }
   table_append_rows(self->table, self->writing.cells, self->writing.rows);
   H5Eclear2(H5E_DEFAULT); // a thread that ends would leak the messages of a failed write
+  store_unlock();
   return NULL;
 }
 
@@ -72,7 +74,9 @@ background_table *background_table_open(store *file, const table_column *columns
                                       .units = format_text("%s", columns[k].units),
                                       .meaning = format_text("%s", columns[k].meaning)};
   }
-  self->may_overlap = store_count() == 1; // HDF5 is only ever called from one thread at a time
+  store_lock();
+  self->may_overlap = store_count() == 1; // a store that is being read does not take the lock
+  store_unlock();
   start_batch(self);
   return self;
 }
@@ -96,7 +100,9 @@ void background_table_close(background_table *self) {
   await_batch(self);
   start_batch(self);
   await_batch(self);
+  store_lock();
   table_close(self->table);
+  store_unlock();
   for (size_t k = 0; k < self->count; k++) {
     free((char *)self->columns[k].path);
     free((char *)self->columns[k].units);

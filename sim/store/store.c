@@ -1,7 +1,29 @@
+#include <pthread.h>
 #include <stdlib.h>
 
 #include "sim/base/memory.h"
 #include "sim/store/internal.h"
+
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static _Thread_local bool holds_lock;
+
+static void lock_around_forks(void) {
+  pthread_atfork(store_lock, store_unlock, store_unlock);
+}
+
+void store_lock(void) {
+  static pthread_once_t once = PTHREAD_ONCE_INIT;
+  pthread_once(&once, lock_around_forks);
+  pthread_mutex_lock(&lock);
+  holds_lock = true;
+}
+
+void store_unlock(void) {
+  if (holds_lock) {
+    holds_lock = false;
+    pthread_mutex_unlock(&lock);
+  }
+}
 
 void store_silence(void) {
   H5Eset_auto2(H5E_DEFAULT, NULL, NULL);

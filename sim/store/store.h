@@ -22,6 +22,11 @@ typedef struct store store;
 
 bool store_ok(const store *file, fault *error);
 
+// For stores in a program with threads: only one thread at a time is inside HDF5, and a fork waits
+// until none is. Otherwise the child would inherit HDF5's own lock with nobody to release it.
+void store_lock(void);
+void store_unlock(void); // does nothing unless this thread has the lock
+
 // The versions of the libraries that a result passes through, as this program was built.
 const char *store_libraries(void);
 

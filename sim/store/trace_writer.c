@@ -36,7 +36,9 @@ char *trace_signal_of(const char *dataset) {
 
 trace_writer *trace_create(const char *path, const prepared_run *run, const text_list *inputs,
                            fault *error) {
+  store_lock();
   store *file = store_create(path, STORE_TRACE, inputs, error);
+  store_unlock();
   return file ? duplicate(&(trace_writer){.file = file, .run = run}, 1, sizeof(trace_writer))
               : NULL;
 }
@@ -171,14 +173,20 @@ bool trace_commit(trace_writer *trace, const run_request *request, const source_
   }
   const prepared_run *run = trace->run;
   store *file = finish_signals(trace);
+  store_lock();
   put_parameters(file, &run->actual);
   put_log(file, &run->log, result);
   inputs_put(file, "inputs", request, sources);
   put_result(file, result);
   store_put_text(file, "summary/stop_reason", stop_reason);
-  return store_commit(file, error);
+  bool ok = store_commit(file, error);
+  store_unlock();
+  return ok;
 }
 
 void trace_discard(trace_writer *trace) {
-  store_discard(finish_signals(trace));
+  store *file = finish_signals(trace);
+  store_lock();
+  store_discard(file);
+  store_unlock();
 }

@@ -11,6 +11,12 @@ def variant(request):
     return f"pwm={request.param[0]}", f"solver={request.param[1]}"
 
 
+@pytest.fixture
+def module():
+    """The Python module, which is not imported at the top because a sanitized build's cannot be."""
+    return __import__("ptcsim")
+
+
 class Bench:
     def __init__(self, folder, assignments):
         self.folder, self.assignments = folder, assignments

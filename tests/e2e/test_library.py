@@ -17,11 +17,6 @@ LOOP = EXAMPLES / "speed_loop.lua"
 unsanitized = pytest.mark.skipif(SANITIZED, reason="Python cannot load a sanitized library")
 
 
-@pytest.fixture
-def module():
-    return __import__("ptcsim")
-
-
 def printed(*command):
     return json.loads(subprocess.check_output(command))
 
@@ -42,6 +37,12 @@ def test_the_library_shows_only_its_own_names():
     names = subprocess.check_output(["nm", "-DP", "--defined-only", PTCSIM.parent / "libptcsim.so"],
                                     text=True)
     assert {line.split("_")[0] for line in names.splitlines() if " t " not in line} == {"ptcsim"}
+
+
+@pytest.mark.parametrize("name", ["ptcsim", "libptcsim.so", "ptcsim-fmu.so"])
+def test_nothing_but_the_mpi_module_needs_mpi(name):
+    needs = subprocess.check_output(["ldd", PTCSIM.parent / name], text=True)
+    assert "libc.so" in needs and "libmpi" not in needs
 
 
 @unsanitized
