@@ -15,9 +15,10 @@ from harness import DATA, PTCSIM, ROOT, ptcsim, ptcsim_json, run, sets
 SCENARIO = DATA / "study/warm_stall.lua"
 GRID = ["--vary", "controller.engage=0.5:2:0.5", "--vary", "controller.release=1,3", "--samples", 3]
 
-# Ranks talk through shared memory, and to their launcher on the loopback interface.
+# Ranks talk through shared memory, and to their launcher on the loopback interface. Open MPI 5
+# takes that by its addresses, and not by its name.
 MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "pml", "ob1",
-          "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo", "-n", "3"]
+          "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "127.0.0.0/8", "-n", "3"]
 needs_mpi = pytest.mark.skipif(not PTCSIM.with_name("ptcsim-mpi.so").exists(), reason="no MPI")
 
 
