@@ -69,6 +69,9 @@ bool session_finish(session *job, const fault *stop, fault *error) {
   if (engine_finish(job->machine, !stop, &reason)) {
     reason = (fault){0}; // a script may have caught one
   }
+  if (reason.status == STATUS_FAILED) {
+    session_may_continue(job, &reason); // an interrupted script's own message would name its folder
+  }
   engine_close(job->machine);
   job->machine = NULL;
   if (reason.status == STATUS_BAD_INPUT) {
