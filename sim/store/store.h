@@ -50,6 +50,10 @@ void store_put_texts(store *file, const char *path, const char *const *texts, si
 void store_label_text(store *file, const char *path, const char *name, const char *text);
 void store_label_integer(store *file, const char *path, const char *name, int value);
 
+// Makes a dataset a dimension scale. Any that is named "time" must be one, or else xarray pads or
+// cuts it to the length of the root's.
+void store_mark_coordinate(store *file, const char *path);
+
 // Reading. `formats` is one store_format or both. Closing releases the store and says whether every
 // read succeeded; it leaves `error` alone if so.
 bool store_recognises(const char *path); // as an ordinary file that begins as HDF5 does

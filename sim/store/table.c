@@ -89,8 +89,7 @@ static void link_beside(store *file, const char *coordinate, const char *path) {
 void table_index_by_first(store_table *table) {
   store *file = table->file;
   const char *coordinate = table->columns[0].path;
-  store_label_text(file, coordinate, "CLASS", "DIMENSION_SCALE");
-  store_label_text(file, coordinate, "NAME", coordinate);
+  store_mark_coordinate(file, coordinate);
   hobj_ref_t reference = 0;
   store_wrote(file, H5Rcreate(&reference, file->id, coordinate, H5R_OBJECT, H5I_INVALID_HID));
   hid_t list_type = H5Tvlen_create(H5T_STD_REF_OBJ);

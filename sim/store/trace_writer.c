@@ -104,12 +104,14 @@ static void put_result(store *file, const run_result *result) {
       put_field(file, &section, field);
     }
   }
+  store_mark_coordinate(file, "events/time");
   store_label_integer(file, "/", "complete", result->complete);
 }
 
 static void put_log(store *file, const robot_log *log, const run_result *result) {
   if (result->fit_count) {
     store_put_numbers(file, "log/time", log->times, log->rows, "s");
+    store_mark_coordinate(file, "log/time");
     store_put_numbers(file, "log/use", log->uses, log->rows, NULL);
   }
   for (size_t k = 0; k < result->fit_count; k++) {

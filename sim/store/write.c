@@ -182,6 +182,11 @@ void store_label_text(store *file, const char *path, const char *name, const cha
   H5Tclose(type);
 }
 
+void store_mark_coordinate(store *file, const char *path) {
+  store_label_text(file, path, "CLASS", "DIMENSION_SCALE");
+  store_label_text(file, path, "NAME", path_base(path));
+}
+
 void store_label_integer(store *file, const char *path, const char *name, int value) {
   store_label(file, path, name, H5T_NATIVE_INT, 0, &value);
 }

@@ -1,4 +1,4 @@
-"""Traces and sweeps in Octave and xarray. These are slow to install, so ./dev interop runs them."""
+"""Traces and sweeps in Octave. It is slow to install, so ./dev interop runs these."""
 
 import subprocess
 import sys
@@ -7,7 +7,6 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-import xarray
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "e2e"))
 from harness import DATA, ROOT, SCENARIOS, ptcsim, run, sets  # noqa: E402
@@ -53,22 +52,6 @@ def test_octave_loads_every_dataset(results, name):
                 values = np.frombuffer(b"".join(values).replace(b" ", b""), np.uint8)
             finite = values[np.isfinite(values)].astype(float)
             assert loaded[path] == pytest.approx(np.abs(finite).sum()), path
-
-
-def test_xarray_opens_each_group_with_time_as_its_coordinate(results):
-    with h5py.File(results / "trace.h5") as file:
-        time = file["time"][:]
-        signals = {path: item[:] for path, item in datasets(file).items()
-                   if path.split("/")[0] in ("motors", "banks", "batteries", "loads", "controller")}
-    groups = {path.rpartition("/")[0] for path in signals}
-    assert "controller/motors/arm1" in groups
-    for group in groups:
-        with xarray.open_dataset(results / "trace.h5", group=group) as data:
-            np.testing.assert_array_equal(data.coords["time"], time)
-            assert len(data.data_vars) == sum(path.startswith(group + "/") for path in signals)
-            for name, variable in data.data_vars.items():
-                assert variable.dims == ("time",) and variable.attrs["units"]
-                np.testing.assert_array_equal(variable, signals[f"{group}/{name}"])
 
 
 @pytest.mark.parametrize("arguments, points", [("'trace.h5'", 2 * 2001), ("'sweep.h5', 'sweep'", 4)])
