@@ -1,8 +1,10 @@
-"""Runs the commands in the manual, and compares their figures: check.py BUILD_FOLDER [PAGE...]
+"""Runs the commands in the manual, and compares their figures: check.py BUILD_FOLDER [--quick] [PAGE...]
 
 In a `console` block, each line after "$ " is run, and each line below it must be in its output, in
 order. After a comment `<!-- table from: COMMAND -->`, each row that the command prints must be on the
 page. A page's commands share one scratch folder, which looks like a checkout.
+
+--quick leaves out each block or table that comes just after the comment `<!-- slow -->`.
 """
 
 import os
@@ -14,7 +16,7 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-CHECKED = re.compile(r"^```console\n(.*?)^```|^<!-- table from: (.*?) -->$", re.M | re.S)
+CHECKED = re.compile(r"^(<!-- slow -->\n)?(?:```console\n(.*?)^```|<!-- table from: (.*?) -->$)", re.M | re.S)
 
 
 def lines_of(text: str) -> list[str]:
@@ -31,9 +33,11 @@ def output_of(command: str, folder: Path, build: Path) -> list[str]:
     return lines_of(done.stdout)
 
 
-def faults_of(page: Path, folder: Path, build: Path) -> list[str]:
+def faults_of(page: Path, folder: Path, build: Path, quick: bool) -> list[str]:
     text, faults = page.read_text(), []
-    for block, table_command in CHECKED.findall(text):
+    for slow, block, table_command in CHECKED.findall(text):
+        if slow and quick:
+            continue
         if table_command:
             rows = output_of(table_command, folder, build)
             faults += [f"the table lacks: {row}" for row in rows if row not in lines_of(text)]
@@ -46,14 +50,15 @@ def faults_of(page: Path, folder: Path, build: Path) -> list[str]:
     return faults
 
 
-def main(build: str, *pages: str) -> int:
+def main(build: str, *arguments: str) -> int:
+    pages = [word for word in arguments if word != "--quick"]
     faults = []
     for page in [Path(name) for name in pages] or [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]:
         with tempfile.TemporaryDirectory() as scratch:
             for name in "scenarios", "examples", "tests", "lua", "controllers", "sim":
                 shutil.copytree(ROOT / name, Path(scratch, name))
             faults += [f"{page.name}: {fault}"
-                       for fault in faults_of(page, Path(scratch), Path(build).resolve())]
+                       for fault in faults_of(page, Path(scratch), Path(build).resolve(), "--quick" in arguments)]
     print(*faults or ["Every figure that was compared is current."], sep="\n")
     return int(bool(faults))
 
