@@ -13,8 +13,8 @@ include(cmake/Module.cmake)
 find_package(PkgConfig REQUIRED)
 include(cmake/Libraries.cmake)
 
-foreach(folder plant controllers sim/base sim/model sim/solver sim/control sim/engine sim/analysis
-               sim/store sim/study sim/report lua sim/api sim/library sim/fmu python)
+foreach(folder plant controllers sim/base sim/tables sim/model sim/solver sim/control sim/engine
+               sim/analysis sim/store sim/study sim/report lua sim/api sim/library sim/fmu python)
   add_subdirectory(${folder})
 endforeach()
 ptcsim_optimise_together(plant controllers solver control engine)

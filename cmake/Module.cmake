@@ -2,7 +2,7 @@
 # below the calling folder. It links only to what it names, so a wrong dependency fails.
 function(ptcsim_module name)
   file(GLOB_RECURSE sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS *.c)
-  list(FILTER sources EXCLUDE REGEX "^(mpi|unit)/") # modules of their own, loaded on demand
+  list(FILTER sources EXCLUDE REGEX "(^|/)(mpi|unit)/") # modules of their own, loaded on demand
   add_library(ptcsim_${name} STATIC ${sources})
   target_compile_options(ptcsim_${name} PRIVATE ${PTCSIM_WARNINGS})
   target_link_libraries(ptcsim_${name} PUBLIC ${ARGN})

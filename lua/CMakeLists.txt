@@ -1,4 +1,4 @@
-ptcsim_module(lua ptcsim_model dep_lua PkgConfig::JANSSON)
+ptcsim_module(lua ptcsim_model ptcsim_tables dep_lua PkgConfig::JANSSON)
 
 include(${PROJECT_SOURCE_DIR}/cmake/Embed.cmake)
 file(GLOB library CONFIGURE_DEPENDS ptcsim/*.lua)

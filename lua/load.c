@@ -17,7 +17,7 @@
 #include "lua/script/live_script.h"
 #include "sim/base/memory.h"
 #include "sim/base/outfile.h"
-#include "sim/model/doubts.h"
+#include "sim/model/plausibility.h"
 #include "sim/model/schema.h"
 
 struct loaded_scenario {

@@ -4,9 +4,9 @@
 #include <stdlib.h>
 #include <strings.h>
 
-#include "sim/base/csv_cell.h"
-#include "sim/base/log_clock.h"
 #include "sim/base/memory.h"
+#include "sim/tables/csv_cell.h"
+#include "sim/tables/log_clock.h"
 
 const char *files_check_name(lua_State *L, int index) {
   luaL_checktype(L, index, LUA_TSTRING);

@@ -2,7 +2,7 @@
 #ifndef SIM_ANALYSIS_TRIP_TABLE_H
 #define SIM_ANALYSIS_TRIP_TABLE_H
 
-#include "sim/base/csv.h"
+#include "sim/tables/csv.h"
 
 enum { TRIP_TABLE_MOST_POINTS = 500 };
 

@@ -1,4 +1,4 @@
-ptcsim_module(base m ${CSV_LIBRARY} ${CMAKE_DL_LIBS} PkgConfig::SLEEF)
+ptcsim_module(base m ${CMAKE_DL_LIBS} PkgConfig::SLEEF)
 target_compile_definitions(ptcsim_base PUBLIC PTCSIM_VERSION="${PROJECT_VERSION}")
 if(PTCSIM_POSIX_ONLY)
   target_compile_definitions(ptcsim_base PRIVATE PTCSIM_POSIX_ONLY)

@@ -1,5 +1,6 @@
 #include "sim/base/text.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <iconv.h>
 #include <stdint.h>
@@ -195,4 +196,10 @@ char *text_read(const char *path, size_t *size, fault *error) {
   fclose(file);
   free(bytes);
   return text;
+}
+
+void text_write_in_comment(FILE *out, const char *text) {
+  for (; *text; text++) {
+    fputc(iscntrl((unsigned char)*text) || *text == '\\' || *text == '?' ? '_' : *text, out);
+  }
 }

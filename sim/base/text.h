@@ -6,7 +6,7 @@
 #ifndef SIM_BASE_TEXT_H
 #define SIM_BASE_TEXT_H
 
-#include <stddef.h>
+#include <stdio.h>
 
 #include "sim/base/fault.h"
 
@@ -21,5 +21,9 @@ bool text_is_utf8(const char *bytes, size_t count);
 // Makes a terminated string fit for a one-line message or a label: each control character becomes
 // a space, and each byte that is not valid UTF-8 (as after truncation) a question mark.
 void text_tidy(char *text);
+
+// Writes text so that no control character, backslash or trigraph can end a line comment in C or
+// Lua.
+void text_write_in_comment(FILE *out, const char *text);
 
 #endif

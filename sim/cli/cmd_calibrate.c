@@ -3,9 +3,9 @@
 
 #include "sim/base/memory.h"
 #include "sim/base/outfile.h"
-#include "sim/cli/calibration_file.h"
 #include "sim/cli/study_session.h"
 #include "sim/cli/summary.h"
+#include "sim/study/calibration/calibration_file.h"
 
 // An RMS error beyond this share of the signal's range is no fit at all.
 static const double POOR_FIT = 0.2;

@@ -5,15 +5,15 @@
 #include "lua/load.h"
 #include "sim/base/memory.h"
 #include "sim/base/outfile.h"
+#include "sim/base/text.h"
 #include "sim/cli/command.h"
 #include "sim/cli/summary.h"
-#include "sim/control/c_names.h"
 #include "sim/control/header.h"
-#include "sim/study/sweep_file.h"
+#include "sim/study/sweep/sweep_file.h"
 
 static void write_comment(FILE *out, const char *label, const char *text) {
   fprintf(out, "//   %s", label);
-  c_comment(out, text);
+  text_write_in_comment(out, text);
   fputc('\n', out);
 }
 

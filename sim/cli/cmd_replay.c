@@ -8,7 +8,7 @@
 #include "sim/cli/simulate.h"
 #include "sim/cli/summary.h"
 #include "sim/store/inputs.h"
-#include "sim/study/sweep_file.h"
+#include "sim/study/sweep/sweep_file.h"
 
 static char *folder_of(const cli_arguments *arguments) {
   const char *path = arguments->operands.items[0];

@@ -6,7 +6,7 @@
 #include "sim/base/outfile.h"
 #include "sim/cli/study_session.h"
 #include "sim/cli/text_table.h"
-#include "sim/study/sweep.h"
+#include "sim/study/sweep/sweep.h"
 
 static void print_json(const study *subject, const sweep_result *result, json_t *warnings) {
   const tally *runs = &result->runs;

@@ -10,7 +10,7 @@
 #include "sim/cli/command.h"
 #include "sim/cli/json.h"
 #include "sim/cli/summary.h"
-#include "sim/model/doubts.h"
+#include "sim/model/plausibility.h"
 
 #define MOST_AMPERES 1e4
 

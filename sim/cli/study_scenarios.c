@@ -11,8 +11,8 @@
 #include "sim/engine/engine.h"
 #include "sim/model/schema.h"
 #include "sim/model/walk.h"
-#include "sim/study/log_errors.h"
-#include "sim/study/sweep.h"
+#include "sim/study/calibration/log_errors.h"
+#include "sim/study/sweep/sweep.h"
 
 enum { MOST_PROBES = 200 }; // settings that a scenario may refuse before it is given up
 

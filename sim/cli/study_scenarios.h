@@ -2,7 +2,7 @@
 #ifndef SIM_CLI_STUDY_SCENARIOS_H
 #define SIM_CLI_STUDY_SCENARIOS_H
 
-#include "sim/study/job.h"
+#include "sim/study/execution/job.h"
 #include "sim/study/study.h"
 
 // Loads each scenario before any run, to fill in its files, solver and own values, and the study's

@@ -6,7 +6,7 @@
 #include "sim/base/interrupt.h"
 #include "sim/base/memory.h"
 #include "sim/cli/summary.h"
-#include "sim/study/workers.h"
+#include "sim/study/execution/workers.h"
 
 // Without a terminal, as in a batch job, a line this often takes the place of the bar.
 static const double LOG_SECONDS = 60;

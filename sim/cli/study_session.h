@@ -10,7 +10,7 @@
 #include "sim/cli/json.h"
 #include "sim/cli/progress.h"
 #include "sim/cli/study_scenarios.h"
-#include "sim/study/runner.h"
+#include "sim/study/execution/runner.h"
 
 // clang-format off
 #define STUDY_OPTIONS                                                                              \

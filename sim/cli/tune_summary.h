@@ -4,7 +4,7 @@
 
 #include <jansson.h>
 
-#include "sim/study/tune.h"
+#include "sim/study/tuning/tune.h"
 
 void tune_print(const study *subject, const tune_options *options, const tune_result *result);
 json_t *tune_json(const study *subject, const tune_result *result);

@@ -1,6 +1,6 @@
 #include "sim/control/c_names.h"
 
-#include <ctype.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "sim/base/memory.h"
@@ -64,10 +64,4 @@ c_name *c_names(const void *parts, size_t count, size_t size) {
     }
   }
   return names;
-}
-
-void c_comment(FILE *out, const char *text) {
-  for (; *text; text++) {
-    fputc(iscntrl((unsigned char)*text) || *text == '\\' || *text == '?' ? '_' : *text, out);
-  }
 }

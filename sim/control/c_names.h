@@ -2,8 +2,6 @@
 #ifndef SIM_CONTROL_C_NAMES_H
 #define SIM_CONTROL_C_NAMES_H
 
-#include <stdio.h>
-
 #include "sim/model/scenario.h"
 
 typedef struct {
@@ -14,8 +12,5 @@ typedef struct {
 // names. A name that is one already stays; the others get underscores, and a number if need be.
 // The caller frees the list.
 c_name *c_names(const void *parts, size_t count, size_t size);
-
-// Writes text that no control character, backslash or trigraph carries out of a line comment.
-void c_comment(FILE *out, const char *text);
 
 #endif

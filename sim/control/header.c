@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "sim/base/text.h"
 #include "sim/control/c_names.h"
 
 // Each writes one member of `*from` as a line of an initialiser, at the caller's `depth`.
@@ -136,12 +137,12 @@ static void write_index(FILE *out, const char *kind, const c_name *spelt, const 
   fprintf(out, "  ROBOT_%s_%s,", kind, spelt->text);
   if (strcmp(spelt->text, name) != 0) {
     fputs(" // \"", out);
-    c_comment(out, name);
+    text_write_in_comment(out, name);
     fputc('"', out);
   }
   if (battery) {
     fputs(" // on battery ", out);
-    c_comment(out, battery);
+    text_write_in_comment(out, battery);
   }
   fputc('\n', out);
 }

@@ -2,7 +2,7 @@
 #include <math.h>
 
 #include "sim/engine/state.h"
-#include "sim/model/doubts.h"
+#include "sim/model/plausibility.h"
 
 static void silence(engine *e) {
   world *w = &e->world;

@@ -6,7 +6,7 @@
 
 #include "sim/api/json.h"
 #include "sim/api/session.h"
-#include "sim/base/guest.h"
+#include "sim/base/hosted.h"
 #include "sim/base/interrupt.h"
 #include "sim/base/memory.h"
 #include "sim/base/outfile.h"

@@ -7,7 +7,7 @@
 #include "sim/base/memory.h"
 #include "sim/base/outfile.h"
 #include "sim/base/random.h"
-#include "sim/study/job.h"
+#include "sim/study/execution/job.h"
 
 char *study_file_path(const study_scenario *target, const char *name) {
   int folder_length = name[0] == '/' ? 0 : path_folder_length(target->file);

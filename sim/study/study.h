@@ -5,8 +5,8 @@
 #include "sim/base/text_list.h"
 #include "sim/model/request.h"
 #include "sim/study/axis.h"
+#include "sim/study/execution/packet.h"
 #include "sim/study/outcome.h"
-#include "sim/study/packet.h"
 
 enum { MOST_SCENARIOS = 256 };
 

@@ -1,7 +1,7 @@
 // Any bytes as a CSV file, by way of the text decoder.
 #include <math.h>
 
-#include "sim/base/csv.h"
+#include "sim/tables/csv.h"
 #include "tests/fuzz/common.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {

@@ -1,7 +1,7 @@
 #include <string.h>
 
-#include "sim/base/csv.h"
 #include "sim/base/memory.h"
+#include "sim/tables/csv.h"
 #include "tests/support/suite.h"
 
 static csv_table parsed(const char *text) {

@@ -2,7 +2,7 @@
 #ifndef TESTS_STUDY_FORMULA_H
 #define TESTS_STUDY_FORMULA_H
 
-#include "sim/study/sweep_file.h"
+#include "sim/study/sweep/sweep_file.h"
 
 // `vary` ends with NULL. The study has `scenario_count` scenarios, named "a.lua", "b.lua"...
 study formula_study(size_t scenario_count, axis_use use, const char *const *vary);

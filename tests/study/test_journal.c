@@ -3,7 +3,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "sim/study/journal.h"
+#include "sim/study/execution/journal.h"
 #include "tests/study/formula.h"
 #include "tests/support/suite.h"
 

@@ -8,7 +8,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "sim/study/sweep.h"
+#include "sim/study/sweep/sweep.h"
 #include "tests/study/formula.h"
 #include "tests/support/suite.h"
 

@@ -1,6 +1,6 @@
 #include <string.h>
 
-#include "sim/study/tune.h"
+#include "sim/study/tuning/tune.h"
 #include "tests/study/formula.h"
 #include "tests/support/suite.h"
 

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/base/guest.h"
+#include "sim/base/hosted.h"
 #include "sim/base/memory.h"
 #include "sim/fmu/robot.h"
 

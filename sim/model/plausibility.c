@@ -1,0 +1,69 @@
+#include "sim/model/plausibility.h"
+
+#include <math.h>
+
+#include "sim/model/walk.h"
+
+#define HOT_AIR                                                                                    \
+  35.0 // C, at which the library's fuse holds some 6 % more than its datasheet's would
+#define ROUNDING 1e-9 // by which two ways of working out one constant may differ
+
+static bool doubt_table(void *warnings, const field_place *table, fault *error) {
+  (void)error;
+  const field *entry = NULL;
+  for (size_t k = 0; (entry = schema_field(table->table, k)); k++) {
+    if (entry->type != FIELD_NUMBER || !field_applies(table->table, entry, table->record)) {
+      continue;
+    }
+    double size = fabs(field_read(entry, table->record, table->model).number);
+    bool unusual = size < entry->least_usual || (entry->most_usual > 0 && size > entry->most_usual);
+    if (unusual && size > 0 && isfinite(size)) {
+      path_names path = table->path;
+      path.names[path.count++] = entry->name;
+      warnings_add(warnings, "%s is unusual; %s", path_join(&path).text, entry->hint);
+    }
+  }
+  return true;
+}
+
+void doubt_units(const scenario *model, warning_list *warnings) {
+  scenario_each_table(model, doubt_table, warnings, NULL);
+}
+
+void doubt_hot_air(const fuse_part *fuse, double ambient, warning_list *warnings) {
+  if (fuse->present && fuse->model == FUSE_POLYMER && ambient > HOT_AIR) {
+    warnings_add(
+        warnings,
+        "in air above %g °C a simulated polymer fuse derates less than a real one, by 14 %% "
+        "of the current at 60 °C, so a real one may trip sooner. Lower its hold_factor to allow "
+        "for that",
+        HOT_AIR);
+  }
+}
+
+void doubt_parts(const scenario *model, warning_list *warnings) {
+  for (size_t k = 0; k < model->bank_count; k++) {
+    doubt_hot_air(&model->banks[k].part.ptc, model->ambient, warnings);
+  }
+  for (size_t k = 0; k < model->motor_count; k++) {
+    const motor_spec *motor = &model->motors[k];
+    doubt_hot_air(&motor->part.ptc, model->ambient, warnings);
+    if (motor->part.kt > motor->part.ke * (1 + ROUNDING)) {
+      warnings_add(
+          warnings,
+          "motors.%s.kt is above its ke, so the motor gives out more power than it takes in. "
+          "In SI units a real motor's kt is at most its ke; a brushless datasheet may "
+          "state the two for different currents. Leave kt out to make them equal",
+          motor->name);
+    }
+  }
+  for (size_t k = 0; k < model->battery_count; k++) {
+    doubt_hot_air(&model->batteries[k].part.ptc, model->ambient, warnings);
+    if (model->batteries[k].part.ptc.present && controller_is_built_in(model->controller.kind)) {
+      warnings_add(
+          warnings,
+          "batteries.%s.ptc can still trip: the limiter guards only the fuses of motors and banks",
+          model->batteries[k].name);
+    }
+  }
+}

@@ -1,0 +1,25 @@
+// Calibration: the values, within their ranges, with which the scenarios best follow their logs.
+#ifndef SIM_STUDY_CALIBRATION_CALIBRATE_H
+#define SIM_STUDY_CALIBRATION_CALIBRATE_H
+
+#include "sim/study/calibration/misfit.h"
+#include "sim/study/calibration/uncertainty.h"
+
+typedef struct {
+  misfit before; // of the scenarios as written, which may have a problem
+  misfit after;  // its setting is the best
+  value_doubt doubts[MOST_AXES];
+  double errors[MOST_AXES]; // standard, in each value's own unit
+  bool on_bound[MOST_AXES];
+  bool converged;
+  bool leans_on_undetermined; // with the scenario's own values for those, the fit is much worse
+  size_t runs;
+  fault avoided; // the first run that failed, if the fit could do without it
+} calibration;
+
+// The executor's run function must give log_errors. Release the result even on failure.
+bool calibrate_run(study *subject, executor *team, study_watcher watcher, calibration *result,
+                   fault *error);
+void calibration_free(calibration *result);
+
+#endif

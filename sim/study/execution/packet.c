@@ -1,0 +1,70 @@
+#include "sim/study/execution/packet.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "sim/base/memory.h"
+
+static void resize(packet *message, size_t size) {
+  if (size > message->capacity || !message->bytes) {
+    message->capacity = size + size / 2;
+    message->bytes = reallocate(message->bytes, message->capacity, 1);
+  }
+  message->size = size;
+}
+
+void packet_reset(packet *message, size_t size) {
+  resize(message, size);
+  message->cursor = 0;
+}
+
+void packet_free(packet *message) {
+  free(message->bytes);
+  *message = (packet){0};
+}
+
+void packet_put(packet *message, const void *bytes, size_t size) {
+  resize(message, message->size + size);
+  memcpy(message->bytes + message->size - size, bytes, size);
+}
+
+void packet_put_count(packet *message, uint64_t count) {
+  packet_put(message, &count, sizeof count);
+}
+
+void packet_put_text(packet *message, const char *text) {
+  packet_put(message, text, strlen(text) + 1);
+}
+
+void packet_get(packet *message, void *bytes, size_t size) {
+  if (size > message->size - message->cursor) {
+    memset(bytes, 0, size);
+  } else if (size) {
+    memcpy(bytes, message->bytes + message->cursor, size);
+    message->cursor += size;
+  }
+}
+
+uint64_t packet_get_count(packet *message) {
+  uint64_t count = 0;
+  packet_get(message, &count, sizeof count);
+  return count;
+}
+
+char *packet_get_text(packet *message) {
+  char *text = message->bytes + message->cursor;
+  const char *end = memchr(text, '\0', message->size - message->cursor);
+  if (!end) {
+    return "";
+  }
+  message->cursor += (size_t)(end - text) + 1;
+  return text;
+}
+
+uint64_t packet_hash(const packet *message) {
+  uint64_t hash = 0xCBF29CE484222325U;
+  for (size_t k = 0; k < message->size; k++) {
+    hash = (hash ^ (unsigned char)message->bytes[k]) * 0x100000001B3U;
+  }
+  return hash;
+}

@@ -1,0 +1,32 @@
+// Bytes that travel between the processes of one study, or wait in its journal. Both ends are the
+// same program, so values keep their native layout.
+#ifndef SIM_STUDY_EXECUTION_PACKET_H
+#define SIM_STUDY_EXECUTION_PACKET_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+// Starts as {0}.
+typedef struct {
+  char *bytes;
+  size_t size, capacity;
+  size_t cursor; // where the next value is read
+} packet;
+
+// Makes the packet `size` bytes long, for the caller to fill, and rewinds it.
+void packet_reset(packet *message, size_t size);
+void packet_free(packet *message);
+
+void packet_put(packet *message, const void *bytes, size_t size);
+void packet_put_count(packet *message, uint64_t count);
+void packet_put_text(packet *message, const char *text);
+
+// Values come back in the order in which they were put; past the end they are zero or empty.
+void packet_get(packet *message, void *bytes, size_t size);
+uint64_t packet_get_count(packet *message);
+char *packet_get_text(packet *message); // points into the packet
+
+// A 64-bit FNV-1a hash: it tells accidents apart, and is no defence against forgery.
+uint64_t packet_hash(const packet *message);
+
+#endif

@@ -1,0 +1,289 @@
+#include "sim/study/tuning/tune.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "sim/base/memory.h"
+#include "sim/store/table.h"
+#include "sim/study/tuning/search.h"
+
+// Each round checks one winner. Only the first few search anew, each with half the budget of the
+// one before; later rounds fall back on the candidates already tried.
+enum { MOST_ROUNDS = 12, SEARCH_ROUNDS = 3 };
+
+enum { SCOUTED = 2 }; // times the common draws, among which the first hard ones are sought
+
+enum { SHORT_COMPARISON = 32 }; // draws
+
+static const double MOST_WIDENING = 10; // K added to the margin after one failed validation
+
+typedef struct {
+  candidates pool;
+  const tune_options *options;
+  tune_result *result;
+} tuning;
+
+static bool check_size(const study *subject, const tune_options *options, fault *error) {
+  double hard_draws = HARD_PER_TRIAL * (MOST_ROUNDS + 1);
+  double search = 2 * (double)options->tries * ((double)options->samples + hard_draws);
+  double checks = (MOST_ROUNDS + MOST_VALIDATIONS + 2) * (double)options->validations;
+  double runs = (search + checks) * (double)subject->scenario_count;
+  return runs <= MOST_RUNS ||
+         bad_input(error,
+                   "this tuning may need %.3g runs, and the limit is %d; lower --samples, --tries "
+                   "or --validate",
+                   runs, MOST_RUNS);
+}
+
+static void begin_task(candidates *pool, const char *task, double end_at) {
+  pool->task = task;
+  pool->start_at = 0;
+  pool->end_at = end_at;
+}
+
+// The scenarios' own values compete too, if they lie in the ranges.
+static void add_own_values(candidates *pool) {
+  const study *subject = pool->subject;
+  setting chosen = {0};
+  for (size_t k = 0; k < subject->axis_count; k++) {
+    chosen.values[k] = subject->scenarios[0].own[k];
+    if (axis_nearest(&subject->axes[k], chosen.values[k]) != chosen.values[k]) {
+      return;
+    }
+  }
+  candidates_add(pool, &chosen);
+}
+
+// The own setting goes first, to find hard draws before the search needs them.
+static bool meet_own_setting(tuning *job, fault *error) {
+  candidates *pool = &job->pool;
+  begin_task(pool, "Finding hard draws", 1);
+  candidates_add(pool, &(setting){.own = true});
+  bool ok = candidates_screen(pool, OWN_CANDIDATE, SCOUTED * pool->common_draws, true, error);
+  add_own_values(pool);
+  return ok;
+}
+
+// The caller releases `*scores`.
+static bool validate(tuning *job, size_t index, size_t first_sample, size_t draws, double margin,
+                     double **scores, fault *error) {
+  trial found;
+  bool ok = candidates_validate(&job->pool, index, first_sample, draws, margin, &found, error);
+  validation *check = &job->result->checks[job->result->check_count++];
+  *check = (validation){
+      .index = index,
+      .chosen = job->pool.items[index].summary.chosen,
+      .runs = found.runs,
+      .draws = draws,
+      .tripped_draws = found.tripped_draws,
+      .unfinished_draws = found.unfinished_draws,
+      .bound = probability_bound(found.tripped_draws + found.unfinished_draws, draws),
+      .draws_differ = found.draws_differ,
+  };
+  *scores = found.scores;
+  return ok;
+}
+
+// A winner that tripped shows how much margin the search can overstate, through its luck or its
+// solver. Its neighbours would fail alike, so later winners must keep that much more. The cap is
+// there because a fuse that has tripped runs on far past its trip temperature.
+static void widen_margin(tuning *job, size_t rejected) {
+  const tally *fresh = &job->result->checks[job->result->check_count - 1].runs;
+  if (fresh->tripped) {
+    double screened = job->pool.items[rejected].summary.runs.margin;
+    double lost = fmin(screened - fresh->margin, MOST_WIDENING);
+    candidates_set_margin(&job->pool, job->pool.margin + lost);
+  }
+}
+
+// Whether the search has left no doubt that the own setting should go. It then needs no close
+// bound.
+static bool is_outclassed(const candidates *pool, size_t winner) {
+  const candidate *own = &pool->items[OWN_CANDIDATE];
+  const candidate *best = &pool->items[winner];
+  const size_t pairs = own->common_met < best->common_met ? own->common_met : best->common_met;
+  if (own->summary.runs.tripped || pairs < LEAST_PAIRS) {
+    return own->summary.runs.tripped;
+  }
+  const estimate gain = paired_difference(best->scores, own->scores, pairs);
+  return gain.mean > 2 * gain.noise;
+}
+
+// Each winner gets draws that nothing before it has seen. One that was not screened has still to
+// show that it keeps the margin.
+static bool validate_winner(tuning *job, size_t winner, bool screened, fault *error) {
+  tune_result *result = job->result;
+  size_t draws = job->options->validations;
+  size_t first_sample = SCOUTED * job->options->samples + ++result->winner_count * draws;
+  double *scores = NULL;
+  double *own_scores = NULL;
+  begin_task(&job->pool, "Validating the winner", 1);
+  bool ok = validate(job, winner, first_sample, draws, screened ? -INFINITY : job->pool.margin,
+                     &scores, error);
+  result->found = ok && job->pool.items[winner].summary.safe;
+  if (result->found && job->pool.items[OWN_CANDIDATE].summary.runs.done) {
+    begin_task(&job->pool, "Checking the own setting", 1);
+    size_t compared =
+        draws > SHORT_COMPARISON && is_outclassed(&job->pool, winner) ? SHORT_COMPARISON : draws;
+    ok = validate(job, OWN_CANDIDATE, first_sample, compared, -INFINITY, &own_scores, error);
+    result->gain = paired_difference(scores, own_scores, compared);
+  }
+  if (ok && !result->found) {
+    widen_margin(job, winner);
+  }
+  free(scores);
+  free(own_scores);
+  return ok;
+}
+
+static bool check_winner(tuning *job, size_t winner, fault *error) {
+  candidates *pool = &job->pool;
+  const candidate *checked = &pool->items[winner];
+  begin_task(pool, "Screening the winner", 1);
+  bool screened = job->result->winner_count > 0 || !candidates_at_ease(pool, winner);
+  bool ok =
+      (!screened || candidates_screen(pool, winner, job->options->validations, false, error)) &&
+      (!checked->summary.safe || validate_winner(job, winner, screened, error));
+  if (ok && !checked->summary.safe) {
+    char *text = setting_text(pool->subject, &checked->summary.chosen);
+    runner_note(pool->work, "%s did not pass its %s; looking for a safer setting.", text,
+                checked->rejected ? "validation" : "screen");
+    free(text);
+  }
+  return ok;
+}
+
+// A widened margin is a preference. If no candidate keeps it, it falls to the widest that one does
+// keep, so that only the user's own margin can rule out every setting.
+static bool choose_winner(tuning *job, size_t *winner, fault *error) {
+  candidates *pool = &job->pool;
+  double asked = job->options->margin;
+  while (candidates_best(pool, winner, error)) {
+    if (pool->items[*winner].summary.safe || pool->margin <= asked) {
+      return true;
+    }
+    double widest = asked;
+    for (size_t k = OWN_CANDIDATE + 1; k < pool->count; k++) {
+      const candidate *other = &pool->items[k];
+      if (!other->rejected && tally_is_safe(&other->summary.runs, asked)) {
+        widest = fmax(widest, other->summary.runs.margin);
+      }
+    }
+    candidates_set_margin(pool, widest);
+  }
+  return false;
+}
+
+static bool find_winner(tuning *job, size_t *winner, fault *error) {
+  candidates *pool = &job->pool;
+  const tune_result *result = job->result;
+  for (unsigned round = 0; !result->found; round++) {
+    begin_task(pool, round ? "Searching again" : "Searching", 0);
+    size_t budget = round < SEARCH_ROUNDS ? job->options->tries >> round : 0;
+    if ((budget && !search_run(pool, budget, round > 0, error)) ||
+        !choose_winner(job, winner, error)) {
+      return false;
+    }
+    if (!pool->items[*winner].summary.safe || round == MOST_ROUNDS ||
+        result->winner_count == MOST_VALIDATIONS) {
+      break;
+    }
+    if (!check_winner(job, *winner, error)) {
+      return false;
+    }
+  }
+  return true;
+}
+
+static void put_validations(store *file, const tune_result *result) {
+  static const table_column columns[] = {
+      {"tune/validation/setting", COLUMN_WHOLE, .meaning = "row of /settings"},
+      {"tune/validation/draws", COLUMN_WHOLE, .meaning = "fresh draws"},
+      {"tune/validation/tripped_draws", COLUMN_WHOLE, .meaning = "draws with a trip"},
+      {"tune/validation/runs", COLUMN_WHOLE, .meaning = "runs made"},
+      {"tune/validation/tripped_runs", COLUMN_WHOLE, .meaning = "runs with a trip"},
+      {"tune/validation/score", COLUMN_NUMBER, .meaning = "mean score"},
+      {"tune/validation/margin", COLUMN_NUMBER, .units = "K", .meaning = "least margin"},
+      {"tune/validation/trip_probability_bound", COLUMN_NUMBER, .meaning = "at 95 % confidence"},
+      {"tune/validation/brownout_runs", COLUMN_WHOLE, .meaning = "runs with a brown-out"},
+      {"tune/validation/unfinished_draws", COLUMN_WHOLE, .meaning = "others, with a run not done"},
+  };
+  store_table *table = table_open(file, columns, COUNT_OF(columns), result->check_count);
+  for (size_t k = 0; k < result->check_count; k++) {
+    const validation *check = &result->checks[k];
+    table_append(table, (table_cell[]){{.whole = check->index},
+                                       {.whole = check->draws},
+                                       {.whole = check->tripped_draws},
+                                       {.whole = check->runs.runs},
+                                       {.whole = check->runs.tripped},
+                                       {.number = tally_score(&check->runs)},
+                                       {.number = check->runs.margin},
+                                       {.number = check->bound},
+                                       {.whole = check->runs.browned_out},
+                                       {.whole = check->unfinished_draws}});
+  }
+  table_close(table);
+}
+
+static void write_run(void *writer, const run_row *row) {
+  sweep_writer_add_run(writer, row);
+}
+
+static bool write_file(const tuning *job, size_t winner, const char *output, fault *error) {
+  const candidates *pool = &job->pool;
+  sweep_writer *writer =
+      sweep_writer_open(output, pool->subject, runner_totals_of(pool->work), pool->count, error);
+  if (!writer) {
+    return false;
+  }
+  if (!runner_recall(pool->work, write_run, writer, error)) {
+    sweep_writer_discard(writer);
+    return false;
+  }
+  for (size_t k = 0; k < pool->count; k++) {
+    sweep_writer_add_setting(writer, &pool->items[k].summary);
+  }
+  store *file = sweep_writer_store(writer);
+  store_put_numbers(file, "tune/required_margin", &pool->margin, 1, "K");
+  if (job->result->check_count) {
+    put_validations(file, job->result);
+  }
+  return sweep_writer_commit(writer, job->result->found ? (double)winner : NAN, error);
+}
+
+static bool tune(tuning *job, const char *output, fault *error) {
+  const candidates *pool = &job->pool;
+  size_t winner = 0;
+  if (!meet_own_setting(job, error) || !find_winner(job, &winner, error)) {
+    return false;
+  }
+  tune_result *result = job->result;
+  result->best = pool->items[winner].summary;
+  result->own = pool->items[OWN_CANDIDATE].summary;
+  result->margin = pool->margin;
+  result->settings_tried = pool->count - 1;
+  result->runs = runner_totals_of(pool->work).rows;
+  result->rounds = runner_totals_of(pool->work).rounds;
+  result->first_failure = pool->first_failure;
+  return !output || write_file(job, winner, output, error);
+}
+
+bool tune_run(study *subject, const tune_options *options, const char *output, executor *team,
+              study_watcher watcher, tune_result *result, fault *error) {
+  if (!check_size(subject, options, error)) {
+    return false;
+  }
+  char *purpose = format_text("tune %zu %zu %zu %a", options->samples, options->tries,
+                              options->validations, options->margin);
+  runner *work = runner_open(subject, purpose, output, team, watcher, error);
+  free(purpose);
+  if (!work) {
+    return false;
+  }
+  *result = (tune_result){.gain = {NAN, NAN}};
+  tuning job = {{subject, work, options->samples, .margin = options->margin}, options, result};
+  bool ok = tune(&job, output, error);
+  candidates_free(&job.pool);
+  runner_close(work, ok, error);
+  return ok;
+}

@@ -1,0 +1,1 @@
+ptcsim_module(tables ptcsim_base ${CSV_LIBRARY})
