@@ -7,8 +7,8 @@ include(CheckCSourceCompiles)
 find_package(Threads REQUIRED)
 option(PTCSIM_STATIC_HDF5 "Link HDF5's archive where that works" ON)
 
-set(guest_streams ${PROJECT_SOURCE_DIR}/cmake/guest_streams.c)
-set(guest_wraps -Wl,--wrap=stdin,--wrap=stdout,--wrap=stderr)
+set(standard_streams ${PROJECT_SOURCE_DIR}/cmake/standard_streams.c)
+set(stream_wraps -Wl,--wrap=stdin,--wrap=stdout,--wrap=stderr)
 file(WRITE ${PROJECT_BINARY_DIR}/probe.map "{ global: main; local: *; };")
 
 # An archive may refer to a library that only a feature which ptcsim never uses would call. This
@@ -30,7 +30,7 @@ endfunction()
 function(ptcsim_prefer_archive target function archives shared)
   add_library(${target} INTERFACE)
   if(archives AND NOT archives MATCHES NOTFOUND)
-    set(probe "#include \"${guest_streams}\"\n")
+    set(probe "#include \"${standard_streams}\"\n")
     if(ARGN)
       set(stand_ins ${PROJECT_BINARY_DIR}/${target}_stand_ins.c)
       ptcsim_write_stand_ins(${stand_ins} "${archives}" ${ARGN})
@@ -39,7 +39,7 @@ function(ptcsim_prefer_archive target function archives shared)
     set(CMAKE_REQUIRED_QUIET ON)
     set(CMAKE_POSITION_INDEPENDENT_CODE OFF) # which would mean -fPIE here
     set(CMAKE_REQUIRED_FLAGS -fPIC)
-    set(CMAKE_REQUIRED_LINK_OPTIONS -shared ${guest_wraps} -Wl,--no-undefined
+    set(CMAKE_REQUIRED_LINK_OPTIONS -shared ${stream_wraps} -Wl,--no-undefined
                                     -Wl,--version-script=${PROJECT_BINARY_DIR}/probe.map)
     set(CMAKE_REQUIRED_LIBRARIES ${archives} ${CMAKE_DL_LIBS} m)
     check_c_source_compiles("${probe} void ${function}(void); int main(void) { ${function}(); }"
@@ -119,8 +119,8 @@ find_library(CSV_LIBRARY csv REQUIRED)
 set(PTCSIM_LIBRARIES
     "SUNDIALS ${SUNDIALS_VERSION}, Lua ${LUA_VERSION}, SLEEF ${SLEEF_VERSION}, HDF5 ${HDF5_VERSION}")
 
-# ptcsim_guest(TARGET PREFIX): a shared object for other programs, which shows only PREFIX*.
-function(ptcsim_guest target prefix)
+# ptcsim_shared_object(TARGET PREFIX): a shared object for other programs, which shows only PREFIX*.
+function(ptcsim_shared_object target prefix)
   set(list ${CMAKE_CURRENT_BINARY_DIR}/${target}.symbols)
   if(APPLE)
     file(CONFIGURE OUTPUT ${list} CONTENT "_${prefix}*\n")
@@ -130,8 +130,8 @@ function(ptcsim_guest target prefix)
     target_link_options(${target} PRIVATE LINKER:--version-script=${list})
   endif()
   if(PTCSIM_HAS_ARCHIVES)
-    target_sources(${target} PRIVATE ${guest_streams})
-    target_link_options(${target} PRIVATE ${guest_wraps})
+    target_sources(${target} PRIVATE ${standard_streams})
+    target_link_options(${target} PRIVATE ${stream_wraps})
   endif()
   target_compile_options(${target} PRIVATE ${PTCSIM_WARNINGS})
   set_target_properties(${target} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

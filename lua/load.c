@@ -122,8 +122,8 @@ static bool prepare(lua_State *L, void *context, fault *error) {
     fault_prefix(error, "after drawing the tolerances");
     return false;
   }
-  doubt_units(&run->nominal, &run->warnings);
-  doubt_parts(&run->nominal, &run->warnings);
+  warn_of_unusual_units(&run->nominal, &run->warnings);
+  warn_of_mismatched_parts(&run->nominal, &run->warnings);
   warnings_merge(&run->warnings, &job->loaded->box.warnings);
   live_script_start(L, &job->loaded->code);
   return true;

@@ -262,7 +262,7 @@ void params_watch(lua_State *L) {
   lua_settop(L, paths - 1);
 }
 
-void params_doubt_unread(lua_State *L, warning_list *warnings) {
+void params_warn_of_unread(lua_State *L, warning_list *warnings) {
   watch_end(L);
   const int paths = lua_gettop(L);
   lua_Integer count = order_keys(L, paths);

@@ -31,6 +31,6 @@ bool params_assign(lua_State *L, const assignment *change, fault *error);
 void params_watch(lua_State *L);
 
 // Ends the watch, with a warning for each value that was not read.
-void params_doubt_unread(lua_State *L, warning_list *warnings);
+void params_warn_of_unread(lua_State *L, warning_list *warnings);
 
 #endif

@@ -263,7 +263,7 @@ static bool kind_is_assigned(table_reader *reader, const schema *table) {
 }
 
 // Another kind's own settings are no surprise once --set has changed the kind.
-static void doubt_ignored(table_reader *reader, const field *entry, const void *record) {
+static void warn_if_ignored(table_reader *reader, const field *entry, const void *record) {
   const char *kind = reader->ignoring;
   reader->ignoring = NULL;
   bool reassigned = kind_is_assigned(reader, &controller_schema);
@@ -297,7 +297,7 @@ static bool read_field(table_reader *reader, const schema *table, size_t index, 
                     : read_missing(reader, table, entry, record, false);
   reader->path.count--;
   if (ok && given && table == &controller_schema && reader->ignoring) {
-    doubt_ignored(reader, entry, record);
+    warn_if_ignored(reader, entry, record);
   }
   reader->ignoring = was_ignoring;
   lua_settop(L, top);

@@ -230,7 +230,7 @@ static bool judge(lua_State *L, void *context, fault *error) {
     return false;
   }
   warnings_merge(&call->result->warnings, &call->run->box->warnings);
-  params_doubt_unread(L, &call->result->warnings);
+  params_warn_of_unread(L, &call->result->warnings);
   return true;
 }
 

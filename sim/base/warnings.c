@@ -22,9 +22,9 @@ static void add(warning_list *list, const warning *added) {
   list->items[list->count++] = *added;
 }
 
-static void add_formatted(warning_list *list, bool if_always, const char *format,
+static void add_formatted(warning_list *list, bool no_effect, const char *format,
                           va_list arguments) {
-  warning added = {.if_always = if_always};
+  warning added = {.no_effect = no_effect};
   vsnprintf(added.text, sizeof added.text, format, arguments);
   text_tidy(added.text);
   add(list, &added);

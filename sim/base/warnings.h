@@ -1,4 +1,4 @@
-// The one path by which doubts travel: input that ran, but may not mean what its author thinks.
+// Warnings: about input that ran, but may not mean what its author thinks.
 #ifndef SIM_BASE_WARNINGS_H
 #define SIM_BASE_WARNINGS_H
 
@@ -9,8 +9,8 @@ enum { WARNING_SIZE = 512, MOST_WARNINGS = 50 };
 
 typedef struct {
   char text[WARNING_SIZE]; // one line that names the field or the file, and what to do
-  bool if_always; // of a value that had no effect: a study tells of it only if it had none in any
-                  // run
+  // It says that a value had no effect. A study repeats that only if it had none in any run.
+  bool no_effect;
 } warning;
 
 // Starts as {0}.
@@ -22,7 +22,7 @@ typedef struct {
 // A text that the list already holds is not added again. A full list ends by saying so.
 void warnings_add(warning_list *list, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
-void warnings_add_unused(warning_list *list, const char *format, ...) // sets `if_always`
+void warnings_add_unused(warning_list *list, const char *format, ...) // sets `no_effect`
     __attribute__((format(printf, 2, 3)));
 void warnings_merge(warning_list *list, const warning_list *more);
 void warnings_free(warning_list *list);

@@ -18,16 +18,16 @@ static const log_fit *fit_before(const calibration *result, size_t index) {
 
 static void add_note(text_table *table, const study *subject, const calibration *result,
                      size_t index) {
-  const value_doubt *doubt = &result->doubts[index];
-  if (doubt->no_effect) {
+  const value_uncertainty *found = &result->uncertainties[index];
+  if (found->no_effect) {
     text_table_add(table, "undetermined: it has no effect on what was measured");
-  } else if (doubt->undetermined && doubt->partner != index) {
+  } else if (found->undetermined && found->partner != index) {
     text_table_add(table, "undetermined: the log cannot tell it from %s",
-                   subject->axes[doubt->partner].path);
-  } else if (doubt->undetermined) {
+                   subject->axes[found->partner].path);
+  } else if (found->undetermined) {
     text_table_add(table, "undetermined: the log says too little of it");
   } else if (result->on_bound[index]) {
-    text_table_add(table, "on a bound: widen its range, or doubt the model");
+    text_table_add(table, "on a bound: widen its range, or found the model");
   }
 }
 
@@ -46,7 +46,7 @@ static void print_values(const study *subject, const calibration *result) {
     text_table_add(&table, "%s", subject->axes[k].path);
     text_table_number(&table, subject->scenarios[0].own[k], 5);
     text_table_number(&table, result->after.chosen.values[k], 5);
-    text_table_number(&table, result->doubts[k].undetermined ? NAN : result->errors[k], 2);
+    text_table_number(&table, result->uncertainties[k].undetermined ? NAN : result->errors[k], 2);
     text_table_add(&table, "%s", subject->units[k] ? subject->units[k] : "");
     add_note(&table, subject, result, k);
     text_table_end_row(&table);
@@ -99,7 +99,7 @@ static void print_json(const study *subject, const calibration *result, json_t *
   for (size_t k = 0; k < subject->axis_count; k++) {
     const char *path = subject->axes[k].path;
     json_object_set_new(uncertainty, path, json_finite(result->errors[k]));
-    if (result->doubts[k].undetermined) {
+    if (result->uncertainties[k].undetermined) {
       json_array_append_new(undetermined, json_string(path));
     }
     if (result->on_bound[k]) {
@@ -144,7 +144,7 @@ static bool check_study(const study *subject, const char *output, fault *error) 
   return writable;
 }
 
-static void doubt_fit(study *subject, const calibration *result) {
+static void warn_of_poor_fit(study *subject, const calibration *result) {
   if (result->leans_on_undetermined) {
     warnings_add(
         &subject->warnings,
@@ -181,7 +181,7 @@ static bool conclude(const cli_arguments *arguments, study *subject, const calib
       return false;
     }
   }
-  doubt_fit(subject, result);
+  warn_of_poor_fit(subject, result);
   json_t *warnings = study_tell_warnings(subject);
   if (cli_flag(arguments, "json")) {
     print_json(subject, result, warnings);
@@ -206,7 +206,7 @@ static bool conclude(const cli_arguments *arguments, study *subject, const calib
 static bool calibrate(const cli_arguments *arguments, study_session *session, fault *error) {
   study *subject = &session->subject;
   for (size_t k = 0; k < subject->scenario_count; k++) {
-    subject->scenarios[k].finely = true;
+    subject->scenarios[k].needs_fine_accuracy = true;
   }
   calibration result = {0};
   bool ok = cli_require(arguments, "vary", error) &&

@@ -42,7 +42,7 @@ static bool check(const cli_arguments *arguments, fault *error) {
     const scenario *model = &loaded_run(loaded)->nominal;
     warning_list warnings = {0};
     warnings_merge(&warnings, &loaded_run(loaded)->warnings);
-    settings_doubt(loaded_run(loaded), &warnings);
+    settings_add_warnings(loaded_run(loaded), &warnings);
     warnings_print(request.file, &warnings);
     if (descriptions) {
       json_array_append_new(descriptions, describe_scenario(request.file, model, &warnings));

@@ -63,9 +63,9 @@ static void add_figures(text_table *table, const study *subject, const tally *al
   for (size_t k = 0; k < subject->metric_count; k++) {
     text_table_number(table, tally_metric(runs, k), 5);
   }
-  const mishap_words mishaps = mishaps_text(runs);
+  const problem_counts problems = problems_text(runs);
   const char *note =
-      runs->invalid == runs->runs ? "invalid" : mishaps.text + (mishaps.text[0] ? 2 : 0);
+      runs->invalid == runs->runs ? "invalid" : problems.text + (problems.text[0] ? 2 : 0);
   text_table_add(table, "%s%s%s", note, note[0] && best ? "  " : "", best ? "best" : "");
   text_table_end_row(table);
 }
@@ -126,7 +126,7 @@ static void print_table(const study *subject, sweep_result *result) {
 static void print_text(const study *subject, sweep_result *result, const char *output) {
   const tally *runs = &result->runs;
   printf("Runs: %zu (%zu for each setting), %zu tripped%s\n", runs->runs,
-         runs->runs / result->setting_count, runs->tripped, mishaps_text(runs).text);
+         runs->runs / result->setting_count, runs->tripped, problems_text(runs).text);
   printf("Settings: %zu, %zu safe", result->setting_count, result->safe_count);
   if (result->safe_with_brownouts) {
     printf(" for the fuses, but %zu of those browned out", result->safe_with_brownouts);

@@ -92,7 +92,7 @@ static bool run(const cli_arguments *arguments, fault *error) {
     return false;
   }
   warning_list warnings = {0};
-  doubt_hot_air(&fuse, trips.ambient, &warnings);
+  warn_of_hot_air(&fuse, trips.ambient, &warnings);
   warnings_print(trips.part, &warnings);
   warnings_free(&warnings);
   trips.hold_current = bench_hold_current(&fuse, trips.ambient);

@@ -119,10 +119,10 @@ number_text margin_text(double margin) {
   return out;
 }
 
-mishap_words mishaps_text(const tally *runs) {
+problem_counts problems_text(const tally *runs) {
   const size_t counts[] = {runs->browned_out, runs->unmet, runs->invalid, runs->failed};
   static const char *const names[] = {"browned out", "missed an expectation", "invalid", "failed"};
-  mishap_words words = {""};
+  problem_counts words = {""};
   for (size_t k = 0, used = 0; k < COUNT_OF(counts); k++) {
     if (counts[k]) {
       used += (size_t)snprintf(words.text + used, sizeof words.text - used, ", %zu %s", counts[k],

@@ -48,9 +48,9 @@ number_text margin_text(double margin);
 
 typedef struct {
   char text[160];
-} mishap_words;
+} problem_counts;
 
 // How many of the runs browned out, missed an expectation, are invalid or failed, each after ", ".
-mishap_words mishaps_text(const tally *runs);
+problem_counts problems_text(const tally *runs);
 
 #endif

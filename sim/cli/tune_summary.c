@@ -219,7 +219,7 @@ void tune_print(const study *subject, const tune_options *options, const tune_re
     const validation *check = &result->checks[k];
     char *text = setting_text(subject, &check->chosen);
     printf("Rejected in validation: %s, with %zu of %zu runs tripped%s and a least margin of %s.\n",
-           text, check->runs.tripped, check->runs.runs, mishaps_text(&check->runs).text,
+           text, check->runs.tripped, check->runs.runs, problems_text(&check->runs).text,
            margin_text(check->runs.margin).text);
     free(text);
   }

@@ -269,7 +269,7 @@ void settings_free(limiter_settings *settings) {
   warnings_free(&settings->warnings);
 }
 
-void settings_doubt(const prepared_run *run, warning_list *warnings) {
+void settings_add_warnings(const prepared_run *run, warning_list *warnings) {
   if (controller_is_built_in(run->nominal.controller.kind)) {
     limiter_settings settings = settings_create(run);
     warnings_merge(warnings, &settings.warnings);

@@ -24,7 +24,7 @@ limiter_settings settings_create(const prepared_run *run);
 void settings_free(limiter_settings *settings);
 
 // Adds the warnings that a built-in strategy's settings give.
-void settings_doubt(const prepared_run *run, warning_list *warnings);
+void settings_add_warnings(const prepared_run *run, warning_list *warnings);
 
 // Says which fuse a built-in strategy assumes, in lines that each begin with `margin`.
 void settings_name_belief(const prepared_run *run, const char *margin, FILE *out);

@@ -75,7 +75,7 @@ engine *engine_open(const prepared_run *run, const run_observer *observer, run_r
   *e = (engine){.run = run, .observer = observer, .result = result, .parts_changed = true};
   open_engine(e);
   warnings_merge(&result->warnings, &run->warnings);
-  settings_doubt(run, &result->warnings);
+  settings_add_warnings(run, &result->warnings);
   return e;
 }
 

@@ -140,7 +140,7 @@ bool instant_finish(engine *e, fault *error) {
     return false;
   }
   if (e->parts_changed) {
-    doubt_parts(&e->world.spec, &e->result->warnings);
+    warn_of_mismatched_parts(&e->world.spec, &e->result->warnings);
     e->parts_changed = false;
   }
   instant_settle(e);

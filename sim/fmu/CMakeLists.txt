@@ -4,7 +4,7 @@ ptcsim_module(fmu ptcsim_lua ptcsim_engine PkgConfig::MINIZIP)
 
 add_library(ptcsim-fmu MODULE unit/fmi2.c unit/unsupported.c)
 target_link_libraries(ptcsim-fmu PRIVATE ptcsim_fmu)
-ptcsim_guest(ptcsim-fmu fmi2)
+ptcsim_shared_object(ptcsim-fmu fmi2)
 # The libraries that it needs lie beside it in the FMU.
 set_target_properties(ptcsim-fmu PROPERTIES PREFIX "" BUILD_WITH_INSTALL_RPATH ON INSTALL_RPATH "$ORIGIN")
 install(TARGETS ptcsim-fmu LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR}/ptcsim)

@@ -1,6 +1,6 @@
 add_library(ptcsim-library SHARED ptcsim.c)
 target_link_libraries(ptcsim-library PRIVATE ptcsim_api)
-ptcsim_guest(ptcsim-library ptcsim_)
+ptcsim_shared_object(ptcsim-library ptcsim_)
 set_target_properties(ptcsim-library PROPERTIES OUTPUT_NAME ptcsim VERSION ${PROJECT_VERSION} SOVERSION 0)
 install(TARGETS ptcsim-library LIBRARY)
 install(FILES ptcsim.h TYPE INCLUDE)

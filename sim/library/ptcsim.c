@@ -25,7 +25,7 @@ struct ptcsim_simulation {
   double next_question; // by system_seconds
   bool interrupted;
   bool busy; // the host's callback may call back in
-  bool wrecked;
+  bool out_of_memory;
   fault stop; // why the engine cannot go on, if it cannot
   fault error;
   char *summary;
@@ -49,7 +49,7 @@ static bool is_interrupted(void *context) {
 }
 
 typedef struct {
-  guest_work *work;
+  hosted_work *work;
   call *arguments;
 } task;
 
@@ -62,7 +62,7 @@ static bool attend(void *context, fault *error) {
   return given->work(given->arguments, error);
 }
 
-static ptcsim_status perform(guest_work *work, call *arguments) {
+static ptcsim_status perform(hosted_work *work, call *arguments) {
   ptcsim_simulation *self = arguments->self;
   if (!self) {
     return PTCSIM_FAILED;
@@ -74,7 +74,7 @@ static ptcsim_status perform(guest_work *work, call *arguments) {
   self->busy = true;
   self->next_question = system_seconds() + INTERRUPT_PERIOD;
   const interrupt_source outer = interrupt_listen_to((interrupt_source){is_interrupted, self});
-  bool ok = guest_do(attend, &(task){work, arguments}, &self->wrecked, &self->error);
+  bool ok = hosted_call(attend, &(task){work, arguments}, &self->out_of_memory, &self->error);
   interrupt_listen_to(outer);
   store_unlock(); // in case memory ran out under the lock
   self->busy = false;
@@ -201,7 +201,7 @@ ptcsim_status ptcsim_set_word(ptcsim_simulation *simulation, const char *field, 
 }
 
 double ptcsim_time(const ptcsim_simulation *simulation) {
-  if (!simulation || simulation->wrecked) {
+  if (!simulation || simulation->out_of_memory) {
     return NAN;
   }
   if (!simulation->job.machine) {

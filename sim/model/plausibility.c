@@ -8,7 +8,7 @@
   35.0 // C, at which the library's fuse holds some 6 % more than its datasheet's would
 #define ROUNDING 1e-9 // by which two ways of working out one constant may differ
 
-static bool doubt_table(void *warnings, const field_place *table, fault *error) {
+static bool warn_of_table(void *warnings, const field_place *table, fault *error) {
   (void)error;
   const field *entry = NULL;
   for (size_t k = 0; (entry = schema_field(table->table, k)); k++) {
@@ -26,11 +26,11 @@ static bool doubt_table(void *warnings, const field_place *table, fault *error) 
   return true;
 }
 
-void doubt_units(const scenario *model, warning_list *warnings) {
-  scenario_each_table(model, doubt_table, warnings, NULL);
+void warn_of_unusual_units(const scenario *model, warning_list *warnings) {
+  scenario_each_table(model, warn_of_table, warnings, NULL);
 }
 
-void doubt_hot_air(const fuse_part *fuse, double ambient, warning_list *warnings) {
+void warn_of_hot_air(const fuse_part *fuse, double ambient, warning_list *warnings) {
   if (fuse->present && fuse->model == FUSE_POLYMER && ambient > HOT_AIR) {
     warnings_add(
         warnings,
@@ -41,13 +41,13 @@ void doubt_hot_air(const fuse_part *fuse, double ambient, warning_list *warnings
   }
 }
 
-void doubt_parts(const scenario *model, warning_list *warnings) {
+void warn_of_mismatched_parts(const scenario *model, warning_list *warnings) {
   for (size_t k = 0; k < model->bank_count; k++) {
-    doubt_hot_air(&model->banks[k].part.ptc, model->ambient, warnings);
+    warn_of_hot_air(&model->banks[k].part.ptc, model->ambient, warnings);
   }
   for (size_t k = 0; k < model->motor_count; k++) {
     const motor_spec *motor = &model->motors[k];
-    doubt_hot_air(&motor->part.ptc, model->ambient, warnings);
+    warn_of_hot_air(&motor->part.ptc, model->ambient, warnings);
     if (motor->part.kt > motor->part.ke * (1 + ROUNDING)) {
       warnings_add(
           warnings,
@@ -58,7 +58,7 @@ void doubt_parts(const scenario *model, warning_list *warnings) {
     }
   }
   for (size_t k = 0; k < model->battery_count; k++) {
-    doubt_hot_air(&model->batteries[k].part.ptc, model->ambient, warnings);
+    warn_of_hot_air(&model->batteries[k].part.ptc, model->ambient, warnings);
     if (model->batteries[k].part.ptc.present && controller_is_built_in(model->controller.kind)) {
       warnings_add(
           warnings,

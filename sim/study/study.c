@@ -65,12 +65,12 @@ void study_forget_run_warnings(study *subject) {
   subject->counted_runs = 0;
 }
 
-static bool is_of_an_axis(const study *subject, const warning *doubt) {
+static bool is_of_an_axis(const study *subject, const warning *item) {
   bool found = false;
   for (size_t k = 0; k < subject->axis_count; k++) {
     size_t length = strlen(subject->axes[k].path);
-    found |= strncmp(doubt->text, subject->axes[k].path, length) == 0 &&
-             strncmp(doubt->text + length, " changes", 8) == 0;
+    found |= strncmp(item->text, subject->axes[k].path, length) == 0 &&
+             strncmp(item->text + length, " changes", 8) == 0;
   }
   return found;
 }
@@ -78,12 +78,12 @@ static bool is_of_an_axis(const study *subject, const warning *doubt) {
 warning_list study_warnings(const study *subject) {
   warning_list told = {0};
   for (size_t k = 0; k < subject->warnings.count; k++) {
-    const warning *doubt = &subject->warnings.items[k];
+    const warning *item = &subject->warnings.items[k];
     if (subject->warned[k] == subject->counted_runs || !subject->warned[k]) {
-      warnings_add(&told, "%s%s", is_of_an_axis(subject, doubt) ? "varying " : "", doubt->text);
-    } else if (!doubt->if_always) {
+      warnings_add(&told, "%s%s", is_of_an_axis(subject, item) ? "varying " : "", item->text);
+    } else if (!item->no_effect) {
       warnings_add(&told, "in %zu of %zu runs, %s", subject->warned[k], subject->counted_runs,
-                   doubt->text);
+                   item->text);
     }
   }
   return told;
@@ -114,7 +114,7 @@ static void add_assignment(text_list *list, const axis *varied, double value) {
 
 run_request plan_request(const study *subject, const run_plan *plan, text_list *storage) {
   *storage = (text_list){0};
-  if (subject->scenarios[plan->scenario].finely &&
+  if (subject->scenarios[plan->scenario].needs_fine_accuracy &&
       !subject->scenarios[plan->scenario].states_accuracy) {
     text_list_add(storage, "accuracy=10");
   }

@@ -26,9 +26,10 @@ typedef struct {
   solver_choice solver; // outside STAGE_CONFIRM
   bool states_cvode;    // so a confirmation would add nothing
   bool states_accuracy;
-  bool finely;     // its runs are differenced, so they need more accuracy than it has by default
-  size_t measured; // columns of its log
-  double own[MOST_AXES]; // the scenario's own value on each axis, as axis_find gives it
+  bool needs_fine_accuracy; // its runs are differenced, so they need more accuracy than it has by
+                            // default
+  size_t measured;          // columns of its log
+  double own[MOST_AXES];    // the scenario's own value on each axis, as axis_find gives it
 } study_scenario;
 
 // A new string: where the file that the scenario calls `name` lies.

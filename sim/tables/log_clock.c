@@ -19,7 +19,7 @@
 #define LAST_STAMP 4.2e9     // and 2103
 #define LONGEST_STEP 60.0    // s between the rows of any robot's log
 #define SHORTEST_STEP 1e-5   // likewise
-#define DOUBTFUL_STEP 5.0    // whole "seconds" from which they may well be milliseconds
+#define AMBIGUOUS_STEP 5.0   // whole "seconds" from which they may well be milliseconds
 #define LONGEST_GUESS 7200.0 // s of such a log that are still played
 #define SAME_LENGTH 0.02     // by which two clocks may differ
 
@@ -218,7 +218,7 @@ static double guess_scale(const csv_table *table, const candidate *clock, const 
     double per_second = nearbyint(pow(10, power));
     if (first >= FIRST_STAMP * per_second && first <= LAST_STAMP * per_second &&
         step <= LONGEST_STEP * per_second && (step == 0 || step >= SHORTEST_STEP * per_second) &&
-        (power > 0 || step < DOUBTFUL_STEP)) {
+        (power > 0 || step < AMBIGUOUS_STEP)) {
       return 1 / per_second;
     }
   }
@@ -227,7 +227,7 @@ static double guess_scale(const csv_table *table, const candidate *clock, const 
     whole &= sorted[k].time == nearbyint(sorted[k].time);
   }
   bool days = first > 3e4 && first < 7e4 && step > 0 && step < 1e-4; // as spreadsheets count dates
-  if (!days && step < (whole ? DOUBTFUL_STEP : 2 * DOUBTFUL_STEP)) {
+  if (!days && step < (whole ? AMBIGUOUS_STEP : 2 * AMBIGUOUS_STEP)) {
     return 1;
   }
   fault_set(error, STATUS_BAD_INPUT,

@@ -10,20 +10,20 @@
 // Opens the journal, checks that it counts up from 0, and extends it to `total` records.
 static uint64_t count_up_to(uint64_t total) {
   fault error;
-  journal *book = journal_open("j", &error);
-  ck_assert_msg(book, "%s", error.message);
+  journal *records = journal_open("j", &error);
+  ck_assert_msg(records, "%s", error.message);
   packet record = {0};
   uint64_t found = 0;
-  for (; journal_next(book, &record); found++) {
+  for (; journal_next(records, &record); found++) {
     ck_assert_uint_eq(packet_get_count(&record), found);
   }
   for (uint64_t k = found; k < total; k++) {
     packet_reset(&record, 0);
     packet_put_count(&record, k);
-    ck_assert(journal_append(book, &record, &error));
+    ck_assert(journal_append(records, &record, &error));
   }
   packet_free(&record);
-  journal_close(book, true);
+  journal_close(records, true);
   return found;
 }
 
@@ -77,14 +77,14 @@ END_TEST
 
 START_TEST(two_processes_cannot_share_a_journal) {
   fault error;
-  journal *book = journal_open("j", &error);
+  journal *records = journal_open("j", &error);
   if (fork() == 0) {
     _exit(journal_open("j", &error) ? 0 : (int)error.status);
   }
   int ending = 0;
   wait(&ending);
   ck_assert_int_eq(WEXITSTATUS(ending), STATUS_FAILED);
-  journal_close(book, false);
+  journal_close(records, false);
   ck_assert_int_ne(access("j", F_OK), 0);
 }
 END_TEST

@@ -19,7 +19,7 @@ typedef struct {
   fmu_robot robot;
   double start; // the importer's time at the run's time 0
   size_t warnings_told;
-  bool wrecked, stopped;
+  bool out_of_memory, stopped;
 } unit;
 
 // The arguments of whichever call this is.
@@ -40,13 +40,13 @@ static void tell(const unit *self, fmi_status level, const char *text) {
   }
 }
 
-static fmi_status perform(guest_work *work, call *given) {
+static fmi_status perform(hosted_work *work, call *given) {
   unit *self = given->self;
   fault error = {0};
   if (!self) {
     return FMI_ERROR;
   }
-  if (!guest_do(work, given, &self->wrecked, &error)) {
+  if (!hosted_call(work, given, &self->out_of_memory, &error)) {
     tell(self, FMI_ERROR, error.message);
     return FMI_ERROR;
   }

@@ -244,7 +244,7 @@ static bool leans_on_undetermined(fitting *fit) {
   misfit point = {.chosen = result->after.chosen};
   bool any = false;
   for (size_t k = 0; k < fit->subject->axis_count; k++) {
-    if (result->doubts[k].undetermined && !isnan(fit->subject->scenarios[0].own[k])) {
+    if (result->uncertainties[k].undetermined && !isnan(fit->subject->scenarios[0].own[k])) {
       point.chosen.values[k] = fit->subject->scenarios[0].own[k];
       any = true;
     }
@@ -271,12 +271,12 @@ static void fit_and_judge(fitting *fit) {
   misfit_residuals(&result->after, fit->scales, residuals);
   study_forget_run_warnings(fit->subject); // only those around the result concern the user
   if (fit->ok && find_slopes(fit, &result->after.chosen, residuals, slopes)) {
-    uncertainty_of(&(fit_slopes){fit->rows, count, residuals, slopes}, result->doubts);
+    uncertainty_of(&(fit_slopes){fit->rows, count, residuals, slopes}, result->uncertainties);
   }
   for (size_t k = 0; k < count; k++) {
     const axis *varied = &fit->subject->axes[k];
     double fraction = (result->after.chosen.values[k] - varied->from) / span_of(varied);
-    result->errors[k] = result->doubts[k].error * span_of(varied);
+    result->errors[k] = result->uncertainties[k].error * span_of(varied);
     result->on_bound[k] = fmin(fraction, 1 - fraction) < ON_BOUND;
   }
   result->leans_on_undetermined = fit->ok && leans_on_undetermined(fit);

@@ -8,7 +8,7 @@
 typedef struct {
   misfit before; // of the scenarios as written, which may have a problem
   misfit after;  // its setting is the best
-  value_doubt doubts[MOST_AXES];
+  value_uncertainty uncertainties[MOST_AXES];
   double errors[MOST_AXES]; // standard, in each value's own unit
   bool on_bound[MOST_AXES];
   bool converged;

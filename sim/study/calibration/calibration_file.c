@@ -24,7 +24,7 @@ static void write_value(FILE *out, const study *subject, const calibration *resu
   static const char measured_hold[] = ".ptc.hold_factor";
   const char *path = subject->axes[index].path;
   const size_t length = strlen(path);
-  if (result->doubts[index].undetermined) {
+  if (result->uncertainties[index].undetermined) {
     fputs("    -- The log does not determine ", out);
     text_write_in_comment(out, path);
     fputs(", so the scenario's own value stands.\n", out);
@@ -44,7 +44,7 @@ static void write_value(FILE *out, const study *subject, const calibration *resu
 static void write_tolerance(FILE *out, const study *subject, const calibration *result,
                             size_t index) {
   const char *path = subject->axes[index].path;
-  if (result->doubts[index].undetermined || result->on_bound[index] ||
+  if (result->uncertainties[index].undetermined || result->on_bound[index] ||
       strncmp(path, "controller.", 11) == 0 || strstr(path, ".firmware.")) {
     return;
   }

@@ -53,7 +53,7 @@ static double variance_by_blocks(const fit_slopes *fit, const double *inverse_ro
   return sum;
 }
 
-void uncertainty_of(const fit_slopes *fit, value_doubt *doubts) {
+void uncertainty_of(const fit_slopes *fit, value_uncertainty *uncertainties) {
   const size_t n = fit->count;
   double sizes[MOST_AXES];
   matrix inverse;
@@ -66,19 +66,19 @@ void uncertainty_of(const fit_slopes *fit, value_doubt *doubts) {
   }
   invert(inverse, n);
   for (size_t i = 0; i < n; i++) {
-    value_doubt *doubt = &doubts[i];
-    doubt->error = sqrt(fmax(inverse[i][i], variance_by_blocks(fit, inverse[i])));
-    doubt->no_effect = sizes[i] < 1;
-    doubt->undetermined = doubt->error > WIDEST_ERROR ||
+    value_uncertainty *found = &uncertainties[i];
+    found->error = sqrt(fmax(inverse[i][i], variance_by_blocks(fit, inverse[i])));
+    found->no_effect = sizes[i] < 1;
+    found->undetermined = found->error > WIDEST_ERROR ||
                           inverse[i][i] * sizes[i] * LEAST_OWN_PART * LEAST_OWN_PART > 1;
-    doubt->error = doubt->undetermined ? UNIFORM_ERROR : doubt->error;
-    doubt->partner = i;
+    found->error = found->undetermined ? UNIFORM_ERROR : found->error;
+    found->partner = i;
     double most = LEAST_LIKENESS;
     for (size_t j = 0; j < n; j++) {
       double likeness = fabs(inverse[i][j]) / sqrt(inverse[i][i] * inverse[j][j]);
       if (j != i && likeness > most) {
         most = likeness;
-        doubt->partner = j;
+        found->partner = j;
       }
     }
   }

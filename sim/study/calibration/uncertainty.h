@@ -15,8 +15,8 @@ typedef struct {
   bool undetermined; // its 95 % interval covers most of the range, or others can make up for it
   bool no_effect;
   size_t partner; // the value that does so best; the value's own index if there is none
-} value_doubt;
+} value_uncertainty;
 
-void uncertainty_of(const fit_slopes *fit, value_doubt *doubts);
+void uncertainty_of(const fit_slopes *fit, value_uncertainty *uncertainties);
 
 #endif

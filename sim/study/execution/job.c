@@ -89,7 +89,7 @@ static void pack_reply(const job_reply *answer, packet *reply) {
   }
   packet_put_count(reply, details->warnings.count);
   for (size_t k = 0; k < details->warnings.count; k++) {
-    packet_put_count(reply, details->warnings.items[k].if_always);
+    packet_put_count(reply, details->warnings.items[k].no_effect);
     packet_put_text(reply, details->warnings.items[k].text);
   }
   packet_put_count(reply, details->metric_count);
@@ -110,8 +110,8 @@ job_reply job_unpack_reply(packet *reply) {
     text_list_add(&details->inputs, "%s", packet_get_text(reply));
   }
   for (uint64_t count = packet_get_count(reply); count > 0; count--) {
-    bool if_always = packet_get_count(reply);
-    (if_always ? warnings_add_unused : warnings_add)(&details->warnings, "%s",
+    bool no_effect = packet_get_count(reply);
+    (no_effect ? warnings_add_unused : warnings_add)(&details->warnings, "%s",
                                                      packet_get_text(reply));
   }
   details->metric_count = packet_get_count(reply);

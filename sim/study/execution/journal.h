@@ -11,14 +11,14 @@ typedef struct journal journal;
 // Opens or creates the file and locks it against other processes; with a NULL path the journal is
 // nameless and lasts until closed. Returns NULL on failure.
 journal *journal_open(const char *path, fault *error);
-void journal_close(journal *book, bool keep);
+void journal_close(journal *self, bool keep);
 
-void journal_rewind(journal *book);
+void journal_rewind(journal *self);
 
 // Reads the next record. False at the end, or at a damaged record.
-bool journal_next(journal *book, packet *record);
+bool journal_next(journal *self, packet *record);
 
 // Writes a record after the last one read or written, and drops all that followed that one.
-bool journal_append(journal *book, const packet *record, fault *error);
+bool journal_append(journal *self, const packet *record, fault *error);
 
 #endif

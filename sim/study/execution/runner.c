@@ -20,9 +20,9 @@ struct runner {
   study *subject;
   executor *team;
   study_watcher watcher;
-  journal *book;
-  char *book_path; // NULL if the journal is nameless
-  size_t resumed;  // runs that the journal held at the start
+  journal *journal;
+  char *journal_path; // NULL if the journal is nameless
+  size_t resumed;     // runs that the journal held at the start
   runner_totals totals;
   size_t window;
   packet *waiting; // replies that came early, by row modulo `window`; empty where there is none
@@ -121,7 +121,7 @@ static bool still_on_disk(const study_scenario *target, const source_list *files
 // Counts the runs that follow the identity. False if one of them read a file that has changed.
 static bool count_resumable(runner *work) {
   bool current = true;
-  while (current && journal_next(work->book, &work->record)) {
+  while (current && journal_next(work->journal, &work->record)) {
     job_reply reply;
     size_t index = unpack_record(work, &reply).plan.scenario;
     current = still_on_disk(&work->subject->scenarios[index], &reply.details.read);
@@ -134,22 +134,22 @@ static bool count_resumable(runner *work) {
 static bool resume_or_restart(runner *work, const char *purpose, fault *error) {
   packet *identity = &work->message;
   pack_identity(work->subject, purpose, identity);
-  bool found = journal_next(work->book, &work->record);
+  bool found = journal_next(work->journal, &work->record);
   bool usable = found && work->record.size == identity->size &&
                 memcmp(work->record.bytes, identity->bytes, identity->size) == 0 &&
                 count_resumable(work);
-  journal_rewind(work->book);
+  journal_rewind(work->journal);
   if (usable) {
-    runner_note(work, "Resuming after the %zu runs in %s.", work->resumed, work->book_path);
-    return journal_next(work->book, &work->record) ||
-           failure(error, "%s: cannot read", work->book_path);
+    runner_note(work, "Resuming after the %zu runs in %s.", work->resumed, work->journal_path);
+    return journal_next(work->journal, &work->record) ||
+           failure(error, "%s: cannot read", work->journal_path);
   }
   if (found) {
     runner_note(work, "Starting afresh: the files, options or program have changed since %s.",
-                work->book_path);
+                work->journal_path);
   }
   work->resumed = work->subject->metric_count = 0;
-  return journal_append(work->book, identity, error);
+  return journal_append(work->journal, identity, error);
 }
 
 // Finds out now, not after the last run, whether the output can be written.
@@ -158,7 +158,7 @@ static bool place_journal(runner *work, const char *output, fault *error) {
   if (!outfile_open(&trial, output, &work->subject->inputs, error)) {
     return false;
   }
-  work->book_path = trial.target ? format_text("%s.journal", trial.target) : NULL;
+  work->journal_path = trial.target ? format_text("%s.journal", trial.target) : NULL;
   outfile_discard(&trial);
   return true;
 }
@@ -170,9 +170,9 @@ runner *runner_open(study *subject, const char *purpose, const char *output, exe
   work->window = LEAD_PER_WORKER * executor_size(team);
   work->waiting = allocate(work->window, sizeof *work->waiting);
   if (!output || place_journal(work, output, error)) {
-    work->book = journal_open(work->book_path, error);
+    work->journal = journal_open(work->journal_path, error);
   }
-  if (!work->book || !resume_or_restart(work, purpose, error)) {
+  if (!work->journal || !resume_or_restart(work, purpose, error)) {
     runner_close(work, false, error);
     return NULL;
   }
@@ -181,14 +181,14 @@ runner *runner_open(study *subject, const char *purpose, const char *output, exe
 
 void runner_close(runner *work, bool finished, fault *error) {
   size_t saved = work->totals.rows > work->resumed ? work->totals.rows : work->resumed;
-  bool keep = !finished && work->book_path && saved > 0;
+  bool keep = !finished && work->journal_path && saved > 0;
   if (keep) {
     const fault cause = *error;
     fault_set(error, cause.status, "%s; %zu runs are saved in %s: repeat the command to resume",
-              cause.message, saved, work->book_path);
+              cause.message, saved, work->journal_path);
   }
-  if (work->book) {
-    journal_close(work->book, keep);
+  if (work->journal) {
+    journal_close(work->journal, keep);
   }
   for (size_t k = 0; k < work->window; k++) {
     packet_free(&work->waiting[k]);
@@ -196,7 +196,7 @@ void runner_close(runner *work, bool finished, fault *error) {
   packet_free(&work->message);
   packet_free(&work->record);
   free(work->waiting);
-  free(work->book_path);
+  free(work->journal_path);
   free(work);
 }
 
@@ -239,9 +239,9 @@ static bool read_back(runner *work, fault *error) {
   if (interrupt_requested()) {
     return failure(error, "interrupted");
   }
-  return journal_next(work->book, &work->record) ||
+  return journal_next(work->journal, &work->record) ||
          failure(error, "%s changed while it was in use",
-                 work->book_path ? work->book_path : "a temporary file");
+                 work->journal_path ? work->journal_path : "a temporary file");
 }
 
 static bool dispatch(runner *work, const run_batch *batch, size_t index, size_t row, fault *error) {
@@ -276,7 +276,8 @@ static bool record_run(runner *work, const run_batch *batch, size_t index, packe
   pack_plan(work, &plan, &work->record);
   packet_put(&work->record, reply->bytes, reply->size);
   packet_free(reply);
-  return journal_append(work->book, &work->record, error) && hand_back(work, batch, index, error);
+  return journal_append(work->journal, &work->record, error) &&
+         hand_back(work, batch, index, error);
 }
 
 static void show_progress(const runner *work, const run_batch *batch, size_t done) {
@@ -316,7 +317,7 @@ runner_totals runner_totals_of(const runner *work) {
 
 bool runner_recall(runner *work, void (*take)(void *context, const run_row *row), void *context,
                    fault *error) {
-  journal_rewind(work->book);
+  journal_rewind(work->journal);
   bool ok = read_back(work, error); // the identity
   for (size_t k = 0; ok && k < work->totals.rows; k++) {
     ok = read_back(work, error);

@@ -16,7 +16,7 @@ enum {
 };
 
 // Standard deviations between the least margin seen and the required one.
-static const double EASE = 3;
+static const double AMPLE_MARGIN = 3;
 
 static bool has_met(const candidate *tested, size_t sample) {
   size_t k = 0;
@@ -222,7 +222,7 @@ bool candidates_best(candidates *pool, size_t *index, fault *error) {
   }
 }
 
-bool candidates_at_ease(const candidates *pool, size_t index) {
+bool candidates_has_ample_margin(const candidates *pool, size_t index) {
   const candidate *tested = &pool->items[index];
   const double count = (double)pool->common_draws;
   double mean = 0, variance = 0;
@@ -233,7 +233,7 @@ bool candidates_at_ease(const candidates *pool, size_t index) {
     variance += (tested->margins[k] - mean) * (tested->margins[k] - mean) / count;
   }
   return pool->common_draws >= LEAST_SPREAD &&
-         !(tested->summary.runs.margin - pool->margin < EASE * sqrt(variance));
+         !(tested->summary.runs.margin - pool->margin < AMPLE_MARGIN * sqrt(variance));
 }
 
 bool candidates_screen(candidates *pool, size_t index, size_t draws, bool learn, fault *error) {
@@ -290,7 +290,7 @@ bool candidates_validate(candidates *pool, size_t index, size_t first_sample, si
   bool ok = draws_run(pool, &list, STAGE_VALIDATE, &found->runs, error);
   for (size_t k = 0; k < draws; k++) {
     found->scores[k] = list.items[k].score;
-    found->draws_differ |= list.items[k].badness != list.items[0].badness ||
+    found->draws_differ |= list.items[k].severity != list.items[0].severity ||
                            list.items[k].score != list.items[0].score;
   }
   draws_sort(&list);

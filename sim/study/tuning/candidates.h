@@ -59,7 +59,7 @@ void candidates_set_margin(candidates *pool, double margin);
 
 // Whether its margin is so far above the required one, for how much it varies, that no draw is
 // likely to use that up.
-bool candidates_at_ease(const candidates *pool, size_t index);
+bool candidates_has_ample_margin(const candidates *pool, size_t index);
 
 // Runs the candidate on the samples below `draws` that it has not met, and makes the worst of them
 // hard if `learn` is set or the candidate turns out unsafe.

@@ -6,7 +6,7 @@
 #include "sim/base/memory.h"
 
 // Kelvin by which a run that goes wrong in any way counts as worse than its margin says.
-static const double MISHAP_PENALTY = 1000;
+static const double FAILURE_PENALTY = 1000;
 
 typedef struct {
   candidates *pool;
@@ -19,7 +19,8 @@ void draws_add(draw_list *list, size_t candidate_index, size_t sample) {
   if ((list->count & (list->count - 1)) == 0) {
     list->items = reallocate(list->items, 2 * list->count + 1, sizeof(draw));
   }
-  list->items[list->count++] = (draw){candidate_index, sample, .margin = NAN, .badness = -INFINITY};
+  list->items[list->count++] =
+      (draw){candidate_index, sample, .margin = NAN, .severity = -INFINITY};
 }
 
 static run_plan plan_run(void *context, size_t index) {
@@ -43,8 +44,8 @@ static void take_run(void *context, size_t index, const run_row *row) {
   tally_add(&alone, &row->outcome);
   one->tripped |= alone.tripped > 0;
   one->margin = fmin(one->margin, alone.margin);
-  one->badness = fmax(one->badness, (tally_is_safe(&alone, -INFINITY) ? 0 : MISHAP_PENALTY) -
-                                        (isnan(alone.margin) ? 0 : alone.margin));
+  one->severity = fmax(one->severity, (tally_is_safe(&alone, -INFINITY) ? 0 : FAILURE_PENALTY) -
+                                          (isnan(alone.margin) ? 0 : alone.margin));
   one->score += row->outcome.figures[FIGURE_SCORE] / (double)scenarios;
   tally_add(current->runs ? current->runs : &pool->items[one->candidate].summary.runs,
             &row->outcome);
@@ -66,14 +67,14 @@ bool draws_run(candidates *pool, draw_list *list, study_stage stage, tally *runs
   return ok;
 }
 
-static int by_badness(const void *left, const void *right) {
+static int by_severity(const void *left, const void *right) {
   const draw *a = left, *b = right;
-  return a->badness != b->badness ? (a->badness < b->badness) - (a->badness > b->badness)
-                                  : (a->sample > b->sample) - (a->sample < b->sample);
+  return a->severity != b->severity ? (a->severity < b->severity) - (a->severity > b->severity)
+                                    : (a->sample > b->sample) - (a->sample < b->sample);
 }
 
 void draws_sort(draw_list *list) {
   if (list->count) {
-    qsort(list->items, list->count, sizeof(draw), by_badness);
+    qsort(list->items, list->count, sizeof(draw), by_severity);
   }
 }

@@ -8,9 +8,9 @@ typedef struct {
   size_t candidate, sample;
 
   // Set by draws_run.
-  double score;   // the mean over the scenarios; NAN unless every run is done
-  double margin;  // K, the least
-  double badness; // the higher, the harder the draw
+  double score;    // the mean over the scenarios; NAN unless every run is done
+  double margin;   // K, the least
+  double severity; // the higher, the harder the draw
   bool tripped;
 } draw;
 

@@ -140,7 +140,7 @@ static bool check_winner(tuning *job, size_t winner, fault *error) {
   candidates *pool = &job->pool;
   const candidate *checked = &pool->items[winner];
   begin_task(pool, "Screening the winner", 1);
-  bool screened = job->result->winner_count > 0 || !candidates_at_ease(pool, winner);
+  bool screened = job->result->winner_count > 0 || !candidates_has_ample_margin(pool, winner);
   bool ok =
       (!screened || candidates_screen(pool, winner, job->options->validations, false, error)) &&
       (!checked->summary.safe || validate_winner(job, winner, screened, error));
