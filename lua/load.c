@@ -32,8 +32,8 @@ struct loaded_scenario {
 typedef struct {
   const run_request *request;
   text_list *inputs;
-  char **calibrated; // "PATH=VALUE"; NULL until a calibration has been read
-  size_t calibrated_count;
+  text_list calibrated; // "PATH=VALUE"
+  bool has_calibration; // it has been read
   changes outside;
   loaded_scenario *loaded;
   bool again;
@@ -43,11 +43,10 @@ static bool take_calibration(lua_State *L, loading *job, fault *error) {
   if (!calibration_read(L, job->loaded->run.nominal.calibration, error)) {
     return false;
   }
-  if (!job->calibrated) {
-    job->again = true;
-    job->calibrated = allocate(lua_rawlen(L, -1), sizeof *job->calibrated);
-    while (lua_rawgeti(L, -1, (lua_Integer)job->calibrated_count + 1) == LUA_TSTRING) {
-      job->calibrated[job->calibrated_count++] = format_text("%s", lua_tostring(L, -1));
+  if (!job->has_calibration) {
+    job->again = job->has_calibration = true;
+    while (lua_rawgeti(L, -1, (lua_Integer)job->calibrated.count + 1) == LUA_TSTRING) {
+      text_list_add(&job->calibrated, "%s", lua_tostring(L, -1));
       lua_pop(L, 1);
     }
   }
@@ -152,14 +151,14 @@ static loaded_scenario *run_file(loading *job, fault *error) {
   loaded->run = (prepared_run){.script = live_script_calls(&loaded->code), .seed = request->seed};
 
   changes *outside = &job->outside;
-  outside->assignment_count = job->calibrated_count + request->assignment_count;
+  outside->assignment_count = job->calibrated.count + request->assignments.count;
   outside->assignments = allocate(outside->assignment_count, sizeof(assignment));
   outside->declared = job->again = false;
   bool ok = true;
   for (size_t k = 0; ok && k < outside->assignment_count; k++) {
-    bool calibrated = k < job->calibrated_count;
-    ok = assignment_parse(calibrated ? job->calibrated[k]
-                                     : request->assignments[k - job->calibrated_count],
+    bool calibrated = k < job->calibrated.count;
+    ok = assignment_parse(calibrated ? job->calibrated.items[k]
+                                     : request->assignments.items[k - job->calibrated.count],
                           &outside->assignments[k], error);
     outside->assignments[k].optional = calibrated;
   }
@@ -207,10 +206,7 @@ loaded_scenario *scenario_load(const run_request *request, text_list *inputs, fa
     }
     loaded_free(earlier);
   }
-  for (size_t k = 0; k < job.calibrated_count; k++) {
-    free(job.calibrated[k]);
-  }
-  free(job.calibrated);
+  text_list_free(&job.calibrated);
   free(job.outside.draws);
   return loaded;
 }

@@ -18,27 +18,6 @@ static const source_file *append(source_list *list, const char *name, char *text
   return &list->files[list->count++];
 }
 
-static const source_file *append_copy(source_list *list, const source_file *file) {
-  return append(list, file->name, duplicate(file->text, file->size + 1, 1), file->size);
-}
-
-static const source_file *find(const source_list *list, const char *name) {
-  for (size_t k = 0; k < list->count; k++) {
-    if (strcmp(list->files[k].name, name) == 0) {
-      return &list->files[k];
-    }
-  }
-  return NULL;
-}
-
-static void release(source_list *list) {
-  for (size_t k = 0; k < list->count; k++) {
-    free(list->files[k].name);
-    free(list->files[k].text);
-  }
-  free(list->files);
-}
-
 void sources_note_input(const source_set *sources, const char *path) {
   if (sources->inputs) {
     text_list_add_once(sources->inputs, path);
@@ -52,11 +31,11 @@ bool sources_open(source_set *sources, const run_request *request, text_list *in
                           .folder = format_text("%.*s", (int)(name - request->file), request->file),
                           .inputs = inputs,
                           .use_disk = !request->sources || request->disk_fallback};
-  for (size_t k = 0; request->sources && k < request->sources->count; k++) {
-    append_copy(&sources->stored, &request->sources->files[k]);
+  if (request->sources) {
+    sources_add_all(&sources->stored, request->sources);
   }
   if (sources->stored.count) {
-    sources->bytes = append_copy(&sources->used, sources->stored.files)->size;
+    sources->bytes = sources_add(&sources->used, sources->stored.files)->size;
     return true;
   }
   if (!sources->use_disk) {
@@ -68,8 +47,8 @@ bool sources_open(source_set *sources, const run_request *request, text_list *in
 }
 
 void sources_close(source_set *sources) {
-  release(&sources->used);
-  release(&sources->stored);
+  sources_free(&sources->used);
+  sources_free(&sources->stored);
   free(sources->file);
   free(sources->folder);
 }
@@ -118,7 +97,7 @@ static char *read_beside(const source_set *sources, const char *name, size_t *si
 }
 
 static char *obtain(const source_set *sources, const char *name, size_t *size, fault *error) {
-  const source_file *stored = find(&sources->stored, name);
+  const source_file *stored = sources_find(&sources->stored, name);
   if (stored) {
     *size = stored->size;
     return duplicate(stored->text, stored->size + 1, 1);
@@ -134,7 +113,7 @@ const source_file *sources_fetch(source_set *sources, const char *name, fault *e
   while (strncmp(name, "./", 2) == 0) {
     name += 2;
   }
-  const source_file *known = find(&sources->used, name);
+  const source_file *known = sources_find(&sources->used, name);
   if (known || !check_name(name, error)) {
     return known;
   }

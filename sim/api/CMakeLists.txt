@@ -1,1 +1,1 @@
-ptcsim_module(api ptcsim_lua ptcsim_engine ptcsim_store)
+ptcsim_module(api ptcsim_lua ptcsim_engine ptcsim_store ptcsim_study ptcsim_report ptcsim_analysis)

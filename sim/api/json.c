@@ -8,6 +8,22 @@ json_t *json_finite(double value) {
   return isfinite(value) ? json_real(value) : json_null();
 }
 
+json_t *texts_json(const text_list *texts) {
+  json_t *list = json_array();
+  for (size_t k = 0; k < texts->count; k++) {
+    json_array_append_new(list, json_string(texts->items[k]));
+  }
+  return list;
+}
+
+json_t *warnings_json(const warning_list *warnings) {
+  json_t *list = json_array();
+  for (size_t k = 0; k < warnings->count; k++) {
+    json_array_append_new(list, json_string(warnings->items[k].text));
+  }
+  return list;
+}
+
 static json_t *value_json(result_type type, result_value value) {
   switch (type) {
   case RESULT_NUMBER:

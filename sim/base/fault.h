@@ -29,6 +29,7 @@ void fault_prefix(fault *error, const char *format, ...) __attribute__((format(p
 
 // Each sets the fault and is false, for `return bad_input(error, ...)`.
 #define bad_input(error, ...) (fault_set((error), STATUS_BAD_INPUT, __VA_ARGS__), false)
+#define unmet(error, ...) (fault_set((error), STATUS_UNMET, __VA_ARGS__), false)
 #define failure(error, ...) (fault_set((error), STATUS_FAILED, __VA_ARGS__), false)
 
 // As bad_input, for values that are each legal but make no sense together, such as a release below

@@ -57,8 +57,16 @@ void interrupt_allow(void) {
 }
 
 void interrupt_catch(void) {
-  catching = 1;
-  install_handler();
+  if (allowed) {
+    catching = 1;
+    install_handler();
+  }
+}
+
+void interrupt_ignore(void) {
+  allowed = 0;
+  signal(SIGINT, SIG_IGN);
+  signal(SIGTERM, SIG_IGN);
 }
 
 static _Thread_local interrupt_source host;

@@ -1,15 +1,26 @@
-// Ctrl-C and SIGTERM as a request to stop, so that long work can save what it has.
+// How long work meets its user: it shows its progress, and takes Ctrl-C or SIGTERM as a request to
+// stop, so that it can save what it has.
 #ifndef SIM_BASE_INTERRUPT_H
 #define SIM_BASE_INTERRUPT_H
 
 #include <stdbool.h>
 
+// Either call may be NULL.
+typedef struct {
+  void *context;
+  void (*progress)(void *context, const char *task, double fraction);
+  void (*note)(void *context, const char *text); // one line of news
+} progress_watcher;
+
 // For main alone: the signals are this program's, and no host's.
 void interrupt_allow(void);
 
-// From now on the first signal only sets the flag; a second one ends the program.
+// Once allowed: from now on the first signal only sets the flag; a second one ends the program.
 void interrupt_catch(void);
 bool interrupt_requested(void);
+
+// For a worker. A signal to the whole process group is for the leader to answer.
+void interrupt_ignore(void);
 
 // Inside another program, the signals are that program's, and it says when to stop.
 typedef struct {

@@ -34,13 +34,6 @@ char *path_absolute(const char *path) {
              : format_text("%s", path);
 }
 
-char *outfile_default(const char *input, const char *extension) {
-  const char *name = path_base(input);
-  const char *dot = strrchr(name, '.');
-  size_t length = dot && dot != name ? (size_t)(dot - name) : strlen(name);
-  return format_text("%.*s%s", (int)length, name, extension);
-}
-
 static bool same_file(const struct stat *a, const struct stat *b) {
   return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
 }

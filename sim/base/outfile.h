@@ -49,7 +49,4 @@ char *path_in(const char *folder, const char *name);
 // A new string that names the same file whatever the working folder becomes.
 char *path_absolute(const char *path);
 
-// The default output for `input`, in the working folder: "a/match.lua" and ".h5" give "match.h5".
-char *outfile_default(const char *input, const char *extension);
-
 #endif

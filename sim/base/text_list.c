@@ -14,9 +14,9 @@ void text_list_add(text_list *list, const char *format, ...) {
   list->items[list->count++] = text;
 }
 
-void text_list_add_all(text_list *list, const char *const *texts, size_t count) {
-  for (size_t k = 0; k < count; k++) {
-    text_list_add(list, "%s", texts[k]);
+void text_list_add_all(text_list *list, const text_list *more) {
+  for (size_t k = 0; k < more->count; k++) {
+    text_list_add(list, "%s", more->items[k]);
   }
 }
 

@@ -12,7 +12,7 @@ typedef struct {
 
 // Appends a new string, as printf would write it.
 void text_list_add(text_list *list, const char *format, ...) __attribute__((format(printf, 2, 3)));
-void text_list_add_all(text_list *list, const char *const *texts, size_t count);
+void text_list_add_all(text_list *list, const text_list *more);
 void text_list_add_once(text_list *list, const char *text); // unless the list has it already
 void text_list_free(text_list *list);
 

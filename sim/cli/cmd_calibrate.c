@@ -1,14 +1,9 @@
 #include <math.h>
 #include <stdio.h>
 
-#include "sim/base/memory.h"
 #include "sim/base/outfile.h"
-#include "sim/cli/study_session.h"
-#include "sim/cli/summary.h"
-#include "sim/study/calibration/calibration_file.h"
-
-// An RMS error beyond this share of the signal's range is no fit at all.
-static const double POOR_FIT = 0.2;
+#include "sim/cli/options.h"
+#include "sim/cli/print.h"
 
 static const log_fit *fit_before(const calibration *result, size_t index) {
   static const log_fit none = {.rms = NAN, .fitted_rms = NAN, .held_back_rms = NAN};
@@ -31,17 +26,9 @@ static void add_note(text_table *table, const study *subject, const calibration 
   }
 }
 
-static void add_headings(text_table *table, const char *const *headings, size_t count) {
-  for (size_t k = 0; k < count; k++) {
-    text_table_add(table, "%s", headings[k]);
-  }
-  text_table_end_row(table);
-}
-
 static void print_values(const study *subject, const calibration *result) {
-  static const char *const headings[] = {"Value", "Before", "Fitted", "Standard error", "Unit"};
   text_table table = {0};
-  add_headings(&table, headings, COUNT_OF(headings));
+  text_table_add_row(&table, "Value", "Before", "Fitted", "Standard error", "Unit", NULL);
   for (size_t k = 0; k < subject->axis_count; k++) {
     text_table_add(&table, "%s", subject->axes[k].path);
     text_table_number(&table, subject->scenarios[0].own[k], 5);
@@ -55,14 +42,13 @@ static void print_values(const study *subject, const calibration *result) {
 }
 
 static void print_errors(const study *subject, const calibration *result) {
-  static const char *const headings[] = {
-      "RMS error (of the range)", "Unit", "Fitted: before", "after", "Held back: before", "after"};
   bool held_back = false;
   for (size_t k = 0; k < result->after.count; k++) {
     held_back |= !isnan(result->after.columns[k].errors.fit.held_back_rms);
   }
   text_table table = {0};
-  add_headings(&table, headings, COUNT_OF(headings) - (held_back ? 0 : 2));
+  text_table_add_row(&table, "RMS error (of the range)", "Unit", "Fitted: before", "after",
+                     held_back ? "Held back: before" : NULL, "after", NULL);
   for (size_t k = 0; k < result->after.count; k++) {
     const misfit_column *column = &result->after.columns[k];
     const log_fit *after = &column->errors.fit;
@@ -91,7 +77,9 @@ static json_t *errors_json(const log_fit *fit) {
                    json_finite(fit->held_back_rms));
 }
 
-static void print_json(const study *subject, const calibration *result, json_t *warnings) {
+static void print_json(const study_result *all) {
+  const study *subject = &all->subject;
+  const calibration *result = &all->fit;
   json_t *uncertainty = json_object();
   json_t *undetermined = json_array();
   json_t *on_bound = json_array();
@@ -114,112 +102,42 @@ static void print_json(const study *subject, const calibration *result, json_t *
                                             "before", errors_json(fit_before(result, k)), "after",
                                             errors_json(after)));
   }
-  json_print(json_pack("{so so so so so sb sI sO}", "best",
+  json_print(json_pack("{so so so so so sb sI so}", "best",
                        setting_json(subject, &result->after.chosen), "uncertainty", uncertainty,
                        "undetermined", undetermined, "on_bound", on_bound, "errors", errors,
                        "converged", result->converged, "runs", (json_int_t)result->runs, "warnings",
-                       warnings));
+                       warnings_json(&all->warnings)));
 }
 
-static bool check_study(const study *subject, const char *output, fault *error) {
-  for (size_t k = 0; k < subject->axis_count; k++) {
-    if (axis_is_list(&subject->axes[k])) {
-      return bad_input(error, "--vary %s needs a range, LOW:HIGH", subject->axes[k].path);
-    }
-  }
-  for (size_t k = 0; k < subject->scenario_count; k++) {
-    if (!subject->scenarios[k].measured) {
-      return bad_input(error, "%s has no log.measured, so there is nothing to fit",
-                       subject->scenarios[k].file);
-    }
-  }
-  outfile trial;
-  if (!output) {
-    return true;
-  }
-  bool writable = outfile_open(&trial, output, &subject->inputs, error);
-  if (writable) {
-    outfile_discard(&trial);
-  }
-  return writable;
-}
-
-static void warn_of_poor_fit(study *subject, const calibration *result) {
-  if (result->leans_on_undetermined) {
-    warnings_add(
-        &subject->warnings,
-        "the errors shown need the undetermined values, which a calibration file leaves out; "
-        "measure one of them, put it in the scenario, and calibrate the rest");
-  }
-  if (result->avoided.status) {
-    warnings_add(&subject->warnings, "part of the ranges could not be tried: %.400s",
-                 result->avoided.message);
-  }
-  for (size_t k = 0; k < result->after.count; k++) {
-    const log_errors *column = &result->after.columns[k].errors;
-    double worst = fmax(column->fit.fitted_rms, column->fit.held_back_rms);
-    if (worst > POOR_FIT * column->fit.range && worst > 3 * column->noise) {
-      warnings_add(
-          &subject->warnings,
-          "%s still follows the log poorly, so the values may only make up for something else: "
-          "check its column's scale and sign, and the scenario",
-          column->fit.signal);
-    }
-  }
-}
-
-static bool conclude(const cli_arguments *arguments, study *subject, const calibration *result,
-                     fault *error) {
-  const char *output = cli_text(arguments, "output");
-  outfile file;
+static void print_text(const study *subject, const calibration *result, const char *output) {
+  printf("%s after %zu runs.\n\n", result->converged ? "Converged" : "DID NOT CONVERGE",
+         result->runs);
+  print_values(subject, result);
+  print_errors(subject, result);
   if (output) {
-    if (!outfile_open(&file, output, &subject->inputs, error)) {
-      return false;
-    }
-    calibration_write(file.stream, subject, result);
-    if (!outfile_commit(&file, error)) {
-      return false;
-    }
+    printf("\nCalibration: %s. Load it with calibration = \"%s\" in a scenario beside it.\n",
+           output, path_base(output));
   }
-  warn_of_poor_fit(subject, result);
-  json_t *warnings = study_tell_warnings(subject);
-  if (cli_flag(arguments, "json")) {
-    print_json(subject, result, warnings);
-  } else {
-    printf("%s after %zu runs.\n\n", result->converged ? "Converged" : "DID NOT CONVERGE",
-           result->runs);
-    print_values(subject, result);
-    print_errors(subject, result);
-    if (output) {
-      printf("\nCalibration: %s. Load it with calibration = \"%s\" in a scenario beside it.\n",
-             output, path_base(output));
-    }
-  }
-  json_decref(warnings);
-  if (!result->converged) {
-    fault_set(error, STATUS_UNMET,
-              "the fit did not converge; try narrower ranges, fewer values, or log.stretch");
-  }
-  return result->converged;
-}
-
-static bool calibrate(const cli_arguments *arguments, study_session *session, fault *error) {
-  study *subject = &session->subject;
-  for (size_t k = 0; k < subject->scenario_count; k++) {
-    subject->scenarios[k].needs_fine_accuracy = true;
-  }
-  calibration result = {0};
-  bool ok = cli_require(arguments, "vary", error) &&
-            check_study(subject, cli_text(arguments, "output"), error) &&
-            calibrate_run(subject, session->team, session->watcher, &result, error);
-  progress_finish(&session->bar);
-  ok = ok && conclude(arguments, subject, &result, error);
-  calibration_free(&result);
-  return ok;
 }
 
 static bool run(const cli_arguments *arguments, fault *error) {
-  return study_session_run(arguments, AXIS_RANGE, study_run_against_log, calibrate, error);
+  study_request request;
+  if (!cli_study_request(arguments, &request, error) || !cli_require(arguments, "vary", error)) {
+    return false;
+  }
+  progress_bar bar;
+  request.watcher = progress_start(&bar);
+  study_result result;
+  bool ok = study_calibrate(&request, &result, error);
+  progress_finish(&bar);
+  study_warnings_print(&result);
+  if (result.has_result && cli_flag(arguments, "json")) {
+    print_json(&result);
+  } else if (result.has_result) {
+    print_text(&result.subject, &result.fit, request.output);
+  }
+  study_result_free(&result);
+  return ok;
 }
 
 const cli_command cmd_calibrate = {

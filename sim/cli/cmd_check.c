@@ -1,10 +1,5 @@
-// ptcsim check: validates scenarios without running them.
-#include <stdio.h>
-
-#include "lua/load.h"
-#include "sim/cli/command.h"
-#include "sim/cli/summary.h"
-#include "sim/control/settings.h"
+#include "sim/cli/options.h"
+#include "sim/cli/print.h"
 
 static const char *plural(size_t count, const char *one, const char *many) {
   return count == 1 ? one : many;
@@ -27,35 +22,28 @@ static json_t *describe_scenario(const char *file, const scenario *model,
 }
 
 static bool check(const cli_arguments *arguments, fault *error) {
-  const text_list assignments = cli_all(arguments, "set");
-  run_request request = {.assignments = assignments.items,
-                         .assignment_count = assignments.count,
-                         .allow_plugin = cli_flag(arguments, "allow-plugin")};
-  json_t *descriptions = cli_flag(arguments, "json") ? json_array() : NULL;
-  for (size_t k = 0; k < arguments->operands.count; k++) {
+  run_request request;
+  json_t *descriptions = json_array();
+  bool ok = cli_request(arguments, &request, error);
+  for (size_t k = 0; ok && k < arguments->operands.count; k++) {
     request.file = arguments->operands.items[k];
-    loaded_scenario *loaded = scenario_load(&request, NULL, error);
-    if (!loaded) {
-      json_decref(descriptions);
-      return false;
+    session job = {.request = &request};
+    ok = session_check(&job, error);
+    warnings_print(request.file, &job.result.warnings);
+    if (ok && cli_flag(arguments, "json")) {
+      json_array_append_new(
+          descriptions,
+          describe_scenario(request.file, &loaded_run(job.loaded)->nominal, &job.result.warnings));
+    } else if (ok) {
+      print_scenario(request.file, &loaded_run(job.loaded)->nominal);
     }
-    const scenario *model = &loaded_run(loaded)->nominal;
-    warning_list warnings = {0};
-    warnings_merge(&warnings, &loaded_run(loaded)->warnings);
-    settings_add_warnings(loaded_run(loaded), &warnings);
-    warnings_print(request.file, &warnings);
-    if (descriptions) {
-      json_array_append_new(descriptions, describe_scenario(request.file, model, &warnings));
-    } else {
-      print_scenario(request.file, model);
-    }
-    warnings_free(&warnings);
-    loaded_free(loaded);
+    session_close(&job);
   }
-  if (descriptions) {
-    json_print(json_pack("{s:o}", "scenarios", descriptions));
+  if (ok && cli_flag(arguments, "json")) {
+    json_print(json_pack("{s:O}", "scenarios", descriptions));
   }
-  return true;
+  json_decref(descriptions);
+  return ok;
 }
 
 const cli_command cmd_check = {

@@ -1,6 +1,6 @@
 #include <math.h>
 
-#include "sim/cli/command.h"
+#include "sim/cli/options.h"
 #include "sim/report/export.h"
 
 static bool run(const cli_arguments *arguments, fault *error) {

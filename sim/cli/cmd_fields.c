@@ -1,5 +1,5 @@
 // ptcsim fields: the reference of a scenario's fields.
-#include "sim/cli/command.h"
+#include "sim/cli/options.h"
 #include "sim/model/manual.h"
 
 static bool fields(const cli_arguments *arguments, fault *error) {

@@ -1,39 +1,23 @@
 #include <stdlib.h>
 
-#include "sim/base/outfile.h"
-#include "sim/cli/request.h"
-#include "sim/cli/summary.h"
+#include "sim/cli/options.h"
+#include "sim/cli/print.h"
 #include "sim/fmu/pack.h"
-
-static bool pack(const run_request *request, const loaded_scenario *loaded, const char *output,
-                 const text_list *inputs, fault *error) {
-  const prepared_run *run = loaded_run(loaded);
-  if (run->nominal.controller.kind == CONTROLLER_PLUGIN) {
-    return bad_input(error, "%s: an FMU cannot hold a plugin; set another controller.kind",
-                     request->file);
-  }
-  warnings_print(request->file, &run->warnings);
-  return fmu_pack(request, loaded, output, inputs, error);
-}
 
 static bool run(const cli_arguments *arguments, fault *error) {
   run_request request;
   if (!cli_request(arguments, &request, error)) {
     return false;
   }
-  request.allow_plugin = true; // so that it is refused for the right reason; none is ever loaded
-  char *default_output = outfile_default(request.file, ".fmu");
-  const char *output =
-      cli_flag(arguments, "output") ? cli_text(arguments, "output") : default_output;
-  text_list inputs = {0};
-  loaded_scenario *loaded = scenario_load(&request, &inputs, error);
-  bool ok = loaded && pack(&request, loaded, output, &inputs, error);
+  char *output = cli_output(arguments, ".fmu");
+  warning_list warnings = {0};
+  bool ok = fmu_pack(&request, output, &warnings, error);
+  warnings_print(request.file, &warnings);
   if (ok) {
     printf("FMU: %s\n", output);
   }
-  loaded_free(loaded);
-  text_list_free(&inputs);
-  free(default_output);
+  warnings_free(&warnings);
+  free(output);
   return ok;
 }
 

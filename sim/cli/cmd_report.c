@@ -1,22 +1,18 @@
 #include <stdlib.h>
 
-#include "sim/base/outfile.h"
-#include "sim/cli/command.h"
-#include "sim/cli/json.h"
+#include "sim/cli/options.h"
+#include "sim/cli/print.h"
 #include "sim/report/report.h"
 
 static bool run(const cli_arguments *arguments, fault *error) {
-  const text_list *inputs = &arguments->operands;
-  char *default_output = outfile_default(inputs->items[0], ".html");
-  const char *output =
-      cli_flag(arguments, "output") ? cli_text(arguments, "output") : default_output;
-  bool ok = report_write(inputs, output, error);
+  char *output = cli_output(arguments, ".html");
+  bool ok = report_write(&arguments->operands, output, error);
   if (ok && cli_flag(arguments, "json")) {
     json_print(json_pack("{so?}", "report", json_string(output)));
   } else if (ok) {
     printf("Report: %s\n", output);
   }
-  free(default_output);
+  free(output);
   return ok;
 }
 

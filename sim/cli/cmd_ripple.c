@@ -4,8 +4,8 @@
 
 #include "sim/analysis/ideal_bridge.h"
 #include "sim/base/suggest.h"
-#include "sim/cli/command.h"
-#include "sim/cli/json.h"
+#include "sim/cli/options.h"
+#include "sim/cli/print.h"
 
 enum { USUAL_HARMONICS = 10, MOST_HARMONICS = 10000 };
 static const double LARGE_RIPPLE = 0.1; // of the voltage
@@ -40,9 +40,9 @@ static bool read_case(const cli_arguments *arguments, ripple_case *bridge, fault
 typedef struct {
   const char *key, *label, *unit;
   double value;
-} figure;
+} ripple_figure;
 
-static void print_json(const ripple_case *bridge, const figure *figures, size_t orders) {
+static void print_json(const ripple_case *bridge, const ripple_figure *figures, size_t orders) {
   json_t *object = json_object();
   for (; figures->key; figures++) {
     json_object_set_new(object, figures->key, json_real(figures->value));
@@ -55,7 +55,7 @@ static void print_json(const ripple_case *bridge, const figure *figures, size_t 
   json_print(object);
 }
 
-static void print_text(const ripple_case *bridge, const figure *figures, size_t orders) {
+static void print_text(const ripple_case *bridge, const ripple_figure *figures, size_t orders) {
   for (; figures->key; figures++) {
     printf("%-26s %.5g%s\n", figures->label, figures->value, figures->unit);
   }
@@ -68,7 +68,7 @@ static void print_text(const ripple_case *bridge, const figure *figures, size_t 
 
 static void print_ripple(const ripple_case *bridge, double volts, size_t orders, bool as_json) {
   ripple_statistics ripple = ripple_of(bridge);
-  const figure figures[] = {
+  const ripple_figure figures[] = {
       {"duty", "Duty across the load", "", bridge->duty_a - bridge->duty_b},
       {"common_mode", "Common mode", "", (bridge->duty_a + bridge->duty_b) / 2},
       {"reference_current", "Reference current V/(fL)", " A", ripple.reference},

@@ -1,46 +1,31 @@
 #include <stdlib.h>
 
-#include "sim/base/outfile.h"
-#include "sim/cli/request.h"
-#include "sim/cli/simulate.h"
-#include "sim/cli/summary.h"
-
-static bool expectations_met(const session *job, fault *error) {
-  const run_result *result = &job->result;
-  for (size_t k = 0; k < result->expectation_count; k++) {
-    if (!result->expectations[k].met) {
-      size_t unmet = result_unmet_expectations(result);
-      fault_set(error, STATUS_UNMET, "%s: %zu of %zu expectations not met%s: %s",
-                job->request->file, unmet, result->expectation_count, unmet > 1 ? ", first" : "",
-                result->expectations[k].text);
-      return false;
-    }
-  }
-  return true;
-}
+#include "sim/cli/options.h"
+#include "sim/cli/print.h"
 
 static bool run(const cli_arguments *arguments, fault *error) {
   run_request request;
   if (!cli_request(arguments, &request, error)) {
     return false;
   }
-  request.allow_plugin = cli_flag(arguments, "allow-plugin");
-  const char *output = cli_text(arguments, "output");
   bool traced = !cli_flag(arguments, "no-trace");
-  if (output && !traced) {
+  if (cli_flag(arguments, "output") && !traced) {
     return bad_input(error, "run: give --output or --no-trace, not both");
   }
 
-  char *default_output = outfile_default(request.file, ".h5");
-  session job = {.request = &request, .trace_path = output || !traced ? output : default_output};
-  bool ok = simulate(&job, NULL, false, error) && expectations_met(&job, error);
+  char *output = traced ? cli_output(arguments, ".h5") : NULL;
+  progress_bar bar;
+  session job = {&request, output, .watcher = progress_start(&bar)};
+  bool ok = session_run(&job, error) && session_meets_expectations(&job, error);
+  progress_finish(&bar);
+  warnings_print(request.file, &job.result.warnings);
   if (job.has_result && cli_flag(arguments, "json")) {
     json_print(summary_json(&job.result));
   } else if (job.has_result) {
-    simulation_print(&job);
+    summary_print(&job);
   }
   session_close(&job);
-  free(default_output);
+  free(output);
   return ok;
 }
 

@@ -4,15 +4,16 @@
 #include <string.h>
 
 #include "sim/base/outfile.h"
-#include "sim/cli/study_session.h"
-#include "sim/cli/text_table.h"
-#include "sim/study/sweep/sweep.h"
+#include "sim/cli/options.h"
+#include "sim/cli/print.h"
 
-static void print_json(const study *subject, const sweep_result *result, json_t *warnings) {
+static void print_json(const study_result *all) {
+  const study *subject = &all->subject;
+  const sweep_result *result = &all->sweep;
   const tally *runs = &result->runs;
   const setting_summary *best = &result->leaders[0].summary;
   json_print(json_pack(
-      "{sI sI sI sI sI sI sI so so sI so sb sO}", "settings", (json_int_t)result->setting_count,
+      "{sI sI sI sI sI sI sI so so sI so sb so}", "settings", (json_int_t)result->setting_count,
       "safe_settings", (json_int_t)result->safe_count, "runs", (json_int_t)runs->runs,
       "tripped_runs", (json_int_t)runs->tripped, "unmet_runs", (json_int_t)runs->unmet,
       "invalid_runs", (json_int_t)runs->invalid, "failed_runs", (json_int_t)runs->failed, "best",
@@ -20,7 +21,7 @@ static void print_json(const study *subject, const sweep_result *result, json_t 
       json_finite(best->safe ? best->score : NAN), "brownout_runs", (json_int_t)runs->browned_out,
       "best_brownout_runs",
       best->safe ? json_integer((json_int_t)best->runs.browned_out) : json_null(), "tied",
-      sweep_is_tied(result), "warnings", warnings));
+      sweep_is_tied(result), "warnings", warnings_json(&all->warnings)));
 }
 
 // `all` shows which figures the study has at all.
@@ -133,47 +134,29 @@ static void print_text(const study *subject, sweep_result *result, const char *o
   }
   puts("\n");
   print_table(subject, result);
-  printf("\nSweep: %s\n", output);
-}
-
-static bool verdict(const sweep_result *result, fault *error) {
-  if (!result->runs.done && result->runs.failed) {
-    *error = result->first_failure;
-    fault_prefix(error, "no run finished");
-    return false;
-  }
-  if (!result->runs.done) {
-    return bad_input(error, "no run finished: every one is invalid");
-  }
-  if (result->runs.unmet) {
-    fault_set(error, STATUS_UNMET, "%zu of %zu runs did not meet their expectations",
-              result->runs.unmet, result->runs.runs);
-  }
-  return !result->runs.unmet;
-}
-
-static bool sweep(const cli_arguments *arguments, study_session *session, fault *error) {
-  uint64_t samples = 0;
-  const char *output = cli_text(arguments, "output");
-  sweep_result result = {0};
-  bool ok = cli_require(arguments, "output", error) &&
-            cli_whole(arguments, "samples", 1, MOST_RUNS, &samples, error) &&
-            sweep_run(&session->subject, samples, output, session->team, session->watcher, &result,
-                      error);
-  progress_finish(&session->bar);
-  json_t *warnings = ok ? study_tell_warnings(&session->subject) : NULL;
-  if (ok && cli_flag(arguments, "json")) {
-    print_json(&session->subject, &result, warnings);
-  } else if (ok) {
-    print_text(&session->subject, &result, output);
-  }
-  json_decref(warnings);
-  sweep_result_free(&result);
-  return ok && verdict(&result, error);
+  output_print("Sweep", output);
 }
 
 static bool run(const cli_arguments *arguments, fault *error) {
-  return study_session_run(arguments, AXIS_GRID, study_run_scenario, sweep, error);
+  study_request request;
+  uint64_t samples = 0;
+  if (!cli_study_request(arguments, &request, error) || !cli_require(arguments, "output", error) ||
+      !cli_whole(arguments, "samples", 1, MOST_RUNS, &samples, error)) {
+    return false;
+  }
+  progress_bar bar;
+  request.watcher = progress_start(&bar);
+  study_result result;
+  bool ok = study_sweep(&request, samples, &result, error);
+  progress_finish(&bar);
+  study_warnings_print(&result);
+  if (result.has_result && cli_flag(arguments, "json")) {
+    print_json(&result);
+  } else if (result.has_result) {
+    print_text(&result.subject, &result.sweep, request.output);
+  }
+  study_result_free(&result);
+  return ok;
 }
 
 const cli_command cmd_sweep = {

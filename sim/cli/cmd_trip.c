@@ -3,27 +3,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "lua/load.h"
-#include "sim/analysis/bench.h"
+#include "sim/api/tools.h"
 #include "sim/base/memory.h"
-#include "sim/base/number.h"
-#include "sim/cli/command.h"
-#include "sim/cli/json.h"
-#include "sim/cli/summary.h"
-#include "sim/model/plausibility.h"
+#include "sim/cli/options.h"
+#include "sim/cli/print.h"
 
 #define MOST_AMPERES 1e4
-
-enum { MOST_CURRENTS = 1000 };
-
-typedef struct {
-  const char *part;
-  double ambient, start; // C
-  double hold_current;   // A
-  size_t count;
-  double currents[MOST_CURRENTS]; // A
-  double times[MOST_CURRENTS];    // s; INFINITY where it holds
-} trip_curve;
 
 static bool add_current(const char *text, size_t length, trip_curve *trips, fault *error) {
   if (trips->count == MOST_CURRENTS) {
@@ -79,31 +64,19 @@ static void print_text(const trip_curve *trips) {
 }
 
 static bool run(const cli_arguments *arguments, fault *error) {
-  trip_curve trips = {.part = arguments->operands.items[0], .ambient = 25};
-  fuse_part fuse;
-  if (!cli_require(arguments, "current", error) ||
-      !read_currents(cli_all(arguments, "current"), &trips, error) ||
-      !cli_number(arguments, "ambient", -100, 250, &trips.ambient, error) ||
-      !fuse_load(trips.part, &fuse, error)) {
-    return false;
-  }
-  trips.start = isnan(fuse.temperature) ? trips.ambient : fuse.temperature;
-  if (!cli_number(arguments, "start", -100, 250, &trips.start, error)) {
-    return false;
-  }
+  trip_curve trips = {.part = arguments->operands.items[0], .ambient = 25, .start = NAN};
   warning_list warnings = {0};
-  warn_of_hot_air(&fuse, trips.ambient, &warnings);
+  bool ok = cli_require(arguments, "current", error) &&
+            read_currents(cli_all(arguments, "current"), &trips, error) &&
+            cli_number(arguments, "ambient", -100, 250, &trips.ambient, error) &&
+            cli_number(arguments, "start", -100, 250, &trips.start, error) &&
+            trip_curve_find(&trips, &warnings, error);
   warnings_print(trips.part, &warnings);
   warnings_free(&warnings);
-  trips.hold_current = bench_hold_current(&fuse, trips.ambient);
-  for (size_t k = 0; k < trips.count; k++) {
-    fuse_bench bench = {&fuse, trips.currents[k], trips.ambient};
-    if (!bench_time_to_trip(&bench, trips.start, &trips.times[k], error)) {
-      return false;
-    }
+  if (ok) {
+    (cli_flag(arguments, "json") ? print_json : print_text)(&trips);
   }
-  (cli_flag(arguments, "json") ? print_json : print_text)(&trips);
-  return true;
+  return ok;
 }
 
 const cli_command cmd_trip = {

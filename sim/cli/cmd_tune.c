@@ -1,7 +1,9 @@
-#include <stdio.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
 
-#include "sim/cli/study_session.h"
-#include "sim/cli/tune_summary.h"
+#include "sim/cli/options.h"
+#include "sim/cli/print.h"
 
 enum {
   DEFAULT_SAMPLES = 16,
@@ -11,6 +13,263 @@ enum {
   MOST_DRAWS = 100000,
 };
 static const double DEFAULT_MARGIN = 5, MOST_MARGIN = 1000; // K
+
+enum { CELL_WIDTH = 14, LEAST_LABEL_WIDTH = 30 };
+
+// The last winner's validation, and the own setting's beside it; NULL where there was none.
+static const validation *winner_check(const tune_result *result) {
+  return result->winner_count ? &result->checks[result->winner_count - 1] : NULL;
+}
+
+static const validation *own_check(const tune_result *result) {
+  return result->check_count > result->winner_count ? &result->checks[result->winner_count] : NULL;
+}
+
+static bool within_noise(const tune_result *result) {
+  return fabs(result->gain.mean) <= result->gain.noise;
+}
+
+// A table of two settings side by side.
+typedef struct {
+  int label_width;
+} comparison;
+
+static void print_cells(comparison table, const char *label, const char *left, const char *right) {
+  printf("  %-*s %*s %*s\n", table.label_width, label, CELL_WIDTH, left, CELL_WIDTH, right);
+}
+
+// NAN is shown as a dash.
+static number_text figure_text(double value, int digits, const char *unit) {
+  number_text out = {"-"};
+  if (!isnan(value)) {
+    snprintf(out.text, sizeof out.text, "%.*g%s", digits, value, unit);
+  }
+  return out;
+}
+
+static number_text share_text(size_t part, size_t whole) {
+  number_text out;
+  snprintf(out.text, sizeof out.text, "%u of %u", (unsigned)part, (unsigned)whole);
+  return out;
+}
+
+static number_text value_text(const axis *varied, double value) {
+  number_text out = number_format(value);
+  if (varied->words) {
+    snprintf(out.text, sizeof out.text, "%s", varied->words[(size_t)value]);
+  }
+  return out;
+}
+
+static number_text own_text(const study *subject, size_t axis_index) {
+  double value = subject->scenarios[0].own[axis_index];
+  for (size_t k = 1; k < subject->scenario_count && !isnan(value); k++) {
+    if (subject->scenarios[k].own[axis_index] != value) {
+      return (number_text){"varies"};
+    }
+  }
+  const axis *varied = &subject->axes[axis_index];
+  if (varied->words) {
+    return isnan(value) ? (number_text){"another"} : value_text(varied, value);
+  }
+  return isnan(value) ? (number_text){"not set"} : figure_text(value, 6, "");
+}
+
+static comparison print_values(const study *subject, const char *title, const setting *chosen) {
+  comparison table = {LEAST_LABEL_WIDTH};
+  for (size_t k = 0; k < subject->axis_count; k++) {
+    int width = (int)strlen(subject->axes[k].path);
+    table.label_width = width > table.label_width ? width : table.label_width;
+  }
+  print_cells(table, "", title, "own setting");
+  for (size_t k = 0; k < subject->axis_count; k++) {
+    print_cells(table, subject->axes[k].path, value_text(&subject->axes[k], chosen->values[k]).text,
+                own_text(subject, k).text);
+  }
+  return table;
+}
+
+static void print_runs(comparison table, const tally *left, const tally *right) {
+  print_cells(table, "least margin", margin_text(left->margin).text,
+              margin_text(right->margin).text);
+  print_cells(table, "runs that tripped", share_text(left->tripped, left->runs).text,
+              share_text(right->tripped, right->runs).text);
+  if (left->browned_out || right->browned_out) {
+    print_cells(table, "runs that browned out", share_text(left->browned_out, left->runs).text,
+                share_text(right->browned_out, right->runs).text);
+  }
+  if (left->unmet || right->unmet) {
+    print_cells(table, "runs that missed an expectation", share_text(left->unmet, left->runs).text,
+                share_text(right->unmet, right->runs).text);
+  }
+  if (left->done < left->runs || right->done < right->runs) {
+    print_cells(table, "runs that did not finish",
+                share_text(left->runs - left->done, left->runs).text,
+                share_text(right->runs - right->done, right->runs).text);
+  }
+}
+
+// Shows two digits of the noise, or four of the difference if the noise is smaller than that.
+static void print_gain(const tune_result *result, const validation *own) {
+  estimate gain = result->gain;
+  double last_digits = fmax(gain.noise, fabs(gain.mean) / 100);
+  int decimals = last_digits > 0 ? (int)fmin(fmax(1 - floor(log10(last_digits)), 0), 12) : 0;
+  if (within_noise(result)) {
+    printf("The difference in score, %.*f +- %.*f, is within the noise.\n", decimals, gain.mean,
+           decimals, gain.noise);
+    return;
+  }
+  printf("The winner scores %.*f +- %.*f %s than the scenario's own setting", decimals,
+         fabs(gain.mean), decimals, gain.noise, gain.mean > 0 ? "more" : "less");
+  double own_score = tally_score(&own->runs);
+  if (own_score > 0) {
+    printf(" (%+.1f %%)", 100 * gain.mean / own_score);
+  }
+  puts(".");
+}
+
+static void print_advice(const tune_result *result, const validation *own) {
+  if (!isnan(result->gain.mean)) {
+    print_gain(result, own);
+  }
+  if (own->tripped_draws || result->own.runs.tripped) {
+    printf("The scenario's own setting is not safe: it trips a fuse%s.\n",
+           own->tripped_draws ? "" : ", on a draw of the search");
+  } else if (!tally_is_safe(&own->runs, -INFINITY) ||
+             !tally_is_safe(&result->own.runs, -INFINITY)) {
+    puts("The scenario's own setting is not safe: a run failed or missed an expectation.");
+  } else if (own->runs.browned_out || result->own.runs.browned_out) {
+    puts("The scenario's own setting trips no fuse, but the robot browns out.");
+  } else if (!result->own.safe) {
+    printf("The scenario's own setting did not trip, but fell short of the %.3g K margin.\n",
+           result->margin);
+  } else if ((within_noise(result) || result->gain.mean < 0) &&
+             own->draws == winner_check(result)->draws) {
+    puts("The scenario's own setting is safe too, so there is no reason to change it.");
+  }
+}
+
+static void print_winner(const study *subject, const tune_result *result) {
+  const validation *winner = winner_check(result);
+  const validation absent = {.runs = tally_start(), .bound = NAN};
+  const validation *own = own_check(result) ? own_check(result) : &absent;
+  char *text = setting_text(subject, &winner->chosen);
+  printf("Best safe setting: %s\n", text);
+  if (!isnan(winner->runs.margin)) {
+    printf("Its least margin on fresh draws is %s, in %s.\n", margin_text(winner->runs.margin).text,
+           winner->runs.closest);
+  }
+  if (winner->runs.browned_out || result->best.runs.browned_out) {
+    puts("It spares the fuses, but the robot browns out.");
+  }
+  printf("\nOn %zu fresh draws:\n", winner->draws);
+  free(text);
+  comparison table = print_values(subject, "winner", &winner->chosen);
+  print_cells(table, "mean score", figure_text(tally_score(&winner->runs), 6, "").text,
+              figure_text(tally_score(&own->runs), 6, "").text);
+  print_runs(table, &winner->runs, &own->runs);
+  print_cells(table, "trip probability, 95 % bound", figure_text(100 * winner->bound, 3, " %").text,
+              figure_text(100 * own->bound, 3, " %").text);
+  putchar('\n');
+  if (own->draws && own->draws < winner->draws) {
+    printf("The own setting had clearly lost, so it met only the first %zu of those draws.\n",
+           own->draws);
+  }
+  if (own->unfinished_draws) {
+    puts("A draw that did not finish counts as a trip in the bound.");
+  }
+  if (own == &absent) {
+    puts("The scenario does not run as written, so there is nothing to compare.");
+  } else {
+    print_advice(result, own);
+  }
+  if (!winner->draws_differ) {
+    puts("Every draw gave the same result. Without tolerances the bound says nothing of real "
+         "parts.");
+  }
+}
+
+static void print_nearest(const study *subject, const tune_result *result) {
+  if (result->best.safe) {
+    puts("No safe setting: every winner failed when it was checked on more draws.");
+    puts("\nThe next in line, not checked:");
+  } else {
+    printf("No safe setting: each one tried comes within %g K of a trip, misses an expectation\n"
+           "or fails to run.\n\nThe nearest, on the draws that it met:\n",
+           result->margin);
+  }
+  comparison table = print_values(subject, "nearest", &result->best.chosen);
+  print_cells(table, "mean score", figure_text(result->best.score, 6, "").text,
+              figure_text(result->own.score, 6, "").text);
+  print_runs(table, &result->best.runs, &result->own.runs);
+  puts("\nTry wider ranges, other paths or a smaller --margin, or lighten the robot's load.");
+}
+
+static void print_edges(const study *subject, const setting *chosen) {
+  for (size_t k = 0; k < subject->axis_count; k++) {
+    const axis *varied = &subject->axes[k];
+    if (!axis_is_list(varied) && (chosen->values[k] == varied->from ||
+                                  chosen->values[k] == axis_value(varied, varied->count - 1))) {
+      printf("%s is at the end of its range; a wider range might do better.\n", varied->path);
+    }
+  }
+}
+
+static void print_text(const study *subject, const tune_result *result, const char *output) {
+  if (result->found) {
+    print_winner(subject, result);
+    print_edges(subject, &result->best.chosen);
+  } else {
+    print_nearest(subject, result);
+  }
+  for (size_t k = 0; k + result->found < result->winner_count; k++) {
+    const validation *check = &result->checks[k];
+    char *text = setting_text(subject, &check->chosen);
+    printf("Rejected in validation: %s, with %zu of %zu runs tripped%s and a least margin of %s.\n",
+           text, check->runs.tripped, check->runs.runs, problems_text(&check->runs).text,
+           margin_text(check->runs.margin).text);
+    free(text);
+  }
+  if (result->first_failure.status) {
+    printf("The first run that failed: %s\n", result->first_failure.message);
+  }
+  printf("\nTried %zu settings in %zu runs, requiring a margin of %.3g K%s.\n",
+         result->settings_tried, result->runs, result->margin,
+         result->margin > result->options.margin ? " after the failed validation" : "");
+  if (output) {
+    printf("Sweep: %s\n", output);
+  }
+}
+
+static json_t *validation_json(const validation *check) {
+  if (!check) {
+    return json_null();
+  }
+  return json_pack(
+      "{sI sI sI sI sf so so sI sI}", "runs", (json_int_t)check->runs.runs, "tripped_runs",
+      (json_int_t)check->runs.tripped, "draws", (json_int_t)check->draws, "tripped_draws",
+      (json_int_t)check->tripped_draws, "trip_probability_bound", check->bound, "score",
+      json_finite(tally_score(&check->runs)), "margin", json_finite(check->runs.margin),
+      "brownout_runs", (json_int_t)check->runs.browned_out, "unfinished_draws",
+      (json_int_t)check->unfinished_draws);
+}
+
+static void print_json(const study_result *all) {
+  const study *subject = &all->subject;
+  const tune_result *result = &all->tuning;
+  json_t *gain = own_check(result) ? json_pack("{so so sb}", "mean", json_finite(result->gain.mean),
+                                               "noise", json_finite(result->gain.noise),
+                                               "within_noise", within_noise(result))
+                                   : json_null();
+  json_print(json_pack("{so so so so so sf sI sI sI so}", "best",
+                       result->found ? setting_json(subject, &result->best.chosen) : json_null(),
+                       "validation", validation_json(winner_check(result)), "own",
+                       setting_json(subject, &result->own.chosen), "own_validation",
+                       validation_json(own_check(result)), "gain", gain, "required_margin",
+                       result->margin, "settings", (json_int_t)result->settings_tried, "runs",
+                       (json_int_t)result->runs, "rounds", (json_int_t)result->rounds, "warnings",
+                       warnings_json(&all->warnings)));
+}
 
 static bool read_options(const cli_arguments *arguments, size_t axis_count, tune_options *options,
                          fault *error) {
@@ -27,42 +286,26 @@ static bool read_options(const cli_arguments *arguments, size_t axis_count, tune
   return ok;
 }
 
-static bool tune(const cli_arguments *arguments, study_session *session, fault *error) {
-  study *subject = &session->subject;
-  const char *output = cli_text(arguments, "output");
-  tune_options options;
-  tune_result result;
-  bool ok = read_options(arguments, subject->axis_count, &options, error) &&
-            tune_run(subject, &options, output, session->team, session->watcher, &result, error);
-  progress_finish(&session->bar);
-  if (!ok) {
-    return false;
-  }
-  if (!result.best.runs.done && result.first_failure.status) {
-    *error = result.first_failure;
-    fault_prefix(error, "no setting could be run");
-    return false;
-  }
-  json_t *warnings = study_tell_warnings(subject);
-  if (cli_flag(arguments, "json")) {
-    json_t *summary = tune_json(subject, &result);
-    json_object_set_new(summary, "warnings", warnings);
-    json_print(summary);
-  } else {
-    json_decref(warnings);
-    tune_print(subject, &options, &result);
-    if (output) {
-      printf("Sweep: %s\n", output);
-    }
-  }
-  if (!result.found) {
-    fault_set(error, STATUS_UNMET, "no safe setting was found");
-  }
-  return result.found;
-}
-
 static bool run(const cli_arguments *arguments, fault *error) {
-  return study_session_run(arguments, AXIS_RANGE, study_run_scenario, tune, error);
+  study_request request;
+  tune_options options;
+  if (!cli_study_request(arguments, &request, error) ||
+      !read_options(arguments, request.vary.count, &options, error)) {
+    return false;
+  }
+  progress_bar bar;
+  request.watcher = progress_start(&bar);
+  study_result result;
+  bool ok = study_tune(&request, &options, &result, error);
+  progress_finish(&bar);
+  study_warnings_print(&result);
+  if (result.has_result && cli_flag(arguments, "json")) {
+    print_json(&result);
+  } else if (result.has_result) {
+    print_text(&result.subject, &result.tuning, request.output);
+  }
+  study_result_free(&result);
+  return ok;
 }
 
 const cli_command cmd_tune = {

@@ -7,7 +7,7 @@
 #include "sim/base/interrupt.h"
 #include "sim/base/suggest.h"
 #include "sim/base/system.h"
-#include "sim/cli/command.h"
+#include "sim/cli/options.h"
 
 #define COMMAND(name) extern const cli_command name;
 #include "commands.inc"

@@ -6,13 +6,8 @@
 
 #include "sim/base/system.h"
 
-static const double QUIET_SECONDS = 0.5, REDRAW_SECONDS = 0.1;
+static const double QUIET_SECONDS = 0.5, REDRAW_SECONDS = 0.1, LOG_SECONDS = 60;
 static const char FULL[] = "##############################";
-
-progress_bar progress_start(const char *label) {
-  return (progress_bar){
-      .label = label, .on_terminal = isatty(STDERR_FILENO), .start_fraction = NAN};
-}
 
 static void describe_time_left(char *text, size_t size, double seconds) {
   if (seconds < 100) {
@@ -24,30 +19,49 @@ static void describe_time_left(char *text, size_t size, double seconds) {
   }
 }
 
-void progress_update(progress_bar *bar, double fraction) {
-  if (!bar->on_terminal) {
-    return;
-  }
-  double time = system_seconds();
-  fraction = fmin(fmax(fraction, 0), 1);
-  if (isnan(bar->start_fraction)) {
-    bar->start_fraction = fraction;
-    bar->start_time = time;
-    bar->next_draw = time + QUIET_SECONDS;
-  }
-  if (time < bar->next_draw) {
-    return;
-  }
+static void draw(progress_bar *bar, double time, double fraction) {
   char left[32] = "";
   if (fraction > bar->start_fraction) {
     double rate = (fraction - bar->start_fraction) / (time - bar->start_time);
     describe_time_left(left, sizeof left, (1 - fraction) / rate);
   }
   int width = sizeof FULL - 1;
-  fprintf(stderr, "\r%.24s [%-*.*s] %3.0f%%  %s\033[K", bar->label, width, (int)(fraction * width),
+  fprintf(stderr, "\r%.24s [%-*.*s] %3.0f%%  %s\033[K", bar->task, width, (int)(fraction * width),
           FULL, floor(100 * fraction), left);
   bar->drawn = true;
-  bar->next_draw = time + REDRAW_SECONDS;
+}
+
+static void update(void *context, const char *task, double fraction) {
+  progress_bar *bar = context;
+  const double time = system_seconds();
+  fraction = fmin(fmax(fraction, 0), 1);
+  if (task != bar->task || fraction < bar->fraction) {
+    progress_finish(bar);
+    bar->task = task;
+    bar->start_fraction = fraction;
+    bar->start_time = time;
+    bar->next_draw = bar->on_terminal ? time + QUIET_SECONDS : bar->next_draw;
+  }
+  bar->fraction = fraction;
+  if (time < bar->next_draw) {
+    return;
+  }
+  bar->next_draw = time + (bar->on_terminal ? REDRAW_SECONDS : LOG_SECONDS);
+  if (bar->on_terminal) {
+    draw(bar, time, fraction);
+  } else {
+    fprintf(stderr, "%s: %.0f %%\n", task, floor(100 * fraction));
+  }
+}
+
+static void note(void *bar, const char *text) {
+  progress_finish(bar);
+  fprintf(stderr, "%s\n", text);
+}
+
+progress_watcher progress_start(progress_bar *bar) {
+  *bar = (progress_bar){isatty(STDERR_FILENO), .next_draw = system_seconds() + LOG_SECONDS};
+  return (progress_watcher){bar, update, note};
 }
 
 void progress_finish(progress_bar *bar) {

@@ -1,14 +1,12 @@
-#include "sim/cli/summary.h"
-
+// A run's result, for a person.
 #include <inttypes.h>
 #include <math.h>
 #include <string.h>
 
-#include "sim/base/memory.h"
 #include "sim/base/outfile.h"
+#include "sim/cli/print.h"
 #include "sim/control/settings.h"
 #include "sim/model/parameters.h"
-#include "sim/store/result_fields.h"
 
 // The choices that the heading names, in the scenario's own words.
 typedef struct {
@@ -159,17 +157,13 @@ void summary_add_error(text_table *table, double rms, const log_fit *fit) {
 }
 
 static void print_log(const run_result *result) {
-  static const char *const headings[] = {"Against the log", "Unit",      "Range",
-                                         "Worst",           "RMS error", "Held back"};
   bool held_back = false;
   for (size_t k = 0; k < result->fit_count; k++) {
     held_back |= !isnan(result->fits[k].held_back_rms);
   }
   text_table table = {0};
-  for (size_t k = 0; k + !held_back < COUNT_OF(headings); k++) {
-    text_table_add(&table, "%s", headings[k]);
-  }
-  text_table_end_row(&table);
+  text_table_add_row(&table, "Against the log", "Unit", "Range", "Worst", "RMS error",
+                     held_back ? "Held back" : NULL, NULL);
   for (const log_fit *fit = result->fits; fit < result->fits + result->fit_count; fit++) {
     text_table_add(&table, "%s", fit->signal);
     text_table_add(&table, "%s", fit->units);
@@ -212,9 +206,11 @@ static void print_expectations(const run_result *result, int width) {
   }
 }
 
-void summary_print(const run_request *request, const prepared_run *run, const run_result *result) {
+void summary_print(const session *job) {
+  const prepared_run *run = loaded_run(job->loaded);
+  const run_result *result = &job->result;
   const scenario *model = &run->actual;
-  print_heading(request, model);
+  print_heading(job->request, model);
   if (!result->complete) {
     printf("INCOMPLETE: these figures cover only the first %.6g s.\n", result->end_time);
   }
@@ -244,18 +240,5 @@ void summary_print(const run_request *request, const prepared_run *run, const ru
   }
   print_totals(model, result, width);
   print_expectations(result, width);
-}
-
-void warnings_print(const char *file, const warning_list *warnings) {
-  for (size_t k = 0; k < warnings->count; k++) {
-    fprintf(stderr, "ptcsim: %s: warning: %s\n", file, warnings->items[k].text);
-  }
-}
-
-json_t *warnings_json(const warning_list *warnings) {
-  json_t *list = json_array();
-  for (size_t k = 0; k < warnings->count; k++) {
-    json_array_append_new(list, json_string(warnings->items[k].text));
-  }
-  return list;
+  output_print("Trace", job->trace_path);
 }

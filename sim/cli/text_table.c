@@ -1,7 +1,6 @@
 #include "sim/cli/text_table.h"
 
 #include <math.h>
-#include <stdarg.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -14,12 +13,10 @@ static void append(text_table *table, char *cell) {
 }
 
 void text_table_add(text_table *table, const char *format, ...) {
-  char text[512];
   va_list arguments;
   va_start(arguments, format);
-  vsnprintf(text, sizeof text, format, arguments);
+  append(table, format_text_from(format, arguments));
   va_end(arguments);
-  append(table, format_text("%s", text));
 }
 
 void text_table_number(text_table *table, double value, int digits) {
@@ -28,6 +25,16 @@ void text_table_number(text_table *table, double value, int digits) {
 
 void text_table_end_row(text_table *table) {
   append(table, NULL);
+}
+
+void text_table_add_row(text_table *table, ...) {
+  va_list cells;
+  va_start(cells, table);
+  for (const char *cell; (cell = va_arg(cells, const char *));) {
+    text_table_add(table, "%s", cell);
+  }
+  va_end(cells);
+  text_table_end_row(table);
 }
 
 int text_columns(const char *text) {

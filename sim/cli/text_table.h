@@ -16,6 +16,7 @@ void text_table_add(text_table *table, const char *format, ...)
 // `digits` significant ones, or a dash for NAN.
 void text_table_number(text_table *table, double value, int digits);
 void text_table_end_row(text_table *table);
+void text_table_add_row(text_table *table, ...) __attribute__((sentinel)); // cells, up to a NULL
 
 // The first `left` columns are aligned to the left, as is any that has no heading. Frees the table.
 void text_table_print(text_table *table, size_t left);

@@ -180,12 +180,3 @@ bool engine_finish(engine *e, bool complete, fault *error) {
   const script *code = &e->run->script;
   return complete && code->finish(code->context, &e->host, result, error);
 }
-
-bool engine_run(const prepared_run *run, const run_observer *observer, run_result *result,
-                fault *error) {
-  engine *e = engine_open(run, observer, result);
-  bool ok = engine_start(e, error) && engine_play(e, INFINITY, error);
-  ok = engine_finish(e, ok, error);
-  engine_close(e);
-  return ok;
-}

@@ -45,8 +45,4 @@ bool engine_play(engine *e, double until, fault *error);
 // Fills the result up to the moment reached. Only a `complete` run is judged, and can return true.
 bool engine_finish(engine *e, bool complete, fault *error);
 
-// All of the above, with the scenario's own script.
-bool engine_run(const prepared_run *run, const run_observer *observer, run_result *result,
-                fault *error);
-
 #endif

@@ -86,9 +86,9 @@ static json_t *settings_of(const run_request *request, const source_list *source
   json_t *assignments = json_array();
   uint64_t hash = mixed(0xcbf29ce484222325U ^ request->seed,
                         request->draw ? "drawn " PTCSIM_VERSION : PTCSIM_VERSION);
-  for (size_t k = 0; k < request->assignment_count; k++) {
-    json_array_append_new(assignments, json_string(request->assignments[k]));
-    hash = mixed(hash, request->assignments[k]);
+  for (size_t k = 0; k < request->assignments.count; k++) {
+    json_array_append_new(assignments, json_string(request->assignments.items[k]));
+    hash = mixed(hash, request->assignments.items[k]);
   }
   for (size_t k = 0; k < sources->count; k++) {
     hash = mixed(hash, sources->files[k].text);
@@ -150,12 +150,25 @@ static bool write_archive(const run_request *request, const fmu_robot *robot, do
   return ok;
 }
 
-bool fmu_pack(const run_request *request, const loaded_scenario *loaded, const char *output,
-              const text_list *inputs, fault *error) {
-  fmu_robot robot;
+bool fmu_pack(const run_request *request, const char *output, warning_list *warnings,
+              fault *error) {
+  run_request lenient = *request;
+  lenient.allow_plugin = true; // so that it is refused for the right reason; none is ever loaded
+  text_list inputs = {0};
+  loaded_scenario *loaded = scenario_load(&lenient, &inputs, error);
+  fmu_robot robot = {0};
   bool ok =
-      robot_open(&robot, request, error) &&
-      write_archive(request, &robot, loaded_run(loaded)->actual.duration, output, inputs, error);
+      loaded && (loaded_run(loaded)->nominal.controller.kind != CONTROLLER_PLUGIN ||
+                 bad_input(error, "%s: an FMU cannot hold a plugin; set another controller.kind",
+                           request->file));
+  if (ok) {
+    warnings_merge(warnings, &loaded_run(loaded)->warnings);
+    ok =
+        robot_open(&robot, request, error) &&
+        write_archive(request, &robot, loaded_run(loaded)->actual.duration, output, &inputs, error);
+  }
   robot_close(&robot);
+  loaded_free(loaded);
+  text_list_free(&inputs);
   return ok;
 }

@@ -4,8 +4,6 @@
 
 #include "lua/load.h"
 
-// `loaded` is the request's scenario.
-bool fmu_pack(const run_request *request, const loaded_scenario *loaded, const char *output,
-              const text_list *inputs, fault *error);
+bool fmu_pack(const run_request *request, const char *output, warning_list *warnings, fault *error);
 
 #endif

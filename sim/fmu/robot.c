@@ -14,16 +14,13 @@ static bool keep_signals(void *context, const signal_info *signals, size_t count
 }
 
 bool robot_open(fmu_robot *robot, const run_request *request, fault *error) {
-  const char **assignments = allocate(request->assignment_count + 1, sizeof *assignments);
   run_request endless = *request;
-  for (size_t k = 0; k < request->assignment_count; k++) {
-    assignments[k] = request->assignments[k];
-  }
-  assignments[endless.assignment_count++] = "duration=1e6"; // the importer says when to stop
-  endless.assignments = assignments;
+  endless.assignments = (text_list){0};
+  text_list_add_all(&endless.assignments, &request->assignments);
+  text_list_add(&endless.assignments, "duration=1e6"); // the importer says when to stop
   *robot =
       (fmu_robot){scenario_load(&endless, NULL, error), .observer = {robot, .begin = keep_signals}};
-  free(assignments);
+  text_list_free(&endless.assignments);
   if (!robot->loaded) {
     return false;
   }

@@ -18,7 +18,6 @@ static const double INTERRUPT_PERIOD = 0.05; // s between questions to the host
 struct ptcsim_simulation {
   session job;
   run_request request;
-  text_list assignments;
   char *file, *trace; // absolute, since the host may change its working folder
   pid_t opener;
   interrupt_source host;
@@ -26,7 +25,6 @@ struct ptcsim_simulation {
   bool interrupted;
   bool busy; // the host's callback may call back in
   bool out_of_memory;
-  fault stop; // why the engine cannot go on, if it cannot
   fault error;
   char *summary;
 };
@@ -81,31 +79,24 @@ static ptcsim_status perform(hosted_work *work, call *arguments) {
   return ok ? PTCSIM_OK : self->error.status == STATUS_BAD_INPUT ? PTCSIM_BAD_INPUT : PTCSIM_FAILED;
 }
 
-static bool halt(ptcsim_simulation *self, const fault *error) {
-  self->stop = *error;
-  return false;
-}
-
 static bool open_simulation(void *context, fault *error) {
   const call *given = context;
   ptcsim_simulation *self = given->self;
   const ptcsim_options *options = given->options;
   for (size_t k = 0; options->set && options->set[k]; k++) {
-    text_list_add(&self->assignments, "%s", options->set[k]);
+    text_list_add(&self->request.assignments, "%s", options->set[k]);
   }
   self->file = path_absolute(given->name ? given->name : "");
   self->trace = options->trace ? path_absolute(options->trace) : NULL;
   self->opener = getpid();
   self->request = (run_request){.file = self->file,
-                                .assignments = self->assignments.items,
-                                .assignment_count = self->assignments.count,
+                                .assignments = self->request.assignments,
                                 .seed = options->seed,
                                 .draw = options->draw,
                                 .allow_plugin = options->allow_plugin,
                                 .driven = !options->own_script};
   self->job = (session){&self->request, .trace_path = self->trace};
-  return (session_open(&self->job, error) && engine_start(self->job.machine, error)) ||
-         halt(self, error);
+  return session_open(&self->job, error);
 }
 
 ptcsim_status ptcsim_open(const char *file, const ptcsim_options *options,
@@ -125,8 +116,8 @@ void ptcsim_on_interrupt(ptcsim_simulation *simulation, bool (*is_requested)(voi
 
 static bool may_act(const call *given, fault *error) {
   const ptcsim_simulation *self = given->self;
-  if (self->stop.status) {
-    *error = self->stop;
+  if (self->job.stop.status) {
+    *error = self->job.stop;
     return false;
   }
   if (!self->job.machine || !self->request.driven) {
@@ -160,7 +151,11 @@ static bool advance(void *context, fault *error) {
     return bad_input(error, "the run has reached its duration of %g s; set a longer one",
                      ptcsim_time(given->self));
   }
-  return engine_wait(machine, given->value.number, error) || halt(given->self, error);
+  if (engine_wait(machine, given->value.number, error)) {
+    return true;
+  }
+  given->self->job.stop = *error;
+  return false;
 }
 
 ptcsim_status ptcsim_wait(ptcsim_simulation *simulation, double seconds) {
@@ -213,17 +208,13 @@ double ptcsim_time(const ptcsim_simulation *simulation) {
 
 static bool finish(void *context, fault *error) {
   ptcsim_simulation *self = ((call *)context)->self;
-  engine *machine = self->job.machine;
-  if (!machine) {
-    *error = self->stop;
-    return !self->stop.status;
+  if (!self->job.machine) {
+    *error = self->job.stop;
+    return !error->status;
   }
   self->next_question = 0; // so that a host can end the run where it stands
-  bool complete = !self->stop.status && session_may_continue(&self->job, &self->stop) &&
-                  (self->request.driven ? engine_wait(machine, INFINITY, &self->stop)
-                                        : engine_play(machine, INFINITY, &self->stop));
-  bool ok = session_finish(&self->job, complete ? NULL : &self->stop, error);
-  self->stop = ok ? (fault){0} : *error;
+  bool ok = session_finish(&self->job, error);
+  self->job.stop = ok ? (fault){0} : *error;
   if (self->job.has_result) {
     json_t *summary = summary_json(&self->job.result);
     self->summary = json_dumps(summary, JSON_COMPACT);
@@ -248,7 +239,7 @@ static bool release(void *context, fault *error) {
   (void)error;
   ptcsim_simulation *self = ((call *)context)->self;
   session_close(&self->job);
-  text_list_free(&self->assignments);
+  text_list_free(&self->request.assignments);
   free(self->file);
   free(self->trace);
   free(self->summary);

@@ -3,8 +3,9 @@
 #define SIM_MODEL_REQUEST_H
 
 #include <stdbool.h>
-#include <stddef.h>
 #include <stdint.h>
+
+#include "sim/base/text_list.h"
 
 // A file that a scenario is made from.
 typedef struct {
@@ -19,17 +20,23 @@ typedef struct {
   size_t count;
 } source_list;
 
+const source_file *sources_find(const source_list *list, const char *name); // NULL if it is absent
+
+// Appends a copy of `file`, unless the list has one of that name. Returns the list's own.
+const source_file *sources_add(source_list *list, const source_file *file);
+void sources_add_all(source_list *list, const source_list *more);
+void sources_free(source_list *list);
+
 typedef struct {
-  const char *file;               // the scenario's path, as the user gave it
-  const source_list *sources;     // if not NULL, every file comes from here and none from disk
-  const char *const *assignments; // "PATH=VALUE", applied in order
-  size_t assignment_count;
-  uint64_t seed;             // of sensor noise, math.random and the tolerance draws
-  bool draw;                 // draw each toleranced value; otherwise all are nominal
-  bool disk_fallback;        // a file that `sources` lacks is read from disk after all
-  bool allow_plugin;         // the user lets the scenario load native code
-  const char *plugin_folder; // if not NULL, looked in before the scenario's; empty, or ends in "/"
-  bool driven;               // another program takes the script's place
+  const char *file;           // the scenario's path, as the user gave it
+  const source_list *sources; // if not NULL, every file comes from here and none from disk
+  text_list assignments;      // "PATH=VALUE", applied in order; the request does not own them
+  uint64_t seed;              // of sensor noise, math.random and the tolerance draws
+  bool draw;                  // draw each toleranced value; otherwise all are nominal
+  bool disk_fallback;         // a file that `sources` lacks is read from disk after all
+  bool allow_plugin;          // the user lets the scenario load native code
+  const char *plugin_folder;  // if not NULL, looked in before the scenario's; empty, or ends in "/"
+  bool driven;                // another program takes the script's place
 } run_request;
 
 #endif

@@ -33,8 +33,8 @@ void inputs_put(store *file, const char *group, const run_request *request,
   }
   store_put_texts(file, member(group, "files").text, names, sources->count);
   free(names);
-  store_put_texts(file, member(group, "assignments").text, request->assignments,
-                  request->assignment_count);
+  store_put_texts(file, member(group, "assignments").text, request->assignments.items,
+                  request->assignments.count);
   store_put_whole(file, member(group, "seed").text, request->seed);
   store_put_whole(file, member(group, "draw").text, request->draw);
   if (request->driven) {
@@ -60,12 +60,10 @@ static source_list *get_sources(store *file, const char *group) {
 
 stored_inputs inputs_get(store *file, const char *group) {
   stored_inputs inputs = {.sources = get_sources(file, group)};
-  inputs.assignments = store_get_all_texts(file, member(group, "assignments").text);
   inputs.request = (run_request){
       .file = inputs.sources->count ? inputs.sources->files[0].name : "",
       .sources = inputs.sources,
-      .assignments = inputs.assignments.items,
-      .assignment_count = inputs.assignments.count,
+      .assignments = store_get_all_texts(file, member(group, "assignments").text),
   };
   inputs.request.seed = store_get_whole(file, member(group, "seed").text);
   inputs.request.draw = store_get_whole(file, member(group, "draw").text) != 0;
@@ -74,13 +72,9 @@ stored_inputs inputs_get(store *file, const char *group) {
 
 void inputs_free(stored_inputs *inputs) {
   if (inputs->sources) {
-    for (size_t k = 0; k < inputs->sources->count; k++) {
-      free(inputs->sources->files[k].name);
-      free(inputs->sources->files[k].text);
-    }
-    free(inputs->sources->files);
+    sources_free(inputs->sources);
     free(inputs->sources);
   }
-  text_list_free(&inputs->assignments);
+  text_list_free(&inputs->request.assignments);
   *inputs = (stored_inputs){0};
 }

@@ -14,7 +14,6 @@ void inputs_put(store *file, const char *group, const run_request *request,
 typedef struct {
   run_request request; // allow_plugin is false: that is for the command line to say
   source_list *sources;
-  text_list assignments;
 } stored_inputs;
 
 // Release the result with inputs_free, even if the store has failed.

@@ -68,6 +68,10 @@ hid_t store_access_list(void) {
   return list;
 }
 
+const char *store_path(const store *file) {
+  return file->path;
+}
+
 const char *store_libraries(void) {
   return PTCSIM_LIBRARIES;
 }

@@ -60,6 +60,7 @@ bool store_recognises(const char *path); // as an ordinary file that begins as H
 store *store_open(const char *path, unsigned formats, fault *error);
 bool store_close(store *file, fault *error);
 store_format store_format_of(const store *file);
+const char *store_path(const store *file); // as it was opened
 
 // Fails the store because what it holds at `path` makes no sense.
 void store_reject(store *file, const char *path);

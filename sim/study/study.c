@@ -7,7 +7,6 @@
 #include "sim/base/memory.h"
 #include "sim/base/outfile.h"
 #include "sim/base/random.h"
-#include "sim/study/execution/job.h"
 
 char *study_file_path(const study_scenario *target, const char *name) {
   int folder_length = name[0] == '/' ? 0 : path_folder_length(target->file);
@@ -16,7 +15,7 @@ char *study_file_path(const study_scenario *target, const char *name) {
 
 void study_free(study *subject) {
   for (size_t k = 0; k < subject->scenario_count; k++) {
-    sources_release(&subject->scenarios[k].sources);
+    sources_free(&subject->scenarios[k].sources);
   }
   for (size_t k = 0; k < subject->axis_count; k++) {
     axis_free(&subject->axes[k]);
@@ -112,23 +111,21 @@ static void add_assignment(text_list *list, const axis *varied, double value) {
   free(text);
 }
 
-run_request plan_request(const study *subject, const run_plan *plan, text_list *storage) {
-  *storage = (text_list){0};
-  if (subject->scenarios[plan->scenario].needs_fine_accuracy &&
-      !subject->scenarios[plan->scenario].states_accuracy) {
-    text_list_add(storage, "accuracy=10");
+run_request plan_request(const study *subject, const run_plan *plan) {
+  text_list assignments = {0};
+  if (subject->needs_fine_accuracy && !subject->scenarios[plan->scenario].states_accuracy) {
+    text_list_add(&assignments, "accuracy=10");
   }
-  text_list_add_all(storage, subject->assignments, subject->assignment_count);
+  text_list_add_all(&assignments, &subject->assignments);
   for (size_t k = 0; k < subject->axis_count && !plan->chosen.own; k++) {
-    add_assignment(storage, &subject->axes[k], plan->chosen.values[k]);
+    add_assignment(&assignments, &subject->axes[k], plan->chosen.values[k]);
   }
-  assignments_add_solver(storage, plan_solver(subject, plan));
+  assignments_add_solver(&assignments, plan_solver(subject, plan));
   const study_scenario *target = &subject->scenarios[plan->scenario];
   return (run_request){
       .file = target->file,
       .sources = target->sources.count ? &target->sources : NULL,
-      .assignments = storage->items,
-      .assignment_count = storage->count,
+      .assignments = assignments,
       .seed = plan_seed(subject, plan),
       .draw = plan->draw,
       .disk_fallback = true,

@@ -5,7 +5,6 @@
 #include "sim/base/text_list.h"
 #include "sim/model/request.h"
 #include "sim/study/axis.h"
-#include "sim/study/execution/packet.h"
 #include "sim/study/outcome.h"
 
 enum { MOST_SCENARIOS = 256 };
@@ -26,10 +25,8 @@ typedef struct {
   solver_choice solver; // outside STAGE_CONFIRM
   bool states_cvode;    // so a confirmation would add nothing
   bool states_accuracy;
-  bool needs_fine_accuracy; // its runs are differenced, so they need more accuracy than it has by
-                            // default
-  size_t measured;          // columns of its log
-  double own[MOST_AXES];    // the scenario's own value on each axis, as axis_find gives it
+  size_t measured;       // columns of its log
+  double own[MOST_AXES]; // the scenario's own value on each axis, as axis_find gives it
 } study_scenario;
 
 // A new string: where the file that the scenario calls `name` lies.
@@ -42,11 +39,11 @@ typedef struct {
   const char *units[MOST_AXES]; // static, or NULL if unknown
   bool several[MOST_AXES];      // the path matches more than one value in a scenario
   size_t axis_count;
-  const char *const *assignments; // from --set
-  size_t assignment_count;
+  text_list assignments; // from --set; the study does not own them
   uint64_t seed;
   bool allow_plugin;
-  uint64_t code_identity; // changes when the program or a plugin does
+  bool needs_fine_accuracy; // it takes differences between runs, as a calibration does
+  uint64_t code_identity;   // changes when the program or a plugin does
 
   // Learnt from the runs.
   text_list inputs; // the paths of the files that were read, which no output may replace
@@ -85,22 +82,14 @@ typedef struct {
   size_t round; // runs of one round do not wait for each other; the runner sets it
 } run_plan;
 
-typedef struct {
-  run_plan plan;
-  run_outcome outcome;
-  status cause;       // the exit status that the run alone would have given
-  const char *reason; // empty if the run is done
-  packet extra;       // as in run_details; it lasts only as long as `reason`
-} run_row;
-
 // A draw's seed is below 2^53, so that it survives a trip through a float64.
 uint64_t plan_seed(const study *subject, const run_plan *plan);
 solver_choice plan_solver(const study *subject, const run_plan *plan);
 
 void assignments_add_solver(text_list *list, solver_choice solver);
 
-// The request points into `subject` and `storage`, which the caller releases.
-run_request plan_request(const study *subject, const run_plan *plan, text_list *storage);
+// The request points into `subject`, but for its assignments, which the caller frees.
+run_request plan_request(const study *subject, const run_plan *plan);
 
 // A new string such as "controller.engage=3 controller.release=8".
 char *setting_text(const study *subject, const setting *chosen);

@@ -18,10 +18,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   char *text = input_text(data, size);
   const char *declared = strtok(text, "\n");
   const char *lines[MOST_ASSIGNMENTS];
-  run_request request = {.assignments = lines};
+  run_request request = {.assignments.items = lines};
   for (char *line = NULL;
-       request.assignment_count < MOST_ASSIGNMENTS && (line = strtok(NULL, "\n"));) {
-    lines[request.assignment_count++] = line;
+       request.assignments.count < MOST_ASSIGNMENTS && (line = strtok(NULL, "\n"));) {
+    lines[request.assignments.count++] = line;
   }
   char *source = format_text(robot, declared ? declared : "");
   exercise_scenario(source, strlen(source), request);

@@ -18,10 +18,10 @@ static const char robot[] =
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   char *text = input_text(data, size);
   const char *lines[MOST_ASSIGNMENTS];
-  run_request request = {.assignments = lines};
-  for (char *line = strtok(text, "\n"); line && request.assignment_count < MOST_ASSIGNMENTS;
+  run_request request = {.assignments.items = lines};
+  for (char *line = strtok(text, "\n"); line && request.assignments.count < MOST_ASSIGNMENTS;
        line = strtok(NULL, "\n")) {
-    lines[request.assignment_count++] = line;
+    lines[request.assignments.count++] = line;
   }
   exercise_scenario(robot, sizeof robot - 1, request);
   free(text);

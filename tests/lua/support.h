@@ -10,8 +10,8 @@
 
 // A list for `request.assignments`, as in `(run_request){SET("duration=2")}`.
 #define SET(...)                                                                                   \
-  .assignments = (const char *[]){__VA_ARGS__},                                                    \
-  .assignment_count = sizeof((const char *[]){__VA_ARGS__}) / sizeof(const char *)
+  .assignments = {(const char *[]){__VA_ARGS__},                                                   \
+                  sizeof((const char *[]){__VA_ARGS__}) / sizeof(const char *)}
 
 #define assert_contains(text, part)                                                                \
   ck_assert_msg(strstr((text), (part)), "\"%s\" lacks \"%s\"", (text), (part))

@@ -121,6 +121,7 @@ START_TEST(loading_is_limited_too) {
 START_TEST(an_interrupt_ends_a_busy_script) {
   loaded_scenario *loaded =
       must_load("s.script = function() while true do end end", (run_request){0});
+  interrupt_allow();
   interrupt_catch();
   raise(SIGINT);
   stand_in engine = {0};

@@ -32,8 +32,7 @@ START_TEST(a_request_comes_back_without_its_folder) {
   source_file files[] = {
       {"teams/a/match.lua", "return {}", 9}, {"lib/empty.lua", "", 0}, {"log.csv", "a\0b", 3}};
   const char *assignments[] = {"ambient=40", "params.note=\xC3\xA9"};
-  run_request request = {
-      .assignments = assignments, .assignment_count = 2, .seed = UINT64_MAX, .draw = true};
+  run_request request = {.assignments = {assignments, 2}, .seed = UINT64_MAX, .draw = true};
   store *file = store_create(path, STORE_SWEEP, &no_inputs, &error);
   inputs_put(file, "a/b", &request, &(source_list){files, 3});
 
@@ -43,8 +42,8 @@ START_TEST(a_request_comes_back_without_its_folder) {
   ck_assert_str_eq(inputs.request.file, "match.lua");
   ck_assert_uint_eq(inputs.request.seed, UINT64_MAX);
   ck_assert(inputs.request.draw);
-  ck_assert_uint_eq(inputs.request.assignment_count, 2);
-  ck_assert_str_eq(inputs.request.assignments[1], assignments[1]);
+  ck_assert_uint_eq(inputs.request.assignments.count, 2);
+  ck_assert_str_eq(inputs.request.assignments.items[1], assignments[1]);
   ck_assert_uint_eq(inputs.sources->count, 3);
   ck_assert_str_eq(inputs.sources->files[1].name, "lib/empty.lua");
   for (size_t k = 0; k < 3; k++) {

@@ -27,8 +27,8 @@ study formula_study(size_t scenario_count, axis_use use, const char *const *vary
 
 const char *assigned(const run_request *request, const char *path) {
   size_t length = strlen(path);
-  for (size_t k = request->assignment_count; k-- > 0;) {
-    const char *text = request->assignments[k];
+  for (size_t k = request->assignments.count; k-- > 0;) {
+    const char *text = request->assignments.items[k];
     if (strncmp(text, path, length) == 0 && text[length] == '=') {
       return text + length + 1;
     }

@@ -29,8 +29,8 @@ static sweep_result sweep_with(study subject, run_function run, size_t jobs, siz
   fault error;
   sweep_result result;
   executor *team = executor_create(jobs, run, &error);
-  ck_assert_msg(sweep_run(&subject, samples, output, team, (study_watcher){0}, &result, &error),
-                "%s", error.message);
+  ck_assert_msg(sweep_run(&(study_context){&subject, team, output}, samples, &result, &error), "%s",
+                error.message);
   executor_free(team);
   study_free(&subject);
   sweep_result_free(&result); // only its rows by scenario
@@ -180,8 +180,7 @@ START_TEST(a_journal_is_not_resumed_after_any_change) {
   study subject = line_of(_i == AXIS ? "x=2:11:1" : "x=1:10:1");
   subject.seed = _i == SEED;
   subject.code_identity = _i == PROGRAM;
-  subject.assignments = (const char *[]){"y=1"};
-  subject.assignment_count = _i == ASSIGNMENT;
+  subject.assignments = (text_list){(const char *[]){"y=1"}, _i == ASSIGNMENT};
   subject.scenarios[0].sources.files[0].text[0] = _i == SOURCE ? 'R' : 'r';
   write_text("late.csv", "w", _i == LATE_FILE ? "2" : "1");
   sweep_with(subject, eventful, 1, _i == SAMPLES, "s.h5");
@@ -192,26 +191,28 @@ END_TEST
 START_TEST(a_row_gives_back_its_request) {
   write_text("late.csv", "w", "1");
   study subject = formula_study(2, AXIS_GRID, (const char *[]){"x=0.1,0.3", "m.*.k=on,off", NULL});
-  subject.assignments = (const char *[]){"y=2"};
-  subject.assignment_count = 1;
+  subject.assignments = (text_list){(const char *[]){"y=2"}, 1};
   sweep_with(subject, eventful, 2, 3, "s.h5");
 
   fault error;
-  sweep_replay *replay = sweep_replay_open("s.h5", 23, &error);
-  ck_assert_msg(replay, "%s", error.message);
-  const run_request *request = &replay->request;
+  store *file = store_open("s.h5", STORE_SWEEP, &error);
+  stored_inputs inputs = {0};
+  run_outcome stored;
+  ck_assert_msg(file && sweep_read_run(file, 23, &inputs, &stored, &error), "%s", error.message);
+  const run_request *request = &inputs.request;
   ck_assert_str_eq(request->file, "b.lua");
   ck_assert_str_eq(request->sources->files[1].name, "late.csv");
   ck_assert_str_eq(assigned(request, "m.*.k"), "off");
   ck_assert_str_eq(assigned(request, "solver"), "fast");
   run_result again = {.complete = true, .first_trip_time = NAN, .score = 0.3 + 2 + 100};
-  ck_assert(!outcome_matches(&replay->stored, &again));
+  ck_assert(!outcome_matches(&stored, &again));
   again.margin = 4 - 0.3 - weakness(request);
-  ck_assert(outcome_matches(&replay->stored, &again));
-  sweep_replay_free(replay);
+  ck_assert(outcome_matches(&stored, &again));
+  inputs_free(&inputs);
 
-  ck_assert_ptr_null(sweep_replay_open("s.h5", 24, &error));
+  ck_assert(!sweep_read_run(file, 24, &inputs, &stored, &error));
   ck_assert_str_eq(error.message, "s.h5 has no row 24: its 24 rows count from 0");
+  ck_assert(store_close(file, &error));
 }
 END_TEST
 

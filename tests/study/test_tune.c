@@ -19,8 +19,8 @@ static tune_result tune_with(run_function run, size_t scenarios, size_t jobs, co
   fault error;
   tune_result result;
   executor *team = executor_create(jobs, run, &error);
-  ck_assert_msg(tune_run(&subject, &OPTIONS, output, team, (study_watcher){0}, &result, &error),
-                "%s", error.message);
+  ck_assert_msg(tune_run(&(study_context){&subject, team, output}, &OPTIONS, &result, &error), "%s",
+                error.message);
   executor_free(team);
   study_free(&subject);
   return result;

@@ -79,22 +79,22 @@ static bool restart(void *context, fault *error) {
   unit *self = ((call *)context)->self;
   robot_close(&self->robot);
   const json_t *list = json_object_get(self->settings, "set");
-  const char **assignments = allocate(json_array_size(list), sizeof *assignments);
+  text_list assignments = {0};
   for (size_t k = 0; k < json_array_size(list); k++) {
     const char *text = json_string_value(json_array_get(list, k));
-    assignments[k] = text ? text : "";
+    text_list_add(&assignments, "%s", text ? text : "");
   }
   char *file = format_text("%s/%s", self->folder, setting(self, "scenario"));
   const run_request request = {.file = file,
                                .assignments = assignments,
-                               .assignment_count = json_array_size(list),
+
                                .seed = strtoull(setting(self, "seed"), NULL, 10),
                                .draw = json_is_true(json_object_get(self->settings, "draw"))};
   self->stopped = !robot_open(&self->robot, &request, error);
   self->warnings_told = 0;
   self->start = 0;
   free(file);
-  free(assignments);
+  text_list_free(&assignments);
   return !self->stopped;
 }
 

@@ -9,6 +9,7 @@
 #include <string.h>
 
 #include "sim/base/memory.h"
+#include "sim/base/outfile.h"
 #include "sim/study/lattice.h"
 
 enum { STARTS_PER_VALUE = 4, MOST_PASSES = 4, MOST_STEPS = 40 };
@@ -20,6 +21,7 @@ static const double SAME_SCALE = 0.1;   // a change of scale for which another p
 static const double INSIDE = 0.01;      // of the range: a start on a bound could not leave it
 static const double ON_BOUND = 0.002;   // of the range
 static const double MUCH_WORSE = 1.1;   // times the cost
+static const double POOR_FIT = 0.2;     // RMS error, as a share of the signal's range
 static const double FIRST_SCALE = 0.05; // of a column's range
 
 typedef struct {
@@ -284,11 +286,50 @@ static void fit_and_judge(fitting *fit) {
   free(slopes);
 }
 
-bool calibrate_run(study *subject, executor *team, study_watcher watcher, calibration *result,
-                   fault *error) {
-  *result = (calibration){0};
-  fitting fit = {subject, runner_open(subject, "calibrate", NULL, team, watcher, error), result,
-                 .ok = true, .error = error};
+static bool check_study(const study *subject, fault *error) {
+  for (size_t k = 0; k < subject->axis_count; k++) {
+    if (axis_is_list(&subject->axes[k])) {
+      return bad_input(error, "--vary %s needs a range, LOW:HIGH", subject->axes[k].path);
+    }
+  }
+  for (size_t k = 0; k < subject->scenario_count; k++) {
+    if (!subject->scenarios[k].measured) {
+      return bad_input(error, "%s has no log.measured, so there is nothing to fit",
+                       subject->scenarios[k].file);
+    }
+  }
+  return true;
+}
+
+static void warn_of_poor_fit(study *subject, const calibration *result) {
+  if (result->leans_on_undetermined) {
+    warnings_add(
+        &subject->warnings,
+        "the errors shown need the undetermined values, which a calibration file leaves out; "
+        "measure one of them, put it in the scenario, and calibrate the rest");
+  }
+  if (result->avoided.status) {
+    warnings_add(&subject->warnings, "part of the ranges could not be tried: %.400s",
+                 result->avoided.message);
+  }
+  for (size_t k = 0; k < result->after.count; k++) {
+    const log_errors *column = &result->after.columns[k].errors;
+    double worst = fmax(column->fit.fitted_rms, column->fit.held_back_rms);
+    if (worst > POOR_FIT * column->fit.range && worst > 3 * column->noise) {
+      warnings_add(
+          &subject->warnings,
+          "%s still follows the log poorly, so the values may only make up for something else: "
+          "check its column's scale and sign, and the scenario",
+          column->fit.signal);
+    }
+  }
+}
+
+static bool fit_values(const study_context *context, calibration *result, fault *error) {
+  // Its rounds are too small to be worth resuming, so the journal is given no output.
+  const study_context unnamed = {context->subject, context->team, .watcher = context->watcher};
+  fitting fit = {context->subject, runner_open(&unnamed, "calibrate", error), result, .ok = true,
+                 .error = error};
   if (!fit.work) {
     return false;
   }
@@ -299,6 +340,28 @@ bool calibrate_run(study *subject, executor *team, study_watcher watcher, calibr
   runner_close(fit.work, fit.ok, error);
   free(fit.scales);
   return fit.ok;
+}
+
+bool calibrate_run(const study_context *context, calibration *result, fault *error) {
+  study *subject = context->subject;
+  subject->needs_fine_accuracy = true;
+  *result = (calibration){0};
+  outfile file;
+  if (!check_study(subject, error) ||
+      (context->output && !outfile_open(&file, context->output, &subject->inputs, error))) {
+    return false;
+  }
+  if (!fit_values(context, result, error)) {
+    if (context->output) {
+      outfile_discard(&file);
+    }
+    return false;
+  }
+  warn_of_poor_fit(subject, result);
+  if (context->output) {
+    calibration_write(file.stream, subject, result);
+  }
+  return !context->output || outfile_commit(&file, error);
 }
 
 void calibration_free(calibration *result) {

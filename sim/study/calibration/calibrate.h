@@ -2,6 +2,8 @@
 #ifndef SIM_STUDY_CALIBRATION_CALIBRATE_H
 #define SIM_STUDY_CALIBRATION_CALIBRATE_H
 
+#include <stdio.h>
+
 #include "sim/study/calibration/misfit.h"
 #include "sim/study/calibration/uncertainty.h"
 
@@ -17,9 +19,12 @@ typedef struct {
   fault avoided; // the first run that failed, if the fit could do without it
 } calibration;
 
-// The executor's run function must give log_errors. Release the result even on failure.
-bool calibrate_run(study *subject, executor *team, study_watcher watcher, calibration *result,
-                   fault *error);
+// The executor's run function must give log_errors. A fit that does not converge is a result, not a
+// failure. Release the result even on failure.
+bool calibrate_run(const study_context *context, calibration *result, fault *error);
 void calibration_free(calibration *result);
+
+// calibration_file.c. Writes the Lua file that a scenario's `calibration` names.
+void calibration_write(FILE *out, const study *subject, const calibration *result);
 
 #endif

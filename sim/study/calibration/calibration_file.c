@@ -1,4 +1,4 @@
-#include "sim/study/calibration/calibration_file.h"
+#include "sim/study/calibration/calibrate.h"
 
 #include <math.h>
 #include <string.h>

@@ -4,10 +4,10 @@
 #include "sim/study/execution/executor.h"
 
 #include <poll.h>
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "sim/base/interrupt.h"
 #include "sim/base/memory.h"
 #include "sim/study/execution/cluster.h"
 #include "sim/study/execution/workers.h"
@@ -121,9 +121,7 @@ static const packet *received_job(executor *team, packet *message) {
 }
 
 void executor_serve(executor *team) {
-  // A launcher signals every rank. The leader answers for all, so that it can say how to resume.
-  signal(SIGINT, SIG_IGN);
-  signal(SIGTERM, SIG_IGN);
+  interrupt_ignore(); // a launcher signals every rank, and only the leader can say how to resume
   packet message = {0};
   fault error;
   for (bool ok = true; ok;) {

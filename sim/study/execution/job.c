@@ -7,32 +7,6 @@
 #include "sim/base/memory.h"
 #include "sim/base/text.h"
 
-const source_file *sources_find(const source_list *list, const char *name) {
-  for (size_t k = 0; k < list->count; k++) {
-    if (strcmp(list->files[k].name, name) == 0) {
-      return &list->files[k];
-    }
-  }
-  return NULL;
-}
-
-void sources_add(source_list *list, const source_file *file) {
-  if (!sources_find(list, file->name)) {
-    list->files = reallocate(list->files, list->count + 1, sizeof *list->files);
-    list->files[list->count++] = (source_file){
-        format_text("%s", file->name), duplicate(file->text, file->size + 1, 1), file->size};
-  }
-}
-
-void sources_release(source_list *list) {
-  for (size_t k = 0; k < list->count; k++) {
-    free(list->files[k].name);
-    free(list->files[k].text);
-  }
-  free(list->files);
-  *list = (source_list){0};
-}
-
 void sources_pack(const source_list *list, packet *message) {
   packet_put_count(message, list->count);
   for (size_t k = 0; k < list->count; k++) {
@@ -64,10 +38,7 @@ size_t job_pack(uint64_t row, const run_request *request, packet *job) {
   packet_put_count(job, request->seed);
   packet_put_count(job, request->draw);
   packet_put_count(job, request->allow_plugin);
-  packet_put_count(job, request->assignment_count);
-  for (size_t k = 0; k < request->assignment_count; k++) {
-    packet_put_text(job, request->assignments[k]);
-  }
+  packet_put_texts(job, &request->assignments);
   size_t files_at = job->size;
   sources_pack(request->sources, job);
   return files_at;
@@ -83,10 +54,7 @@ static void pack_reply(const job_reply *answer, packet *reply) {
   packet_put_text(reply, answer->outcome.closest);
   const run_details *details = &answer->details;
   sources_pack(&details->read, reply);
-  packet_put_count(reply, details->inputs.count);
-  for (size_t k = 0; k < details->inputs.count; k++) {
-    packet_put_text(reply, details->inputs.items[k]);
-  }
+  packet_put_texts(reply, &details->inputs);
   packet_put_count(reply, details->warnings.count);
   for (size_t k = 0; k < details->warnings.count; k++) {
     packet_put_count(reply, details->warnings.items[k].no_effect);
@@ -106,9 +74,7 @@ job_reply job_unpack_reply(packet *reply) {
   snprintf(answer.outcome.closest, sizeof answer.outcome.closest, "%s", packet_get_text(reply));
   run_details *details = &answer.details;
   details->read = sources_unpack(reply);
-  for (uint64_t count = packet_get_count(reply); count > 0; count--) {
-    text_list_add(&details->inputs, "%s", packet_get_text(reply));
-  }
+  details->inputs = packet_get_texts(reply);
   for (uint64_t count = packet_get_count(reply); count > 0; count--) {
     bool no_effect = packet_get_count(reply);
     (no_effect ? warnings_add_unused : warnings_add)(&details->warnings, "%s",
@@ -149,13 +115,8 @@ void job_perform(run_function run, packet *job, packet *reply) {
   request.seed = packet_get_count(job);
   request.draw = packet_get_count(job);
   request.allow_plugin = packet_get_count(job);
-  request.assignment_count = packet_get_count(job);
-  const char **assignments = allocate(request.assignment_count, sizeof *assignments);
-  for (size_t k = 0; k < request.assignment_count; k++) {
-    assignments[k] = packet_get_text(job);
-  }
+  request.assignments = packet_get_texts(job);
   source_list carried = sources_unpack(job);
-  request.assignments = assignments;
   request.sources = &carried;
 
   fault error = {0};
@@ -174,13 +135,13 @@ void job_perform(run_function run, packet *job, packet *reply) {
     }
   }
   pack_reply(&answer, reply);
-  sources_release(&answer.details.read);
+  sources_free(&answer.details.read);
   text_list_free(&answer.details.inputs);
   warnings_free(&answer.details.warnings);
   packet_free(&answer.details.extra);
-  sources_release(&read);
+  sources_free(&read);
   free(carried.files);
-  free(assignments);
+  text_list_free(&request.assignments);
 }
 
 void job_fail(const char *reason, packet *job, packet *reply) {

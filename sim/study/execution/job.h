@@ -44,10 +44,6 @@ void job_reply_free(job_reply *answer);
 // The row that a job or a reply belongs to.
 uint64_t job_row(packet *message);
 
-// Appends a copy of `file`, unless the list has a file of that name.
-void sources_add(source_list *list, const source_file *file);
-const source_file *sources_find(const source_list *list, const char *name);
 void sources_pack(const source_list *list, packet *message);
-void sources_release(source_list *list);
 
 #endif

@@ -36,6 +36,13 @@ void packet_put_text(packet *message, const char *text) {
   packet_put(message, text, strlen(text) + 1);
 }
 
+void packet_put_texts(packet *message, const text_list *texts) {
+  packet_put_count(message, texts->count);
+  for (size_t k = 0; k < texts->count; k++) {
+    packet_put_text(message, texts->items[k]);
+  }
+}
+
 void packet_get(packet *message, void *bytes, size_t size) {
   if (size > message->size - message->cursor) {
     memset(bytes, 0, size);
@@ -59,6 +66,14 @@ char *packet_get_text(packet *message) {
   }
   message->cursor += (size_t)(end - text) + 1;
   return text;
+}
+
+text_list packet_get_texts(packet *message) {
+  text_list texts = {0};
+  for (uint64_t count = packet_get_count(message); count > 0; count--) {
+    text_list_add(&texts, "%s", packet_get_text(message));
+  }
+  return texts;
 }
 
 uint64_t packet_hash(const packet *message) {

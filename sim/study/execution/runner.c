@@ -19,7 +19,7 @@ enum { LEAD_PER_WORKER = 64 };
 struct runner {
   study *subject;
   executor *team;
-  study_watcher watcher;
+  progress_watcher watcher;
   journal *journal;
   char *journal_path; // NULL if the journal is nameless
   size_t resumed;     // runs that the journal held at the start
@@ -91,10 +91,7 @@ static void pack_identity(const study *subject, const char *purpose, packet *ide
   packet_put_text(identity, purpose);
   packet_put_count(identity, subject->seed);
   packet_put_count(identity, subject->allow_plugin);
-  packet_put_count(identity, subject->assignment_count);
-  for (size_t k = 0; k < subject->assignment_count; k++) {
-    packet_put_text(identity, subject->assignments[k]);
-  }
+  packet_put_texts(identity, &subject->assignments);
   packet_put_count(identity, subject->axis_count);
   for (size_t k = 0; k < subject->axis_count; k++) {
     pack_axis(&subject->axes[k], identity);
@@ -163,13 +160,12 @@ static bool place_journal(runner *work, const char *output, fault *error) {
   return true;
 }
 
-runner *runner_open(study *subject, const char *purpose, const char *output, executor *team,
-                    study_watcher watcher, fault *error) {
+runner *runner_open(const study_context *context, const char *purpose, fault *error) {
   runner *work = allocate(1, sizeof *work);
-  *work = (runner){.subject = subject, .team = team, .watcher = watcher};
-  work->window = LEAD_PER_WORKER * executor_size(team);
+  *work = (runner){context->subject, context->team, .watcher = context->watcher};
+  work->window = LEAD_PER_WORKER * executor_size(work->team);
   work->waiting = allocate(work->window, sizeof *work->waiting);
-  if (!output || place_journal(work, output, error)) {
+  if (!context->output || place_journal(work, context->output, error)) {
     work->journal = journal_open(work->journal_path, error);
   }
   if (!work->journal || !resume_or_restart(work, purpose, error)) {
@@ -246,12 +242,11 @@ static bool read_back(runner *work, fault *error) {
 
 static bool dispatch(runner *work, const run_batch *batch, size_t index, size_t row, fault *error) {
   run_plan plan = batch->plan(batch->context, index);
-  text_list storage;
-  run_request request = plan_request(work->subject, &plan, &storage);
+  run_request request = plan_request(work->subject, &plan);
   // A scenario's files only ever grow in number.
   shared_part files = {job_pack(row, &request, &work->message),
                        request.sources->count * MOST_SCENARIOS + plan.scenario};
-  text_list_free(&storage);
+  text_list_free(&request.assignments);
   return executor_give(work->team, &work->message, files, error);
 }
 

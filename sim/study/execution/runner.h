@@ -6,23 +6,33 @@
 #ifndef SIM_STUDY_EXECUTION_RUNNER_H
 #define SIM_STUDY_EXECUTION_RUNNER_H
 
+#include "sim/base/interrupt.h"
 #include "sim/study/execution/executor.h"
 #include "sim/study/study.h"
 
-// Who follows a study. Either call may be NULL.
+// What a sweep, a tuning or a calibration works with.
 typedef struct {
-  void *context;
-  void (*progress)(void *context, const char *task, double fraction);
-  void (*note)(void *context, const char *text); // one line of news
-} study_watcher;
+  study *subject;
+  executor *team;
+  const char *output; // the file to write, or NULL
+  progress_watcher watcher;
+} study_context;
+
+// A run that has been made.
+typedef struct {
+  run_plan plan;
+  run_outcome outcome;
+  status cause;       // the exit status that the run alone would have given
+  const char *reason; // empty if the run is done
+  packet extra;       // as in run_details; it lasts only as long as `reason`
+} run_row;
 
 typedef struct runner runner;
 
-// `purpose` holds every option that is not in `subject` and that decides which runs are made: a
-// journal is resumed only if all agree. `output` is the sweep file to come, or NULL for none, in
-// which case nothing can be resumed. Returns NULL on failure.
-runner *runner_open(study *subject, const char *purpose, const char *output, executor *team,
-                    study_watcher watcher, fault *error);
+// `purpose` spells out each option that decides which runs are made and is not in the study itself.
+// A journal is resumed only if all of that is unchanged. With no output, nothing can be resumed.
+// Returns NULL on failure.
+runner *runner_open(const study_context *context, const char *purpose, fault *error);
 
 // Unless `finished`, keeps the journal and adds to `error` how to resume.
 void runner_close(runner *work, bool finished, fault *error);

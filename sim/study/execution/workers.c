@@ -10,6 +10,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "sim/base/interrupt.h"
 #include "sim/base/memory.h"
 #include "sim/base/system.h"
 
@@ -66,9 +67,7 @@ static bool receive_packet(int socket, packet *message) {
 // The life of a worker. It ends with _exit, since exit would flush its parent's open files.
 static _Noreturn void serve(const workers *pool, pid_t parent, int socket) {
   system_die_with(parent);
-  // Signals meant for the whole process group are the parent's to answer.
-  signal(SIGINT, SIG_IGN);
-  signal(SIGTERM, SIG_IGN);
+  interrupt_ignore();
   signal(SIGHUP, SIG_IGN);
   dup2(STDERR_FILENO, STDOUT_FILENO); // what a plugin prints is not a result
   for (size_t k = 0; k < pool->count; k++) {

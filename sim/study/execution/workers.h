@@ -14,10 +14,10 @@ size_t workers_default_count(void);
 
 // Each process starts when it is first needed.
 workers *workers_create(size_t count, run_function run);
-void workers_free(workers *pool);
+void workers_free(workers *pool); // abandons the jobs in hand
 
-// Starts the first worker now. Otherwise each starts with its first job.
-bool workers_start(workers *pool, fault *error); // abandons the jobs in hand
+// Starts the first worker now, ahead of its first job.
+bool workers_start(workers *pool, fault *error);
 
 bool workers_have_room(const workers *pool);
 

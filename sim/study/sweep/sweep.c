@@ -167,8 +167,8 @@ static bool write_file(sweep *grid, const char *output, fault *error) {
   return sweep_writer_commit(grid->writer, best, error);
 }
 
-bool sweep_run(study *subject, size_t samples, const char *output, executor *team,
-               study_watcher watcher, sweep_result *result, fault *error) {
+bool sweep_run(const study_context *context, size_t samples, sweep_result *result, fault *error) {
+  const study *subject = context->subject;
   if (!check_size(subject, samples, error)) {
     return false;
   }
@@ -177,7 +177,7 @@ bool sweep_run(study *subject, size_t samples, const char *output, executor *tea
   sweep grid = {subject, samples, subject->scenario_count * (samples + !samples), .result = result,
                 .current = tally_start()};
   char *purpose = format_text("sweep %zu", samples);
-  grid.work = runner_open(subject, purpose, output, team, watcher, error);
+  grid.work = runner_open(context, purpose, error);
   free(purpose);
   if (!grid.work) {
     return false;
@@ -185,7 +185,7 @@ bool sweep_run(study *subject, size_t samples, const char *output, executor *tea
   run_batch all = {
       result->setting_count * grid.runs_per_setting, &grid, plan_run, take_run, "Sweeping", 0, 1};
   grid.by_scenario = allocate(subject->scenario_count, sizeof(tally));
-  bool ok = runner_perform(grid.work, &all, error) && write_file(&grid, output, error);
+  bool ok = runner_perform(grid.work, &all, error) && write_file(&grid, context->output, error);
   free(grid.by_scenario);
   runner_close(grid.work, ok, error);
   return ok;

@@ -35,7 +35,6 @@ setting sweep_setting(const study *subject, size_t index);
 bool sweep_prefers(const setting_summary *a, const setting_summary *b);
 
 // `samples` is 0 for nominal runs. A sweep of more than MOST_RUNS is refused.
-bool sweep_run(study *subject, size_t samples, const char *output, executor *team,
-               study_watcher watcher, sweep_result *result, fault *error);
+bool sweep_run(const study_context *context, size_t samples, sweep_result *result, fault *error);
 
 #endif

@@ -31,17 +31,10 @@ store *sweep_writer_store(sweep_writer *writer); // for further groups
 bool sweep_writer_commit(sweep_writer *writer, double best, fault *error);
 void sweep_writer_discard(sweep_writer *writer);
 
-// One stored run, ready to be made again from the file alone.
-typedef struct {
-  run_request request; // allow_plugin is false: that is for the command line to say
-  run_outcome stored;
-  stored_inputs inputs;  // what `request`
-  text_list assignments; // points into
-} sweep_replay;
-
-// Rows count from 0. Returns NULL on failure.
-sweep_replay *sweep_replay_open(const char *path, size_t row, fault *error);
-void sweep_replay_free(sweep_replay *replay);
+// Reads one run, counted from 0, so that it can be made again from the file alone. Release `inputs`
+// with inputs_free, even on failure.
+bool sweep_read_run(store *file, size_t row, stored_inputs *inputs, run_outcome *stored,
+                    fault *error);
 
 // The first row in which the best setting meets a scenario; SIZE_MAX if there is none.
 size_t sweep_best_row(store *file, size_t scenario_index);

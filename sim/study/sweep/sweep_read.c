@@ -1,4 +1,3 @@
-#include <math.h>
 #include <stdlib.h>
 
 #include "sim/base/memory.h"
@@ -32,9 +31,7 @@ static void add_assignment(text_list *list, store *file, const char *varied, siz
 }
 
 // In the order in which plan_request gave them.
-static void get_assignments(store *file, size_t row, sweep_replay *replay) {
-  text_list *list = &replay->assignments;
-  text_list_add_all(list, replay->inputs.assignments.items, replay->inputs.assignments.count);
+static void add_assignments(text_list *list, store *file, size_t row) {
   bool own = get_whole(file, "settings/own", get_whole(file, "runs/setting", row, MOST_RUNS), 1);
   text_list varied = store_get_all_texts(file, "inputs/varied");
   for (size_t k = 0; k < varied.count && !own; k++) {
@@ -44,45 +41,27 @@ static void get_assignments(store *file, size_t row, sweep_replay *replay) {
   assignments_add_solver(list, (solver_choice)get_whole(file, "runs/solver", row, USE_CVODE));
 }
 
-static sweep_replay *get_row(store *file, size_t row) {
-  sweep_replay *replay = allocate(1, sizeof *replay);
+bool sweep_read_run(store *file, size_t row, stored_inputs *inputs, run_outcome *stored,
+                    fault *error) {
+  const size_t rows = store_length(file, "runs/status");
+  if (row >= rows) {
+    return store_ok(file, error) && bad_input(error, "%s has no row %zu: its %zu rows count from 0",
+                                              store_path(file), row, rows);
+  }
   char *group = layout_scenario(get_whole(file, "runs/scenario", row, MOST_SCENARIOS));
-  replay->inputs = inputs_get(file, group);
+  *inputs = inputs_get(file, group);
   free(group);
-  get_assignments(file, row, replay);
+  add_assignments(&inputs->request.assignments, file, row);
+  inputs->request.seed = get_whole(file, "runs/seed", row, UINT64_MAX);
+  inputs->request.draw = get_whole(file, "runs/draw", row, 1);
 
-  replay->request = replay->inputs.request;
-  replay->request.assignments = replay->assignments.items;
-  replay->request.assignment_count = replay->assignments.count;
-  replay->request.seed = get_whole(file, "runs/seed", row, UINT64_MAX);
-  replay->request.draw = get_whole(file, "runs/draw", row, 1);
-
-  replay->stored.status = (run_status)get_whole(file, "runs/status", row, RUN_FAILED);
+  *stored = outcome_without_result((run_status)get_whole(file, "runs/status", row, RUN_FAILED));
   for (size_t k = 0; k < FIGURE_COUNT; k++) {
-    replay->stored.figures[k] = NAN;
     if (k < FIRST_LATER_FIGURE || store_has(file, FIGURE_COLUMNS[k].path)) {
-      store_get_numbers(file, FIGURE_COLUMNS[k].path, row, 1, &replay->stored.figures[k]);
+      store_get_numbers(file, FIGURE_COLUMNS[k].path, row, 1, &stored->figures[k]);
     }
   }
-  return replay;
-}
-
-sweep_replay *sweep_replay_open(const char *path, size_t row, fault *error) {
-  store *file = store_open(path, STORE_SWEEP, error);
-  if (!file) {
-    return NULL;
-  }
-  size_t rows = store_length(file, "runs/status");
-  sweep_replay *replay = row < rows ? get_row(file, row) : NULL;
-  if (!store_close(file, error)) {
-    sweep_replay_free(replay);
-    return NULL;
-  }
-  if (!replay) {
-    fault_set(error, STATUS_BAD_INPUT, "%s has no row %zu: its %zu rows count from 0", path, row,
-              rows);
-  }
-  return replay;
+  return store_ok(file, error);
 }
 
 size_t sweep_best_row(store *file, size_t scenario_index) {
@@ -99,12 +78,4 @@ size_t sweep_best_row(store *file, size_t scenario_index) {
   free(settings);
   free(scenarios);
   return row < rows ? row : SIZE_MAX;
-}
-
-void sweep_replay_free(sweep_replay *replay) {
-  if (replay) {
-    inputs_free(&replay->inputs);
-    text_list_free(&replay->assignments);
-    free(replay);
-  }
 }

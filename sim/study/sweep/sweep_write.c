@@ -132,9 +132,7 @@ static void put_warnings(store *file, const study *subject) {
 
 static void put_inputs(store *file, const study *subject) {
   const char *names[MOST_SCENARIOS];
-  run_request shared = {.assignments = subject->assignments,
-                        .assignment_count = subject->assignment_count,
-                        .seed = subject->seed};
+  run_request shared = {.assignments = subject->assignments, .seed = subject->seed};
   for (size_t k = 0; k < subject->scenario_count; k++) {
     names[k] = path_base(subject->scenarios[k].file);
     char *group = layout_scenario(k);
@@ -142,7 +140,8 @@ static void put_inputs(store *file, const study *subject) {
     free(group);
   }
   store_put_texts(file, "inputs/scenarios", names, subject->scenario_count);
-  store_put_texts(file, "inputs/assignments", subject->assignments, subject->assignment_count);
+  store_put_texts(file, "inputs/assignments", subject->assignments.items,
+                  subject->assignments.count);
   for (size_t k = 0; k < subject->axis_count; k++) {
     names[k] = subject->axes[k].path;
   }

@@ -268,21 +268,22 @@ static bool tune(tuning *job, const char *output, fault *error) {
   return !output || write_file(job, winner, output, error);
 }
 
-bool tune_run(study *subject, const tune_options *options, const char *output, executor *team,
-              study_watcher watcher, tune_result *result, fault *error) {
+bool tune_run(const study_context *context, const tune_options *options, tune_result *result,
+              fault *error) {
+  const study *subject = context->subject;
   if (!check_size(subject, options, error)) {
     return false;
   }
   char *purpose = format_text("tune %zu %zu %zu %a", options->samples, options->tries,
                               options->validations, options->margin);
-  runner *work = runner_open(subject, purpose, output, team, watcher, error);
+  runner *work = runner_open(context, purpose, error);
   free(purpose);
   if (!work) {
     return false;
   }
-  *result = (tune_result){.gain = {NAN, NAN}};
+  *result = (tune_result){*options, .gain = {NAN, NAN}};
   tuning job = {{subject, work, options->samples, .margin = options->margin}, options, result};
-  bool ok = tune(&job, output, error);
+  bool ok = tune(&job, context->output, error);
   candidates_free(&job.pool);
   runner_close(work, ok, error);
   return ok;

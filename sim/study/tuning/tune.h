@@ -29,6 +29,7 @@ typedef struct {
 } validation;
 
 typedef struct {
+  tune_options options; // as they were given
   bool found;           // a setting passed its validation
   setting_summary best; // that setting or, if there is none, the nearest to being safe
   setting_summary own;  // the scenarios as written, in the search and the screen
@@ -42,9 +43,9 @@ typedef struct {
   fault first_failure; // of a run; its status is STATUS_DONE if there was none
 } tune_result;
 
-// Finding no safe setting is a result, not a failure. `output` may be NULL. Options under which the
+// Finding no safe setting is a result, not a failure. Options under which the
 // study might exceed MOST_RUNS are refused.
-bool tune_run(study *subject, const tune_options *options, const char *output, executor *team,
-              study_watcher watcher, tune_result *result, fault *error);
+bool tune_run(const study_context *context, const tune_options *options, tune_result *result,
+              fault *error);
 
 #endif

@@ -1,59 +1,17 @@
-#include "sim/cli/study_scenarios.h"
-
+// What a study needs to know of its scenarios before it runs them.
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "lua/load.h"
+#include "sim/api/studies.h"
 #include "sim/base/random.h"
 #include "sim/base/system.h"
-#include "sim/engine/engine.h"
 #include "sim/model/schema.h"
 #include "sim/model/walk.h"
-#include "sim/study/calibration/log_errors.h"
-#include "sim/study/sweep/sweep.h"
 
 enum { MOST_PROBES = 200 }; // settings that a scenario may refuse before it is given up
-
-static void copy_sources(const loaded_scenario *loaded, source_list *copy) {
-  const source_list *sources = loaded_sources(loaded);
-  for (size_t k = 0; k < sources->count; k++) {
-    sources_add(copy, &sources->files[k]);
-  }
-}
-
-static run_outcome perform(const run_request *request, run_details *details, bool with_errors,
-                           fault *error) {
-  loaded_scenario *loaded = scenario_load(request, &details->inputs, error);
-  if (!loaded) {
-    return outcome_without_result(error->status == STATUS_BAD_INPUT ? RUN_INVALID : RUN_FAILED);
-  }
-  run_result result = {0};
-  run_outcome outcome = outcome_without_result(RUN_FAILED);
-  if (engine_run(loaded_run(loaded), NULL, &result, error)) {
-    outcome = outcome_of_result(&result);
-    warnings_merge(&details->warnings, &result.warnings);
-    for (; details->metric_count < result.metric_count; details->metric_count++) {
-      details->metrics[details->metric_count] = result.metrics[details->metric_count];
-    }
-    if (with_errors) {
-      log_errors_pack(&loaded_run(loaded)->log, &result, &details->extra);
-    }
-  }
-  copy_sources(loaded, &details->read);
-  result_free(&result);
-  loaded_free(loaded);
-  return outcome;
-}
-
-run_outcome study_run_scenario(const run_request *request, run_details *details, fault *error) {
-  return perform(request, details, false, error);
-}
-
-run_outcome study_run_against_log(const run_request *request, run_details *details, fault *error) {
-  return perform(request, details, true, error);
-}
 
 // Folds a file of native code into the study's identity. One that cannot be read adds nothing.
 static void identify_code(study *subject, const char *path) {
@@ -112,11 +70,9 @@ static void take_units(study *subject, const scenario *model) {
 }
 
 static loaded_scenario *load_setting(study *subject, size_t index, setting chosen, fault *error) {
-  text_list storage;
-  run_request request =
-      plan_request(subject, &(run_plan){.chosen = chosen, .scenario = index}, &storage);
+  run_request request = plan_request(subject, &(run_plan){.chosen = chosen, .scenario = index});
   loaded_scenario *loaded = scenario_load(&request, &subject->inputs, error);
-  text_list_free(&storage);
+  text_list_free(&request.assignments);
   return loaded;
 }
 
@@ -134,7 +90,7 @@ static void read_own_values(study *subject, size_t index, fault *problem) {
     subject->several[k] |= own.matches > 1;
   }
   if (loaded) {
-    copy_sources(loaded, &target->sources);
+    sources_add_all(&target->sources, loaded_sources(loaded));
     loaded_free(loaded);
   }
 }
@@ -176,7 +132,7 @@ static bool inspect_scenario(study *subject, size_t index, fault *error) {
   if (!loaded) {
     return false;
   }
-  copy_sources(loaded, &target->sources);
+  sources_add_all(&target->sources, loaded_sources(loaded));
   target->solver = loaded_states(loaded, "solver") ? USE_STATED_SOLVER : USE_FAST;
   target->states_cvode =
       target->solver == USE_STATED_SOLVER && loaded_run(loaded)->nominal.solver == SOLVER_CVODE;
@@ -190,7 +146,7 @@ static bool inspect_scenario(study *subject, size_t index, fault *error) {
   return true;
 }
 
-bool study_inspect_scenarios(study *subject, fault *error) {
+bool study_inspect(study *subject, fault *error) {
   char *program = system_program_path();
   identify_code(subject, program ? program : "");
   free(program);

@@ -1,12 +1,9 @@
-// A subcommand: its options, its help and its action, declared in one place.
-#ifndef SIM_CLI_COMMAND_H
-#define SIM_CLI_COMMAND_H
+// A subcommand: its options, its help and its action, declared in one place; and how its options
+// are read.
+#ifndef SIM_CLI_OPTIONS_H
+#define SIM_CLI_OPTIONS_H
 
-#include <stddef.h>
-#include <stdint.h>
-
-#include "sim/base/fault.h"
-#include "sim/base/text_list.h"
+#include "sim/api/studies.h"
 
 typedef struct {
   const char *name;  // without the dashes
@@ -55,5 +52,26 @@ bool cli_number(const cli_arguments *arguments, const char *name, double low, do
                 double *value, fault *error);
 bool cli_whole(const cli_arguments *arguments, const char *name, uint64_t low, uint64_t high,
                uint64_t *value, fault *error);
+
+// A new string: --output, or else the first operand's name with `extension`, in the working folder.
+char *cli_output(const cli_arguments *arguments, const char *extension);
+
+// The options that the commands for one run share, and those that the studies share.
+// clang-format off
+#define REQUEST_OPTIONS                                                             \
+  {"set", 0, "PATH=VALUE", "change a value in the scenario; may be repeated"},      \
+  {"seed", 0, "N", "seed of sensor noise, math.random and --draw (0)"},             \
+  {"draw", 0, NULL, "draw each part from its tolerances, instead of nominal"}
+#define STUDY_OPTIONS                                                                              \
+  {"jobs", 'j', "N", "runs at a time (all cores); under MPI, one on each rank"},                   \
+  {"set", 0, "PATH=VALUE", "change a value in every scenario; may be repeated"},                   \
+  {"seed", 0, "N", "chooses the draws (0)"},                                                       \
+  {"allow-plugin", 0, NULL, "let the scenarios load a native controller"},                         \
+  {"json", 0, NULL, "print the result as JSON"}
+// clang-format on
+
+// The operands are the scenarios. Each request points into the arguments.
+bool cli_request(const cli_arguments *arguments, run_request *request, fault *error);
+bool cli_study_request(const cli_arguments *arguments, study_request *request, fault *error);
 
 #endif

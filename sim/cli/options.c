@@ -1,4 +1,4 @@
-#include "sim/cli/command.h"
+#include "sim/cli/options.h"
 
 #include <errno.h>
 #include <getopt.h>
@@ -9,6 +9,7 @@
 
 #include "sim/base/memory.h"
 #include "sim/base/number.h"
+#include "sim/base/outfile.h"
 #include "sim/base/suggest.h"
 
 // What getopt_long returns for an operand, and for the first option's long form.
@@ -144,4 +145,32 @@ bool cli_whole(const cli_arguments *arguments, const char *name, uint64_t low, u
                      name, low, high, text);
   }
   return true;
+}
+
+char *cli_output(const cli_arguments *arguments, const char *extension) {
+  if (cli_flag(arguments, "output")) {
+    return format_text("%s", cli_text(arguments, "output"));
+  }
+  const char *name = path_base(arguments->operands.items[0]);
+  const char *dot = strrchr(name, '.');
+  size_t length = dot && dot != name ? (size_t)(dot - name) : strlen(name);
+  return format_text("%.*s%s", (int)length, name, extension);
+}
+
+bool cli_request(const cli_arguments *arguments, run_request *request, fault *error) {
+  *request = (run_request){.file = arguments->operands.items[0],
+                           .assignments = cli_all(arguments, "set"),
+                           .draw = cli_flag(arguments, "draw"),
+                           .allow_plugin = cli_flag(arguments, "allow-plugin")};
+  return cli_whole(arguments, "seed", 0, UINT64_MAX, &request->seed, error);
+}
+
+bool cli_study_request(const cli_arguments *arguments, study_request *request, fault *error) {
+  *request = (study_request){.files = arguments->operands,
+                             .vary = cli_all(arguments, "vary"),
+                             .assignments = cli_all(arguments, "set"),
+                             .allow_plugin = cli_flag(arguments, "allow-plugin"),
+                             .output = cli_text(arguments, "output")};
+  return cli_whole(arguments, "jobs", 1, MOST_WORKERS, &request->jobs, error) &&
+         cli_whole(arguments, "seed", 0, UINT64_MAX, &request->seed, error);
 }

@@ -1,0 +1,161 @@
+#include "sim/api/studies.h"
+
+#include "sim/api/session.h"
+#include "sim/base/memory.h"
+
+// Runs one scenario for a worker. `with_errors` adds its errors against its log.
+static run_outcome perform(const run_request *request, run_details *details, bool with_errors,
+                           fault *error) {
+  session job = {.request = request};
+  run_outcome outcome;
+  if (session_run(&job, error)) {
+    outcome = outcome_of_result(&job.result);
+    warnings_merge(&details->warnings, &job.result.warnings);
+    for (; details->metric_count < job.result.metric_count; details->metric_count++) {
+      details->metrics[details->metric_count] = job.result.metrics[details->metric_count];
+    }
+    if (with_errors) {
+      log_errors_pack(&loaded_run(job.loaded)->log, &job.result, &details->extra);
+    }
+  } else {
+    *error = job.stop;
+    bool refused = !job.loaded && error->status == STATUS_BAD_INPUT;
+    outcome = outcome_without_result(refused ? RUN_INVALID : RUN_FAILED);
+  }
+  if (job.loaded) {
+    sources_add_all(&details->read, loaded_sources(job.loaded));
+  }
+  text_list_add_all(&details->inputs, &job.inputs);
+  session_close(&job);
+  return outcome;
+}
+
+static run_outcome run_scenario(const run_request *request, run_details *details, fault *error) {
+  return perform(request, details, false, error);
+}
+
+static run_outcome run_against_log(const run_request *request, run_details *details, fault *error) {
+  return perform(request, details, true, error);
+}
+
+static bool read_study(const study_request *request, axis_use use, study *subject, fault *error) {
+  if (request->files.count > MOST_SCENARIOS) {
+    return bad_input(error, "that is %zu scenarios, and the limit is %d", request->files.count,
+                     MOST_SCENARIOS);
+  }
+  if (request->vary.count > MOST_AXES) {
+    return bad_input(error, "--vary is given %zu times, and the limit is %d", request->vary.count,
+                     MOST_AXES);
+  }
+  *subject = (study){allocate(request->files.count, sizeof(study_scenario)), request->files.count,
+                     .assignments = request->assignments, .seed = request->seed,
+                     .allow_plugin = request->allow_plugin};
+  for (size_t k = 0; k < request->files.count; k++) {
+    subject->scenarios[k].file = request->files.items[k];
+  }
+  for (size_t k = 0; k < request->vary.count; k++) {
+    if (!axis_parse(request->vary.items[k], use, &subject->axes[k], error)) {
+      return false;
+    }
+    subject->axis_count++;
+  }
+  return axes_check(subject->axes, subject->axis_count, error) && study_inspect(subject, error);
+}
+
+// What tells the three studies apart.
+typedef struct {
+  axis_use use;
+  run_function run;
+  bool (*conduct)(const study_context *context, const void *options, study_result *result,
+                  fault *error);
+} study_kind;
+
+static bool conduct(study_kind kind, const study_request *request, const void *options,
+                    study_result *result, fault *error) {
+  *result = (study_result){0};
+  executor *team =
+      executor_create(request->jobs ? request->jobs : workers_default_count(), kind.run, error);
+  if (!team) {
+    return false;
+  }
+  bool ok = true;
+  if (!executor_leads(team)) {
+    executor_serve(team);
+  } else if ((ok = read_study(request, kind.use, &result->subject, error))) {
+    interrupt_catch();
+    const study_context context = {&result->subject, team, request->output, request->watcher};
+    ok = kind.conduct(&context, options, result, error);
+  }
+  if (result->has_result) {
+    result->warnings = study_warnings(&result->subject);
+  }
+  executor_free(team);
+  return ok;
+}
+
+static bool judge_sweep(const sweep_result *result, fault *error) {
+  if (!result->runs.done && result->runs.failed) {
+    *error = result->first_failure;
+    fault_prefix(error, "no run finished");
+    return false;
+  }
+  if (!result->runs.done) {
+    return bad_input(error, "no run finished: every one is invalid");
+  }
+  return !result->runs.unmet || unmet(error, "%zu of %zu runs did not meet their expectations",
+                                      result->runs.unmet, result->runs.runs);
+}
+
+static bool conduct_sweep(const study_context *context, const void *samples, study_result *result,
+                          fault *error) {
+  result->has_result = sweep_run(context, *(const size_t *)samples, &result->sweep, error);
+  return result->has_result && judge_sweep(&result->sweep, error);
+}
+
+static bool conduct_tuning(const study_context *context, const void *options, study_result *result,
+                           fault *error) {
+  const tune_result *tuning = &result->tuning;
+  if (!tune_run(context, options, &result->tuning, error)) {
+    return false;
+  }
+  if (!tuning->best.runs.done && tuning->first_failure.status) {
+    *error = tuning->first_failure;
+    fault_prefix(error, "no setting could be run");
+    return false;
+  }
+  result->has_result = true;
+  return tuning->found || unmet(error, "no safe setting was found");
+}
+
+static bool conduct_calibration(const study_context *context, const void *options,
+                                study_result *result, fault *error) {
+  (void)options;
+  result->has_result = calibrate_run(context, &result->fit, error);
+  return result->has_result &&
+         (result->fit.converged ||
+          unmet(error,
+                "the fit did not converge; try narrower ranges, fewer values, or log.stretch"));
+}
+
+bool study_sweep(const study_request *request, size_t samples, study_result *result, fault *error) {
+  return conduct((study_kind){AXIS_GRID, run_scenario, conduct_sweep}, request, &samples, result,
+                 error);
+}
+
+bool study_tune(const study_request *request, const tune_options *options, study_result *result,
+                fault *error) {
+  return conduct((study_kind){AXIS_RANGE, run_scenario, conduct_tuning}, request, options, result,
+                 error);
+}
+
+bool study_calibrate(const study_request *request, study_result *result, fault *error) {
+  return conduct((study_kind){AXIS_RANGE, run_against_log, conduct_calibration}, request, NULL,
+                 result, error);
+}
+
+void study_result_free(study_result *result) {
+  sweep_result_free(&result->sweep);
+  calibration_free(&result->fit);
+  warnings_free(&result->warnings);
+  study_free(&result->subject);
+}
