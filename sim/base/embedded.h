@@ -2,7 +2,7 @@
 #ifndef SIM_BASE_EMBEDDED_H
 #define SIM_BASE_EMBEDDED_H
 
-#include <stddef.h>
+#include <string.h>
 
 typedef struct {
   const char *name; // without its folder; NULL ends a list
@@ -11,6 +11,13 @@ typedef struct {
 } embedded_file;
 
 // NULL if the list has no file of that name.
-const embedded_file *embedded_find(const embedded_file *files, const char *name);
+static inline const embedded_file *embedded_find(const embedded_file *files, const char *name) {
+  for (; files->name; files++) {
+    if (strcmp(files->name, name) == 0) {
+      return files;
+    }
+  }
+  return NULL;
+}
 
 #endif

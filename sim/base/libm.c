@@ -4,12 +4,9 @@
 #include <math.h>
 #include <sleef.h>
 
-#include "sim/base/libm.h"
 #include "sim/base/system.h"
 
-const char *libm_library(void) {
-  return system_library_of((void (*)(void))Sleef_pow_u10);
-}
+void (*const libm_backend)(void) = (void (*)(void))Sleef_pow_u10;
 
 // A SLEEF without those names has only such versions.
 #if SLEEF_HAS_CINZ

@@ -6,11 +6,11 @@
 #include <string.h>
 
 #include "sim/base/fault.h"
-#include "sim/base/libm.h"
 
-// Everything uses this file, so this brings libm.c in even where only a library calls its
-// functions.
-__attribute__((used)) static const char *(*const needs_libm)(void) = libm_library;
+// Everything uses this file. Naming a symbol of libm.c links that in too, even where only Lua or
+// CVODE calls its functions.
+extern void (*const libm_backend)(void);
+__attribute__((used)) static const void *const needs_libm = &libm_backend;
 
 static _Thread_local jmp_buf *escape;
 

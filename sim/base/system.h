@@ -33,6 +33,9 @@ char *system_program_path(void);
 // installed.
 char *system_module_path(const char *name);
 
+// One function of the library on which libm.c builds its maths.
+extern void (*const libm_backend)(void);
+
 // The shared library that holds this function, or NULL if the program itself does.
 const char *system_library_of(void (*function)(void));
 

@@ -8,7 +8,6 @@
 #include <string.h>
 #include <zip.h>
 
-#include "sim/base/libm.h"
 #include "sim/base/memory.h"
 #include "sim/base/outfile.h"
 #include "sim/base/system.h"
@@ -63,7 +62,7 @@ static void add_file(archive *out, const char *folder, const char *name, const c
 // The unit needs the same shared libraries as this program does for these.
 static void add_libraries(archive *out) {
   typedef void function(void);
-  const char *paths[] = {libm_library(), system_library_of((function *)csv_init),
+  const char *paths[] = {system_library_of(libm_backend), system_library_of((function *)csv_init),
                          system_library_of((function *)json_object),
                          system_library_of((function *)luaL_newstate),
                          system_library_of((function *)CVodeCreate)};

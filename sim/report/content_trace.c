@@ -8,7 +8,6 @@
 #include "sim/report/content.h"
 #include "sim/report/series.h"
 #include "sim/store/trace_reader.h"
-#include "sim/store/trace_writer.h"
 
 enum {
   MOST_POINTS = 25000,     // of one signal: more would make zooming sluggish
@@ -42,7 +41,7 @@ static json_t *recording(store *file, const text_list *datasets, size_t first, s
   for (size_t k = 0; k < datasets->count; k++) {
     const char *dataset = datasets->items[k];
     double *points = read_thinned(file, dataset, first, end, bucket, &count);
-    char *name = trace_signal_of(dataset);
+    char *name = store_dotted_name(dataset);
     text_tidy(name);
     json_object_set_new(signals, name,
                         json_pack("{so so so}", "units",

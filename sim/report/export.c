@@ -12,7 +12,6 @@
 #include "sim/base/outfile.h"
 #include "sim/base/suggest.h"
 #include "sim/store/trace_reader.h"
-#include "sim/store/trace_writer.h"
 
 enum { BLOCK_ROWS = 2048 };
 
@@ -34,7 +33,7 @@ static void columns_free(column_list *columns) {
 static void add_members(column_list *columns, const char *prefix, text_list members) {
   for (size_t k = 0; k < members.count; k++) {
     char *dataset = format_text("%s%s", prefix, members.items[k]);
-    char *name = trace_signal_of(members.items[k]);
+    char *name = store_dotted_name(members.items[k]);
     add_column(columns, dataset, name);
     free(name);
     free(dataset);
@@ -57,7 +56,7 @@ static column_list all_columns(store *file) {
 // A group's name stands for all that is in it, and an HDF5 path for its dotted form.
 static bool choose(const column_list *all, const char *given, bool *taken, column_list *chosen,
                    fault *error) {
-  char *pattern = trace_signal_of(given + (given[0] == '/'));
+  char *pattern = store_dotted_name(given + (given[0] == '/'));
   char *below = format_text("%s.*", pattern);
   suggestion hint = {.word = pattern};
   bool found = false;

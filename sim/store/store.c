@@ -1,5 +1,6 @@
 #include <pthread.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "sim/base/memory.h"
 #include "sim/store/internal.h"
@@ -92,4 +93,19 @@ hid_t store_text_type(size_t size) {
   hid_t type = H5Tcopy(H5T_C_S1);
   H5Tset_size(type, size);
   return type;
+}
+
+static char *replaced(char *text, char from, char to) {
+  for (char *at = strchr(text, from); at; at = strchr(at, from)) {
+    *at = to;
+  }
+  return text;
+}
+
+char *store_dataset_of(const char *group, const char *dotted) {
+  return replaced(format_text("%s%s%s", group, group[0] ? "/" : "", dotted), '.', '/');
+}
+
+char *store_dotted_name(const char *dataset) {
+  return replaced(format_text("%s", dataset), '/', '.');
 }

@@ -27,6 +27,10 @@ bool store_ok(const store *file, fault *error);
 void store_lock(void);
 void store_unlock(void); // does nothing unless this thread has the lock
 
+// Each is a new string: "motors.m.speed" gives "GROUP/motors/m/speed", and back. `group` may be "".
+char *store_dataset_of(const char *group, const char *dotted);
+char *store_dotted_name(const char *dataset);
+
 // The versions of the libraries that a result passes through, as this program was built.
 const char *store_libraries(void);
 

@@ -7,7 +7,6 @@
 #include "sim/base/memory.h"
 #include "sim/base/number.h"
 #include "sim/store/result_fields.h"
-#include "sim/store/trace_writer.h"
 
 #define note_difference(check, ...)                                                                \
   do {                                                                                             \
@@ -26,7 +25,7 @@ void check_begin(trace_check *check, const signal_info *signals, size_t count) {
   text_list_add(&check->datasets, "%s", "time");
   check->signal_of = allocate(count + 1, sizeof *check->signal_of);
   for (size_t k = 0; k < count; k++) {
-    char *dataset = trace_dataset_of(signals[k].path);
+    char *dataset = store_dataset_of("", signals[k].path);
     if (store_has(check->file, dataset)) {
       check->signal_of[check->datasets.count] = k;
       text_list_add(&check->datasets, "%s", dataset);

@@ -18,22 +18,6 @@ struct trace_writer {
   background_table *samples; // NULL until the signals are known
 };
 
-static char *replaced(const char *text, char from, char to) {
-  char *copy = format_text("%s", text);
-  for (char *at = strchr(copy, from); at; at = strchr(at, from)) {
-    *at = to;
-  }
-  return copy;
-}
-
-char *trace_dataset_of(const char *signal) {
-  return replaced(signal, '.', '/');
-}
-
-char *trace_signal_of(const char *dataset) {
-  return replaced(dataset, '/', '.');
-}
-
 trace_writer *trace_create(const char *path, const prepared_run *run, const text_list *inputs,
                            fault *error) {
   store_lock();
@@ -47,7 +31,7 @@ static void open_table(trace_writer *trace, const signal_info *signals, size_t c
   table_column *columns = allocate(count + 1, sizeof *columns);
   columns[0] = (table_column){.path = "time", .units = "s", .meaning = "simulated time"};
   for (size_t k = 0; k < count; k++) {
-    columns[k + 1] = (table_column){.path = trace_dataset_of(signals[k].path),
+    columns[k + 1] = (table_column){.path = store_dataset_of("", signals[k].path),
                                     .units = signals[k].units,
                                     .meaning = signals[k].meaning};
   }

@@ -22,8 +22,4 @@ bool trace_commit(trace_writer *trace, const run_request *request, const source_
                   const run_result *result, const char *stop_reason, fault *error);
 void trace_discard(trace_writer *trace);
 
-// "motors.m.speed" gives "motors/m/speed", and back. Release the result with free().
-char *trace_dataset_of(const char *signal);
-char *trace_signal_of(const char *dataset);
-
 #endif

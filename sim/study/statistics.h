@@ -1,4 +1,4 @@
-// What a number of random draws does and does not show, at 95 % confidence.
+// Sampling: where to look, and what a number of random draws shows at 95 % confidence.
 #ifndef SIM_STUDY_STATISTICS_H
 #define SIM_STUDY_STATISTICS_H
 
@@ -18,5 +18,9 @@ typedef struct {
 // Student's interval for the mean of a[k] - b[k], over the pairs in which both are finite. The
 // noise is infinite with fewer than LEAST_PAIRS of them.
 estimate paired_difference(const double *a, const double *b, size_t count);
+
+// Points that fill a cube evenly, however many are taken. Writes point `index`, each of whose
+// coordinates is from 0 up to 1. Point 0 is the middle.
+void lattice_point(size_t index, size_t dimensions, double *point);
 
 #endif

@@ -10,7 +10,7 @@
 
 #include "sim/base/memory.h"
 #include "sim/base/outfile.h"
-#include "sim/study/lattice.h"
+#include "sim/study/statistics.h"
 
 enum { STARTS_PER_VALUE = 4, MOST_PASSES = 4, MOST_STEPS = 40 };
 

@@ -11,6 +11,34 @@ static const double BULK_WIDTH = 1.2816; // ...as that many standard deviations 
 static const double TAME = 0.95;         // of the errors; the rest may be wild
 static const double FINEST = 1e-4;       // of a column's size: the solver is no more accurate
 
+void log_errors_pack(const robot_log *log, const run_result *result, packet *message) {
+  double *errors = allocate(log->rows, sizeof *errors);
+  for (size_t k = 0; k < result->fit_count; k++) {
+    const log_column *measured = &log->measured.items[k];
+    log_errors column = {.fit = result->fits[k], .noise = measured->noise};
+    for (size_t row = 0; row < log->rows; row++) {
+      errors[column.count] = column.fit.simulated[row] - measured->values[row];
+      column.count += log->uses[row] == LOG_FITTED && !isnan(errors[column.count]);
+      column.size = fmax(column.size, fabs(measured->values[row]));
+    }
+    column.fit.simulated = NULL;
+    packet_put(message, &column, sizeof column);
+    packet_put(message, errors, column.count * sizeof *errors);
+  }
+  free(errors);
+}
+
+// Reads the next column, and returns false at the end. The caller frees its `errors`.
+static bool log_errors_next(packet *message, log_errors *column) {
+  if (message->cursor == message->size) {
+    return false;
+  }
+  packet_get(message, column, sizeof *column);
+  column->errors = allocate(column->count, sizeof(double));
+  packet_get(message, column->errors, column->count * sizeof(double));
+  return true;
+}
+
 typedef struct {
   const study *subject;
   misfit *points;

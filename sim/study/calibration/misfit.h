@@ -2,8 +2,19 @@
 #ifndef SIM_STUDY_CALIBRATION_MISFIT_H
 #define SIM_STUDY_CALIBRATION_MISFIT_H
 
-#include "sim/study/calibration/log_errors.h"
 #include "sim/study/execution/runner.h"
+
+// A run's errors against one measured column of its log.
+typedef struct {
+  log_fit fit;  // with no `simulated`
+  double noise; // as in log_column
+  double size;  // the largest measurement
+  size_t count;
+  double *errors; // simulated less measured, on each fitted row that the run reached
+} log_errors;
+
+// Puts them, for every column, in the message from a worker.
+void log_errors_pack(const robot_log *log, const run_result *result, packet *message);
 
 // One measured column of one scenario.
 typedef struct {

@@ -4,7 +4,12 @@
 #define SIM_STUDY_SWEEP_SWEEP_FILE_H
 
 #include "sim/store/inputs.h"
+#include "sim/store/table.h"
 #include "sim/study/execution/runner.h"
+
+// Names that the writer and the reader share. The second is a new string: a scenario's group.
+extern const table_column FIGURE_COLUMNS[FIGURE_COUNT];
+char *layout_scenario(size_t index);
 
 // One row of /settings.
 typedef struct {

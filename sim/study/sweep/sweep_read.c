@@ -3,7 +3,6 @@
 #include "sim/base/memory.h"
 #include "sim/base/number.h"
 #include "sim/study/sweep/sweep_file.h"
-#include "sim/study/sweep/sweep_layout.h"
 
 // An element that must be at most `most`.
 static uint64_t get_whole(store *file, const char *path, size_t row, uint64_t most) {
@@ -17,7 +16,7 @@ static uint64_t get_whole(store *file, const char *path, size_t row, uint64_t mo
 }
 
 static void add_assignment(text_list *list, store *file, const char *varied, size_t row) {
-  char *path = layout_parameter("parameters", varied);
+  char *path = store_dataset_of("parameters", varied);
   if (store_is_text(file, path)) {
     text_list word = store_get_texts(file, path, row, 1);
     text_list_add(list, "%s=%s", varied, word.items[0]);

@@ -5,7 +5,6 @@
 #include "sim/base/memory.h"
 #include "sim/base/outfile.h"
 #include "sim/study/sweep/sweep_file.h"
-#include "sim/study/sweep/sweep_layout.h"
 
 // A table waits in memory one chunk at a time, so this keeps the memory the same for any sweep.
 enum { MOST_CHUNK_ROWS = 1000 };
@@ -52,6 +51,29 @@ static const table_column BREAKDOWN_COLUMNS[] = {
     {"breakdown/closest", COLUMN_TEXT, SOURCE_SIZE, .meaning = "the fuse of the least margin"},
 };
 
+#define FIGURE(name, units, meaning)                                                               \
+  { "runs/" name, COLUMN_NUMBER, 0, units, meaning }
+
+const table_column FIGURE_COLUMNS[FIGURE_COUNT] = {
+    [FIGURE_TRIPS] = FIGURE("trips", "1", "fuse trips"),
+    [FIGURE_FIRST_TRIP_TIME] = FIGURE("first_trip_time", "s", "time of the first trip"),
+    [FIGURE_WORK] = FIGURE("work", "J", "work delivered to the loads"),
+    [FIGURE_SCORE] = FIGURE("score", NULL, "the scenario's score, or the work"),
+    [FIGURE_MARGIN] = FIGURE("margin", "K", "least distance of a fuse below its trip temperature"),
+    [FIGURE_TIME_LIMITED] = FIGURE("time_limited", "s", "time for which anything was limited"),
+    [FIGURE_LOWEST_VOLTAGE] = FIGURE("lowest_voltage", "V", "lowest voltage on any bus"),
+    [FIGURE_UNMET_EXPECTATIONS] = FIGURE("unmet_expectations", "1", "expectations that failed"),
+    [FIGURE_BROWNOUTS] = FIGURE("brownouts", "1", "brown-outs"),
+    [FIGURE_VOLTAGE_RIPPLE] =
+        FIGURE("voltage_peak_to_peak", "V", "most on any bus, while recorded"),
+    [FIGURE_CAPACITOR_CURRENT] =
+        FIGURE("recorded_capacitor_current_rms", "A", "most in any capacitor"),
+};
+
+char *layout_scenario(size_t index) {
+  return format_text("scenarios/s%zu", index);
+}
+
 enum { MOST_COLUMNS = COUNT_OF(PLAN_COLUMNS) + FIGURE_COUNT + MOST_METRICS + MOST_AXES };
 
 struct sweep_writer {
@@ -83,11 +105,11 @@ static store_table *open_table(sweep_writer *writer, const table_column *leading
   memcpy(columns, leading, count * sizeof *columns);
   size_t all = count;
   for (size_t k = 0; k < subject->metric_count; k++) {
-    columns[all++] = (table_column){.path = layout_parameter(metrics, subject->metrics[k])};
+    columns[all++] = (table_column){.path = store_dataset_of(metrics, subject->metrics[k])};
   }
   for (size_t k = 0; axes && k < subject->axis_count; k++) {
     const axis *varied = &subject->axes[k];
-    columns[all++] = (table_column){layout_parameter(axes, varied->path),
+    columns[all++] = (table_column){store_dataset_of(axes, varied->path),
                                     varied->words ? COLUMN_TEXT : COLUMN_NUMBER,
                                     longest_word(varied) + 1, subject->units[k], NULL};
   }
@@ -156,7 +178,7 @@ static void put_own_values(store *file, const study *subject, size_t axis_index)
     values[k] = subject->scenarios[k].own[axis_index];
     words[k] = varied->words ? word_at(varied, values[k]) : NULL;
   }
-  char *path = layout_parameter("own", varied->path);
+  char *path = store_dataset_of("own", varied->path);
   if (varied->words) {
     store_put_texts(file, path, words, subject->scenario_count);
   } else {

@@ -6,7 +6,6 @@
 
 #include "sim/base/memory.h"
 #include "sim/study/sweep/sweep.h"
-#include "sim/study/tuning/draws.h"
 
 enum {
   FIRST_LOOK = 2,   // common draws, besides the hardest of each trial
@@ -31,7 +30,7 @@ static void plan_draw(candidates *pool, size_t index, size_t sample, draw_list *
   if (!has_met(tested, sample)) {
     tested->met = reallocate(tested->met, tested->met_count + 1, sizeof(size_t));
     tested->met[tested->met_count++] = sample;
-    draws_add(list, index, sample);
+    draws_add(list, (draw){index, sample, &tested->summary.chosen, .runs = &tested->summary.runs});
   }
 }
 
@@ -85,7 +84,7 @@ void candidates_set_margin(candidates *pool, double margin) {
 }
 
 static bool meet(candidates *pool, draw_list *list, study_stage stage, fault *error) {
-  bool ok = draws_run(pool, list, stage, NULL, error);
+  bool ok = draws_run(&pool->rounds, list, stage, error);
   for (size_t k = 0; ok && k < list->count; k++) {
     const draw *one = &list->items[k];
     candidate *tested = &pool->items[one->candidate];
@@ -252,11 +251,12 @@ bool candidates_screen(candidates *pool, size_t index, size_t draws, bool learn,
 // CVODE has the last word on the closest draws, if it is the less kind.
 static bool confirm(candidates *pool, draw_list *list, trial *found, fault *error) {
   draw_list closest = {0};
-  for (size_t k = 0; k < CONFIRMED && k < list->count; k++) {
-    draws_add(&closest, list->items[k].candidate, list->items[k].sample);
-  }
   tally exact = tally_start();
-  bool ok = draws_run(pool, &closest, STAGE_CONFIRM, &exact, error);
+  for (size_t k = 0; k < CONFIRMED && k < list->count; k++) {
+    const draw *one = &list->items[k];
+    draws_add(&closest, (draw){one->candidate, one->sample, one->chosen, .runs = &exact});
+  }
+  bool ok = draws_run(&pool->rounds, &closest, STAGE_CONFIRM, error);
   for (size_t k = 0; ok && k < closest.count; k++) {
     list->items[k].tripped |= closest.items[k].tripped;
     list->items[k].score = isnan(closest.items[k].score) ? NAN : list->items[k].score;
@@ -284,10 +284,11 @@ bool candidates_validate(candidates *pool, size_t index, size_t first_sample, si
                          double margin, trial *found, fault *error) {
   draw_list list = {0};
   for (size_t k = 0; k < draws; k++) {
-    draws_add(&list, index, first_sample + k);
+    draws_add(&list, (draw){index, first_sample + k, &pool->items[index].summary.chosen,
+                            .runs = &found->runs});
   }
   *found = (trial){.runs = tally_start(), .scores = allocate(draws, sizeof(double))};
-  bool ok = draws_run(pool, &list, STAGE_VALIDATE, &found->runs, error);
+  bool ok = draws_run(&pool->rounds, &list, STAGE_VALIDATE, error);
   for (size_t k = 0; k < draws; k++) {
     found->scores[k] = list.items[k].score;
     found->draws_differ |= list.items[k].severity != list.items[0].severity ||

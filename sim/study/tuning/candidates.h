@@ -8,6 +8,7 @@
 #define SIM_STUDY_TUNING_CANDIDATES_H
 
 #include "sim/study/sweep/sweep_file.h"
+#include "sim/study/tuning/draws.h"
 
 enum {
   OWN_CANDIDATE = 0, // the scenarios as written; never the winner, though its values may be
@@ -25,16 +26,13 @@ typedef struct {
 
 typedef struct {
   const study *subject;
-  runner *work;
+  draw_runner rounds;
   size_t common_draws; // samples 0 up to this
   double margin;       // K that a safe candidate keeps
   candidate *items;
   size_t count;
   size_t *hard_draws; // HARD_PER_TRIAL at a time, each time the worst first
   size_t hard_count;
-  fault first_failure;     // of a run; its status is STATUS_DONE while there is none
-  const char *task;        // what the progress bar says,
-  double start_at, end_at; // and how far the next runs take it
 } candidates;
 
 void candidates_free(candidates *pool);
@@ -79,5 +77,9 @@ typedef struct {
 // become hard.
 bool candidates_validate(candidates *pool, size_t index, size_t first_sample, size_t draws,
                          double margin, trial *found, fault *error);
+
+// search.c. Proposes about `budget` new candidates. A search `again` stays near the leaders of the
+// earlier one.
+bool search_run(candidates *pool, size_t budget, bool again, fault *error);
 
 #endif

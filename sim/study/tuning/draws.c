@@ -9,26 +9,26 @@
 static const double FAILURE_PENALTY = 1000;
 
 typedef struct {
-  candidates *pool;
+  draw_runner *rounds;
   draw_list *list;
   study_stage stage;
-  tally *runs;
 } round_of_draws;
 
-void draws_add(draw_list *list, size_t candidate_index, size_t sample) {
+void draws_add(draw_list *list, draw added) {
   if ((list->count & (list->count - 1)) == 0) {
     list->items = reallocate(list->items, 2 * list->count + 1, sizeof(draw));
   }
-  list->items[list->count++] =
-      (draw){candidate_index, sample, .margin = NAN, .severity = -INFINITY};
+  added.margin = NAN;
+  added.severity = -INFINITY;
+  list->items[list->count++] = added;
 }
 
 static run_plan plan_run(void *context, size_t index) {
   const round_of_draws *current = context;
-  size_t scenarios = current->pool->subject->scenario_count;
+  size_t scenarios = current->rounds->scenario_count;
   const draw *one = &current->list->items[index / scenarios];
   return (run_plan){.setting_index = one->candidate,
-                    .chosen = current->pool->items[one->candidate].summary.chosen,
+                    .chosen = *one->chosen,
                     .scenario = index % scenarios,
                     .sample = one->sample,
                     .draw = true,
@@ -37,8 +37,8 @@ static run_plan plan_run(void *context, size_t index) {
 
 static void take_run(void *context, size_t index, const run_row *row) {
   const round_of_draws *current = context;
-  candidates *pool = current->pool;
-  size_t scenarios = pool->subject->scenario_count;
+  draw_runner *rounds = current->rounds;
+  size_t scenarios = rounds->scenario_count;
   draw *one = &current->list->items[index / scenarios];
   tally alone = tally_start();
   tally_add(&alone, &row->outcome);
@@ -47,23 +47,22 @@ static void take_run(void *context, size_t index, const run_row *row) {
   one->severity = fmax(one->severity, (tally_is_safe(&alone, -INFINITY) ? 0 : FAILURE_PENALTY) -
                                           (isnan(alone.margin) ? 0 : alone.margin));
   one->score += row->outcome.figures[FIGURE_SCORE] / (double)scenarios;
-  tally_add(current->runs ? current->runs : &pool->items[one->candidate].summary.runs,
-            &row->outcome);
-  if (row->outcome.status == RUN_FAILED && !pool->first_failure.status) {
-    fault_set(&pool->first_failure, row->cause, "%s", row->reason);
+  tally_add(one->runs, &row->outcome);
+  if (row->outcome.status == RUN_FAILED && !rounds->first_failure.status) {
+    fault_set(&rounds->first_failure, row->cause, "%s", row->reason);
   }
 }
 
-bool draws_run(candidates *pool, draw_list *list, study_stage stage, tally *runs, fault *error) {
-  run_batch batch = {list->count * pool->subject->scenario_count,
-                     &(round_of_draws){pool, list, stage, runs},
+bool draws_run(draw_runner *rounds, draw_list *list, study_stage stage, fault *error) {
+  run_batch batch = {list->count * rounds->scenario_count,
+                     &(round_of_draws){rounds, list, stage},
                      plan_run,
                      take_run,
-                     pool->task,
-                     pool->start_at,
-                     pool->end_at};
-  bool ok = runner_perform(pool->work, &batch, error);
-  pool->start_at = pool->end_at;
+                     rounds->task,
+                     rounds->start_at,
+                     rounds->end_at};
+  bool ok = runner_perform(rounds->work, &batch, error);
+  rounds->start_at = rounds->end_at;
   return ok;
 }
 

@@ -2,12 +2,12 @@
 // the edge of the unsafe region, so the search uses no gradient. It goes in a fixed number of
 // generations, each of which can run all at once. The first covers the ranges evenly, and each
 // later one covers a smaller box around the leaders.
-#include "sim/study/tuning/search.h"
+#include "sim/study/tuning/candidates.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-#include "sim/study/lattice.h"
+#include "sim/study/statistics.h"
 
 enum {
   LATER_GENERATIONS = 5,
@@ -142,13 +142,13 @@ bool search_run(candidates *pool, size_t budget, bool again, fault *error) {
   for (size_t k = 0; k < pool->subject->axis_count; k++) {
     dimensions += !axis_is_list(&pool->subject->axes[k]);
   }
-  pool->end_at = FIRST_SHARE;
+  pool->rounds.end_at = FIRST_SHARE;
   bool ok =
       (again || cover_ranges(&state, first, error)) && candidates_promote(pool, promoted, error);
   double reach =
       fmin(1.25 * pow((double)(again ? pool->count : first), -1 / fmax(dimensions, 1)), 0.5);
   for (int k = 0; ok && dimensions > 0 && k < LATER_GENERATIONS; k++) {
-    pool->end_at = FIRST_SHARE + (1 - FIRST_SHARE) * (k + 1) / LATER_GENERATIONS;
+    pool->rounds.end_at = FIRST_SHARE + (1 - FIRST_SHARE) * (k + 1) / LATER_GENERATIONS;
     close_in(&state, reach, later, k < LATER_GENERATIONS / 2);
     ok = candidates_look(pool, error) && candidates_promote(pool, promoted, error);
     reach *= fmin(fmax(1.5 * pow((double)later, -1 / dimensions), LEAST_SHRINK), MOST_SHRINK);

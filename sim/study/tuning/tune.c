@@ -5,7 +5,7 @@
 
 #include "sim/base/memory.h"
 #include "sim/store/table.h"
-#include "sim/study/tuning/search.h"
+#include "sim/study/tuning/candidates.h"
 
 // Each round checks one winner. Only the first few search anew, each with half the budget of the
 // one before; later rounds fall back on the candidates already tried.
@@ -36,9 +36,9 @@ static bool check_size(const study *subject, const tune_options *options, fault 
 }
 
 static void begin_task(candidates *pool, const char *task, double end_at) {
-  pool->task = task;
-  pool->start_at = 0;
-  pool->end_at = end_at;
+  pool->rounds.task = task;
+  pool->rounds.start_at = 0;
+  pool->rounds.end_at = end_at;
 }
 
 // The scenarios' own values compete too, if they lie in the ranges.
@@ -146,7 +146,7 @@ static bool check_winner(tuning *job, size_t winner, fault *error) {
       (!checked->summary.safe || validate_winner(job, winner, screened, error));
   if (ok && !checked->summary.safe) {
     char *text = setting_text(pool->subject, &checked->summary.chosen);
-    runner_note(pool->work, "%s did not pass its %s; looking for a safer setting.", text,
+    runner_note(pool->rounds.work, "%s did not pass its %s; looking for a safer setting.", text,
                 checked->rejected ? "validation" : "screen");
     free(text);
   }
@@ -231,12 +231,12 @@ static void write_run(void *writer, const run_row *row) {
 
 static bool write_file(const tuning *job, size_t winner, const char *output, fault *error) {
   const candidates *pool = &job->pool;
-  sweep_writer *writer =
-      sweep_writer_open(output, pool->subject, runner_totals_of(pool->work), pool->count, error);
+  sweep_writer *writer = sweep_writer_open(output, pool->subject,
+                                           runner_totals_of(pool->rounds.work), pool->count, error);
   if (!writer) {
     return false;
   }
-  if (!runner_recall(pool->work, write_run, writer, error)) {
+  if (!runner_recall(pool->rounds.work, write_run, writer, error)) {
     sweep_writer_discard(writer);
     return false;
   }
@@ -262,9 +262,9 @@ static bool tune(tuning *job, const char *output, fault *error) {
   result->own = pool->items[OWN_CANDIDATE].summary;
   result->margin = pool->margin;
   result->settings_tried = pool->count - 1;
-  result->runs = runner_totals_of(pool->work).rows;
-  result->rounds = runner_totals_of(pool->work).rounds;
-  result->first_failure = pool->first_failure;
+  result->runs = runner_totals_of(pool->rounds.work).rows;
+  result->rounds = runner_totals_of(pool->rounds.work).rounds;
+  result->first_failure = pool->rounds.first_failure;
   return !output || write_file(job, winner, output, error);
 }
 
@@ -282,7 +282,12 @@ bool tune_run(const study_context *context, const tune_options *options, tune_re
     return false;
   }
   *result = (tune_result){*options, .gain = {NAN, NAN}};
-  tuning job = {{subject, work, options->samples, .margin = options->margin}, options, result};
+  tuning job = {{subject,
+                 {work, .scenario_count = subject->scenario_count},
+                 options->samples,
+                 .margin = options->margin},
+                options,
+                result};
   bool ok = tune(&job, context->output, error);
   candidates_free(&job.pool);
   runner_close(work, ok, error);
