@@ -101,7 +101,8 @@ bridge_path bridge_path_of(const bridge_part *bridge, bridge_legs legs, int dire
   int b_on_bus = legs.b == LEG_HIGH || (legs.b == LEG_OPEN && direction > 0);
   int diodes = (legs.a == LEG_OPEN) + (legs.b == LEG_OPEN);
   return (bridge_path){a_on_bus - b_on_bus, direction * diodes * bridge->diode_drop,
-                       (2 - diodes) * bridge->switch_resistance};
+                       (2 - diodes) * bridge->switch_resistance,
+                       (a_on_bus && legs.a == LEG_OPEN) || (b_on_bus && legs.b == LEG_OPEN)};
 }
 
 static void add_dead_times(leg_plan leg, double origin, bridge_pulses *pulses) {

@@ -19,6 +19,7 @@ typedef struct {
   double coupling; // -1, 0 or 1: winding voltage over bus voltage, and supply over winding current
   double drop;     // V across conducting diodes, signed like the current
   double resistance; // ohm in conducting switches
+  bool high_diode;   // the current returns to the bus through a diode
 } bridge_path;
 
 bridge_path bridge_path_of(const bridge_part *bridge, bridge_legs legs, int direction);

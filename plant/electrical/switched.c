@@ -1,10 +1,19 @@
 #include "plant/electrical/switched.h"
 
+#include <math.h>
+
 #include "plant/electrical/supply.h"
 
 // A guard starts this far above zero, so that a diode at the edge of conduction cannot chatter.
 #define CURRENT_MARGIN 1e-7 // of the current's scale
 #define VOLTAGE_MARGIN 1e-6 // V
+
+// V by which an open leg's low diode holds it above a bus that has been pulled below ground.
+// Without this, both of the leg's diodes would seem to drive the winding, in opposite directions.
+static double held_up(const plant_motor *motor, const plant_work *work, const bridge_path *path) {
+  double bus = work->banks[motor->part.bank].voltage;
+  return path->high_diode ? larger(-bus - 2 * motor->part.bridge.diode_drop, 0) : 0;
+}
 
 void switched_solve(const plant_model *model, const plant_mode *mode, const double *y,
                     plant_work *work) {
@@ -23,20 +32,25 @@ void switched_solve(const plant_model *model, const plant_mode *mode, const doub
     work->banks[model->motors[k].part.bank].load += flow->supply;
   }
   supply_solve(model, y, work);
+  for (size_t k = 0; k < model->motor_count; k++) {
+    motor_flow *flow = &work->motors[k];
+    flow->heat += held_up(&model->motors[k], work, &mode->motors[k].path) * fabs(flow->current);
+  }
 }
 
 static double drive_along(const plant_model *model, const plant_work *work, const double *y,
-                          size_t index, bridge_path path) {
+                          size_t index, int direction, bridge_path path) {
   const plant_motor *motor = &model->motors[index];
   double resistance = motor_ohms(model, work, index) + path.resistance;
-  return path.coupling * work->banks[motor->part.bank].voltage - path.drop -
+  double drop = path.drop + direction * held_up(motor, work, &path);
+  return path.coupling * work->banks[motor->part.bank].voltage - drop -
          resistance * y[motor->current_state] - motor->part.ke * motor_speed(model, motor, y);
 }
 
 double switched_drive(const plant_model *model, const plant_mode *mode, const plant_work *work,
                       const double *y, size_t motor) {
   const motor_mode *now = &mode->motors[motor];
-  return now->conducts ? drive_along(model, work, y, motor, now->path) : 0;
+  return now->conducts ? drive_along(model, work, y, motor, now->direction, now->path) : 0;
 }
 
 static bool has_open_leg(const motor_mode *now) {
@@ -64,7 +78,7 @@ void switched_route(const plant_model *model, plant_mode *mode, double *y) {
 static double bias(const plant_model *model, const plant_mode *mode, const plant_work *work,
                    const double *y, size_t k, int direction) {
   bridge_path path = bridge_path_of(&model->motors[k].part.bridge, mode->motors[k].legs, direction);
-  return direction * drive_along(model, work, y, k, path);
+  return direction * drive_along(model, work, y, k, direction, path);
 }
 
 void switched_unblock(const plant_model *model, const plant_work *work, const double *y,
