@@ -246,7 +246,10 @@ static motor_flow solve_solid(const bridge_part *bridge, const bridge_pulses *pu
 
 void winding_solve(const bridge_part *bridge, const bridge_pulses *pulses, const winding *prepared,
                    winding_voltages volts, motor_flow *flow, supply_pulse supply[MOST_PULSES]) {
-  volts.emf *= pulses->polarity;
+  // A braking bridge has no polarity. Taking the back-EMF's makes even its rounding symmetric.
+  bool braking = pulses->kind == DRIVE_SOLID && pulses->width == 0;
+  double polarity = braking ? copysign(1, volts.emf) : pulses->polarity;
+  volts.emf *= polarity;
   if (pulses->kind == DRIVE_CHOPPED) {
     *flow = solve_chopped(bridge, pulses->width, prepared, volts, supply);
   } else if (pulses->kind == DRIVE_SOLID) {
@@ -254,8 +257,8 @@ void winding_solve(const bridge_part *bridge, const bridge_pulses *pulses, const
   } else {
     *flow = solve_open(bridge, prepared, volts);
   }
-  flow->current *= pulses->polarity;
-  flow->per_volt *= pulses->polarity;
-  flow->coupling *= pulses->polarity;
-  flow->square_slope *= pulses->polarity;
+  flow->current *= polarity;
+  flow->per_volt *= polarity;
+  flow->coupling *= polarity;
+  flow->square_slope *= polarity;
 }

@@ -103,7 +103,8 @@ static bool find_jacobian(guide *self, const solver_problem *p, const double *y,
   memcpy(self->moved, y, p->model->state_count * sizeof *y);
   for (size_t j = 0; j < self->count; j++) {
     size_t state = self->first + j;
-    double nudge = copysign(NUDGE * p->model->scales[state].scale, y[state]);
+    double heading = y[state] != 0 ? y[state] : rate[state];
+    double nudge = copysign(NUDGE * p->model->scales[state].scale, heading);
     self->moved[state] += nudge;
     solved &= plant_rates(p->model, p->mode, p->work, self->moved, self->moved_rate);
     self->moved[state] = y[state];
