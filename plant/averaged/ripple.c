@@ -66,13 +66,13 @@ static sweep sweep_cell(double slope, const pulse_edge *edges, size_t count,
 }
 
 // Shares each odd and even pair of harmonics between two lanes, since center-aligned PWM may have
-// no odd ones. It changes no angle between two spectra.
+// no odd ones.
 static lanes mixed(lanes a) {
   return (lanes){a[0], a[2], -a[2], -a[0]} + (lanes){a[1], a[3], a[3], a[1]};
 }
 
-// Gives the tail its power, and the phases of the band below it: where two banks' edges coincide,
-// their tails then add as they should.
+// Gives each of the tail's frequencies a quarter of its power, and the phases of the band below
+// it: where two banks' edges coincide, their tails then add as they should.
 static void fill_tail(double variance, cell_work *own) {
   lanes power = {0};
   for (size_t k = 0; k < TAIL; k++) {
@@ -83,8 +83,11 @@ static void fill_tail(double variance, cell_work *own) {
   band pattern = {mixed(below.re), mixed(below.im)};
   pattern.re += TAIL_SEED;
   pattern.im += TAIL_SEED;
-  double pattern_power = larger(lanes_mean(band_dot(pattern, pattern)), 1e-30);
-  own->current.at[TAIL] = band_scaled(pattern, (float)sqrt(own->tail / pattern_power));
+  lanes size = (float)(own->tail / (2 * LANES)) / (band_dot(pattern, pattern) + 1e-30F);
+  for (size_t k = 0; k < LANES; k++) {
+    size[k] = sqrtf(size[k]);
+  }
+  own->current.at[TAIL] = (band){pattern.re * size, pattern.im * size};
 }
 
 static void limit_ripple(const tap_work *tap, cell_work *own) {
