@@ -23,7 +23,7 @@ TIMED = [DATA / "released/v0.1/scenarios/match.lua",
 
 # One move more or less is 5 % of gearing's score, so its mean needs more draws.
 @pytest.mark.skipif(SANITIZED, reason="too slow")
-@pytest.mark.parametrize("name, draws", [("match", 8), ("expander", 8), ("gearing", 48)])
+@pytest.mark.parametrize("name, draws", [(name, 48 if name == "gearing" else 8) for name in sorted(STEERED)])
 def test_the_solvers_agree_on_a_steered_score(name, draws, tmp_path):
     ptcsim("sweep", SCENARIOS / f"{name}.lua", "--vary", "solver=cvode,fast", "--samples", draws,
            "--set", "controller.belief=tolerances", "-o", tmp_path / "s.h5")

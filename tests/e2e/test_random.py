@@ -4,7 +4,6 @@ import os
 
 import numpy as np
 import pytest
-from pytest import approx
 
 import random_plants
 from circuits import figure, worst_error
@@ -19,8 +18,25 @@ HARDEST = [178, 251, 258, 520, 546, 732, 956, 1019, 1085, 1140, 1155, 1210, 1340
            4791]
 # Open breakers with and without a capacitor behind them, and batteries that come off.
 HARDEST_EXTENDED = [642, 882, 918, 1112, 1191, 1928, 2502, 2621, 3297, 3894, 4306, 4428, 4582, 4655]
+# Braking bridges and currents at rest, where rounding may favour a direction, and (3105, 3312) open
+# bridges on a bus below ground.
+DELICATE_MIRRORS = [11, 39, 3105, 3112, 3159, 3164, 3170, 3202, 3312, 3365, 3386, 3500, 3545, 3558, 3561,
+                    3618, 3682]
+# Small capacitors, whose current is mostly above the twelfth harmonic.
+RIPPLE_TAILS = [215, 250, 309, 324, 382, 395, 455, 511, 570, 623, 993]
+# Every ordinary circuit of the first 1000 that averaged PWM gets wrong, by its cause.
+DISAGREEMENTS = {
+    "the spectrum of a very narrow pulse does not yet fall as the tail assumes": [83, 293, 635],
+    "torque ripple moves a load that the mean torque leaves stuck": [91],
+    "a diode bridge's back-EMF lies within the bus's ripple, which is taken as flat": [276, 668, 723, 870],
+    "the notches that dead time cuts in the supply current are left out": [402, 408],
+    "a regenerating diode bridge's current between pulses is taken as flat": [921]}
 SIGNED = {"command", "applied", "duty", "voltage", "current", "current_mean", "speed"}
 BALANCE = {"switched": 0.001, "averaged": 0.01}
+
+
+class Disagreement(AssertionError):
+    """The only failure that a known disagreement may end in."""
 
 
 @pytest.fixture(scope="module")
@@ -29,7 +45,14 @@ def folder(tmp_path_factory):
     return tmp_path_factory.mktemp("plants")
 
 
-@pytest.mark.parametrize("seed", range(COUNT))
+def ordinary_seeds():
+    causes = {seed: cause for cause, seeds in DISAGREEMENTS.items() for seed in seeds}
+    for seed in sorted({*range(COUNT), *RIPPLE_TAILS, *causes}):
+        yield pytest.param(seed, marks=pytest.mark.xfail(
+            seed in causes, reason=causes.get(seed, ""), raises=Disagreement, strict=True))
+
+
+@pytest.mark.parametrize("seed", ordinary_seeds())
 def test_averaged_agrees_with_switched(seed, folder):
     table, steps = random_plants.ordinary(seed)
     scenario = write(folder / "plant.lua", table, steps)
@@ -39,7 +62,8 @@ def test_averaged_agrees_with_switched(seed, folder):
                 or (path.startswith("loads") and path.endswith("speed"))]
     error, path = worst_error(averaged, {path: figure(switched, path) for path in compared}, "averaged")
     print(f"seed {seed}: {error:.2%} at {path}")
-    assert error < 0.05, path
+    if not error < 0.05:
+        raise Disagreement(f"{error:.2%} at {path}")
 
 
 def run_hard(folder, solver, table, steps):
@@ -58,21 +82,16 @@ def test_a_plant_that_once_failed_finishes(solver, seed, folder):
     run_hard(folder, solver, *random_plants.hard(seed))
 
 
-def lopsided(folder, solver, table, steps):
-    """The signals that differ in the plant's mirror image."""
+@pytest.mark.parametrize("seed", sorted({*range(FIRST, FIRST + COUNT), *HARDEST_EXTENDED, *DELICATE_MIRRORS}))
+@pytest.mark.parametrize("solver", ["cvode", "fast"])
+def test_a_hard_plant_accounts_for_its_energy_and_has_no_favourite_direction(solver, seed, folder):
+    """Rounding does not depend on sign, so the solver makes the same errors in both images. They
+    cancel, and leave no tolerance to allow."""
+    table, steps = random_plants.extended(seed)
+    table["controller"]["kind"] = "none"  # one count more or less would part two limited runs
     summary, trace = run_hard(folder, solver, table, steps)
     image_summary, image = run_hard(folder, solver, *random_plants.mirrored(table, steps))
     assert image_summary["trips"] == summary["trips"]
-    signed = {path for path in trace if path.startswith("motors/") and path.split("/")[2] in SIGNED}
-    return [path for path, values in trace.items() if image[path] != approx(
-        -values if path in signed else values, abs=0.005 * max(abs(values).max(), 0.01))]
-
-
-@pytest.mark.parametrize("seed", sorted({*range(FIRST, FIRST + COUNT), *HARDEST_EXTENDED}))
-@pytest.mark.parametrize("solver", ["cvode", "fast"])
-def test_a_hard_plant_accounts_for_its_energy_and_has_no_favourite_direction(solver, seed, folder):
-    table, steps = random_plants.extended(seed)
-    table["controller"]["kind"] = "none"  # one count more or less would part two limited runs
-    # A difference that is the solver's own error goes away with a tighter tolerance.
-    assert not lopsided(folder, solver, table, steps) or not lopsided(
-        folder, solver, table | {"accuracy": 30}, steps)
+    for path, values in trace.items():
+        signed = path.startswith("motors/") and path.split("/")[2] in SIGNED
+        np.testing.assert_array_equal(image[path], -values if signed else values, path)
