@@ -80,6 +80,23 @@ typedef struct {
   double friction; // the gears' included
 } axis_force;
 
+// One slope of the linearised plant: see jacobian.h.
+typedef struct {
+  uint32_t row, column;
+  double value; // entries at the same place add
+} jacobian_entry;
+
+typedef struct {
+  jacobian_entry *next;
+} jacobian_writer;
+
+// Does nothing if the row or the column is PLANT_NONE.
+static inline void jacobian_put(jacobian_writer *out, size_t row, size_t column, double value) {
+  if (row != PLANT_NONE && column != PLANT_NONE) {
+    *out->next++ = (jacobian_entry){(uint32_t)row, (uint32_t)column, value};
+  }
+}
+
 // Everything that follows from a state vector. It is kept, so that asking twice costs once.
 typedef struct {
   double tolerance;  // relative; how well the bus voltages must be found
@@ -95,6 +112,7 @@ typedef struct {
   axis_force *forces;
   axis_force *trial_forces; // scratch
   double *scratch;          // two for each axis
+  const pwm_type *pwm;      // which frees the next
   struct averaged_work *averaged;
 } plant_work;
 

@@ -3,10 +3,10 @@
 #include <math.h>
 #include <string.h>
 
-#include "plant/averaged/averaged.h"
 #include "plant/electrical/supply.h"
 #include "plant/loads/gearing.h"
 #include "plant/loads/mechanics.h"
+#include "plant/pwm.h"
 
 // The most entries for each part.
 enum { BATTERY_ENTRIES = 16, BANK_ENTRIES = 20, MOTOR_ENTRIES = 24 };
@@ -29,17 +29,17 @@ static size_t bus_link(const plant_model *model, size_t bank) {
   return terminal_link(model, model->battery_count) + 2 * bank;
 }
 
-// A motor's current: a link with averaged PWM, and otherwise its state.
+// A motor's current: its link if it has one, and otherwise its state.
 static size_t current_link(const plant_model *model, size_t motor) {
-  return model->pwm == PWM_SWITCHED ? model->motors[motor].current_state
-                                    : bus_link(model, model->bank_count) + motor;
+  return model->pwm->links_per_motor ? bus_link(model, model->bank_count) + motor
+                                     : model->motors[motor].current_state;
 }
 
 size_t jacobian_size(const plant_model *model, jacobian_scope scope) {
   if (scope == JACOBIAN_OF_LOADS) {
     return model->load_count ? model->loads[model->load_count - 1].end_state : 0; // they come first
   }
-  return bus_link(model, model->bank_count) + (model->pwm == PWM_SWITCHED ? 0 : model->motor_count);
+  return bus_link(model, model->bank_count) + model->pwm->links_per_motor * model->motor_count;
 }
 
 size_t jacobian_capacity(const plant_model *model) {
@@ -117,38 +117,11 @@ static void put_bank(writer *w, size_t index) {
   }
 }
 
-// The slopes of a motor's row in either fidelity.
-typedef struct {
-  double per_volt, per_emf, per_state, coupling;
-  double ripple_decay; // 1/s, of a slow winding's current
-} motor_slopes;
-
-static motor_slopes slopes_of(const plant_model *model, const plant_mode *mode,
-                              const plant_work *work, size_t index) {
-  const plant_motor *motor = &model->motors[index];
-  if (model->pwm == PWM_AVERAGED) {
-    const motor_flow *flow = &work->motors[index];
-    double per_state = -flow->per_emf * motor->part.inductance / WINDING_LAG;
-    double decay = motor->current_state == PLANT_NONE
-                       ? 0
-                       : averaged_ripple_ohms(model, work, index) / motor->part.inductance;
-    return (motor_slopes){flow->per_volt, flow->per_emf, per_state, flow->coupling, decay};
-  }
-  const motor_mode *now = &mode->motors[index];
-  if (!now->conducts) {
-    return (motor_slopes){0};
-  }
-  double per_henry = 1 / motor->part.inductance;
-  double resistance = motor_ohms(model, work, index) + now->path.resistance;
-  return (motor_slopes){now->path.coupling * per_henry, -per_henry, -resistance * per_henry,
-                        now->path.coupling, 0};
-}
-
 static void put_motor(writer *w, size_t index) {
   const plant_model *model = w->model;
   const plant_motor *motor = &model->motors[index];
   const motor_flow *flow = &w->work->motors[index];
-  motor_slopes slopes = slopes_of(model, w->mode, w->work, index);
+  motor_slopes slopes = model->pwm->slopes(model, w->mode, w->work, index);
   size_t bus = bus_link(model, motor->part.bank);
   size_t current = current_link(model, index);
   size_t speed = model->axes[motor->axis].state + 1;
@@ -171,7 +144,7 @@ static void put_motor(writer *w, size_t index) {
         (flow->current * flow->square_slope / 2 * per_kelvin - thermal->dissipation) /
             thermal->heat_capacity);
   }
-  if (model->pwm == PWM_AVERAGED) {
+  if (current != motor->current_state) {
     put(w, bus + 1, bus, flow->leak);
     put(w, motor->current_state, current, 1 / WINDING_LAG);
     put(w, motor->current_state, motor->current_state, -1 / WINDING_LAG - slopes.ripple_decay);
@@ -210,17 +183,6 @@ static double fuse_stiffness(const plant_model *model, const plant_work *work, s
          thermal->per_coating * (thermal->inner + thermal->outer);
 }
 
-// Ohms from a bus to the cells, as far as its capacitor can tell.
-static double feed_resistance(const plant_model *model, const plant_work *work, size_t index) {
-  const plant_bank *bank = &model->banks[index];
-  const bank_flow *flow = &work->banks[index];
-  double own = flow->divider *
-               (flow->conductance + (bank->voltage_state == PLANT_NONE ? 0 : 1 / bank->part.esr));
-  double others = larger(work->batteries[bank->part.battery].conductance - own, 0);
-  double source = battery_source_ohms(model, work, bank->part.battery);
-  return work_ohms(work, bank->fuse) + source / (1 + source * others);
-}
-
 static double supply_stiffness(const plant_model *model, const plant_work *work, const double *y) {
   double fastest = 0;
   for (size_t k = 0; k < model->battery_count; k++) {
@@ -244,7 +206,7 @@ static double supply_stiffness(const plant_model *model, const plant_work *work,
     const plant_bank *bank = &model->banks[k];
     fastest = larger(fastest, fuse_stiffness(model, work, bank->fuse, work->banks[k].square));
     if (bank->voltage_state != PLANT_NONE) {
-      double loop = bank->part.esr + 1 / (1 / feed_resistance(model, work, k) +
+      double loop = bank->part.esr + 1 / (1 / supply_feed_ohms(model, work, k) +
                                           bus_level_conductance(bank, work->banks[k].level));
       fastest = larger(fastest, 1 / (loop * bank->part.capacitance));
     }
@@ -261,20 +223,10 @@ stiffness plant_stiffness(const plant_model *model, const plant_mode *mode, plan
   memset(braking, 0, model->axis_count * sizeof *braking);
   for (size_t k = 0; k < model->motor_count; k++) {
     const plant_motor *motor = &model->motors[k];
-    motor_slopes slopes = slopes_of(model, mode, work, k);
-    double conductance = -slopes.per_emf;
-    if (model->pwm == PWM_SWITCHED) {
-      const plant_bank *bank = &model->banks[motor->part.bank];
-      double bus = bank->voltage_state == PLANT_NONE
-                       ? feed_resistance(model, work, motor->part.bank)
-                       : bank->part.esr;
-      fastest = larger(fastest, -slopes.per_state + fabs(slopes.per_volt) * bus);
-      conductance = slopes.per_state < 0 ? slopes.per_emf / slopes.per_state : 0;
-    } else if (motor->current_state != PLANT_NONE) {
-      fastest = larger(fastest, (1 - slopes.per_state) / WINDING_LAG + slopes.ripple_decay);
-    }
+    motor_stiffness own = model->pwm->stiffness(model, mode, work, k);
+    fastest = larger(fastest, own.decay);
     braking[motor->axis] +=
-        conductance * motor->part.ke * motor->ratio *
+        own.conductance * motor->part.ke * motor->ratio *
         gearing_slope(motor, &mode->motors[k], work->motors[k].current, mode->motion[motor->axis]);
     fastest = larger(fastest, fuse_stiffness(model, work, motor->fuse, work->motors[k].square));
     if (motor->heat_state != PLANT_NONE) {

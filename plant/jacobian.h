@@ -11,22 +11,6 @@
 
 #include "plant/data.h"
 
-typedef struct {
-  uint32_t row, column;
-  double value; // entries at the same place add
-} jacobian_entry;
-
-typedef struct {
-  jacobian_entry *next;
-} jacobian_writer;
-
-// Does nothing if the row or the column is PLANT_NONE.
-static inline void jacobian_put(jacobian_writer *out, size_t row, size_t column, double value) {
-  if (row != PLANT_NONE && column != PLANT_NONE) {
-    *out->next++ = (jacobian_entry){(uint32_t)row, (uint32_t)column, value};
-  }
-}
-
 // Mostly only a wheel's grip is stiff, and the slopes of the loads alone need no links.
 typedef enum { JACOBIAN_WHOLE, JACOBIAN_OF_LOADS, JACOBIAN_SCOPES } jacobian_scope;
 

@@ -42,8 +42,9 @@ typedef struct {
   size_t current_state; // PLANT_NONE if averaged PWM takes the winding as settled
   size_t heat_state;    // the winding's temperature, or PLANT_NONE
   size_t axis;
-  double ratio;     // output shaft speed over axis speed
-  double frequency; // Hz; a free-running bridge's is a little off its rating
+  double ratio;          // output shaft speed over axis speed
+  double frequency;      // Hz; a free-running bridge's is a little off its rating
+  double edge_frequency; // Hz: the same where its edges are resolved, and otherwise 0
   double period_per_henry;
   struct {
     double lossless;   // N m/A
@@ -82,6 +83,7 @@ typedef struct {
 enum { MOST_CONTACTS = 4 };
 
 typedef struct load_type load_type;
+typedef struct pwm_type pwm_type;
 
 typedef struct {
   load_part part;
@@ -105,7 +107,7 @@ typedef struct {
 } state_scale;
 
 typedef struct {
-  pwm_kind pwm;
+  const pwm_type *pwm;
   double ambient; // C
   size_t battery_count, bank_count, motor_count, load_count, fuse_count, axis_count;
   plant_battery *batteries;
@@ -116,9 +118,10 @@ typedef struct {
   plant_axis *axes;
 
   size_t state_count;
-  size_t fixed_states;                        // those that never come or go; see averaged/settled.h
-  size_t vector_room;                         // the most that `vector_size` can become
-  size_t vector_size;                         // states and integrals
+  size_t fixed_states;    // those that never come or go; see settled.h
+  size_t vector_room;     // the most that `vector_size` can become
+  size_t vector_size;     // states and integrals
+  size_t controlled_size; // how much of the vector the solver's error control covers
   size_t battery_sums, bank_sums, motor_sums; // where each kind's integrals start
   bool keeps_windings; // as states, however quick, where their bridges are synchronous
   bool has_breaker;
@@ -140,18 +143,5 @@ static inline size_t bank_sum(const plant_model *model, size_t bank, size_t whic
 static inline size_t motor_sum(const plant_model *model, size_t motor, size_t which) {
   return model->motor_sums + MOTOR_SUMS * motor + which;
 }
-
-// To make a model: allocate it, write `pwm`, `ambient` and every `part`, then build it.
-plant_model plant_model_allocate(size_t batteries, size_t banks, size_t motors, size_t loads,
-                                 plant_allocator *allocate);
-void plant_model_build(plant_model *model, plant_allocator *allocate);
-
-// After writing `ambient` or any `part` again. The choice of states stays as it is.
-void plant_model_refresh(plant_model *model);
-
-// After the choice of states has changed.
-void plant_model_rearrange(plant_model *model);
-
-void plant_model_free(plant_model *model);
 
 #endif

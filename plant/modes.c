@@ -3,10 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "plant/averaged/averaged.h"
-#include "plant/averaged/ripple.h"
 #include "plant/electrical/supply.h"
-#include "plant/electrical/switched.h"
 #include "plant/loads/gearing.h"
 #include "plant/loads/mechanics.h"
 #include "plant/plant.h"
@@ -26,8 +23,7 @@ plant_mode plant_mode_create(const plant_model *model, plant_allocator *allocate
                      .fuses = allocate(model->fuse_count, sizeof(fuse_mode)),
                      .motion = allocate(model->axis_count, sizeof(int)),
                      .supplies = allocate(model->battery_count, sizeof(supply_mode)),
-                     .ripple =
-                         model->pwm == PWM_AVERAGED ? ripple_shapes_create(model, allocate) : NULL};
+                     .ripple = pwm_storage_create(model->pwm->in_mode, model, allocate)};
   for (size_t k = 0; k < model->motor_count; k++) {
     mode.motors[k].pulses = BRIDGE_OFF;
     mode.motors[k].engaged = model->motors[k].ratio;
@@ -35,8 +31,8 @@ plant_mode plant_mode_create(const plant_model *model, plant_allocator *allocate
   return mode;
 }
 
-void plant_mode_free(plant_mode *mode) {
-  ripple_shapes_free(mode->ripple);
+void plant_mode_free(const plant_model *model, plant_mode *mode) {
+  pwm_storage_free(model->pwm->in_mode, mode->ripple);
   free(mode->motors);
   free(mode->fuses);
   free(mode->motion);
@@ -136,12 +132,6 @@ void plant_start(const plant_model *model, plant_mode *mode, double *y) {
   plant_settle_fuses(model, y, mode);
 }
 
-void plant_set_pulses(const plant_model *model, size_t motor, bridge_pulses pulses,
-                      plant_mode *mode) {
-  mode->motors[motor].pulses = pulses;
-  ripple_reshape(model, motor, mode);
-}
-
 static bool may_brown_out(const plant_model *model, const plant_mode *mode, size_t battery) {
   return model->batteries[battery].part.brownout_voltage > 0 &&
          mode->supplies[battery] == SUPPLY_SOUND;
@@ -188,24 +178,12 @@ void plant_settle(const plant_model *model, plant_mode *mode, plant_work *work, 
   }
   gearing_engage(model, mode, y);
   mechanics_arrest(model, mode, y);
-  if (model->pwm == PWM_SWITCHED) {
-    switched_route(model, mode, y);
-    plant_evaluate(model, mode, work, y);
-    switched_unblock(model, work, y, mode);
-  } else {
-    ripple_sort_edges(model, mode);
-  }
+  model->pwm->settle(model, mode, work, y);
   plant_evaluate(model, mode, work, y);
   mechanics_choose(model, work, y, mode);
   settle_batteries(model, work, mode);
   settle_limits(model, work, mode);
   add_to_jumps(model, follows_another, work);
-}
-
-void plant_begin_segment(const plant_model *model, plant_work *work, double *y) {
-  if (model->pwm == PWM_AVERAGED) {
-    averaged_count_jumps(model, work, y);
-  }
 }
 
 // Adds to the two guards of a motor's axis the force that a change of its current would make.
@@ -254,14 +232,6 @@ static void allow_for_noise(const plant_model *model, const plant_mode *mode,
   }
 }
 
-static bool any_blocked(const plant_model *model, const plant_mode *mode) {
-  bool any = false;
-  for (size_t k = 0; k < model->motor_count && model->pwm == PWM_SWITCHED; k++) {
-    any |= !mode->motors[k].conducts && !mode->motors[k].cut;
-  }
-  return any;
-}
-
 static void guard_limits(const plant_model *model, const plant_mode *mode, plant_work *work,
                          const double *y, double *guards) {
   for (size_t k = 0; k < model->motor_count; k++) {
@@ -276,15 +246,14 @@ static void guard_limits(const plant_model *model, const plant_mode *mode, plant
 
 void plant_guards(const plant_model *model, const plant_mode *mode, plant_work *work,
                   const double *y, double *guards) {
-  if (any_blocked(model, mode) || !guard_axes_cheaply(model, mode, work, y, guards)) {
+  if (model->pwm->roots) {
+    model->pwm->roots(model, mode, work, y, guards + model->motor_guards);
+  }
+  if (!guard_axes_cheaply(model, mode, work, y, guards)) {
     plant_evaluate(model, mode, work, y);
     mechanics_guards(model, mode, work->forces, y, guards);
   }
-  if (model->pwm == PWM_SWITCHED) {
-    switched_guards(model, mode, work, y, guards + model->motor_guards);
-  } else {
-    allow_for_noise(model, mode, work, guards);
-  }
+  allow_for_noise(model, mode, work, guards);
   if (model->limit_count) {
     guard_limits(model, mode, work, y, guards + model->limit_guards);
   }

@@ -4,9 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "plant/averaged/averaged.h"
 #include "plant/electrical/supply.h"
-#include "plant/electrical/switched.h"
 #include "plant/loads/mechanics.h"
 
 plant_work plant_work_create(const plant_model *model, double tolerance,
@@ -21,12 +19,12 @@ plant_work plant_work_create(const plant_model *model, double tolerance,
                       .forces = allocate(model->axis_count, sizeof(axis_force)),
                       .trial_forces = allocate(model->axis_count, sizeof(axis_force)),
                       .scratch = allocate(2 * model->axis_count, sizeof(double)),
-                      .averaged = model->pwm == PWM_AVERAGED ? averaged_work_create(model, allocate)
-                                                             : NULL};
+                      .pwm = model->pwm,
+                      .averaged = pwm_storage_create(model->pwm->in_work, model, allocate)};
 }
 
 void plant_work_free(plant_work *work) {
-  averaged_work_free(work->averaged);
+  pwm_storage_free(work->pwm->in_work, work->averaged);
   free(work->states);
   free(work->batteries);
   free(work->banks);
@@ -60,12 +58,7 @@ BUSY bool plant_evaluate(const plant_model *model, const plant_mode *mode, plant
     work->winding_ohms[k] = motor->part.resistance * (1 + COPPER_SLOPE * rise);
   }
   supply_prepare(model, y, work);
-  work->solved = true;
-  if (model->pwm == PWM_SWITCHED) {
-    switched_solve(model, mode, y, work);
-  } else {
-    work->solved = averaged_solve(model, mode, y, work);
-  }
+  work->solved = model->pwm->solve(model, mode, y, work);
   mechanics_forces(model, mode, work->motors, y, work->forces);
   return work->solved;
 }
@@ -84,22 +77,10 @@ static inline double heat_fuse(const plant_model *model, const plant_mode *mode,
   return power;
 }
 
-static inline double inductor_voltage(const plant_model *model, const plant_mode *mode,
-                                      const plant_work *work, const double *y, size_t index) {
+double plant_motor_voltage(const plant_model *model, const plant_work *work, const double *y,
+                           size_t index) {
   const plant_motor *motor = &model->motors[index];
-  if (model->pwm == PWM_SWITCHED) {
-    return switched_drive(model, mode, work, y, index);
-  }
-  size_t state = motor->current_state;
-  double bypass = state == PLANT_NONE ? 0 : work->motors[index].current - y[state];
-  return bypass * motor->part.inductance / WINDING_LAG;
-}
-
-double plant_motor_voltage(const plant_model *model, const plant_mode *mode, const plant_work *work,
-                           const double *y, size_t index) {
-  const plant_motor *motor = &model->motors[index];
-  return motor_ohms(model, work, index) * work->motors[index].current +
-         inductor_voltage(model, mode, work, y, index) +
+  return motor_ohms(model, work, index) * work->motors[index].current + work->motors[index].across +
          motor->part.ke * motor_speed(model, motor, y);
 }
 
@@ -121,8 +102,7 @@ static void motor_rates(const plant_model *model, const plant_mode *mode, const 
     heat += flow->heat + copper + heat_fuse(model, mode, work, motor->fuse, flow->square, y, rate);
 
     if (motor->current_state != PLANT_NONE) {
-      rate[motor->current_state] =
-          inductor_voltage(model, mode, work, y, k) / motor->part.inductance;
+      rate[motor->current_state] = flow->across / motor->part.inductance;
     }
   }
   rate[model->state_count + SUM_HEAT] += heat;
@@ -131,8 +111,8 @@ static void motor_rates(const plant_model *model, const plant_mode *mode, const 
 BUSY bool plant_rates(const plant_model *model, const plant_mode *mode, plant_work *work,
                       const double *y, double *rate) {
   bool solved = plant_evaluate(model, mode, work, y);
-  if (model->pwm == PWM_AVERAGED) {
-    averaged_add_squares(model, mode, work);
+  if (model->pwm->add_ripple) {
+    model->pwm->add_ripple(model, mode, work);
   }
   double *totals = rate + model->state_count;
   memset(totals, 0, TOTAL_SUMS * sizeof *totals);

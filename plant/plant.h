@@ -5,11 +5,11 @@
 #ifndef PLANT_PLANT_H
 #define PLANT_PLANT_H
 
-#include "plant/data.h"
+#include "plant/pwm.h"
 
 // Every bridge starts off.
 plant_mode plant_mode_create(const plant_model *model, plant_allocator *allocate);
-void plant_mode_free(plant_mode *mode);
+void plant_mode_free(const plant_model *model, plant_mode *mode);
 
 plant_work plant_work_create(const plant_model *model, double tolerance, plant_allocator *allocate);
 void plant_work_free(plant_work *work);
@@ -21,11 +21,6 @@ void plant_start(const plant_model *model, plant_mode *mode, double *y);
 void plant_warm_fuse(const plant_model *model, size_t fuse, double temperature, double *y);
 void plant_charge_battery(const plant_model *model, size_t battery, double charge, double *y);
 
-// A bridge's input with averaged PWM; with switched PWM, write its `legs`. plant_settle must
-// follow.
-void plant_set_pulses(const plant_model *model, size_t motor, bridge_pulses pulses,
-                      plant_mode *mode);
-
 // Derives every mode afresh, and zeroes any speed or current that a mode pins. It sets
 // SUPPLY_SAGGING and `at_limit`, but leaves to the caller both acting on them and clearing them.
 // Afterwards `work` is that of `y`.
@@ -33,10 +28,6 @@ void plant_settle(const plant_model *model, plant_mode *mode, plant_work *work, 
 
 // The first part of plant_settle: trips and resets.
 void plant_settle_fuses(const plant_model *model, const double *y, plant_mode *mode);
-
-// Once after all the settling at an instant: adds to the integrals what happens too fast for a
-// state.
-void plant_begin_segment(const plant_model *model, plant_work *work, double *y);
 
 // Makes `work` that of `y`. Returns false if `y` is too wild to have a solution.
 bool plant_evaluate(const plant_model *model, const plant_mode *mode, plant_work *work,
@@ -51,8 +42,8 @@ void plant_guards(const plant_model *model, const plant_mode *mode, plant_work *
                   const double *y, double *guards);
 
 // V that a bridge puts across its motor and fuse. `work` must be that of `y`.
-double plant_motor_voltage(const plant_model *model, const plant_mode *mode, const plant_work *work,
-                           const double *y, size_t index);
+double plant_motor_voltage(const plant_model *model, const plant_work *work, const double *y,
+                           size_t index);
 
 // A measure of how much energy has changed hands, from the totals among the integrals.
 double plant_energy_moved(const double *totals);

@@ -1,5 +1,5 @@
-#include "plant/averaged/averaged.h"
-
+// Averaged PWM: every winding follows its periodic solution, and the bus voltages and their ripple
+// are found together with them.
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -7,6 +7,7 @@
 #include "plant/averaged/iteration.h"
 #include "plant/averaged/ripple.h"
 #include "plant/electrical/supply.h"
+#include "plant/pwm.h"
 
 enum { MOST_LAG_PASSES = 100, MOST_REFINEMENTS = 4 };
 #define ROUGH_SHARE 0.01 // of a current, or of
@@ -22,7 +23,7 @@ typedef struct {
   double across;     // V across a slow winding's inductance
 } motor_work;
 
-struct averaged_work {
+typedef struct averaged_work {
   iteration voltages; // each bank's bus, then each motor's shift
   motor_work *motors;
   supply_pulse *supply;
@@ -30,7 +31,7 @@ struct averaged_work {
   ripple_work *ripple;
   uint64_t revision; // of the mode that the windings were prepared for
   bool has_squares;
-};
+} averaged_work;
 
 typedef struct {
   const plant_model *model;
@@ -39,7 +40,7 @@ typedef struct {
   plant_work *work;
 } problem;
 
-averaged_work *averaged_work_create(const plant_model *model, plant_allocator *allocate) {
+static void *create_work(const plant_model *model, plant_allocator *allocate) {
   averaged_work *averaged = allocate(1, sizeof *averaged);
   *averaged = (averaged_work){
       .voltages = iteration_create(model->bank_count + model->motor_count, allocate),
@@ -50,15 +51,27 @@ averaged_work *averaged_work_create(const plant_model *model, plant_allocator *a
   return averaged;
 }
 
-void averaged_work_free(averaged_work *averaged) {
-  if (averaged) {
-    iteration_free(&averaged->voltages);
-    ripple_work_free(averaged->ripple);
-    free(averaged->motors);
-    free(averaged->supply);
-    free(averaged->windings);
-    free(averaged);
-  }
+static void free_work(void *data) {
+  averaged_work *averaged = data;
+  iteration_free(&averaged->voltages);
+  ripple_work_free(averaged->ripple);
+  free(averaged->motors);
+  free(averaged->supply);
+  free(averaged->windings);
+  free(averaged);
+}
+
+static bridge_pattern set_duty(const plant_model *model, size_t motor, bool enabled, double duty,
+                               plant_mode *mode) {
+  const bridge_part *bridge = &model->motors[motor].part.bridge;
+  mode->motors[motor].pulses = enabled ? bridge_pulses_of(bridge, duty) : BRIDGE_OFF;
+  ripple_reshape(model, motor, mode);
+  return (bridge_pattern){0};
+}
+
+static void settle(const plant_model *model, plant_mode *mode, plant_work *work, double *y) {
+  (void)work, (void)y;
+  ripple_sort_edges(model, mode);
 }
 
 // Finds the voltage across the inductance at which the periodic solution carries the state's
@@ -157,12 +170,18 @@ static bool currents_are_rough(const plant_model *model, const plant_work *work)
   return false;
 }
 
-static void finish_windings(const plant_model *model, plant_work *work) {
+static void finish_windings(const plant_model *model, const double *y, plant_work *work) {
   for (size_t k = 0; k < model->motor_count; k++) {
     motor_flow *flow = &work->motors[k];
     double change = last_change(model, work, k);
     flow->current += change;
     flow->square = larger(flow->square + flow->square_slope * change, 0);
+    flow->shift = work->averaged->voltages.g[model->bank_count + k];
+    const plant_motor *motor = &model->motors[k];
+    if (motor->current_state != PLANT_NONE) {
+      flow->across =
+          (flow->current - y[motor->current_state]) * motor->part.inductance / WINDING_LAG;
+    }
   }
 }
 
@@ -206,8 +225,8 @@ static void prepare(const plant_model *model, const plant_mode *mode, const doub
   ripple_prepare(model, work, averaged->windings, averaged->ripple);
 }
 
-bool averaged_solve(const plant_model *model, const plant_mode *mode, const double *y,
-                    plant_work *work) {
+BUSY static bool solve(const plant_model *model, const plant_mode *mode, const double *y,
+                       plant_work *work) {
   averaged_work *averaged = work->averaged;
   prepare(model, mode, y, work);
   double volts = 1;
@@ -226,7 +245,7 @@ bool averaged_solve(const plant_model *model, const plant_mode *mode, const doub
     tolerance /= 30;
     iteration_solve(voltages, improve_voltages, &p, tolerance); // rounding may stop it short
   }
-  finish_windings(model, work);
+  finish_windings(model, y, work);
   averaged->has_squares = false;
   if (!voltages->uses) {
     memcpy(voltages->x, voltages->g, voltages->size * sizeof(double));
@@ -234,24 +253,41 @@ bool averaged_solve(const plant_model *model, const plant_mode *mode, const doub
   return found;
 }
 
-void averaged_add_squares(const plant_model *model, const plant_mode *mode, plant_work *work) {
+BUSY static void add_ripple(const plant_model *model, const plant_mode *mode, plant_work *work) {
   if (!work->averaged->has_squares) {
     ripple_add_squares(model, mode, work->averaged->ripple, work);
     work->averaged->has_squares = true;
   }
 }
 
-double averaged_shift(const plant_model *model, const plant_work *work, size_t motor) {
-  return work->averaged->voltages.g[model->bank_count + motor];
+static motor_slopes slopes(const plant_model *model, const plant_mode *mode, const plant_work *work,
+                           size_t index) {
+  (void)mode;
+  const plant_motor *motor = &model->motors[index];
+  const motor_flow *flow = &work->motors[index];
+  motor_slopes found = {flow->per_volt, flow->per_emf,
+                        -flow->per_emf * motor->part.inductance / WINDING_LAG, flow->coupling, 0};
+  if (motor->current_state != PLANT_NONE) {
+    // The resistance in series with the winding that would cost it as much as its bus's sag does.
+    double ohms = larger(-flow->shift * flow->supply, 0) / (flow->square + square(LEAST_AMPS));
+    found.ripple_decay = ohms / motor->part.inductance;
+  }
+  return found;
 }
 
-double averaged_ripple_ohms(const plant_model *model, const plant_work *work, size_t motor) {
-  const motor_flow *flow = &work->motors[motor];
-  double shift = averaged_shift(model, work, motor);
-  return larger(-shift * flow->supply, 0) / (flow->square + square(LEAST_AMPS));
+static motor_stiffness stiffness(const plant_model *model, const plant_mode *mode,
+                                 const plant_work *work, size_t index) {
+  motor_stiffness found = {.conductance = -work->motors[index].per_emf};
+  if (model->motors[index].current_state != PLANT_NONE) {
+    motor_slopes row = slopes(model, mode, work, index);
+    found.decay = (1 - row.per_state) / WINDING_LAG + row.ripple_decay;
+  }
+  return found;
 }
 
-void averaged_count_jumps(const plant_model *model, plant_work *work, double *y) {
+// A settled capacitor jumps with its bus. This adds the square of the current that would have moved
+// its charge to the integral in `y`, and clears each bank's `jump`.
+static void count_jumps(const plant_model *model, plant_work *work, double *y) {
   for (size_t k = 0; k < model->bank_count; k++) {
     const plant_bank *bank = &model->banks[k];
     double capacitance = bank->part.capacitance;
@@ -265,3 +301,16 @@ void averaged_count_jumps(const plant_model *model, plant_work *work, double *y)
     work->banks[k].jump = 0;
   }
 }
+
+const pwm_type averaged_pwm = {.settled_time = 1e-3,
+                               .links_per_motor = 1,
+                               .in_model = {ripple_layout_create, ripple_layout_free},
+                               .in_mode = {ripple_shapes_create, ripple_shapes_free},
+                               .in_work = {create_work, free_work},
+                               .set_duty = set_duty,
+                               .settle = settle,
+                               .begin_segment = count_jumps,
+                               .solve = solve,
+                               .add_ripple = add_ripple,
+                               .slopes = slopes,
+                               .stiffness = stiffness};

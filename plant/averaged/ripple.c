@@ -1,8 +1,7 @@
-// The ripple that the present pulses make, on the supply as ripple_work.c has prepared it.
+#include "plant/averaged/ripple.h"
+
 #include <math.h>
 #include <string.h>
-
-#include "plant/averaged/ripple_work.h"
 
 #define MOST_GROWTH 0.2 // of a group's pulses, over which its ripple is scaled and not solved anew
 

@@ -1,8 +1,7 @@
-// The parts of the ripple solution that change only with the model or with a command.
+#include "plant/averaged/ripple_shapes.h"
+
 #include <math.h>
 #include <stdlib.h>
-
-#include "plant/averaged/ripple_parts.h"
 
 #define LEAST_BEND 0.7 // time constants in a pulse, from which it is drawn as two lines
 
@@ -79,7 +78,7 @@ static void add_carrier(const plant_model *model, size_t leader, ripple_layout *
   layout->carriers[layout->carrier_count++] = carrier;
 }
 
-ripple_layout *ripple_layout_create(const plant_model *model, plant_allocator *allocate) {
+void *ripple_layout_create(const plant_model *model, plant_allocator *allocate) {
   size_t motors = model->motor_count;
   ripple_layout *layout = allocate(1, sizeof *layout);
   *layout = (ripple_layout){.carriers = allocate(motors, sizeof(ripple_carrier)),
@@ -95,18 +94,17 @@ ripple_layout *ripple_layout_create(const plant_model *model, plant_allocator *a
   return layout;
 }
 
-void ripple_layout_free(ripple_layout *layout) {
-  if (layout) {
-    free(layout->carriers);
-    free(layout->taps);
-    free(layout->groups);
-    free(layout->cells);
-    free(layout->members);
-    free(layout);
-  }
+void ripple_layout_free(void *data) {
+  ripple_layout *layout = data;
+  free(layout->carriers);
+  free(layout->taps);
+  free(layout->groups);
+  free(layout->cells);
+  free(layout->members);
+  free(layout);
 }
 
-ripple_shapes *ripple_shapes_create(const plant_model *model, plant_allocator *allocate) {
+void *ripple_shapes_create(const plant_model *model, plant_allocator *allocate) {
   ripple_shapes *shapes = allocate(1, sizeof *shapes);
   shapes->pulses = allocate(MOST_PULSES * model->motor_count, sizeof *shapes->pulses);
   shapes->edges = allocate(MOTOR_EDGES * model->motor_count, sizeof *shapes->edges);
@@ -115,14 +113,13 @@ ripple_shapes *ripple_shapes_create(const plant_model *model, plant_allocator *a
   return shapes;
 }
 
-void ripple_shapes_free(ripple_shapes *shapes) {
-  if (shapes) {
-    free(shapes->pulses);
-    free(shapes->edges);
-    free(shapes->edge_counts);
-    free(shapes->chopping);
-    free(shapes);
-  }
+void ripple_shapes_free(void *data) {
+  ripple_shapes *shapes = data;
+  free(shapes->pulses);
+  free(shapes->edges);
+  free(shapes->edge_counts);
+  free(shapes->chopping);
+  free(shapes);
 }
 
 // The cosines and sines of four angles in whole turns, as quick_turn gives one.

@@ -1,4 +1,3 @@
-// The ripple's working memory, and the supply's impedance, which changes only as its fuses warm.
 #include "plant/averaged/ripple_work.h"
 
 #include <math.h>

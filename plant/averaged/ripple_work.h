@@ -1,8 +1,8 @@
-// What ripple_work.c and ripple.c share.
+// The ripple's working memory, and the supply's impedance, which changes only as its fuses warm.
 #ifndef PLANT_AVERAGED_RIPPLE_WORK_H
 #define PLANT_AVERAGED_RIPPLE_WORK_H
 
-#include "plant/averaged/ripple_parts.h"
+#include "plant/averaged/ripple_shapes.h"
 
 // A tap's impedance, with its bank fuse as it is now.
 typedef struct {
@@ -43,7 +43,7 @@ typedef struct {
   double battery_square;
 } group_work;
 
-struct ripple_work {
+typedef struct {
   uint64_t epoch;    // rises when anything but the pulses' currents changes
   uint64_t revision; // of the mode
   double tolerance;  // the change in a pulse's current that leaves its ripple as it is
@@ -57,6 +57,14 @@ struct ripple_work {
   cell_work *cells;
   spectrum *terminals; // per group: V
   double *charge;      // per pulse: the integral over it of its whole cell's current
-};
+} ripple_work;
+
+ripple_work *ripple_work_create(const plant_model *model, plant_allocator *allocate);
+void ripple_work_free(ripple_work *ripple);
+
+// Finds the supply's impedance from the bank fuses' resistance in `work`. `windings` is, for each
+// bank, the conductance of the windings that follow its bus within a period.
+void ripple_prepare(const plant_model *model, const plant_work *work, const double *windings,
+                    ripple_work *ripple);
 
 #endif

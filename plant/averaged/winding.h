@@ -4,12 +4,18 @@
 
 #include "plant/electrical/bridge.h"
 
+// A winding too slow to count as settled keeps its mean current as a state. The periodic solution
+// is tied to that state by a resistor across the inductance, of L over this many seconds.
+#define WINDING_LAG 5e-6
+
 // A motor's electrical behaviour at one instant or, with averaged PWM, over one period.
 typedef struct {
   double current; // A
   double square;  // A^2
   double supply;  // A drawn from the bus
   double heat;    // W lost outside the winding's resistance and the fuse
+  double across;  // V across the inductance, where the current is a state
+  double shift;   // V by which the bus stands above its mean during the pulses
   // Slopes, for Newton's method. The first two are zero where the current is a state.
   double per_volt;     // of `current` against the bus voltage
   double per_emf;      // of `current` against the back-EMF

@@ -135,6 +135,16 @@ void supply_solve(const plant_model *model, const double *y, plant_work *work) {
   }
 }
 
+double supply_feed_ohms(const plant_model *model, const plant_work *work, size_t index) {
+  const plant_bank *bank = &model->banks[index];
+  const bank_flow *flow = &work->banks[index];
+  double own = flow->divider *
+               (flow->conductance + (bank->voltage_state == PLANT_NONE ? 0 : 1 / bank->part.esr));
+  double others = larger(work->batteries[bank->part.battery].conductance - own, 0);
+  double source = battery_source_ohms(model, work, bank->part.battery);
+  return work_ohms(work, bank->fuse) + source / (1 + source * others);
+}
+
 void supply_rates(const plant_model *model, const plant_work *work, const double *y, double *rate) {
   double *totals = rate + model->state_count;
   for (size_t k = 0; k < model->battery_count; k++) {

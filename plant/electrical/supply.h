@@ -17,6 +17,9 @@ void supply_prepare(const plant_model *model, const double *y, plant_work *work)
 // those of the currents found, without ripple.
 void supply_solve(const plant_model *model, const double *y, plant_work *work);
 
+// Ohms from a bus to the cells, as far as its capacitor can tell.
+double supply_feed_ohms(const plant_model *model, const plant_work *work, size_t index);
+
 // Writes the rates of the supply's states and integrals, and adds to the totals' rates.
 void supply_rates(const plant_model *model, const plant_work *work, const double *y, double *rate);
 

@@ -5,7 +5,7 @@
 #ifndef PLANT_LOADS_LOAD_H
 #define PLANT_LOADS_LOAD_H
 
-#include "plant/jacobian.h"
+#include "plant/data.h"
 
 #define GRAVITY 9.80665 // m/s^2
 

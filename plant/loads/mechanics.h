@@ -2,7 +2,7 @@
 #ifndef PLANT_LOADS_MECHANICS_H
 #define PLANT_LOADS_MECHANICS_H
 
-#include "plant/jacobian.h"
+#include "plant/data.h"
 
 // Makes the axes, and gives the loads their states.
 void mechanics_lay_out(plant_model *model, plant_allocator *allocate);

@@ -120,7 +120,7 @@ static void print_fuses(const run_result *result, int width) {
 static void print_banks(const scenario *model, const run_result *result) {
   const record_spec *window = &model->record;
   const bool narrowed = window->from > 0 || window->to < model->duration;
-  const bool switched = model->pwm == PWM_SWITCHED;
+  const bool has_ripple = result->bank_count && !isnan(result->banks[0].voltage_peak_to_peak);
   text_table table = {0};
   text_table_add(&table, "%-12s", "Bank");
   text_table_add(&table, "Lowest V");
@@ -128,7 +128,7 @@ static void print_banks(const scenario *model, const run_result *result) {
   if (narrowed) {
     text_table_add(&table, "A RMS, %g to %g s", window->from, window->to);
   }
-  if (switched) {
+  if (has_ripple) {
     text_table_add(&table, "Ripple V p-p, %s", narrowed ? "then" : "start-up included");
   }
   text_table_end_row(&table);
@@ -139,7 +139,7 @@ static void print_banks(const scenario *model, const run_result *result) {
     if (narrowed) {
       text_table_add(&table, "%.3f", bank->recorded_capacitor_current_rms);
     }
-    if (switched) {
+    if (has_ripple) {
       text_table_number(&table, bank->voltage_peak_to_peak, 3);
     }
     text_table_end_row(&table);

@@ -22,9 +22,10 @@ sim_time brownouts_next(const world *w, const brownout_watch *watches) {
 static double look_seconds(const plant_model *model, size_t battery) {
   double wanted = model->batteries[battery].part.brownout_delay / LOOKS;
   double period = 0;
-  for (size_t k = 0; k < model->motor_count && model->pwm == PWM_SWITCHED; k++) {
-    if (model->banks[model->motors[k].part.bank].part.battery == battery) {
-      period = larger(period, 1 / model->motors[k].frequency);
+  for (size_t k = 0; k < model->motor_count; k++) {
+    const plant_motor *motor = &model->motors[k];
+    if (motor->edge_frequency > 0 && model->banks[motor->part.bank].part.battery == battery) {
+      period = larger(period, 1 / motor->edge_frequency);
     }
   }
   return period > 0 ? ceil(wanted / period) * period : wanted;

@@ -2,8 +2,6 @@
 
 #include <math.h>
 
-#include "plant/averaged/averaged.h"
-
 #define INTERVAL 1e-3     // s between a loop's turns, rounded up to whole PWM periods
 #define PURSUIT 0.4       // of a slow winding's error that one turn removes
 #define TRIM_GAIN 0.25    // of the measured error, added to the trim at each turn
@@ -32,10 +30,8 @@ static double steady_current(const world *w, size_t index, double duty) {
   winding_prepare(&motor->part.bridge, &pulses, motor_ohms(&w->model, &w->work, index),
                   motor->period_per_henry, &prepared);
   winding_voltages volts = {.bus = w->work.banks[motor->part.bank].voltage,
+                            .shift = w->work.motors[index].shift,
                             .emf = motor->part.ke * motor_speed(&w->model, motor, w->y)};
-  if (w->model.pwm == PWM_AVERAGED) {
-    volts.shift = averaged_shift(&w->model, &w->work, index);
-  }
   motor_flow flow;
   supply_pulse unused[MOST_PULSES];
   winding_solve(&motor->part.bridge, &pulses, &prepared, volts, &flow, unused);

@@ -74,13 +74,11 @@ static void pass_edges(const plant_motor *motor, sim_time now, motor_drive *own,
 }
 
 static void start_pattern(const plant_motor *motor, sim_time now, motor_drive *own) {
-  own->pattern = own->enabled ? bridge_pattern_of(&motor->part.bridge, own->duty)
-                              : (bridge_pattern){.count = 1, .legs = {{LEG_OPEN, LEG_OPEN}}};
   // From a period early, so that pass_edges finds the present slot as it finds every other.
   own->cycle =
       (int64_t)floor(time_in_seconds(now) * motor->frequency - motor->part.bridge.phase) - 1;
   own->slot = 0;
-  own->next_edge = 0;
+  own->next_edge = own->pattern.count ? 0 : SIM_NEVER;
 }
 
 // Returns true if the duty or the enabling changed.
@@ -104,20 +102,15 @@ bool drive_update(drive *bridges, sim_time now, plant_mode *mode) {
     motor_drive *own = &bridges->motors[k];
     bool retuned = take_duty(
         own, now, mode->supplies[model->banks[motor->part.bank].part.battery] != SUPPLY_OFF);
-    if (model->pwm == PWM_SWITCHED) {
-      bridge_legs *legs = &mode->motors[k].legs;
-      bridge_legs before = *legs;
-      if (retuned) {
-        start_pattern(motor, now, own);
-      }
-      pass_edges(motor, now, own, legs);
-      changed |= legs->a != before.a || legs->b != before.b;
-    } else if (retuned) {
-      plant_set_pulses(model, k,
-                       own->enabled ? bridge_pulses_of(&motor->part.bridge, own->duty) : BRIDGE_OFF,
-                       mode);
-      changed = true;
+    if (retuned) {
+      own->pattern = model->pwm->set_duty(model, k, own->enabled, own->duty, mode);
+      start_pattern(motor, now, own);
+      changed |= own->pattern.count == 0;
     }
+    bridge_legs *legs = &mode->motors[k].legs;
+    bridge_legs before = *legs;
+    pass_edges(motor, now, own, legs);
+    changed |= legs->a != before.a || legs->b != before.b;
     sim_time due = own->head < own->tail ? own->queue[own->head].due : SIM_NEVER;
     bridges->next = time_earlier(bridges->next, time_earlier(due, own->next_edge));
   }

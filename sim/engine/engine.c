@@ -83,7 +83,7 @@ bool engine_start(engine *e, fault *error) {
   const run_observer *observer = e->observer;
   instant_settle(e);
   // A fuse that starts tripped may have made a capacitor slow.
-  e->world.unsettled = e->world.model.pwm == PWM_AVERAGED;
+  e->world.unsettled = e->world.model.pwm->settled_time > 0;
   instant_settle(e);
   if (e->run->actual.controller.kind != CONTROLLER_NONE &&
       !(e->computer = control_create(e->run, error))) {

@@ -4,7 +4,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "plant/averaged/ripple.h"
 #include "plant/loads/mechanics.h"
 #include "sim/base/memory.h"
 #include "sim/engine/state.h"
@@ -79,10 +78,10 @@ static bool shift_commands(world *w, const path_names *input, double change) {
     if (commands(w, input, k) && follows) {
       double duty = clamp(own->duty + change / bridge->full_command, -1, 1);
       moved |= duty != own->duty;
-      plant_set_pulses(&w->model, k, bridge_pulses_of(bridge, duty), &w->mode);
+      w->model.pwm->set_duty(&w->model, k, true, duty, &w->mode);
     }
   }
-  ripple_sort_edges(&w->model, &w->mode);
+  w->model.pwm->settle(&w->model, &w->mode, &w->work, w->y);
   return moved;
 }
 

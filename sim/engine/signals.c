@@ -228,7 +228,7 @@ static double read_one(const signal_view *view, quantity which, size_t k) {
   case COMMAND: return w->request[k];
   case APPLIED: return w->applied[k];
   case DUTY: return w->bridges.motors[k].duty;
-  case MOTOR_VOLTAGE: return plant_motor_voltage(model, &w->mode, work, view->y, k);
+  case MOTOR_VOLTAGE: return plant_motor_voltage(model, work, view->y, k);
   case MOTOR_CURRENT: return work->motors[k].current;
   case MOTOR_MEAN: return view_mean(view, motor_sum(model, k, SUM_CURRENT));
   case MOTOR_RMS: return view_rms(view, motor_sum(model, k, SUM_SQUARE));

@@ -81,12 +81,15 @@ static bool rebuild_solver(engine *e, fault *error) {
 
 bool stretch_cross(engine *e, sim_time stop, fault *error) {
   world *w = &e->world;
+  const pwm_type *pwm = w->model.pwm;
   sim_time start = w->now;
   if (e->must_rebuild && !rebuild_solver(e, error)) {
     return false;
   }
   if (e->must_restart || (double)(stop - start) < SLIVER * (double)(start - e->origin)) {
-    plant_begin_segment(&w->model, &w->work, w->y);
+    if (pwm->begin_segment) {
+      pwm->begin_segment(&w->model, &w->work, w->y);
+    }
     world_bank_integrals(w, time_in_seconds(start - e->origin));
     e->solver->restart(e->solver, w->y);
     e->origin = start;
@@ -102,9 +105,8 @@ bool stretch_cross(engine *e, sim_time stop, fault *error) {
     w->now =
         outcome == STEP_AT_STOP ? stop : time_earlier(e->origin + time_from_seconds(time), stop);
     w->unsettled = outcome == STEP_AT_GUARD;
-    // A switched bus is lowest just before an edge, where no solver need have evaluated it.
-    if (w->model.pwm == PWM_SWITCHED && outcome != STEP_TAKEN) {
-      plant_evaluate(&w->model, &w->mode, &w->work, w->y);
+    if (pwm->at_stop && outcome != STEP_TAKEN) {
+      pwm->at_stop(&w->model, &w->mode, &w->work, w->y);
     }
     result_builder_watch(&e->book, w);
     if (!sample_last_step(e, error) || !count_step(e, error)) {

@@ -10,9 +10,11 @@ enum { LOOKS = 8 }; // in one step. A parabola's peak is then missed by 1.6 % of
 
 window_meter window_meter_open(const world *w) {
   const record_spec *record = &w->spec.record;
+  bool sees_ripple = w->model.pwm->resolves_edges;
   window_meter meter = {.ends = {time_from_seconds(record->from), time_from_seconds(record->to)},
                         // Over a whole run the start-up sets the extremes, and they come at edges.
-                        .closely = w->model.pwm == PWM_SWITCHED && record->from > 0,
+                        .closely = sees_ripple && record->from > 0,
+                        .sees_ripple = sees_ripple,
                         .passed = record->from == 0,
                         .banks = allocate(w->model.bank_count, sizeof(bank_window)),
                         .work = plant_work_create(&w->model, TOLERANCE, allocate),
@@ -72,10 +74,9 @@ void window_meter_report(const window_meter *meter, const world *w, run_result *
   for (size_t k = 0; k < w->model.bank_count; k++) {
     const bank_window *bank = &meter->banks[k];
     double last = meter->passed == 2 ? bank->square[1] : capacitor_square(w, w->y, k);
-    bool switched = w->model.pwm == PWM_SWITCHED;
     result->banks[k].recorded_capacitor_current_rms =
         span > 0 ? sqrt(larger(last - bank->square[0], 0) / span) : NAN;
     result->banks[k].voltage_peak_to_peak =
-        span > 0 && switched ? bank->highest - bank->lowest : NAN;
+        span > 0 && meter->sees_ripple ? bank->highest - bank->lowest : NAN;
   }
 }

@@ -14,6 +14,7 @@ typedef struct {
   sim_time ends[2];
   size_t passed;     // how many of them
   sim_time previous; // the start of the last step
+  bool sees_ripple;  // in the bus voltages
   bool closely;      // it looks for peaks inside steps too
   bank_window *banks;
   plant_work work;

@@ -4,8 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "plant/averaged/settled.h"
+#include "plant/build.h"
 #include "plant/loads/mechanics.h"
+#include "plant/settled.h"
 #include "sim/base/memory.h"
 
 #define LEAST_ENERGY 1e-3    // J
@@ -16,7 +17,6 @@
 #define MEMORY 0.9           // how much of `recent` outlasts a segment
 
 static void copy_parts(const scenario *spec, plant_model *model) {
-  model->pwm = spec->pwm;
   model->ambient = spec->ambient;
   for (size_t k = 0; k < spec->battery_count; k++) {
     model->batteries[k].part = spec->batteries[k].part;
@@ -88,7 +88,7 @@ void world_open(world *w, const scenario *spec, double voltage_tolerance) {
                .periods = allocate(spec->motor_count, sizeof(current_meter)),
                .unsettled = true};
   copy_parts(spec, &w->model);
-  plant_model_build(&w->model, allocate);
+  plant_model_build(&w->model, spec->pwm, allocate);
   w->mode = plant_mode_create(&w->model, allocate);
   w->work = plant_work_create(&w->model, voltage_tolerance, allocate);
   w->bridges = drive_create(&w->model);
@@ -104,7 +104,7 @@ void world_open(world *w, const scenario *spec, double voltage_tolerance) {
 void world_close(world *w) {
   drive_free(&w->bridges);
   plant_work_free(&w->work);
-  plant_mode_free(&w->mode);
+  plant_mode_free(&w->model, &w->mode);
   plant_model_free(&w->model);
   scenario_free(&w->spec);
   free(w->y);
@@ -151,10 +151,11 @@ static void smooth_ripple(world *w, size_t index) {
 
 bool world_update_bridges(world *w) {
   bool changed = drive_update(&w->bridges, w->now, &w->mode);
-  for (size_t k = 0; k < w->model.motor_count && w->model.pwm == PWM_SWITCHED; k++) {
+  for (size_t k = 0; k < w->model.motor_count; k++) {
     const plant_motor *motor = &w->model.motors[k];
     bool lossy = motor->gearing.loss > 0 || w->mode.motors[k].ripples;
-    if (lossy && motor->part.bridge.mode == BRIDGE_SYNCHRONOUS) {
+    if (w->bridges.motors[k].pattern.count && lossy &&
+        motor->part.bridge.mode == BRIDGE_SYNCHRONOUS) {
       const motor_mode before = w->mode.motors[k];
       smooth_ripple(w, k);
       changed |= before.ripples != w->mode.motors[k].ripples ||
@@ -179,7 +180,7 @@ current_means world_read_meter(const world *w, size_t motor, current_meter *mete
 
 static bool reconsider_states(world *w) {
   plant_model *model = &w->model;
-  if (model->pwm == PWM_SWITCHED || !w->work.evaluations) {
+  if (model->pwm->settled_time == 0 || !w->work.evaluations) {
     return false;
   }
   size_t old_count = model->state_count;
@@ -188,6 +189,7 @@ static bool reconsider_states(world *w) {
   if (!settled_reconsider(model, &w->mode, &w->work, w->y)) {
     return false;
   }
+  plant_model_rearrange(model);
   w->adopted_energy += plant_electrical_energy(model, w->y) - energy;
   size_t bytes = (model->vector_size - model->state_count) * sizeof(double);
   memmove(w->banked + model->state_count, w->banked + old_count, bytes);

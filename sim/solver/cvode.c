@@ -57,7 +57,7 @@ static int least_guard(double time, N_Vector y, double *least, void *context) {
 
 static int weigh(N_Vector y, N_Vector weights, void *context) {
   const solver_problem *p = &((cvode_solver *)context)->problem;
-  size_t controlled = solver_controlled(p->model);
+  size_t controlled = p->model->controlled_size;
   solver_weigh(p, NV_DATA_S(y), NV_DATA_S(weights));
   memset(NV_DATA_S(weights) + controlled, 0, (p->model->vector_size - controlled) * sizeof(double));
   return 0;

@@ -161,7 +161,7 @@ static double attempt(fast_solver *self) {
   if (!find_stages(self)) {
     return INFINITY;
   }
-  size_t controlled = solver_controlled(model);
+  size_t controlled = model->controlled_size;
   // Where the last stage is at the solution, the same sum gives the same bits, and so finds it
   // cached.
   follow_row(self, SOLUTION, method->b, method->stages, model->vector_size, self->after);
@@ -391,9 +391,9 @@ solver *fast_solver_create(solver_problem problem) {
                                     linear_create(problem.model, JACOBIAN_OF_LOADS)},
                         .opening = {FIRST_STEP, FIRST_STEP}};
   // An averaged segment mostly takes one step, which should be cheap. A switched one takes several.
-  self->explicit_method =
-      problem.model->pwm == PWM_AVERAGED ? &third_order_method : &fourth_order_method;
-  if (problem.model->pwm == PWM_SWITCHED) {
+  self->explicit_method = &third_order_method;
+  if (problem.model->pwm->resolves_edges) {
+    self->explicit_method = &fourth_order_method;
     start_guide(self);
   }
   double **arrays[] = {&self->before,    &self->after,     &self->rate,      &self->scratch,

@@ -3,7 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "plant/electrical/switched.h"
 #include "sim/base/memory.h"
 
 enum {
@@ -118,7 +117,8 @@ static bool find_jacobian(guide *self, const solver_problem *p, const double *y,
 
 bool guide_turn_to(guide *self, const solver_problem *problem, const double *y,
                    const double *rate) {
-  slot *own = self->present = slot_for(self, switched_circuit(problem->model, problem->mode));
+  slot *own = self->present =
+      slot_for(self, problem->model->pwm->circuit(problem->model, problem->mode));
   own->last_turn = ++self->turns;
   if (own->regret > self->count || (own->known && ++own->uses > MOST_USES)) {
     own->known = find_jacobian(self, problem, y, rate);

@@ -43,12 +43,6 @@ solver *cvode_solver_create(solver_problem problem);
 // One-step methods, which pay nothing for a restart.
 solver *fast_solver_create(solver_problem problem);
 
-// How many elements of the vector are under error control. With averaged PWM the parts' integrals
-// are not: they change no faster than the energy totals, which are.
-static inline size_t solver_controlled(const plant_model *model) {
-  return model->pwm == PWM_SWITCHED ? model->vector_size : model->state_count + TOTAL_SUMS;
-}
-
 // Writes one over the error allowed in each controlled element of `y`.
 static inline void solver_weigh(const solver_problem *problem, const double *y, double *weights) {
   const plant_model *model = problem->model;
@@ -65,7 +59,7 @@ static inline void solver_weigh(const solver_problem *problem, const double *y, 
   for (size_t k = totals; k < model->battery_sums; k++) {
     weights[k] = per_joule;
   }
-  for (size_t k = model->battery_sums, end = solver_controlled(model); k < end; k++) {
+  for (size_t k = model->battery_sums; k < model->controlled_size; k++) {
     weights[k] = per_tolerance / (problem->recent[k] + fabs(y[k]));
   }
 }

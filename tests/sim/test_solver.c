@@ -2,6 +2,7 @@
 // against the conditions for their order.
 #include <stdlib.h>
 
+#include "plant/build.h"
 #include "sim/base/memory.h"
 #include "sim/solver/guide.h"
 #include "sim/solver/linear.h"
@@ -27,7 +28,6 @@ static const fuse_part hot_fuse = {.present = true,
 // One of everything that has a slope. At full duty there is no ripple, so the Jacobian is exact.
 static plant_model crowded_model(pwm_kind pwm, bool walled) {
   plant_model model = plant_model_allocate(1, 2, 3, 2, allocate);
-  model.pwm = pwm;
   model.ambient = 25;
   model.batteries[0].part = (battery_part){.voltage = 8,
                                            .resistance = 0.1,
@@ -79,7 +79,7 @@ static plant_model crowded_model(pwm_kind pwm, bool walled) {
                      .ptc = hot_fuse,
                      .bridge = {.frequency = 1000, .common_mode = 0.5, .switch_resistance = 0.05}};
   }
-  plant_model_build(&model, allocate);
+  plant_model_build(&model, pwm, allocate);
   return model;
 }
 
@@ -88,9 +88,7 @@ static void drive_fully(const plant_model *model, plant_mode *mode, double *y) {
     const plant_motor *motor = &model->motors[k];
     mode->motors[k].legs = (bridge_legs){LEG_HIGH, LEG_LOW};
     mode->motors[k].conducts = true;
-    if (model->pwm == PWM_AVERAGED) {
-      plant_set_pulses(model, k, bridge_pulses_of(&motor->part.bridge, 1), mode);
-    }
+    model->pwm->set_duty(model, k, true, 1, mode);
     if (motor->current_state != PLANT_NONE) {
       y[motor->current_state] = 1.2;
     }
@@ -138,7 +136,7 @@ START_TEST(solves_the_linearised_plant) {
   }
   linear_free(system);
   plant_work_free(&work);
-  plant_mode_free(&mode);
+  plant_mode_free(&model, &mode);
   plant_model_free(&model);
 }
 END_TEST
@@ -212,7 +210,6 @@ END_TEST
 // 8 V across 2 ohm and 1 mH. With no weights, a row misses the whole of the solution.
 START_TEST(a_guide_gives_a_windings_exponential) {
   plant_model model = plant_model_allocate(1, 1, 1, 1, allocate);
-  model.pwm = PWM_SWITCHED;
   model.batteries[0].part = (battery_part){.voltage = 8, .resistance = 0.5};
   model.loads[0].part = (load_part){.kind = LOAD_SPEED};
   model.motors[0].part = (motor_part){.gear = 1,
@@ -220,7 +217,7 @@ START_TEST(a_guide_gives_a_windings_exponential) {
                                       .resistance = 1.5,
                                       .inductance = 1e-3,
                                       .bridge = {.frequency = 1000, .current_limit = INFINITY}};
-  plant_model_build(&model, allocate);
+  plant_model_build(&model, PWM_SWITCHED, allocate);
   plant_mode mode = plant_mode_create(&model, allocate);
   plant_work work = plant_work_create(&model, 0, allocate);
   const solver_problem problem = {.model = &model, .mode = &mode, .work = &work};
@@ -244,7 +241,7 @@ START_TEST(a_guide_gives_a_windings_exponential) {
   ck_assert(!guide_turn_to(lead, &problem, y, rate));
   guide_free(lead);
   plant_work_free(&work);
-  plant_mode_free(&mode);
+  plant_mode_free(&model, &mode);
   plant_model_free(&model);
 }
 END_TEST

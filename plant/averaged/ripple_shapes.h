@@ -1,9 +1,9 @@
-// The ripple's layout and shapes, which ripple_shapes.c makes.
-#ifndef PLANT_AVERAGED_RIPPLE_PARTS_H
-#define PLANT_AVERAGED_RIPPLE_PARTS_H
+// The parts of the ripple's solution that change only with the model or with a command.
+#ifndef PLANT_AVERAGED_RIPPLE_SHAPES_H
+#define PLANT_AVERAGED_RIPPLE_SHAPES_H
 
-#include "plant/averaged/ripple.h"
 #include "plant/averaged/spectrum.h"
+#include "plant/data.h"
 
 typedef struct {
   size_t first, end;
@@ -34,14 +34,15 @@ typedef struct {
   index_range members;
 } ripple_cell;
 
-struct ripple_layout {
+// Which bridges add to which: part of the model.
+typedef struct ripple_layout {
   size_t carrier_count, tap_count, group_count, cell_count;
   ripple_carrier *carriers;
   ripple_tap *taps;
   ripple_group *groups;
   ripple_cell *cells;
   size_t *members; // motors
-};
+} ripple_layout;
 
 // What happens to a pulse's current at one moment, for each ampere of its level or its spread.
 typedef struct {
@@ -62,12 +63,25 @@ typedef struct {
   double mean_weight;   // -width, plus 1 if the pulse wraps round the period's end
 } pulse_shape;
 
-struct ripple_shapes {
+// The spectra and edges of the pulses: part of the mode.
+typedef struct ripple_shapes {
   pulse_shape *pulses; // MOST_PULSES for each motor
   pulse_edge *edges;   // each cell's, in order, from MOTOR_EDGES times its first member
   size_t *edge_counts; // per cell
   size_t *chopping;    // the groups that have an edge
   size_t chopping_count;
-};
+} ripple_shapes;
+
+// Two pwm_storage.
+void *ripple_layout_create(const plant_model *model, plant_allocator *allocate);
+void ripple_layout_free(void *data);
+void *ripple_shapes_create(const plant_model *model, plant_allocator *allocate);
+void ripple_shapes_free(void *data);
+
+// After a motor's pulses change.
+void ripple_reshape(const plant_model *model, size_t motor, plant_mode *mode);
+
+// After all such changes, before the next solution.
+void ripple_sort_edges(const plant_model *model, plant_mode *mode);
 
 #endif

@@ -1,11 +1,11 @@
-#include "plant/model.h"
+#include "plant/build.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-#include "plant/averaged/ripple.h"
-#include "plant/averaged/settled.h"
 #include "plant/loads/mechanics.h"
+#include "plant/pwm.h"
+#include "plant/settled.h"
 
 // Ideal parts get these least values, far below any real part's, so that nothing divides by zero.
 #define LEAST_RESISTANCE 1e-6  // ohm, of a winding or a capacitor
@@ -49,6 +49,7 @@ static void condition_motor(plant_model *model, size_t index) {
   double place = (double)(index + 1) * 0.6180339887498949;
   double drift = part->bridge.free_running ? DRIFT_SPREAD * (place - nearest(place)) : 0;
   motor->frequency = part->bridge.frequency * (1 + drift);
+  motor->edge_frequency = model->pwm->resolves_edges ? motor->frequency : 0;
   motor->period_per_henry = 1 / (motor->frequency * part->inductance);
   motor->cold_time = part->inductance / (part->resistance + cold_resistance(&part->ptc) +
                                          2 * part->bridge.switch_resistance);
@@ -142,6 +143,8 @@ static void place_sums(plant_model *model) {
   model->battery_sums = take(&model->vector_size, BATTERY_SUMS * model->battery_count);
   model->bank_sums = take(&model->vector_size, BANK_SUMS * model->bank_count);
   model->motor_sums = take(&model->vector_size, MOTOR_SUMS * model->motor_count);
+  // The means of the parts' currents change no faster than the energy totals do, but pulses may.
+  model->controlled_size = model->pwm->resolves_edges ? model->vector_size : model->battery_sums;
 }
 
 static void place_guards(plant_model *model) {
@@ -149,8 +152,7 @@ static void place_guards(plant_model *model) {
     model->limit_count += isfinite(model->motors[k].part.bridge.current_limit) != 0;
   }
   model->guard_count = 2 * model->axis_count;
-  model->motor_guards =
-      take(&model->guard_count, model->pwm == PWM_SWITCHED ? 2 * model->motor_count : 0);
+  model->motor_guards = take(&model->guard_count, model->pwm->roots_per_motor * model->motor_count);
   model->limit_guards = take(&model->guard_count, model->limit_count);
   model->fuse_guards = take(&model->guard_count, model->fuse_count);
   model->battery_guards = take(&model->guard_count, model->battery_count);
@@ -166,8 +168,8 @@ static void set_scale(plant_model *model, size_t state, state_scale scale) {
 // time constant. One that outlasts many periods gets this share of the usual allowance.
 static double fading_share(const plant_model *model, double time_constant) {
   double periods = 0;
-  for (size_t k = 0; k < model->motor_count && model->pwm == PWM_SWITCHED; k++) {
-    periods = larger(periods, time_constant * model->motors[k].frequency);
+  for (size_t k = 0; k < model->motor_count; k++) {
+    periods = larger(periods, time_constant * model->motors[k].edge_frequency);
   }
   return 1 / clamp(periods / FADING_PERIODS, 1, MOST_FADING);
 }
@@ -195,8 +197,8 @@ static void scale_bank(plant_model *model, const plant_bank *bank) {
   bool alone = bank->part.capacitance == capacitance_on(model, bank->part.battery);
   double loop =
       bank->part.esr + cold_resistance(&bank->part.ptc) + (alone ? battery->resistance : 0);
-  if (model->pwm == PWM_AVERAGED && bank->voltage_state != PLANT_NONE) {
-    loop = larger(loop, SETTLED_TIME / bank->part.capacitance); // anything quicker is not followed
+  if (bank->voltage_state != PLANT_NONE) { // anything quicker than `settled_time` is not followed
+    loop = larger(loop, model->pwm->settled_time / bank->part.capacitance);
   }
   double share =
       fading_share(model, bank->part.capacitance * (loop + (alone ? 0 : battery->resistance)));
@@ -261,7 +263,10 @@ void plant_model_rearrange(plant_model *model) {
   scale_states(model);
 }
 
-void plant_model_build(plant_model *model, plant_allocator *allocate) {
+void plant_model_build(plant_model *model, pwm_kind pwm, plant_allocator *allocate) {
+  static const pwm_type *const types[] = {
+      [PWM_AVERAGED] = &averaged_pwm, [PWM_SWITCHED] = &switched_pwm};
+  model->pwm = types[pwm];
   condition_parts(model);
   mechanics_lay_out(model, allocate);
   add_slow_states(model);
@@ -272,13 +277,11 @@ void plant_model_build(plant_model *model, plant_allocator *allocate) {
       model->vector_size + model->battery_count + model->bank_count + model->motor_count;
   model->scales = allocate(model->vector_room, sizeof *model->scales);
   plant_model_refresh(model);
-  if (model->pwm == PWM_AVERAGED) {
-    model->ripple = ripple_layout_create(model, allocate);
-  }
+  model->ripple = pwm_storage_create(model->pwm->in_model, model, allocate);
 }
 
 void plant_model_free(plant_model *model) {
-  ripple_layout_free(model->ripple);
+  pwm_storage_free(model->pwm->in_model, model->ripple);
   free(model->batteries);
   free(model->banks);
   free(model->motors);

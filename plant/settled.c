@@ -1,9 +1,9 @@
-#include "plant/averaged/settled.h"
+#include "plant/settled.h"
 
 #include <math.h>
 #include <string.h>
 
-#include "plant/averaged/averaged.h"
+#include "plant/pwm.h"
 
 #define CAUGHT_UP 1e-4 // of its voltage: a capacitor this near its bus may be settled again
 
@@ -34,9 +34,10 @@ static double fuse_ohms_ahead(const survey *s, size_t index) {
 // Against the battery's own resistance, or ringing with the capacitors.
 static bool wiring_is_state(const survey *s, const plant_battery *battery) {
   double inductance = battery->part.inductance;
-  return inductance > 0 && (s->model->pwm == PWM_SWITCHED || battery->current_state != PLANT_NONE ||
-                            inductance > SETTLED_TIME * (battery->part.resistance + 0.1) ||
-                            inductance * battery->capacitance > square(SETTLED_TIME));
+  double quick = s->model->pwm->settled_time;
+  return inductance > 0 && (battery->current_state != PLANT_NONE ||
+                            inductance > quick * (battery->part.resistance + 0.1) ||
+                            inductance * battery->capacitance > square(quick));
 }
 
 static bool capacitor_is_state(const survey *s, size_t index) {
@@ -47,8 +48,7 @@ static bool capacitor_is_state(const survey *s, size_t index) {
   }
   double loop = bank->part.esr + fuse_ohms_ahead(s, bank->fuse) +
                 fuse_ohms_ahead(s, battery->fuse) + battery->part.resistance;
-  if (s->model->pwm == PWM_SWITCHED || wiring_is_state(s, battery) ||
-      bank->part.capacitance * loop > SETTLED_TIME) {
+  if (wiring_is_state(s, battery) || bank->part.capacitance * loop > s->model->pwm->settled_time) {
     return true;
   }
   if (bank->voltage_state == PLANT_NONE) {
@@ -65,8 +65,7 @@ static bool capacitor_is_state(const survey *s, size_t index) {
 }
 
 static bool winding_is_state(const survey *s, const plant_motor *motor) {
-  return s->model->pwm == PWM_SWITCHED || motor->current_state != PLANT_NONE ||
-         motor->cold_time > SETTLED_TIME ||
+  return motor->current_state != PLANT_NONE || motor->cold_time > s->model->pwm->settled_time ||
          (s->model->keeps_windings && motor->part.bridge.mode == BRIDGE_SYNCHRONOUS &&
           motor->cold_time > WINDING_LAG);
 }
@@ -134,7 +133,7 @@ void settled_choose(plant_model *model) {
 bool settled_reconsider(plant_model *model, const plant_mode *mode, const plant_work *work,
                         double *y) {
   const survey s = {model, mode, work};
-  if (model->pwm == PWM_SWITCHED || still_holds(&s)) {
+  if (still_holds(&s)) {
     return false;
   }
   size_t old_count = model->state_count;
@@ -144,6 +143,5 @@ bool settled_reconsider(plant_model *model, const plant_mode *mode, const plant_
   memmove(y + model->state_count, y + old_count, sums * sizeof *y);
   memcpy(y + model->fixed_states, values + model->fixed_states,
          (model->state_count - model->fixed_states) * sizeof *y);
-  plant_model_rearrange(model);
   return true;
 }
