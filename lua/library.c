@@ -4,7 +4,6 @@
 
 #include "lua/load.h"
 #include "lua/reader/read.h"
-#include "lua/sandbox/environment.h"
 #include "lua/sandbox/modules.h"
 #include "lua/sandbox/order.h"
 #include "sim/model/schema.h"
@@ -49,7 +48,7 @@ bool fuse_load(const char *name_or_file, fuse_part *fuse, fault *error) {
   sandbox box = {0};
   bool ok =
       (!is_file || sources_open(&box.sources, &(run_request){.file = name_or_file}, NULL, error)) &&
-      environment_open(&box, error) && sandbox_run(&box, read_fuse, &query, error);
+      modules_open_sandbox(&box, error) && sandbox_run(&box, read_fuse, &query, error);
   sandbox_close(&box);
   *fuse = query.holder.part.ptc;
   return ok;
@@ -107,7 +106,7 @@ static bool call_function(lua_State *L, void *context, fault *error) {
 json_t *library_call(const char *module, const char *function, fault *error) {
   library_query query = {module, function, json_array()};
   sandbox box = {0};
-  bool ok = environment_open(&box, error) && sandbox_run(&box, call_function, &query, error);
+  bool ok = modules_open_sandbox(&box, error) && sandbox_run(&box, call_function, &query, error);
   sandbox_close(&box);
   json_t *answer = ok ? json_incref(json_array_get(query.answer, 0)) : NULL;
   json_decref(query.answer);

@@ -11,7 +11,6 @@
 #include "lua/reader/read.h"
 #include "lua/reader/read_log.h"
 #include "lua/reader/tolerances.h"
-#include "lua/sandbox/environment.h"
 #include "lua/sandbox/modules.h"
 #include "lua/sandbox/watch.h"
 #include "lua/script/live_script.h"
@@ -148,7 +147,9 @@ static loaded_scenario *run_file(loading *job, fault *error) {
   loaded_scenario *loaded = job->loaded = allocate(1, sizeof *loaded);
   loaded->box.seed = request->seed;
   loaded->code = (live_script){.box = &loaded->box, .model = &loaded->run.nominal};
-  loaded->run = (prepared_run){.script = live_script_calls(&loaded->code), .seed = request->seed};
+  loaded->run =
+      (prepared_run){.script = {&loaded->code, live_script_resume, tick_control, verdict_finish},
+                     .seed = request->seed};
 
   changes *outside = &job->outside;
   outside->assignment_count = job->calibrated.count + request->assignments.count;
@@ -163,7 +164,7 @@ static loaded_scenario *run_file(loading *job, fault *error) {
     outside->assignments[k].optional = calibrated;
   }
   ok = ok && sources_open(&loaded->box.sources, request, job->inputs, error) &&
-       environment_open(&loaded->box, error) && sandbox_run(&loaded->box, prepare, job, error);
+       modules_open_sandbox(&loaded->box, error) && sandbox_run(&loaded->box, prepare, job, error);
   free(outside->assignments);
   locate_plugin(loaded, request);
   if (!ok) {

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "lua/sandbox/builtins.h"
 #include "lua/sandbox/files.h"
 #include "lua/shipped.h"
 #include "sim/base/memory.h"
@@ -136,6 +137,13 @@ void modules_require(lua_State *L, const char *name) {
   lua_call(L, 1, 1);
 }
 
-void modules_open(lua_State *L) {
+static bool furnish(lua_State *L, void *context, fault *error) {
+  (void)context, (void)error;
+  builtins_open(L);
   lua_register(L, "require", require);
+  return true;
+}
+
+bool modules_open_sandbox(sandbox *box, fault *error) {
+  return sandbox_open_bare(box, error) && sandbox_run(box, furnish, NULL, error);
 }

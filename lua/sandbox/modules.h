@@ -2,11 +2,10 @@
 #ifndef LUA_SANDBOX_MODULES_H
 #define LUA_SANDBOX_MODULES_H
 
-#include <lua.h>
+#include "lua/sandbox/sandbox.h"
 
-#include "sim/model/request.h"
-
-void modules_open(lua_State *L);
+// As sandbox_open_bare, with the standard library and `require`.
+bool modules_open_sandbox(sandbox *box, fault *error);
 
 // Each pushes the value that the code returns, and raises an error on failure.
 void modules_require(lua_State *L, const char *name);

@@ -2,10 +2,13 @@
 #include "lua/script/live_script.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "lua/reader/params.h"
 #include "lua/reader/read.h"
+#include "sim/base/memory.h"
 #include "sim/base/number.h"
+#include "sim/base/text.h"
 
 // In the registry
 #define SIM "ptcsim.sim"
@@ -156,6 +159,24 @@ static int sim_set(lua_State *L) {
   return 0;
 }
 
+void live_script_expect(lua_State *L, live_script *run, const char *text, bool met) {
+  expectation stated = {.met = met};
+  snprintf(stated.text, sizeof stated.text, "%s", text);
+  text_tidy(stated.text);
+  sandbox_charge(L, (double)run->expectation_count);
+  for (size_t k = 0; k < run->expectation_count; k++) {
+    if (strcmp(run->expectations[k].text, stated.text) == 0) {
+      run->expectations[k].met &= met;
+      return;
+    }
+  }
+  if (run->expectation_count == MOST_EXPECTATIONS) {
+    sandbox_raise(L, "the limit is %d different expectations", MOST_EXPECTATIONS);
+  }
+  run->expectations = reallocate(run->expectations, run->expectation_count + 1, sizeof stated);
+  run->expectations[run->expectation_count++] = stated;
+}
+
 static int sim_expect(lua_State *L) {
   live_script *run = begin_method(L, "expect", false);
   const char *text = plain_string(L, 3);
@@ -163,7 +184,7 @@ static int sim_expect(lua_State *L) {
     sandbox_raise(L, "sim:expect takes a condition and its description, as in "
                      "sim:expect(height > 1, \"the arm is up\")");
   }
-  verdict_expect(L, run, text, lua_toboolean(L, 2));
+  live_script_expect(L, run, text, lua_toboolean(L, 2));
   lua_pushboolean(L, lua_toboolean(L, 2));
   return 1;
 }
@@ -216,7 +237,7 @@ static bool accept_wait(live_script *run, int results, fault *error) {
   return true;
 }
 
-static bool resume(void *context, const script_host *host, double *wait, fault *error) {
+bool live_script_resume(void *context, const script_host *host, double *wait, fault *error) {
   live_script *run = context;
   *wait = INFINITY;
   if (!run->thread) {
@@ -241,9 +262,4 @@ static bool resume(void *context, const script_host *host, double *wait, fault *
   }
   *wait = run->last_wait;
   return true;
-}
-
-script live_script_calls(live_script *run) {
-  return (script){
-      .context = run, .resume = resume, .control = tick_control, .finish = verdict_finish};
 }

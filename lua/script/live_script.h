@@ -22,7 +22,8 @@ typedef struct {
 
 // live_script.c. Makes `sim` and the script's coroutine from what read_table kept.
 void live_script_start(lua_State *L, live_script *run);
-script live_script_calls(live_script *run);
+bool live_script_resume(void *context, const script_host *host, double *wait, fault *error);
+void live_script_expect(lua_State *L, live_script *run, const char *text, bool met);
 void live_script_push_sim(lua_State *L);
 
 // Checks the command for `motor` at `index`. Raises an error if it is none.
@@ -36,7 +37,6 @@ bool tick_control(void *context, const script_tick *tick, fault *error);
 
 // verdict.c
 bool verdict_check(lua_State *L, fault *error); // the form of `expect`, when loading
-void verdict_expect(lua_State *L, live_script *run, const char *text, bool met);
 bool verdict_finish(void *context, const script_host *host, run_result *result, fault *error);
 
 #endif

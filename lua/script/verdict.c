@@ -13,24 +13,6 @@
 #define NO_TRIP "no_trip" // the one entry of `expect` that is not a function
 
 // An expectation that is stated again and again, as in a loop, must hold every time.
-void verdict_expect(lua_State *L, live_script *run, const char *text, bool met) {
-  expectation stated = {.met = met};
-  snprintf(stated.text, sizeof stated.text, "%s", text);
-  text_tidy(stated.text);
-  sandbox_charge(L, (double)run->expectation_count);
-  for (size_t k = 0; k < run->expectation_count; k++) {
-    if (strcmp(run->expectations[k].text, stated.text) == 0) {
-      run->expectations[k].met &= met;
-      return;
-    }
-  }
-  if (run->expectation_count == MOST_EXPECTATIONS) {
-    sandbox_raise(L, "the limit is %d different expectations", MOST_EXPECTATIONS);
-  }
-  run->expectations = reallocate(run->expectations, run->expectation_count + 1, sizeof stated);
-  run->expectations[run->expectation_count++] = stated;
-}
-
 // The entry's key and value are on top of the stack.
 static bool check_entry(lua_State *L, fault *error) {
   suggestion hint = {.word = plain_string(L, -2)};
@@ -201,7 +183,7 @@ static bool take_expectations(lua_State *L, live_script *run, const run_result *
   if (type == LUA_TFUNCTION) {
     ask(L);
     if (!lua_isnil(L, -1)) {
-      verdict_expect(L, run, "expect returns true", lua_toboolean(L, -1));
+      live_script_expect(L, run, "expect returns true", lua_toboolean(L, -1));
     }
   }
   lua_Integer count = type == LUA_TTABLE ? order_keys(L, EXPECT) : 0;
@@ -209,9 +191,9 @@ static bool take_expectations(lua_State *L, live_script *run, const run_result *
     push_entry(L, EXPECT, k);
     if (lua_isfunction(L, -1)) {
       ask(L);
-      verdict_expect(L, run, lua_tostring(L, -2), lua_toboolean(L, -1));
+      live_script_expect(L, run, lua_tostring(L, -2), lua_toboolean(L, -1));
     } else if (lua_toboolean(L, -1)) {
-      verdict_expect(L, run, "no fuse trips", result->trips == 0);
+      live_script_expect(L, run, "no fuse trips", result->trips == 0);
     }
   }
   return true;

@@ -2,7 +2,18 @@
 #ifndef SIM_CONTROL_BELIEVED_MOTOR_H
 #define SIM_CONTROL_BELIEVED_MOTOR_H
 
+#include <math.h>
+
+#include "controllers/ptc_config.h"
 #include "sim/model/script.h"
+
+static inline ptc_fixed to_fixed(double value) {
+  return (ptc_fixed)lround(value * PTC_ONE);
+}
+
+static inline double from_fixed(ptc_fixed value) {
+  return value / (double)PTC_ONE;
+}
 
 // The numbers are those of ptc_motor_config.
 typedef struct {

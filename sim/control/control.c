@@ -4,8 +4,6 @@
 
 #include "sim/base/memory.h"
 #include "sim/base/random.h"
-#include "sim/control/driver.h"
-#include "sim/control/sensors.h"
 #include "sim/control/settings.h"
 
 struct control {

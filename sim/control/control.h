@@ -2,28 +2,9 @@
 #ifndef SIM_CONTROL_CONTROL_H
 #define SIM_CONTROL_CONTROL_H
 
-#include "sim/base/clock.h"
-#include "sim/model/script.h"
+#include "sim/control/driver.h"
 
 typedef struct control control;
-
-// The true quantities that the sensors measure.
-typedef struct {
-  const scenario *world;     // with the script's changes, which may include encoder faults
-  const double *request;     // per motor, -1 to 1
-  const double *angle;       // per motor, rad turned by its output shaft since the start
-  const double *voltage;     // per battery, mean V at the terminals since the previous tick
-  const double *temperature; // C of the banks', the motors' and then the batteries' fuses
-} control_truth;
-
-// What the controller believes about one motor or bank. Every value is finite.
-typedef struct {
-  double current;      // A
-  double temperature;  // C
-  double time_to_trip; // s
-  double limiting;     // 1 or 0
-  double binding;      // motors only. 0: not limited, 1: by its own fuse, 2: by its bank's
-} control_belief;
 
 // For any kind but CONTROLLER_NONE. Returns NULL on failure.
 control *control_create(const prepared_run *run, fault *error);

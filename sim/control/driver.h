@@ -2,8 +2,16 @@
 #ifndef SIM_CONTROL_DRIVER_H
 #define SIM_CONTROL_DRIVER_H
 
-#include "controllers/ptc_limiter.h"
-#include "sim/control/control.h"
+#include "sim/control/sensors.h"
+
+// What the controller believes about one motor or bank. Every value is finite.
+typedef struct {
+  double current;      // A
+  double temperature;  // C
+  double time_to_trip; // s
+  double limiting;     // 1 or 0
+  double binding;      // motors only. 0: not limited, 1: by its own fuse, 2: by its bank's
+} control_belief;
 
 typedef struct {
   double time;           // s

@@ -4,7 +4,6 @@
 
 #include "controllers/ptc_current.h"
 #include "plant/maths.h"
-#include "sim/control/believed_motor.h"
 
 #define RATED 25.0    // C at which a fuse's heat is 0
 #define SPARE 0.5     // K that a stall must leave
@@ -16,14 +15,14 @@
 // The motors that one obstacle can stop together, and the fuse that then carries their current.
 typedef struct {
   const prepared_run *run;
-  const limiter_settings *settings;
+  const ptc_config *config;
   size_t motor;    // one of them; the others share its load and its bank
   bool whole_bank; // otherwise it stalls alone, and the fuse is its own
 } stall;
 
 static const ptc_fuse_config *fuse_of(const stall *event) {
-  const ptc_motor_config *motor = &event->settings->motors[event->motor];
-  return event->whole_bank ? &event->settings->banks[motor->bank].fuse : &motor->fuse;
+  const ptc_motor_config *motor = &event->config->motors[event->motor];
+  return event->whole_bank ? &event->config->banks[motor->bank].fuse : &motor->fuse;
 }
 
 static double hot_resistance(const ptc_fuse_config *fuse) {
@@ -46,7 +45,7 @@ static ptc_draw stalled_draw(const ptc_motor_config *motor, bool hot, double vol
 static double stall_current(const stall *event, double duty) {
   const scenario *nominal = &event->run->nominal;
   const motor_part *first = &nominal->motors[event->motor].part;
-  const ptc_bank_config *bank = &event->settings->banks[first->bank];
+  const ptc_bank_config *bank = &event->config->banks[first->bank];
   const size_t battery = nominal->banks[first->bank].part.battery;
   const double open = event->run->highest.batteries[battery].part.voltage;
   const double source =
@@ -64,7 +63,7 @@ static double stall_current(const stall *event, double duty) {
         others = from_fixed(bank->fuse.hold_current) / 2;
         continue;
       }
-      ptc_draw draw = stalled_draw(&event->settings->motors[m], !event->whole_bank, volts, duty);
+      ptc_draw draw = stalled_draw(&event->config->motors[m], !event->whole_bank, volts, duty);
       mean += from_fixed(draw.supply);
       drifting += part->bridge.free_running ? square(from_fixed(draw.ripple)) : 0;
       locked += part->bridge.free_running ? 0 : from_fixed(draw.ripple);
@@ -94,7 +93,7 @@ static double heat_of(const ptc_fuse_config *fuse, double temperature) {
 static double needed_room(const stall *event, double duty) {
   const ptc_fuse_config *fuse = fuse_of(event);
   const scenario *highest = &event->run->highest;
-  double cooling = 1 - heat_of(fuse, from_fixed(event->settings->config.ambient));
+  double cooling = 1 - heat_of(fuse, from_fixed(event->config->ambient));
   double load = square(stall_current(event, duty) / from_fixed(fuse->hold_current));
   double time = reaction_time(highest, &highest->motors[event->motor].part.bridge);
   return heat_of(fuse, RATED + SPARE) + (load - cooling) * time / from_fixed(fuse->time_constant);
@@ -106,7 +105,7 @@ static void make_room(const stall *event, ptc_fuse_config *fuse) {
   if (fuse->hold_current == 0) {
     return;
   }
-  const ptc_config *config = &event->settings->config;
+  const ptc_config *config = event->config;
   double margin = heat_of(fuse, RATED + from_fixed(config->margin));
   double most = MOST_ROOM * fmin(1 - heat_of(fuse, from_fixed(config->ambient)), 1);
   double room = fmin(needed_room(event, 1), most);
@@ -129,11 +128,12 @@ static uint8_t linger_ticks(const controller_spec *controller, const bridge_part
   return (uint8_t)fmin(round(bridge->frame / controller->period), UINT8_MAX);
 }
 
-void reaction_allow_for(const prepared_run *run, limiter_settings *settings) {
+void reaction_allow_for(const prepared_run *run, const ptc_config *config, ptc_motor_config *motors,
+                        ptc_bank_config *banks) {
   for (size_t m = 0; m < run->nominal.motor_count; m++) {
-    ptc_motor_config *motor = &settings->motors[m];
+    ptc_motor_config *motor = &motors[m];
     motor->linger = linger_ticks(&run->nominal.controller, &run->highest.motors[m].part.bridge);
-    make_room(&(stall){run, settings, m, false}, &motor->fuse);
-    make_room(&(stall){run, settings, m, true}, &settings->banks[motor->bank].fuse);
+    make_room(&(stall){run, config, m, false}, &motor->fuse);
+    make_room(&(stall){run, config, m, true}, &banks[motor->bank].fuse);
   }
 }

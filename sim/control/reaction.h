@@ -3,9 +3,11 @@
 #ifndef SIM_CONTROL_REACTION_H
 #define SIM_CONTROL_REACTION_H
 
-#include "sim/control/settings.h"
+#include "sim/control/believed_motor.h"
 
 // Sets each motor's `linger`, and each fuse's `stall_room` and `stall_slope`, from the rest.
-void reaction_allow_for(const prepared_run *run, limiter_settings *settings);
+// `config` points to `motors` and `banks`.
+void reaction_allow_for(const prepared_run *run, const ptc_config *config, ptc_motor_config *motors,
+                        ptc_bank_config *banks);
 
 #endif

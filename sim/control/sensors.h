@@ -3,7 +3,17 @@
 #define SIM_CONTROL_SENSORS_H
 
 #include "controllers/ptc_limiter.h"
-#include "sim/control/control.h"
+#include "sim/base/clock.h"
+#include "sim/model/script.h"
+
+// The true quantities that the sensors measure.
+typedef struct {
+  const scenario *world;     // with the script's changes, which may include encoder faults
+  const double *request;     // per motor, -1 to 1
+  const double *angle;       // per motor, rad turned by its output shaft since the start
+  const double *voltage;     // per battery, mean V at the terminals since the previous tick
+  const double *temperature; // C of the banks', the motors' and then the batteries' fuses
+} control_truth;
 
 typedef struct sensors sensors;
 

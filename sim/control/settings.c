@@ -8,7 +8,6 @@
 #include "plant/electrical/fuse.h"
 #include "sim/base/memory.h"
 #include "sim/control/believed_fuse.h"
-#include "sim/control/believed_motor.h"
 #include "sim/control/reaction.h"
 
 #define TURN (2 * MATHS_PI) // rad
@@ -258,7 +257,7 @@ limiter_settings settings_create(const prepared_run *run) {
   settings.config.motors = settings.motors;
   settings.config.banks = settings.banks;
   if (settings.config.guard != 0) {
-    reaction_allow_for(run, &settings);
+    reaction_allow_for(run, &settings.config, settings.motors, settings.banks);
   }
   return settings;
 }

@@ -3,11 +3,9 @@
 #ifndef SIM_CONTROL_SETTINGS_H
 #define SIM_CONTROL_SETTINGS_H
 
-#include <math.h>
 #include <stdio.h>
 
-#include "controllers/ptc_config.h"
-#include "sim/model/script.h"
+#include "sim/control/believed_motor.h"
 
 typedef struct {
   ptc_config config; // points into the arrays below
@@ -28,13 +26,5 @@ void settings_add_warnings(const prepared_run *run, warning_list *warnings);
 
 // Says which fuse a built-in strategy assumes, in lines that each begin with `margin`.
 void settings_name_belief(const prepared_run *run, const char *margin, FILE *out);
-
-static inline ptc_fixed to_fixed(double value) {
-  return (ptc_fixed)lround(value * PTC_ONE);
-}
-
-static inline double from_fixed(ptc_fixed value) {
-  return value / (double)PTC_ONE;
-}
 
 #endif

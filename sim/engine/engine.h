@@ -4,24 +4,6 @@
 
 #include "sim/model/script.h"
 
-typedef struct {
-  char path[SOURCE_SIZE + 48]; // dotted, such as "controller.motors.m.current"
-  const char *units;
-  const char *meaning;
-} signal_info;
-
-// Who follows a run. Any call may be NULL, and one that returns false ends the run. Nothing that
-// an observer does or leaves out changes the result.
-typedef struct {
-  void *context;
-  // Once, before the first sample. The list lasts only for the call.
-  bool (*begin)(void *context, const signal_info *signals, size_t count, fault *error);
-  // At each recorded instant, with one value for each signal.
-  bool (*sample)(void *context, double time, const double *values, fault *error);
-  // Every few hundred solver steps or script wake-ups.
-  bool (*progress)(void *context, double time, fault *error);
-} run_observer;
-
 typedef struct engine engine;
 
 // `observer` may be NULL. All three must outlast the engine. Release `result` with result_free.

@@ -3,7 +3,6 @@
 #define SIM_ENGINE_SIGNALS_H
 
 #include "sim/control/control.h"
-#include "sim/engine/engine.h"
 #include "sim/engine/world.h"
 
 // Means over the time since a mark, from the running integrals.

@@ -10,7 +10,7 @@
 #include "sim/engine/window_meter.h"
 #include "sim/solver/solver.h"
 
-struct engine {
+typedef struct engine {
   const prepared_run *run;
   const run_observer *observer;
   run_result *result;
@@ -35,8 +35,8 @@ struct engine {
   sim_time end;
   bool must_restart;
   bool must_rebuild;  // the solver, since the plant has other states now
-  bool parts_changed; // since they were last checked for doubts
-};
+  bool parts_changed; // since they were last checked for implausible values
+} engine;
 
 // instant.c. At an instant the log acts first, then the script, and then instant_finish.
 script_host instant_host(engine *e);

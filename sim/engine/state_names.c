@@ -4,38 +4,54 @@
 
 #include "plant/loads/planar_body.h"
 
-static const char *quantity_of(const plant_model *model, size_t state) {
-  for (const plant_fuse *fuse = model->fuses; fuse < model->fuses + model->fuse_count; fuse++) {
-    if (state - fuse->state < fuse->thermal.nodes) {
-      return state == fuse->state ? "ptc_temperature" : "ptc_coating_temperature";
+// NULL unless the state is one of that fuse's.
+static const char *fuse_quantity(const plant_model *model, size_t fuse, size_t state) {
+  if (fuse == PLANT_NONE || state - model->fuses[fuse].state >= model->fuses[fuse].thermal.nodes) {
+    return NULL;
+  }
+  return state == model->fuses[fuse].state ? "ptc_temperature" : "ptc_coating_temperature";
+}
+
+state_owner state_owner_of(const world *w, size_t state) {
+  const plant_model *model = &w->model;
+  const char *quantity = NULL;
+  for (size_t k = 0; k < model->motor_count; k++) {
+    const plant_motor *motor = &model->motors[k];
+    if ((quantity = state == motor->current_state ? "current"
+                    : state == motor->heat_state  ? "winding_temperature"
+                                                  : fuse_quantity(model, motor->fuse, state))) {
+      return (state_owner){"motors", w->spec.motors[k].name, quantity};
     }
   }
-  for (const plant_motor *motor = model->motors; motor < model->motors + model->motor_count;
-       motor++) {
-    if (state == motor->current_state || state == motor->heat_state) {
-      return state == motor->heat_state ? "winding_temperature" : "current";
+  for (size_t k = 0; k < model->bank_count; k++) {
+    const plant_bank *bank = &model->banks[k];
+    if ((quantity = state == bank->voltage_state ? "capacitor_voltage"
+                                                 : fuse_quantity(model, bank->fuse, state))) {
+      return (state_owner){"banks", w->spec.banks[k].name, quantity};
     }
   }
   for (size_t k = 0; k < model->battery_count; k++) {
-    if (state == model->batteries[k].charge_state || state == model->batteries[k].current_state) {
-      return state == model->batteries[k].charge_state ? "charge" : "current";
+    const plant_battery *battery = &model->batteries[k];
+    if ((quantity = state == battery->charge_state ? "charge"
+                    : state == battery->current_state
+                        ? "current"
+                        : fuse_quantity(model, battery->fuse, state))) {
+      return (state_owner){"batteries", w->spec.batteries[k].name, quantity};
     }
   }
-  for (const plant_load *load = model->loads; load < model->loads + model->load_count; load++) {
-    size_t first = model->axes[load->axis].state;
-    if (state >= first && state < load->end_state) {
-      return load->axis_count > 1 ? planar_state_name(model, load, state)
-             : state == first     ? "position"
-                                  : "speed";
-    }
+  const plant_load *load = model->loads;
+  while (load->end_state <= state) {
+    load++;
   }
-  return "capacitor_voltage";
+  quantity = load->axis_count > 1                     ? planar_state_name(model, load, state)
+             : state == model->axes[load->axis].state ? "position"
+                                                      : "speed";
+  return (state_owner){"loads", w->spec.loads[load - model->loads].name, quantity};
 }
 
 path_text state_name(const world *w, size_t state) {
-  const part_name part = world_owner(w, state);
+  const state_owner owner = state_owner_of(w, state);
   path_text name;
-  snprintf(name.text, sizeof name.text, "%s.%s.%s", part.group, part.name,
-           quantity_of(&w->model, state));
+  snprintf(name.text, sizeof name.text, "%s.%s.%s", owner.group, owner.name, owner.quantity);
   return name;
 }

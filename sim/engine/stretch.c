@@ -4,6 +4,7 @@
 
 #include "sim/base/memory.h"
 #include "sim/engine/state.h"
+#include "sim/engine/state_names.h"
 
 enum {
   PROGRESS_EVERY = 256,   // steps
@@ -15,7 +16,7 @@ enum {
 #define SLIVER 1e-9
 
 // The part whose state is changing fastest for its size.
-static part_name restless_part(engine *e) {
+static state_owner restless_part(engine *e) {
   world *w = &e->world;
   double *rate = allocate(w->model.vector_size, sizeof *rate);
   double *weights = allocate(w->model.vector_size, sizeof *weights);
@@ -30,11 +31,11 @@ static part_name restless_part(engine *e) {
   }
   free(rate);
   free(weights);
-  return world_owner(w, worst);
+  return state_owner_of(w, worst);
 }
 
 static bool solver_failure(engine *e, const char *what, fault *error) {
-  part_name part = restless_part(e);
+  state_owner part = restless_part(e);
   return failure(error,
                  "the solver %s at %.9g s; the likely cause is %s.%s, which changes fastest there: "
                  "check its values and their units",

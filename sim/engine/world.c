@@ -32,9 +32,9 @@ static void copy_parts(const scenario *spec, plant_model *model) {
   }
 }
 
-static double taken(double *field) {
-  double value = *field;
-  *field = NAN;
+static double taken(double *stated) {
+  double value = *stated;
+  *stated = NAN;
   return value;
 }
 
@@ -225,36 +225,6 @@ void world_bank_integrals(world *w, double segment_seconds) {
   for (size_t k = 0; k < TOTAL_SUMS; k++) {
     recent[totals + k] = energy;
   }
-}
-
-static bool fuse_owns(const plant_model *model, size_t fuse, size_t state) {
-  return fuse != PLANT_NONE && state - model->fuses[fuse].state < model->fuses[fuse].thermal.nodes;
-}
-
-part_name world_owner(const world *w, size_t state) {
-  const plant_model *model = &w->model;
-  for (size_t k = 0; k < model->motor_count; k++) {
-    if (model->motors[k].current_state == state || model->motors[k].heat_state == state ||
-        fuse_owns(model, model->motors[k].fuse, state)) {
-      return (part_name){"motors", w->spec.motors[k].name};
-    }
-  }
-  for (size_t k = 0; k < model->bank_count; k++) {
-    if (model->banks[k].voltage_state == state || fuse_owns(model, model->banks[k].fuse, state)) {
-      return (part_name){"banks", w->spec.banks[k].name};
-    }
-  }
-  for (size_t k = 0; k < model->battery_count; k++) {
-    if (model->batteries[k].charge_state == state || model->batteries[k].current_state == state ||
-        fuse_owns(model, model->batteries[k].fuse, state)) {
-      return (part_name){"batteries", w->spec.batteries[k].name};
-    }
-  }
-  size_t load = 0;
-  while (model->loads[load].end_state <= state) {
-    load++;
-  }
-  return (part_name){"loads", w->spec.loads[load].name};
 }
 
 static double fuse_temperature(const world *w, size_t fuse) {

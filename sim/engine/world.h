@@ -3,7 +3,7 @@
 #define SIM_ENGINE_WORLD_H
 
 #include "sim/engine/drive.h"
-#include "sim/model/path.h"
+#include "sim/model/walk.h"
 
 // A winding's integrals at some earlier time.
 typedef struct {
@@ -65,12 +65,5 @@ double world_angle(const world *w, size_t index);
 
 // Writes the C of the banks', the motors' and then the batteries' fuses; the air's for no fuse.
 void world_temperatures(const world *w, double *temperature);
-
-// The part that owns a state, such as "motors.m".
-typedef struct {
-  const char *group, *name;
-} part_name;
-
-part_name world_owner(const world *w, size_t state);
 
 #endif

@@ -5,7 +5,8 @@
 
 #include <stddef.h>
 
-#include "sim/model/path.h"
+#include "sim/base/fault.h"
+#include "sim/model/scenario.h"
 
 typedef enum {
   FIELD_NUMBER,    // double

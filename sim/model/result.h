@@ -101,4 +101,11 @@ size_t result_unmet_expectations(const run_result *result);
 const fuse_result *result_closest_fuse(const run_result *result);
 void result_free(run_result *result);
 
+// One signal of a run.
+typedef struct {
+  char path[SOURCE_SIZE + 48]; // dotted, such as "controller.motors.m.current"
+  const char *units;
+  const char *meaning;
+} signal_info;
+
 #endif

@@ -75,4 +75,10 @@ bool scenario_same_parts(const scenario *a, const scenario *b);
 // The place in `clone` that corresponds to an `address` in `model` or one of its parts.
 void *scenario_counterpart(const scenario *model, const void *address, scenario *clone);
 
+// A value for one field.
+typedef struct {
+  const char *text; // the name of a choice, or NULL for a number
+  double number;    // a flag is 0 or 1
+} path_value;
+
 #endif

@@ -1,10 +1,8 @@
-// The top table, `record`, and the pass that checks a whole scenario.
+// The top table, `record` and `log`.
 #include "sim/model/schema.h"
 
 #include <math.h>
 #include <string.h>
-
-#include "sim/model/walk.h"
 
 static const field record_fields[] = {
     {NUMBER(record_spec, period, "s", 0.01, 1e-9, 1e6), .help = "Time between samples"},
@@ -114,12 +112,3 @@ const field scenario_fields[] = {
 const schema scenario_schema = {.name = "scenario",
                                 .help = "The table that a scenario file returns.",
                                 .fields = scenario_fields};
-
-static bool check_table(void *context, const field_place *place, fault *error) {
-  (void)context;
-  return place_check(place, error);
-}
-
-bool scenario_resolve(scenario *model, fault *error) {
-  return scenario_each_table(model, check_table, NULL, error);
-}

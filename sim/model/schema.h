@@ -23,7 +23,4 @@ extern const field scenario_fields[];
 #define TOLERANCES                                                                                 \
   .name = "tolerances", .type = FIELD_OPEN, .lua_type = "table<string, ptcsim.spread|false>"
 
-// Fills in derived defaults, and runs every table's check.
-bool scenario_resolve(scenario *model, fault *error);
-
 #endif

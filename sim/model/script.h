@@ -2,7 +2,7 @@
 #ifndef SIM_MODEL_SCRIPT_H
 #define SIM_MODEL_SCRIPT_H
 
-#include "sim/model/path.h"
+#include "sim/base/fault.h"
 #include "sim/model/result.h"
 
 #define COMMAND_ROUNDING 1e-9 // by which a computed command may pass 1
@@ -35,6 +35,18 @@ typedef struct {
   // Called when the run is complete: may replace the score, and adds the expectations.
   bool (*finish)(void *context, const script_host *host, run_result *result, fault *error);
 } script;
+
+// Who follows a run. Any call may be NULL, and one that returns false ends the run. Nothing that
+// an observer does or leaves out changes the result.
+typedef struct {
+  void *context;
+  // Once, before the first sample. The list lasts only for the call.
+  bool (*begin)(void *context, const signal_info *signals, size_t count, fault *error);
+  // At each recorded instant, with one value for each signal.
+  bool (*sample)(void *context, double time, const double *values, fault *error);
+  // Every few hundred solver steps or script wake-ups.
+  bool (*progress)(void *context, double time, fault *error);
+} run_observer;
 
 // A scenario ready for one run.
 typedef struct {

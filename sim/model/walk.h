@@ -50,7 +50,12 @@ bool scenario_match(const scenario *model, const path_names *pattern, place_visi
 bool scenario_find_motor(const scenario *model, const char *name, bool is_pattern, size_t *index,
                          fault *error);
 
-// Runs the check of the place's table. The message names the whole path.
-bool place_check(const field_place *place, fault *error);
+// Fills in derived defaults, and runs every table's check.
+bool scenario_resolve(scenario *model, fault *error);
+
+// Changes a running world, as sim:set does, or on failure nothing. Each field that `path` matches
+// must be one that may change during a run, and `value` must suit it and the rest of its table.
+// The world's speeds, positions, charges and fuse temperatures may be NAN.
+bool scenario_set(scenario *world, const char *path, path_value value, fault *error);
 
 #endif

@@ -10,8 +10,6 @@
 
 #include "sim/base/memory.h"
 #include "sim/base/text.h"
-#include "sim/tables/csv_cell.h"
-#include "sim/tables/csv_grid.h"
 
 // A tie goes to the earlier. The comma is late, as it also splits "1,7;2,5" into two numbers.
 #define SEPARATORS "\t;|, "

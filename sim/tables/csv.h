@@ -8,9 +8,10 @@
 
 #include <stddef.h>
 
-#include "sim/base/fault.h"
+#include "sim/tables/csv_cell.h"
+#include "sim/tables/csv_grid.h"
 
-enum { CSV_MOST_COLUMNS = 256, CSV_MOST_CELLS = 2000000 };
+enum { CSV_MOST_COLUMNS = 256 };
 
 typedef struct {
   char *name; // from the header, less a unit in brackets; empty if there is no header
@@ -39,8 +40,5 @@ const char *csv_cell(const csv_table *table, size_t row, size_t column);
 // A cell that must be a number. The fault names its line and says what is wrong with it.
 bool csv_table_number(const csv_table *table, size_t row, size_t column, double *value,
                       fault *error);
-
-// How many of `base` ("A", "s" or "V") make one `unit`; 0 if `unit` does not measure that.
-double csv_unit_scale(const char *unit, const char *base);
 
 #endif

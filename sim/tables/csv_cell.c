@@ -7,7 +7,6 @@
 
 #include "sim/base/memory.h"
 #include "sim/base/number.h"
-#include "sim/tables/csv.h"
 
 #define DIGITS "0123456789"
 #define MINUS_SIGN "\xE2\x88\x92"

@@ -16,6 +16,9 @@ typedef struct {
 cell_reading cell_read(const char *cell);
 bool cell_is_unit(const char *word);
 
+// How many of `base` ("A", "s" or "V") make one `unit`; 0 if `unit` does not measure that.
+double csv_unit_scale(const char *unit, const char *base);
+
 // True or false, in any letter case.
 bool cell_flag(const char *cell, double *value);
 

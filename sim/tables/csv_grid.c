@@ -5,7 +5,6 @@
 #include <string.h>
 
 #include "sim/base/memory.h"
-#include "sim/tables/csv.h"
 #include "sim/tables/csv_cell.h"
 
 #define NO_BREAK_SPACE "\xC2\xA0"

@@ -6,6 +6,8 @@
 
 #include "sim/base/fault.h"
 
+enum { CSV_MOST_CELLS = 2000000 };
+
 typedef struct {
   size_t line;
   size_t first; // index of its first cell
