@@ -147,15 +147,15 @@ static void place_sums(plant_model *model) {
   model->controlled_size = model->pwm->resolves_edges ? model->vector_size : model->battery_sums;
 }
 
-static void place_guards(plant_model *model) {
+static void place_roots(plant_model *model) {
   for (size_t k = 0; k < model->motor_count; k++) {
     model->limit_count += isfinite(model->motors[k].part.bridge.current_limit) != 0;
   }
-  model->guard_count = 2 * model->axis_count;
-  model->motor_guards = take(&model->guard_count, model->pwm->roots_per_motor * model->motor_count);
-  model->limit_guards = take(&model->guard_count, model->limit_count);
-  model->fuse_guards = take(&model->guard_count, model->fuse_count);
-  model->battery_guards = take(&model->guard_count, model->battery_count);
+  model->root_count = 2 * model->axis_count;
+  model->motor_roots = take(&model->root_count, model->pwm->roots_per_motor * model->motor_count);
+  model->limit_roots = take(&model->root_count, model->limit_count);
+  model->fuse_roots = take(&model->root_count, model->fuse_count);
+  model->battery_roots = take(&model->root_count, model->battery_count);
 }
 
 static void set_scale(plant_model *model, size_t state, state_scale scale) {
@@ -272,7 +272,7 @@ void plant_model_build(plant_model *model, pwm_kind pwm, plant_allocator *alloca
   add_slow_states(model);
   settled_choose(model);
   place_sums(model);
-  place_guards(model);
+  place_roots(model);
   model->vector_room =
       model->vector_size + model->battery_count + model->bank_count + model->motor_count;
   model->scales = allocate(model->vector_room, sizeof *model->scales);

@@ -6,13 +6,13 @@
 #include <stdint.h>
 #include <string.h>
 
-// Also compiles a busy function for AVX2, chosen when the program starts. That takes fewer
+// Also compiles a much-used function for AVX2, chosen when the program starts. That takes fewer
 // instructions for the very same operations, so the bits do not change.
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) &&                            \
     !defined(__SANITIZE_ADDRESS__)
-#define BUSY __attribute__((target_clones("avx2", "default"), flatten))
+#define ALSO_FOR_AVX2 __attribute__((target_clones("avx2", "default"), flatten))
 #else
-#define BUSY
+#define ALSO_FOR_AVX2
 #endif
 
 #define MATHS_LN2 0.6931471805599453

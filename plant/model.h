@@ -126,8 +126,8 @@ typedef struct {
   bool keeps_windings; // as states, however quick, where their bridges are synchronous
   bool has_breaker;
   size_t limit_count; // motors with a current limit
-  size_t guard_count;
-  size_t motor_guards, limit_guards, fuse_guards, battery_guards; // where each kind's guards start
+  size_t root_count;
+  size_t motor_roots, limit_roots, fuse_roots, battery_roots; // where each kind's start
   state_scale *scales;
   struct ripple_layout *ripple; // averaged PWM only
 } plant_model;

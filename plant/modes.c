@@ -8,12 +8,12 @@
 #include "plant/loads/mechanics.h"
 #include "plant/plant.h"
 
-// A guard that is far from zero may use values from earlier in the same step, which saves an
-// evaluation. These are the fractions by which such values are taken to be in doubt.
-#define CURRENT_DOUBT 0.1 // the current of a motor at rest
-#define VOLTAGE_DOUBT 0.1 // a battery's voltage
+// A root function that is far from zero may use values from earlier in the same step, which saves
+// an evaluation. These are the fractions by which such values may be out of date.
+#define STALE_CURRENT 0.1 // the current of a motor at rest
+#define STALE_VOLTAGE 0.1 // a battery's voltage
 
-#define LIMIT_DOUBT 0.02 // of a current limit: a current this near it has reached it
+#define LIMIT_TOLERANCE 0.02 // of a current limit: a current this near it has reached it
 
 #define NOISE_SHARE 0.2 // of the tolerance: the error left in a bus voltage
 
@@ -55,8 +55,8 @@ void plant_charge_battery(const plant_model *model, size_t battery, double charg
 }
 
 // K from its next trip or reset.
-static double fuse_guard(const plant_model *model, const plant_mode *mode, size_t index,
-                         const double *y) {
+static double fuse_root(const plant_model *model, const plant_mode *mode, size_t index,
+                        const double *y) {
   const plant_fuse *fuse = &model->fuses[index];
   return mode->fuses[index].tripped
              ? smaller(y[fuse->state] - fuse_reset_temperature(&fuse->part), 1e3)
@@ -66,7 +66,7 @@ static double fuse_guard(const plant_model *model, const plant_mode *mode, size_
 void plant_settle_fuses(const plant_model *model, const double *y, plant_mode *mode) {
   for (size_t k = 0; k < model->fuse_count; k++) {
     fuse_mode *now = &mode->fuses[k];
-    now->tripped ^= fuse_guard(model, mode, k, y) <= 0;
+    now->tripped ^= fuse_root(model, mode, k, y) <= 0;
     now->open = now->tripped && model->fuses[k].part.model == FUSE_BREAKER;
     now->has_tripped |= now->tripped;
   }
@@ -137,28 +137,28 @@ static bool may_brown_out(const plant_model *model, const plant_mode *mode, size
          mode->supplies[battery] == SUPPLY_SOUND;
 }
 
-static double brownout_guard(const plant_model *model, const plant_work *work, size_t battery) {
+static double brownout_root(const plant_model *model, const plant_work *work, size_t battery) {
   return work->batteries[battery].voltage - model->batteries[battery].part.brownout_voltage;
 }
 
-// The voltages are found only to a tolerance, so a guard that was seen at zero may read a little
-// above it when it is evaluated again.
+// The voltages are found only to a tolerance, so a root function that was seen at zero may read a
+// little above it when it is evaluated again.
 static void settle_batteries(const plant_model *model, const plant_work *work, plant_mode *mode) {
   for (size_t k = 0; k < model->battery_count; k++) {
-    double doubt = work->tolerance * model->batteries[k].part.brownout_voltage;
-    if (may_brown_out(model, mode, k) && brownout_guard(model, work, k) <= doubt) {
+    double tolerance = work->tolerance * model->batteries[k].part.brownout_voltage;
+    if (may_brown_out(model, mode, k) && brownout_root(model, work, k) <= tolerance) {
       mode->supplies[k] = SUPPLY_SAGGING;
     }
   }
 }
 
-static double limit_guard(const plant_model *model, const plant_work *work, size_t motor) {
+static double limit_root(const plant_model *model, const plant_work *work, size_t motor) {
   return 1 - fabs(work->motors[motor].current) / model->motors[motor].part.bridge.current_limit;
 }
 
 static void settle_limits(const plant_model *model, const plant_work *work, plant_mode *mode) {
   for (size_t k = 0; k < model->motor_count && model->limit_count; k++) {
-    mode->motors[k].at_limit |= limit_guard(model, work, k) <= LIMIT_DOUBT;
+    mode->motors[k].at_limit |= limit_root(model, work, k) <= LIMIT_TOLERANCE;
   }
 }
 
@@ -186,32 +186,33 @@ void plant_settle(const plant_model *model, plant_mode *mode, plant_work *work, 
   add_to_jumps(model, follows_another, work);
 }
 
-// Adds to the two guards of a motor's axis the force that a change of its current would make.
-static void widen_stuck_guards(const plant_model *model, const plant_mode *mode,
-                               const plant_work *work, size_t index, double amps, double *guards) {
+// Adds to the two root functions of a motor's axis the force that a change of its current would
+// make.
+static void widen_stuck_roots(const plant_model *model, const plant_mode *mode,
+                              const plant_work *work, size_t index, double amps, double *roots) {
   const plant_motor *motor = &model->motors[index];
   for (size_t k = 0; k < 2 && amps != 0; k++) {
-    guards[2 * motor->axis + k] += fabs(
+    roots[2 * motor->axis + k] += fabs(
         amps * gearing_slope(motor, &mode->motors[index], work->motors[index].current, k ? -1 : 1));
   }
 }
 
-// Finds the axes' guards with the currents last evaluated, which come from the same step. Returns
-// false if that will not do. A settled winding at rest changes its current only slowly, with its
-// bus and its fuse, so this saves an evaluation whenever nothing is about to break loose.
-static bool guard_axes_cheaply(const plant_model *model, const plant_mode *mode, plant_work *work,
-                               const double *y, double *guards) {
-  double *doubt = work->scratch; // per guard
+// Finds the axes' root functions with the currents last evaluated, which come from the same step.
+// Returns false if that will not do. A settled winding at rest changes its current only slowly,
+// with its bus and its fuse, so this saves an evaluation whenever nothing is about to break loose.
+static bool axis_roots_cheaply(const plant_model *model, const plant_mode *mode, plant_work *work,
+                               const double *y, double *roots) {
+  double *tolerance = work->scratch; // per root function
   mechanics_forces(model, mode, work->motors, y, work->trial_forces);
-  mechanics_guards(model, mode, work->trial_forces, y, guards);
-  memset(doubt, 0, 2 * model->axis_count * sizeof *doubt);
+  mechanics_roots(model, mode, work->trial_forces, y, roots);
+  memset(tolerance, 0, 2 * model->axis_count * sizeof *tolerance);
   for (size_t k = 0; k < model->motor_count; k++) {
     const plant_motor *motor = &model->motors[k];
     size_t first = 2 * motor->axis;
     if (mode->motion[motor->axis] == 0 && model->axes[motor->axis].can_stop) {
-      widen_stuck_guards(model, mode, work, k, CURRENT_DOUBT * work->motors[k].current, doubt);
-      if (motor->current_state != PLANT_NONE || guards[first] <= doubt[first] ||
-          guards[first + 1] <= doubt[first + 1]) {
+      widen_stuck_roots(model, mode, work, k, STALE_CURRENT * work->motors[k].current, tolerance);
+      if (motor->current_state != PLANT_NONE || roots[first] <= tolerance[first] ||
+          roots[first + 1] <= tolerance[first + 1]) {
         return false;
       }
     }
@@ -219,54 +220,54 @@ static bool guard_axes_cheaply(const plant_model *model, const plant_mode *mode,
   return true;
 }
 
-// Averaged currents are found only to a tolerance. A stuck axis's guard waits until the force is
-// beyond that, or plant_settle could find it stuck still, again and again.
+// Averaged currents are found only to a tolerance. A stuck axis's root function waits until the
+// force is beyond that, or plant_settle could find it stuck still, again and again.
 static void allow_for_noise(const plant_model *model, const plant_mode *mode,
-                            const plant_work *work, double *guards) {
+                            const plant_work *work, double *roots) {
   for (size_t k = 0; k < model->motor_count; k++) {
     const plant_motor *motor = &model->motors[k];
     if (mode->motion[motor->axis] == 0) {
       double volts = NOISE_SHARE * work->tolerance * work->banks[motor->part.bank].voltage;
-      widen_stuck_guards(model, mode, work, k, work->motors[k].per_volt * volts, guards);
+      widen_stuck_roots(model, mode, work, k, work->motors[k].per_volt * volts, roots);
     }
   }
 }
 
-static void guard_limits(const plant_model *model, const plant_mode *mode, plant_work *work,
-                         const double *y, double *guards) {
+static void current_limit_roots(const plant_model *model, const plant_mode *mode, plant_work *work,
+                                const double *y, double *roots) {
   for (size_t k = 0; k < model->motor_count; k++) {
     if (isfinite(model->motors[k].part.bridge.current_limit)) {
       if (!mode->motors[k].at_limit) {
         plant_evaluate(model, mode, work, y);
       }
-      *guards++ = mode->motors[k].at_limit ? 1 : limit_guard(model, work, k);
+      *roots++ = mode->motors[k].at_limit ? 1 : limit_root(model, work, k);
     }
   }
 }
 
-void plant_guards(const plant_model *model, const plant_mode *mode, plant_work *work,
-                  const double *y, double *guards) {
+void plant_roots(const plant_model *model, const plant_mode *mode, plant_work *work,
+                 const double *y, double *roots) {
   if (model->pwm->roots) {
-    model->pwm->roots(model, mode, work, y, guards + model->motor_guards);
+    model->pwm->roots(model, mode, work, y, roots + model->motor_roots);
   }
-  if (!guard_axes_cheaply(model, mode, work, y, guards)) {
+  if (!axis_roots_cheaply(model, mode, work, y, roots)) {
     plant_evaluate(model, mode, work, y);
-    mechanics_guards(model, mode, work->forces, y, guards);
+    mechanics_roots(model, mode, work->forces, y, roots);
   }
-  allow_for_noise(model, mode, work, guards);
+  allow_for_noise(model, mode, work, roots);
   if (model->limit_count) {
-    guard_limits(model, mode, work, y, guards + model->limit_guards);
+    current_limit_roots(model, mode, work, y, roots + model->limit_roots);
   }
   for (size_t k = 0; k < model->fuse_count; k++) {
-    guards[model->fuse_guards + k] = fuse_guard(model, mode, k, y);
+    roots[model->fuse_roots + k] = fuse_root(model, mode, k, y);
   }
   for (size_t k = 0; k < model->battery_count; k++) {
-    guards[model->battery_guards + k] = 1;
+    roots[model->battery_roots + k] = 1;
     if (may_brown_out(model, mode, k)) {
-      if (brownout_guard(model, work, k) < VOLTAGE_DOUBT * work->batteries[k].open_voltage) {
+      if (brownout_root(model, work, k) < STALE_VOLTAGE * work->batteries[k].open_voltage) {
         plant_evaluate(model, mode, work, y);
       }
-      guards[model->battery_guards + k] = brownout_guard(model, work, k);
+      roots[model->battery_roots + k] = brownout_root(model, work, k);
     }
   }
 }

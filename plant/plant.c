@@ -36,8 +36,8 @@ void plant_work_free(plant_work *work) {
   free(work->scratch);
 }
 
-BUSY bool plant_evaluate(const plant_model *model, const plant_mode *mode, plant_work *work,
-                         const double *y) {
+ALSO_FOR_AVX2 bool plant_evaluate(const plant_model *model, const plant_mode *mode,
+                                  plant_work *work, const double *y) {
   size_t bytes = model->state_count * sizeof *y;
   if (work->revision == mode->revision && memcmp(work->states, y, bytes) == 0) {
     return work->solved;
@@ -108,8 +108,8 @@ static void motor_rates(const plant_model *model, const plant_mode *mode, const 
   rate[model->state_count + SUM_HEAT] += heat;
 }
 
-BUSY bool plant_rates(const plant_model *model, const plant_mode *mode, plant_work *work,
-                      const double *y, double *rate) {
+ALSO_FOR_AVX2 bool plant_rates(const plant_model *model, const plant_mode *mode, plant_work *work,
+                               const double *y, double *rate) {
   bool solved = plant_evaluate(model, mode, work, y);
   if (model->pwm->add_ripple) {
     model->pwm->add_ripple(model, mode, work);

@@ -1,7 +1,8 @@
 // The plant as a system of differential equations, y' = f(y), with modes.
 //
-// A mode holds while all its guards are positive. When one is not, or an input changes, the caller
-// stops, calls plant_settle, and starts a new segment.
+// A mode is the discrete state: which diodes conduct, which axes are stuck, which fuses have
+// tripped. It holds while all its root functions are positive. When one is not, or an input
+// changes, the caller stops, calls plant_settle, and starts a new segment.
 #ifndef PLANT_PLANT_H
 #define PLANT_PLANT_H
 
@@ -37,9 +38,10 @@ bool plant_evaluate(const plant_model *model, const plant_mode *mode, plant_work
 bool plant_rates(const plant_model *model, const plant_mode *mode, plant_work *work,
                  const double *y, double *rate);
 
-// Evaluates the plant only if a guard is near zero; `work` must be from the step that holds `y`.
-void plant_guards(const plant_model *model, const plant_mode *mode, plant_work *work,
-                  const double *y, double *guards);
+// Evaluates the plant only if a root function is near zero; `work` must be from the step that holds
+// `y`.
+void plant_roots(const plant_model *model, const plant_mode *mode, plant_work *work,
+                 const double *y, double *roots);
 
 // V that a bridge puts across its motor and fuse. `work` must be that of `y`.
 double plant_motor_voltage(const plant_model *model, const plant_work *work, const double *y,

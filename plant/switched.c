@@ -4,7 +4,8 @@
 #include "plant/electrical/supply.h"
 #include "plant/plant.h"
 
-// A guard starts this far above zero, so that a diode at the edge of conduction cannot chatter.
+// A root function starts this far above zero, so that a diode at the edge of conduction cannot
+// chatter.
 #define CURRENT_MARGIN 1e-7 // of the current's scale
 #define VOLTAGE_MARGIN 1e-6 // V
 
@@ -25,8 +26,8 @@ static double drive_along(const plant_model *model, const plant_work *work, cons
          resistance * y[motor->current_state] - motor->part.ke * motor_speed(model, motor, y);
 }
 
-BUSY static bool solve(const plant_model *model, const plant_mode *mode, const double *y,
-                       plant_work *work) {
+ALSO_FOR_AVX2 static bool solve(const plant_model *model, const plant_mode *mode, const double *y,
+                                plant_work *work) {
   for (size_t k = 0; k < model->bank_count; k++) {
     work->banks[k].load = 0;
   }
@@ -118,17 +119,17 @@ static uint64_t circuit(const plant_model *model, const plant_mode *mode) {
 }
 
 static void diode_roots(const plant_model *model, const plant_mode *mode, plant_work *work,
-                        const double *y, double *guards) {
-  for (size_t k = 0; k < model->motor_count; k++, guards += 2) {
+                        const double *y, double *roots) {
+  for (size_t k = 0; k < model->motor_count; k++, roots += 2) {
     const motor_mode *now = &mode->motors[k];
     size_t state = model->motors[k].current_state;
-    guards[0] = guards[1] = 1;
+    roots[0] = roots[1] = 1;
     if (!now->conducts && !now->cut) {
       plant_evaluate(model, mode, work, y);
-      guards[0] = VOLTAGE_MARGIN - bias(model, mode, work, y, k, 1);
-      guards[1] = VOLTAGE_MARGIN - bias(model, mode, work, y, k, -1);
+      roots[0] = VOLTAGE_MARGIN - bias(model, mode, work, y, k, 1);
+      roots[1] = VOLTAGE_MARGIN - bias(model, mode, work, y, k, -1);
     } else if (now->direction) {
-      guards[0] = now->direction * y[state] + CURRENT_MARGIN * model->scales[state].scale;
+      roots[0] = now->direction * y[state] + CURRENT_MARGIN * model->scales[state].scale;
     }
   }
 }

@@ -111,7 +111,7 @@ static double supply_slope(const motor_flow *flow) {
 
 // Solves the windings at the voltages `x`, and gives the voltages that their currents would cause.
 // For the buses that is a Newton step, since the supply is solved with the windings' slopes.
-BUSY static void improve_voltages(void *context, const double *x, double *g) {
+ALSO_FOR_AVX2 static void improve_voltages(void *context, const double *x, double *g) {
   const problem *p = context;
   const plant_model *model = p->model;
   plant_work *work = p->work;
@@ -225,8 +225,8 @@ static void prepare(const plant_model *model, const plant_mode *mode, const doub
   ripple_prepare(model, work, averaged->windings, averaged->ripple);
 }
 
-BUSY static bool solve(const plant_model *model, const plant_mode *mode, const double *y,
-                       plant_work *work) {
+ALSO_FOR_AVX2 static bool solve(const plant_model *model, const plant_mode *mode, const double *y,
+                                plant_work *work) {
   averaged_work *averaged = work->averaged;
   prepare(model, mode, y, work);
   double volts = 1;
@@ -253,7 +253,8 @@ BUSY static bool solve(const plant_model *model, const plant_mode *mode, const d
   return found;
 }
 
-BUSY static void add_ripple(const plant_model *model, const plant_mode *mode, plant_work *work) {
+ALSO_FOR_AVX2 static void add_ripple(const plant_model *model, const plant_mode *mode,
+                                     plant_work *work) {
   if (!work->averaged->has_squares) {
     ripple_add_squares(model, mode, work->averaged->ripple, work);
     work->averaged->has_squares = true;

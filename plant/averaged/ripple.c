@@ -14,9 +14,9 @@ enum { REUSING_PASSES = 2 }; // of one evaluation: the small jumps of reuse upse
 typedef struct {
   double current, slope; // A, and A per period
   double charge, square;
-} sweep;
+} running_current;
 
-static inline void sweep_on(sweep *now, double span) {
+static inline void integrate_on(running_current *now, double span) {
   double change = now->slope * span;
   double middle = now->current + change / 2;
   now->charge += span * middle;
@@ -48,19 +48,19 @@ static double sum_pulses(const ripple_layout *layout, const ripple_cell *cell,
 
 // Follows a cell's current through one period. For a pulse that wraps round the period's end,
 // `charge` comes out short by the whole period's.
-static sweep sweep_cell(double slope, const pulse_edge *edges, size_t count,
-                        const supply_pulse *supply, double *charge) {
-  sweep now = {.slope = slope};
+static running_current integrate_cell(double slope, const pulse_edge *edges, size_t count,
+                                      const supply_pulse *supply, double *charge) {
+  running_current now = {.slope = slope};
   double at = 0;
   for (const pulse_edge *edge = edges; edge < edges + count; edge++) {
     const supply_pulse *pulse = &supply[edge->pulse];
-    sweep_on(&now, edge->at - at);
+    integrate_on(&now, edge->at - at);
     at = edge->at;
     now.current += edge->level_jump * pulse->level + edge->spread_jump * pulse->spread;
     now.slope += edge->spread_slope * pulse->spread;
     charge[edge->pulse] -= edge->level_jump * now.charge;
   }
-  sweep_on(&now, 1 - at);
+  integrate_on(&now, 1 - at);
   return now;
 }
 
@@ -162,8 +162,8 @@ static spectrum solve_group(const ripple_layout *layout, const ripple_shapes *sh
     const ripple_cell *cell = &layout->cells[c];
     cell_work *own = &ripple->cells[c];
     double slope = sum_pulses(layout, cell, shapes->pulses, supply, ripple->charge, &own->current);
-    sweep whole = sweep_cell(slope, shapes->edges + MOTOR_EDGES * cell->members.first,
-                             shapes->edge_counts[c], supply, ripple->charge);
+    running_current whole = integrate_cell(slope, shapes->edges + MOTOR_EDGES * cell->members.first,
+                                           shapes->edge_counts[c], supply, ripple->charge);
     own->mean = whole.charge;
     fill_tail(whole.square - square(whole.charge), own);
     limit_ripple(&ripple->taps[cell->tap], own);

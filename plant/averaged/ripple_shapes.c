@@ -216,7 +216,7 @@ static void shape_pulse(size_t pulse, double centre, double width, double time_c
   add_edge((pulse_edge){start + width, -1, -height[2], -slope, pulse}, shape);
 }
 
-BUSY void ripple_reshape(const plant_model *model, size_t motor, plant_mode *mode) {
+ALSO_FOR_AVX2 void ripple_reshape(const plant_model *model, size_t motor, plant_mode *mode) {
   const bridge_pulses *pulses = &mode->motors[motor].pulses;
   double cold_periods = model->motors[motor].cold_time * model->motors[motor].frequency;
   for (size_t k = 0; k < MOST_PULSES; k++) {

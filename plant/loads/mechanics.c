@@ -5,10 +5,11 @@
 #include "plant/loads/gearing.h"
 #include "plant/loads/load.h"
 
-// A guard starts this far above zero, as a fraction of its scale, so that it is seen to cross.
-#define GUARD_MARGIN 1e-7
+// A root function starts this far above zero, as a fraction of its scale, so that it is seen to
+// cross.
+#define ROOT_MARGIN 1e-7
 
-#define FAR 1e9 // a guard that cannot reach zero
+#define FAR 1e9 // a root function that cannot reach zero
 
 #define LEAST_INERTIA 1e-15
 
@@ -167,7 +168,7 @@ static double breakaway(const plant_axis *axis, double position, axis_force forc
 }
 
 static double force_margin(const plant_model *model, const plant_axis *axis, axis_force force) {
-  return GUARD_MARGIN * (force.friction + axis->inertia * model->scales[axis->state + 1].scale);
+  return ROOT_MARGIN * (force.friction + axis->inertia * model->scales[axis->state + 1].scale);
 }
 
 void mechanics_choose(const plant_model *model, const plant_work *work, const double *y,
@@ -184,21 +185,21 @@ void mechanics_choose(const plant_model *model, const plant_work *work, const do
   }
 }
 
-void mechanics_guards(const plant_model *model, const plant_mode *mode, const axis_force *forces,
-                      const double *y, double *guards) {
-  for (size_t k = 0; k < model->axis_count; k++, guards += 2) {
+void mechanics_roots(const plant_model *model, const plant_mode *mode, const axis_force *forces,
+                     const double *y, double *roots) {
+  for (size_t k = 0; k < model->axis_count; k++, roots += 2) {
     const plant_axis *axis = &model->axes[k];
     double position = y[axis->state];
     int motion = mode->motion[k];
     if (!axis->can_stop) {
-      guards[0] = guards[1] = 1;
+      roots[0] = roots[1] = 1;
     } else if (motion == 0) {
       axis_force force = at_rest(model, k, forces, y);
-      guards[0] = force_margin(model, axis, force) - breakaway(axis, position, force, 1);
-      guards[1] = force_margin(model, axis, force) - breakaway(axis, position, force, -1);
+      roots[0] = force_margin(model, axis, force) - breakaway(axis, position, force, 1);
+      roots[1] = force_margin(model, axis, force) - breakaway(axis, position, force, -1);
     } else {
-      guards[0] = motion * y[axis->state + 1] + GUARD_MARGIN * model->scales[axis->state + 1].scale;
-      guards[1] = smaller(motion > 0 ? axis->high - position : position - axis->low, 1);
+      roots[0] = motion * y[axis->state + 1] + ROOT_MARGIN * model->scales[axis->state + 1].scale;
+      roots[1] = smaller(motion > 0 ? axis->high - position : position - axis->low, 1);
     }
   }
 }

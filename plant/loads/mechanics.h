@@ -42,8 +42,8 @@ void mechanics_choose(const plant_model *model, const plant_work *work, const do
                       plant_mode *mode);
 
 // Two for each axis.
-void mechanics_guards(const plant_model *model, const plant_mode *mode, const axis_force *forces,
-                      const double *y, double *guards);
+void mechanics_roots(const plant_model *model, const plant_mode *mode, const axis_force *forces,
+                     const double *y, double *roots);
 
 // J in the motors' rotors.
 double mechanics_rotor_energy(const plant_model *model, const double *y);

@@ -22,7 +22,7 @@ static void add_note(text_table *table, const study *subject, const calibration 
   } else if (found->undetermined) {
     text_table_add(table, "undetermined: the log says too little of it");
   } else if (result->on_bound[index]) {
-    text_table_add(table, "on a bound: widen its range, or found the model");
+    text_table_add(table, "on a bound: widen its range, or check the model");
   }
 }
 

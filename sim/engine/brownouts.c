@@ -31,14 +31,14 @@ static double look_seconds(const plant_model *model, size_t battery) {
   return period > 0 ? ceil(wanted / period) * period : wanted;
 }
 
-static void brown_out(world *w, size_t battery, brownout_watch *watch, result_builder *book) {
+static void brown_out(world *w, size_t battery, brownout_watch *watch, result_builder *builder) {
   w->mode.supplies[battery] = SUPPLY_OFF;
   w->unsettled = true;
   watch->due = w->now + time_from_seconds(w->model.batteries[battery].part.recovery_time);
-  result_builder_battery_event(book, w, EVENT_BROWNOUT, battery);
+  result_builder_battery_event(builder, w, EVENT_BROWNOUT, battery);
 }
 
-static void watch_sag(world *w, size_t battery, brownout_watch *watch, result_builder *book) {
+static void watch_sag(world *w, size_t battery, brownout_watch *watch, result_builder *builder) {
   const battery_part *part = &w->model.batteries[battery].part;
   double integral = world_integral(w, w->y, battery_sum(&w->model, battery, SUM_VOLTAGE));
   sim_time look = time_from_seconds(look_seconds(&w->model, battery)) + 1;
@@ -52,7 +52,7 @@ static void watch_sag(world *w, size_t battery, brownout_watch *watch, result_bu
     return;
   }
   if (w->now >= watch->deadline) {
-    brown_out(w, battery, watch, book);
+    brown_out(w, battery, watch, builder);
     return;
   }
   // The last look takes in the remainder, which alone could be a sliver of a period.
@@ -61,26 +61,26 @@ static void watch_sag(world *w, size_t battery, brownout_watch *watch, result_bu
   watch->integral = integral;
 }
 
-static void try_recovery(world *w, size_t battery, brownout_watch *watch, result_builder *book) {
+static void try_recovery(world *w, size_t battery, brownout_watch *watch, result_builder *builder) {
   const battery_part *part = &w->model.batteries[battery].part;
   plant_evaluate(&w->model, &w->mode, &w->work, w->y);
   if (w->work.batteries[battery].voltage > part->recovery_voltage) {
     w->mode.supplies[battery] = SUPPLY_SOUND;
     w->unsettled = true;
     watch->due = SIM_NEVER;
-    result_builder_battery_event(book, w, EVENT_RECOVER, battery);
+    result_builder_battery_event(builder, w, EVENT_RECOVER, battery);
   } else {
     watch->due += time_from_seconds(part->recovery_time);
   }
 }
 
-void brownouts_update(world *w, brownout_watch *watches, result_builder *book) {
+void brownouts_update(world *w, brownout_watch *watches, result_builder *builder) {
   for (size_t k = 0; k < w->model.battery_count; k++) {
     bool due = watches[k].due <= w->now;
     if (w->mode.supplies[k] == SUPPLY_SAGGING && (due || watches[k].due == SIM_NEVER)) {
-      watch_sag(w, k, &watches[k], book);
+      watch_sag(w, k, &watches[k], builder);
     } else if (due) {
-      try_recovery(w, k, &watches[k], book);
+      try_recovery(w, k, &watches[k], builder);
     }
   }
 }

@@ -20,6 +20,6 @@ void brownouts_start(const world *w, brownout_watch *watches);
 sim_time brownouts_next(const world *w, const brownout_watch *watches);
 
 // Does what is due, on a settled world. It may leave the world unsettled.
-void brownouts_update(world *w, brownout_watch *watches, result_builder *book);
+void brownouts_update(world *w, brownout_watch *watches, result_builder *builder);
 
 #endif

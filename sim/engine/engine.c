@@ -33,7 +33,7 @@ static void open_engine(engine *e) {
   e->recorder = recorder_create(w, &e->signals, e->observer);
   e->window = window_meter_open(w);
   e->end = time_from_seconds(spec->duration);
-  e->book = result_builder_open(w, e->result);
+  e->builder = result_builder_open(w, e->result);
   e->host = instant_host(e);
   e->since_wake = interval_create(&w->model);
   e->since_tick = interval_create(&w->model);
@@ -172,7 +172,7 @@ bool engine_play(engine *e, double until, fault *error) {
 
 bool engine_finish(engine *e, bool complete, fault *error) {
   run_result *result = e->result;
-  result_builder_close(&e->book, &e->world);
+  result_builder_close(&e->builder, &e->world);
   window_meter_report(&e->window, &e->world, result);
   result->evaluations = e->world.work.evaluations;
   result->complete = complete;

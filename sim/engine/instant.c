@@ -10,7 +10,7 @@ static void silence(engine *e) {
   for (size_t k = 0; k < w->model.motor_count; k++) {
     world_apply(w, k, 0);
   }
-  result_builder_note_limits(&e->book, w, NULL);
+  result_builder_note_limits(&e->builder, w, NULL);
 }
 
 // A sag that a current loop removes at once has never been.
@@ -32,7 +32,7 @@ void instant_settle(engine *e) {
     if (changed) {
       e->must_rebuild |= world_settle(w);
       e->must_restart = true;
-      result_builder_note_trips(&e->book, w);
+      result_builder_note_trips(&e->builder, w);
     }
     if (current_loops_update(w, e->loops)) {
       w->unsettled = true;
@@ -40,11 +40,11 @@ void instant_settle(engine *e) {
       continue;
     }
     if (changed) {
-      result_builder_watch(&e->book, w);
+      result_builder_watch(&e->builder, w);
       window_meter_watch(&e->window, w);
     }
     size_t brownouts = e->result->brownouts;
-    brownouts_update(w, e->watches, &e->book);
+    brownouts_update(w, e->watches, &e->builder);
     if (e->result->brownouts > brownouts && !isnan(w->spec.controller.reboot_time)) {
       silence(e);
     }
@@ -130,7 +130,7 @@ static bool run_controller(engine *e, fault *error) {
   for (size_t k = 0; k < w->model.motor_count; k++) {
     world_apply(w, k, e->commands[k]);
   }
-  result_builder_note_limits(&e->book, w, e->computer);
+  result_builder_note_limits(&e->builder, w, e->computer);
   return true;
 }
 

@@ -85,7 +85,7 @@ static bool shift_commands(world *w, const path_names *input, double change) {
   return moved;
 }
 
-static void doubt_command(const world *w, size_t motor, warning_list *warnings) {
+static void warn_of_command(const world *w, size_t motor, warning_list *warnings) {
   const motor_drive *own = &w->bridges.motors[motor];
   const bridge_part *bridge = &w->model.motors[motor].part.bridge;
   const double command = fabs(w->applied[motor]);
@@ -117,7 +117,7 @@ static bool vary_commands(probe *p, size_t index, const path_names *input, bool 
       any = true;
       p->plant->delays[index] =
           larger(p->plant->delays[index], bridge->latency + bridge->frame / 2);
-      doubt_command(w, k, &p->e->result->warnings);
+      warn_of_command(w, k, &p->e->result->warnings);
     }
   }
   double changes[3] = {-STEP, 0, STEP};
@@ -201,7 +201,7 @@ static bool find_outputs(probe *p, fault *error) {
 }
 
 // Another load is of no concern to outputs that are all of loads.
-static void doubt_axes(const probe *p) {
+static void warn_of_axes(const probe *p) {
   const world *w = &p->e->world;
   for (size_t k = 0; k < w->model.axis_count; k++) {
     const plant_axis *axis = &w->model.axes[k];
@@ -271,7 +271,7 @@ bool engine_linearize(engine *e, linear_plant *plant, fault *error) {
     ok = vary_input(&p, k, error);
   }
   if (ok) {
-    doubt_axes(&p);
+    warn_of_axes(&p);
     keep_states(&p);
   }
   interval_free(&p.span);

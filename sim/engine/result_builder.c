@@ -43,11 +43,11 @@ result_builder result_builder_open(const world *w, run_result *result) {
                          .fuses = allocate(model->fuse_count, sizeof(fuse_result)),
                          .banks = allocate(model->bank_count, sizeof(bank_result))};
   name_sources(w, result);
-  result_builder book = {.result = result,
-                         .tripped = allocate(model->fuse_count, sizeof(bool)),
-                         .limiting = allocate(owner_count(w), sizeof(bool)),
-                         .electrical_energy = plant_electrical_energy(model, w->y),
-                         .rotor_energy = mechanics_rotor_energy(model, w->y)};
+  result_builder builder = {.result = result,
+                            .tripped = allocate(model->fuse_count, sizeof(bool)),
+                            .limiting = allocate(owner_count(w), sizeof(bool)),
+                            .electrical_energy = plant_electrical_energy(model, w->y),
+                            .rotor_energy = mechanics_rotor_energy(model, w->y)};
   for (size_t k = 0; k < owner_count(w) + model->battery_count; k++) {
     size_t index = owner_fuse(w, k);
     if (index != PLANT_NONE) {
@@ -55,109 +55,110 @@ result_builder result_builder_open(const world *w, run_result *result) {
       snprintf(fuse->source, sizeof fuse->source, "%s", result->sources[k]);
       fuse->first_trip_time = NAN;
       fuse->peak_temperature = -INFINITY;
-      book.tripped[index] = w->mode.fuses[index].tripped;
+      builder.tripped[index] = w->mode.fuses[index].tripped;
     }
   }
   for (size_t k = 0; k < model->bank_count; k++) {
     snprintf(result->banks[k].name, sizeof result->banks[k].name, "%s", w->spec.banks[k].name);
     result->banks[k].lowest_voltage = INFINITY;
   }
-  return book;
+  return builder;
 }
 
-static void add_event(result_builder *book, const world *w, event_kind kind, const char *source) {
-  run_result *result = book->result;
-  if (result->event_count == book->event_capacity) {
-    book->event_capacity = 2 * book->event_capacity + 64;
-    result->events = reallocate(result->events, book->event_capacity, sizeof *result->events);
+static void add_event(result_builder *builder, const world *w, event_kind kind,
+                      const char *source) {
+  run_result *result = builder->result;
+  if (result->event_count == builder->event_capacity) {
+    builder->event_capacity = 2 * builder->event_capacity + 64;
+    result->events = reallocate(result->events, builder->event_capacity, sizeof *result->events);
   }
   result->events[result->event_count++] = (run_event){time_in_seconds(w->now), kind, source};
 }
 
-void result_builder_battery_event(result_builder *book, const world *w, event_kind kind,
+void result_builder_battery_event(result_builder *builder, const world *w, event_kind kind,
                                   size_t battery) {
-  book->result->brownouts += kind == EVENT_BROWNOUT;
-  add_event(book, w, kind, book->result->sources[owner_count(w) + battery]);
+  builder->result->brownouts += kind == EVENT_BROWNOUT;
+  add_event(builder, w, kind, builder->result->sources[owner_count(w) + battery]);
 }
 
-void result_builder_watch(result_builder *book, const world *w) {
+void result_builder_watch(result_builder *builder, const world *w) {
   for (size_t k = 0; k < w->model.fuse_count; k++) {
-    double *peak = &book->result->fuses[k].peak_temperature;
+    double *peak = &builder->result->fuses[k].peak_temperature;
     *peak = larger(*peak, w->y[w->model.fuses[k].state]);
   }
   for (size_t k = 0; k < w->model.bank_count; k++) {
-    double *lowest = &book->result->banks[k].lowest_voltage;
+    double *lowest = &builder->result->banks[k].lowest_voltage;
     *lowest = smaller(w->work.banks[k].voltage, *lowest);
   }
 }
 
-void result_builder_note_trips(result_builder *book, const world *w) {
+void result_builder_note_trips(result_builder *builder, const world *w) {
   for (size_t k = 0; k < w->model.fuse_count; k++) {
     bool tripped = w->mode.fuses[k].tripped;
-    if (tripped == book->tripped[k]) {
+    if (tripped == builder->tripped[k]) {
       continue;
     }
-    fuse_result *fuse = &book->result->fuses[k];
-    add_event(book, w, tripped ? EVENT_TRIP : EVENT_RESET, fuse->source);
-    book->tripped[k] = tripped;
+    fuse_result *fuse = &builder->result->fuses[k];
+    add_event(builder, w, tripped ? EVENT_TRIP : EVENT_RESET, fuse->source);
+    builder->tripped[k] = tripped;
     if (tripped && fuse->trips++ == 0) {
       fuse->first_trip_time = time_in_seconds(w->now);
     }
-    if (tripped && book->result->trips++ == 0) {
-      book->result->first_trip_time = time_in_seconds(w->now);
+    if (tripped && builder->result->trips++ == 0) {
+      builder->result->first_trip_time = time_in_seconds(w->now);
     }
   }
 }
 
-static void count_time_limited(result_builder *book, const world *w) {
-  double elapsed = time_in_seconds(w->now - book->last_tick);
+static void count_time_limited(result_builder *builder, const world *w) {
+  double elapsed = time_in_seconds(w->now - builder->last_tick);
   bool any = false;
   for (size_t k = 0; k < owner_count(w); k++) {
-    any |= book->limiting[k];
-    if (book->limiting[k] && owner_fuse(w, k) != PLANT_NONE) {
-      book->result->fuses[owner_fuse(w, k)].time_limited += elapsed;
+    any |= builder->limiting[k];
+    if (builder->limiting[k] && owner_fuse(w, k) != PLANT_NONE) {
+      builder->result->fuses[owner_fuse(w, k)].time_limited += elapsed;
     }
   }
-  book->result->time_limited += any ? elapsed : 0;
-  book->last_tick = w->now;
+  builder->result->time_limited += any ? elapsed : 0;
+  builder->last_tick = w->now;
 }
 
-void result_builder_note_limits(result_builder *book, const world *w, const control *computer) {
-  count_time_limited(book, w);
+void result_builder_note_limits(result_builder *builder, const world *w, const control *computer) {
+  count_time_limited(builder, w);
   size_t bank_count = w->model.bank_count;
   for (size_t k = 0; k < owner_count(w); k++) {
     bool limiting = computer && (k < bank_count ? control_banks(computer)[k]
                                                 : control_motors(computer)[k - bank_count])
                                         .limiting != 0;
-    if (limiting != book->limiting[k]) {
-      add_event(book, w, limiting ? EVENT_ENGAGE : EVENT_RELEASE, book->result->sources[k]);
-      book->limiting[k] = limiting;
+    if (limiting != builder->limiting[k]) {
+      add_event(builder, w, limiting ? EVENT_ENGAGE : EVENT_RELEASE, builder->result->sources[k]);
+      builder->limiting[k] = limiting;
     }
   }
 }
 
-static energy_balance balance(const result_builder *book, const world *w) {
+static energy_balance balance(const result_builder *builder, const world *w) {
   double totals[TOTAL_SUMS];
   for (size_t k = 0; k < TOTAL_SUMS; k++) {
     totals[k] = world_integral(w, w->y, w->model.state_count + k);
   }
   // The motors' torque also winds up their own rotors, which is not work on the loads.
-  double rotors = mechanics_rotor_energy(&w->model, w->y) - book->rotor_energy;
+  double rotors = mechanics_rotor_energy(&w->model, w->y) - builder->rotor_energy;
   energy_balance energy = {.battery = totals[SUM_BATTERY_ENERGY],
                            .work = totals[SUM_WORK] - rotors,
                            .heat = totals[SUM_HEAT],
                            .stored = plant_electrical_energy(&w->model, w->y) - w->adopted_energy -
-                                     book->electrical_energy + rotors};
+                                     builder->electrical_energy + rotors};
   energy.error = (energy.battery - energy.work - energy.heat - energy.stored) /
                  larger(plant_energy_moved(totals), w->least_energy);
   return energy;
 }
 
-void result_builder_close(result_builder *book, const world *w) {
-  run_result *result = book->result;
-  count_time_limited(book, w);
+void result_builder_close(result_builder *builder, const world *w) {
+  run_result *result = builder->result;
+  count_time_limited(builder, w);
   result->end_time = time_in_seconds(w->now);
-  result->energy = balance(book, w);
+  result->energy = balance(builder, w);
   result->score = result->energy.work;
   result->margin = NAN;
   for (size_t k = 0; k < result->fuse_count; k++) {
@@ -171,6 +172,6 @@ void result_builder_close(result_builder *book, const world *w) {
     result->banks[k].capacitor_current_rms = integral > 0 ? sqrt(integral / result->end_time) : 0;
     result->lowest_voltage = smaller(result->lowest_voltage, result->banks[k].lowest_voltage);
   }
-  free(book->tripped);
-  free(book->limiting);
+  free(builder->tripped);
+  free(builder->limiting);
 }

@@ -16,19 +16,19 @@ typedef struct {
 
 result_builder result_builder_open(const world *w, run_result *result);
 
-void result_builder_battery_event(result_builder *book, const world *w, event_kind kind,
+void result_builder_battery_event(result_builder *builder, const world *w, event_kind kind,
                                   size_t battery);
 
 // Notes the extremes: temperatures from the world's vector, voltages from its last evaluation.
-void result_builder_watch(result_builder *book, const world *w);
+void result_builder_watch(result_builder *builder, const world *w);
 
 // After the modes have changed.
-void result_builder_note_trips(result_builder *book, const world *w);
+void result_builder_note_trips(result_builder *builder, const world *w);
 
 // After a controller's tick, or with NULL when it falls silent.
-void result_builder_note_limits(result_builder *book, const world *w, const control *computer);
+void result_builder_note_limits(result_builder *builder, const world *w, const control *computer);
 
 // Completes the result up to the present, and frees the builder.
-void result_builder_close(result_builder *book, const world *w);
+void result_builder_close(result_builder *builder, const world *w);
 
 #endif

@@ -22,7 +22,7 @@ typedef struct engine {
   recorder recorder;
   log_player player;
   window_meter window;
-  result_builder book;
+  result_builder builder;
   script_host host;
   interval since_wake, since_tick;
   double *angles, *voltages, *temperatures, *commands; // the controller's inputs and outputs
@@ -49,7 +49,7 @@ void instant_settle(engine *e);
 // When something next acts.
 sim_time instant_next(const engine *e);
 
-// stretch.c. Moves on to `stop`, or to where a guard reaches zero if that is sooner.
+// stretch.c. Moves on to `stop`, or to where a root function reaches zero if that is sooner.
 bool stretch_cross(engine *e, sim_time stop, fault *error);
 
 #endif

@@ -105,11 +105,11 @@ bool stretch_cross(engine *e, sim_time stop, fault *error) {
     }
     w->now =
         outcome == STEP_AT_STOP ? stop : time_earlier(e->origin + time_from_seconds(time), stop);
-    w->unsettled = outcome == STEP_AT_GUARD;
+    w->unsettled = outcome == STEP_AT_ROOT;
     if (pwm->at_stop && outcome != STEP_TAKEN) {
       pwm->at_stop(&w->model, &w->mode, &w->work, w->y);
     }
-    result_builder_watch(&e->book, w);
+    result_builder_watch(&e->builder, w);
     if (!sample_last_step(e, error) || !count_step(e, error)) {
       return false;
     }

@@ -1,4 +1,5 @@
-// The reference solver: CVODE's BDF, with its root finding and the plant's own linear algebra.
+// The reference solver: CVODE's BDF, with its root function finding and the plant's own linear
+// algebra.
 #include <stdlib.h>
 #include <string.h>
 
@@ -22,7 +23,7 @@ typedef struct {
   SUNMatrix matrix; // empty: CVODE wants one, and `linear` stands behind it
   SUNLinearSolver linear_solver;
   linear_system *linear;
-  double *guards, *earlier; // as last found, and at the end of the last step
+  double *roots, *earlier; // as last found, and at the end of the last step
   bool has_earlier;
   double first_step; // s
   bool fresh;        // no step has been taken since the restart
@@ -37,20 +38,20 @@ static int rates(double time, N_Vector y, N_Vector rate, void *context) {
 }
 
 // CVODE's own loops over many root functions cost more than the plant's, so it is given one: the
-// least of the guards, each as a fraction of its value at the end of the last step.
-static int least_guard(double time, N_Vector y, double *least, void *context) {
+// least of the root functions, each as a fraction of its value at the end of the last step.
+static int least_root(double time, N_Vector y, double *least, void *context) {
   (void)time;
   cvode_solver *self = context;
   const solver_problem *p = &self->problem;
-  size_t count = p->model->guard_count;
-  plant_guards(p->model, p->mode, p->work, NV_DATA_S(y), self->guards);
+  size_t count = p->model->root_count;
+  plant_roots(p->model, p->mode, p->work, NV_DATA_S(y), self->roots);
   if (!self->has_earlier) {
-    memcpy(self->earlier, self->guards, count * sizeof(double));
+    memcpy(self->earlier, self->roots, count * sizeof(double));
     self->has_earlier = true;
   }
   *least = INFINITY;
   for (size_t k = 0; k < count; k++) {
-    *least = smaller(*least, self->guards[k] / larger(self->earlier[k], 1e-100));
+    *least = smaller(*least, self->roots[k] / larger(self->earlier[k], 1e-100));
   }
   return 0;
 }
@@ -126,9 +127,9 @@ static step_outcome step(solver *base, double stop, double *time, double *y) {
     learn_first_step(self);
   }
   self->fresh = false;
-  memcpy(self->earlier, self->guards, self->problem.model->guard_count * sizeof(double));
+  memcpy(self->earlier, self->roots, self->problem.model->root_count * sizeof(double));
   if (flag == CV_ROOT_RETURN) {
-    return STEP_AT_GUARD;
+    return STEP_AT_ROOT;
   }
   return flag == CV_TSTOP_RETURN || reached >= stop ? STEP_AT_STOP : STEP_TAKEN;
 }
@@ -151,7 +152,7 @@ static void destroy(solver *base) {
   N_VDestroy(self->y);
   SUNContext_Free(&self->context);
   linear_free(self->linear);
-  free(self->guards);
+  free(self->roots);
   free(self->earlier);
   free(self);
 }
@@ -174,7 +175,7 @@ static bool set_up(cvode_solver *self) {
   self->linear_solver->ops->gettype = linear_type;
   self->linear_solver->ops->solve = solve;
   return !(CVodeInit(memory, rates, 0, self->y) || CVodeSetUserData(memory, self) ||
-           CVodeWFtolerances(memory, weigh) || CVodeRootInit(memory, 1, least_guard) ||
+           CVodeWFtolerances(memory, weigh) || CVodeRootInit(memory, 1, least_root) ||
            CVodeSetLinearSolver(memory, self->linear_solver, self->matrix) ||
            CVodeSetLinSysFn(memory, factor) || CVodeSetMaxStep(memory, LONGEST_STEP) ||
            CVodeSetNonlinConvCoef(memory, NEWTON_SHARE) ||
@@ -189,8 +190,8 @@ solver *cvode_solver_create(solver_problem problem) {
   *self = (cvode_solver){.base = {restart, step, interpolate, destroy},
                          .problem = problem,
                          .linear = linear_create(problem.model, JACOBIAN_WHOLE),
-                         .guards = allocate(problem.model->guard_count, sizeof(double)),
-                         .earlier = allocate(problem.model->guard_count, sizeof(double)),
+                         .roots = allocate(problem.model->root_count, sizeof(double)),
+                         .earlier = allocate(problem.model->root_count, sizeof(double)),
                          .first_step = FIRST_STEP};
   if (!set_up(self)) {
     destroy(&self->base);

@@ -16,16 +16,16 @@
 #define SAFETY 0.85        // of the step that the error estimate allows
 #define MOST_GROWTH 5.0    // of the step, from one to the next
 #define MOST_SHRINKING 0.1
-#define STRETCH 1.15         // of a step, to reach the stop without leaving a sliver
-#define FIRST_STEP 1e-4      // s
-#define SHORTEST_STEP 1e-18  // s
-#define GUARD_PRECISION 1e-7 // of the step, in locating a guard's zero
-enum { MOST_GUARD_PASSES = 60, VECTOR_WIDTH = 4 };
+#define STRETCH 1.15        // of a step, to reach the stop without leaving a sliver
+#define FIRST_STEP 1e-4     // s
+#define SHORTEST_STEP 1e-18 // s
+#define ROOT_PRECISION 1e-7 // of the step, in locating a root function's zero
+enum { MOST_ROOT_PASSES = 60, VECTOR_WIDTH = 4 };
 
-// The plant only estimates its stiffness. If explicit steps keep failing where it says that they
-// have ample room, the implicit method takes over for a while.
-#define SUSPECT_REACH 0.5
-enum { MOST_SUSPICIONS = 5, DISTRUST_STEPS = 50 };
+// The plant only estimates its stiffness. If steps keep failing well within the reach that the
+// estimate gives them, the implicit method takes over for a while, with the whole Jacobian.
+#define AMPLE_REACH 0.5
+enum { MOST_UNEXPLAINED_FAILURES = 5, FALLBACK_STEPS = 50 };
 
 // Over a guided step's reach, the rule for the integrals errs by this share of its estimate.
 #define GUIDED_SHARE (1. / 32)
@@ -47,15 +47,15 @@ typedef struct {
   double wanted;                 // s: the next step's length
   double opening[2]; // s: the same, for the first step after a restart; unguided and guided
   stiffness stiffness;
-  bool fresh;             // no step has been taken since the restart
-  size_t suspicions;      // in this segment
-  size_t distrust;        // steps for which the stiffness estimate is ignored
-  double *storage;        // behind all the arrays below
-  double *before, *after; // the vector at each end of the last step
-  double *rate;           // at `before`
+  bool fresh;                  // no step has been taken since the restart
+  size_t unexplained_failures; // in this segment
+  size_t fallback_steps;       // still to take
+  double *storage;             // behind all the arrays below
+  double *before, *after;      // the vector at each end of the last step
+  double *rate;                // at `before`
   double *stages[MOST_STAGES];
   double *scratch, *weights, *error;
-  double *guards[3]; // at the near and far ends of a bracket, and on trial
+  double *roots[3]; // at the near and far ends of a bracket, and on trial
 } fast_solver;
 
 static size_t bytes_of(const fast_solver *self) {
@@ -87,8 +87,9 @@ static inline void add_count(double *const *stages, const double *restrict from,
 
 // to = from + scale * (the sum of the first `count` stages, weighted). It runs on to a whole number
 // of VECTOR_WIDTH, so both must be the solver's own arrays.
-BUSY static void add_stages(const fast_solver *self, const double *restrict from, double scale,
-                            const double *weights, size_t count, size_t size, double *restrict to) {
+ALSO_FOR_AVX2 static void add_stages(const fast_solver *self, const double *restrict from,
+                                     double scale, const double *weights, size_t count, size_t size,
+                                     double *restrict to) {
   switch (count) {
   case 1:
     add_count(self->stages, from, scale, weights, 1, size, to);
@@ -180,27 +181,14 @@ static double step_factor(const one_step_method *method, double error) {
   return clamp(factor, MOST_SHRINKING, MOST_GROWTH);
 }
 
-BUSY static void weigh(fast_solver *self) {
+ALSO_FOR_AVX2 static void weigh(fast_solver *self) {
   solver_weigh(&self->problem, self->before, self->weights);
 }
 
-static void choose_step(fast_solver *self, double room) {
-  self->length = room <= STRETCH * self->wanted ? room : smaller(self->wanted, room / 2);
-  double reach = self->length * self->stiffness.whole;
-  if (self->distrust) {
-    self->distrust--;
-    self->method = &stiff_method;
-  } else if (self->guided) {
-    self->method = &lobatto_method;
-    self->length /= larger(ceil(reach / GUIDED_REACH), 1);
-  } else {
-    self->method = reach <= EXPLICIT_REACH ? self->explicit_method : &stiff_method;
-  }
-}
-
+// Updates a Jacobian for this step: that of the loads alone, if nothing else is stiff.
 static void linearise(fast_solver *self) {
   linear_system *whole = self->systems[JACOBIAN_WHOLE];
-  bool loads = !self->distrust && self->length * self->stiffness.beyond_loads <= LOADS_REACH;
+  bool loads = !self->fallback_steps && self->length * self->stiffness.beyond_loads <= LOADS_REACH;
   linear_system *wanted = loads ? self->systems[JACOBIAN_OF_LOADS] : whole;
   if (self->linear != wanted && self->linear != whole) {
     linear_update(wanted, &self->problem, self->before);
@@ -208,15 +196,37 @@ static void linearise(fast_solver *self) {
   }
 }
 
-// After a step has failed.
-static void suspect_stiffness(fast_solver *self) {
+// For a step of the present length.
+static const one_step_method *choose_method(const fast_solver *self) {
+  if (self->fallback_steps) {
+    return &stiff_method;
+  }
+  if (self->guided) {
+    return &lobatto_method;
+  }
+  return self->length * self->stiffness.whole <= EXPLICIT_REACH ? self->explicit_method
+                                                                : &stiff_method;
+}
+
+static void prepare_step(fast_solver *self, double room) {
+  self->length = room <= STRETCH * self->wanted ? room : smaller(self->wanted, room / 2);
+  self->method = choose_method(self);
+  self->fallback_steps -= self->fallback_steps > 0;
+  if (self->method == &lobatto_method) {
+    self->length /= larger(ceil(self->length * self->stiffness.whole / GUIDED_REACH), 1);
+  } else if (self->method == &stiff_method) {
+    linearise(self);
+  }
+}
+
+static void note_failed_step(fast_solver *self) {
   bool implicit = self->method == &stiff_method;
   if (implicit && self->linear == self->systems[JACOBIAN_WHOLE]) {
     return;
   }
   double reach = self->length * (implicit ? self->stiffness.beyond_loads : self->stiffness.whole);
-  if (reach < SUSPECT_REACH && ++self->suspicions > MOST_SUSPICIONS) {
-    self->distrust = DISTRUST_STEPS;
+  if (reach < AMPLE_REACH && ++self->unexplained_failures > MOST_UNEXPLAINED_FAILURES) {
+    self->fallback_steps = FALLBACK_STEPS;
   }
 }
 
@@ -245,22 +255,19 @@ static bool advance(fast_solver *self, double room) {
   self->linear = NULL;
   weigh(self);
   while (self->wanted > SHORTEST_STEP) {
-    choose_step(self, room);
-    if (self->method == &stiff_method) {
-      linearise(self);
-    }
+    prepare_step(self, room);
     double error = attempt(self);
     double allowed = smaller(self->length * step_factor(self->method, error), LONGEST_STEP);
     // A step cut short by the stop says nothing against a longer one.
     bool cut_short = self->length < self->wanted && allowed > self->length;
     self->wanted = cut_short ? larger(allowed, self->wanted) : allowed;
     if (brief && (error > 1 || !(self->fresh || self->guided))) {
-      guide_regret(self->guide, self->guided ? 1 : self->method->stages);
+      guide_note_waste(self->guide, self->guided ? 1 : self->method->stages);
     }
     if (error <= 1) {
       return true;
     }
-    suspect_stiffness(self);
+    note_failed_step(self);
   }
   return false;
 }
@@ -278,24 +285,24 @@ static void vector_at(const fast_solver *self, double fraction, size_t size, dou
   memcpy(y, self->error, size * sizeof *y);
 }
 
-// Returns true if any guard at `y` has reached zero.
-static bool guards_at(const fast_solver *self, const double *y, double *guards) {
+// Returns true if any root function at `y` has reached zero.
+static bool roots_at(const fast_solver *self, const double *y, double *roots) {
   const solver_problem *p = &self->problem;
-  plant_guards(p->model, p->mode, p->work, y, guards);
+  plant_roots(p->model, p->mode, p->work, y, roots);
   bool crossed = false;
-  for (size_t k = 0; k < p->model->guard_count; k++) {
-    crossed |= guards[k] <= 0;
+  for (size_t k = 0; k < p->model->root_count; k++) {
+    crossed |= roots[k] <= 0;
   }
   return crossed;
 }
 
-// Where in the bracket the first guard reaches zero, if all are straight. `bias` weighs the near
-// end.
+// Where in the bracket the first root function reaches zero, if all are straight. `bias` weighs the
+// near end.
 static double first_zero(const fast_solver *self, double bias) {
-  const double *near = self->guards[0];
-  const double *far = self->guards[1];
+  const double *near = self->roots[0];
+  const double *far = self->roots[1];
   double first = 1;
-  for (size_t k = 0; k < self->problem.model->guard_count; k++) {
+  for (size_t k = 0; k < self->problem.model->root_count; k++) {
     if (far[k] <= 0) {
       first = near[k] > 0 ? smaller(first, bias * near[k] / (bias * near[k] - far[k])) : first / 2;
     }
@@ -303,20 +310,21 @@ static double first_zero(const fast_solver *self, double bias) {
   return first;
 }
 
-// The Illinois method. Returns a fraction of the step at which the first guard has just crossed.
-static double locate_guard(fast_solver *self) {
+// The Illinois method. Returns a fraction of the step at which the first root function has just
+// crossed.
+static double locate_root(fast_solver *self) {
   double ends[] = {0, 1};
   double bias = 1;
   int last_moved = -1;
-  guards_at(self, self->before, self->guards[0]);
-  for (int pass = 0; pass < MOST_GUARD_PASSES && ends[1] - ends[0] > GUARD_PRECISION; pass++) {
+  roots_at(self, self->before, self->roots[0]);
+  for (int pass = 0; pass < MOST_ROOT_PASSES && ends[1] - ends[0] > ROOT_PRECISION; pass++) {
     double trial = clamp(ends[0] + (ends[1] - ends[0]) * first_zero(self, bias),
-                         ends[0] + GUARD_PRECISION / 2, ends[1] - GUARD_PRECISION / 2);
+                         ends[0] + ROOT_PRECISION / 2, ends[1] - ROOT_PRECISION / 2);
     vector_at(self, trial, self->problem.model->state_count, self->scratch);
-    double *values = self->guards[2];
-    int moved = guards_at(self, self->scratch, values);
-    self->guards[2] = self->guards[moved];
-    self->guards[moved] = values;
+    double *values = self->roots[2];
+    int moved = roots_at(self, self->scratch, values);
+    self->roots[2] = self->roots[moved];
+    self->roots[moved] = values;
     ends[moved] = trial;
     bias = moved != last_moved ? 1 : moved ? bias / 2 : bias * 2;
     last_moved = moved;
@@ -339,11 +347,11 @@ static step_outcome step(solver *base, double stop, double *time, double *y) {
   }
   self->fresh = false;
 
-  if (guards_at(self, self->after, self->guards[1])) {
-    double fraction = locate_guard(self);
+  if (roots_at(self, self->after, self->roots[1])) {
+    double fraction = locate_root(self);
     vector_at(self, fraction, self->problem.model->vector_size, y);
     *time = self->start + fraction * self->length;
-    return STEP_AT_GUARD;
+    return STEP_AT_ROOT;
   }
   memcpy(y, self->after, bytes_of(self));
   *time = self->time = self->length < room ? self->start + self->length : stop;
@@ -354,7 +362,7 @@ static void restart(solver *base, const double *y) {
   fast_solver *self = (fast_solver *)base;
   memcpy(self->after, y, bytes_of(self));
   self->time = 0;
-  self->suspicions = self->distrust = 0;
+  self->unexplained_failures = self->fallback_steps = 0;
   self->fresh = true;
 }
 
@@ -398,10 +406,10 @@ solver *fast_solver_create(solver_problem problem) {
   }
   double **arrays[] = {&self->before,    &self->after,     &self->rate,      &self->scratch,
                        &self->stages[0], &self->stages[1], &self->stages[2], &self->stages[3],
-                       &self->stages[4], &self->guards[0], &self->guards[1], &self->guards[2],
+                       &self->stages[4], &self->roots[0],  &self->roots[1],  &self->roots[2],
                        &self->weights,   &self->error};
   size_t count = sizeof arrays / sizeof(double **);
-  size_t size = problem.model->vector_size + problem.model->guard_count + GUIDE_WIDTH; // for any
+  size_t size = problem.model->vector_size + problem.model->root_count + GUIDE_WIDTH; // for any
   self->storage = allocate(count * size, sizeof(double));
   for (size_t k = 0; k < count; k++) {
     *arrays[k] = self->storage + k * size;

@@ -18,7 +18,8 @@ typedef double quad __attribute__((vector_size(32), aligned(8), may_alias));
 typedef struct {
   uint64_t circuit;
   uint64_t last_turn;
-  size_t regret, uses;
+  size_t wasted; // evaluations that a better Jacobian might have saved
+  size_t uses;
   bool known;
   double *columns; // of J
 } slot;
@@ -120,15 +121,15 @@ bool guide_turn_to(guide *self, const solver_problem *problem, const double *y,
   slot *own = self->present =
       slot_for(self, problem->model->pwm->circuit(problem->model, problem->mode));
   own->last_turn = ++self->turns;
-  if (own->regret > self->count || (own->known && ++own->uses > MOST_USES)) {
+  if (own->wasted > self->count || (own->known && ++own->uses > MOST_USES)) {
     own->known = find_jacobian(self, problem, y, rate);
-    own->regret = own->uses = 0;
+    own->wasted = own->uses = 0;
   }
   return own->known;
 }
 
-void guide_regret(guide *self, size_t evaluations) {
-  self->present->regret += evaluations;
+void guide_note_waste(guide *self, size_t evaluations) {
+  self->present->wasted += evaluations;
 }
 
 // Adds the weighted sum of `count` rows to `to`, or writes `factor` times that sum there.
@@ -148,7 +149,7 @@ static inline void add_rows(const double *rows, const double *weights, size_t co
   }
 }
 
-BUSY void guide_expand(guide *self, const double *rate, double length, double reach) {
+ALSO_FOR_AVX2 void guide_expand(guide *self, const double *rate, double length, double reach) {
   double *term = self->terms;
   for (size_t i = 0; i < self->count; i++) {
     term[i] = length * rate[self->first + i];
@@ -163,6 +164,6 @@ BUSY void guide_expand(guide *self, const double *rate, double length, double re
   self->term_count = count;
 }
 
-BUSY void guide_correct(const guide *self, const guide_row *row, double *y) {
+ALSO_FOR_AVX2 void guide_correct(const guide *self, const guide_row *row, double *y) {
   add_rows(self->terms, row->missed, self->term_count, self->padded, 1, true, y + self->first);
 }

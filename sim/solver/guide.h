@@ -34,7 +34,7 @@ void guide_free(guide *self);
 bool guide_turn_to(guide *self, const solver_problem *problem, const double *y, const double *rate);
 
 // Notes evaluations that a better Jacobian of the present circuit might have saved.
-void guide_regret(guide *self, size_t evaluations);
+void guide_note_waste(guide *self, size_t evaluations);
 
 // Works out the terms for a step of `length` seconds, which is `reach` over the stiffness.
 void guide_expand(guide *self, const double *rate, double length, double reach);

@@ -12,7 +12,7 @@ const one_step_method third_order_method = {
 };
 
 // Kutta's three-eighths rule. The fifth stage, at the solution itself, gives the error estimate and
-// Hermite's interpolant, and costs nothing: the next step or the guards need it anyway.
+// Hermite's interpolant, and costs nothing: the next step or the root functions need it anyway.
 const one_step_method fourth_order_method = {
     .stages = 5,
     .order = 4,

@@ -20,9 +20,9 @@ typedef struct {
 
 typedef enum {
   STEP_TAKEN,
-  STEP_AT_STOP,  // it may go on from here, if nothing has changed
-  STEP_AT_GUARD, // a guard has reached zero; it must be restarted
-  STEP_FAILED,   // time and vector are as before the step
+  STEP_AT_STOP, // it may go on from here, if nothing has changed
+  STEP_AT_ROOT, // a root function has reached zero; it must be restarted
+  STEP_FAILED,  // time and vector are as before the step
 } step_outcome;
 
 typedef struct solver solver;

@@ -8,7 +8,7 @@ static size_t size_of(N_Vector vector) {
   return (size_t)NV_LENGTH_S(vector);
 }
 
-BUSY static void linear_sum(double a, N_Vector x, double b, N_Vector y, N_Vector z) {
+ALSO_FOR_AVX2 static void linear_sum(double a, N_Vector x, double b, N_Vector y, N_Vector z) {
   const double *xs = NV_DATA_S(x);
   const double *ys = NV_DATA_S(y);
   double *zs = NV_DATA_S(z);
@@ -17,7 +17,7 @@ BUSY static void linear_sum(double a, N_Vector x, double b, N_Vector y, N_Vector
   }
 }
 
-BUSY static void scale(double a, N_Vector x, N_Vector z) {
+ALSO_FOR_AVX2 static void scale(double a, N_Vector x, N_Vector z) {
   const double *xs = NV_DATA_S(x);
   double *zs = NV_DATA_S(z);
   if (a == 1) {
@@ -36,12 +36,12 @@ static void constant(double a, N_Vector z) {
   }
 }
 
-BUSY static double weighted_norm(N_Vector x, N_Vector weights) {
+ALSO_FOR_AVX2 static double weighted_norm(N_Vector x, N_Vector weights) {
   return solver_norm(NV_DATA_S(x), NV_DATA_S(weights), size_of(x));
 }
 
 // z = sum of a[k] x[k]; z may be x[0].
-BUSY static int combine(int count, double *a, N_Vector *x, N_Vector z) {
+ALSO_FOR_AVX2 static int combine(int count, double *a, N_Vector *x, N_Vector z) {
   scale(a[0], x[0], z);
   for (int k = 1; k < count; k++) {
     linear_sum(a[k], x[k], 1, z, z);
@@ -49,7 +49,7 @@ BUSY static int combine(int count, double *a, N_Vector *x, N_Vector z) {
   return 0;
 }
 
-BUSY static int add_to_each(int count, double *a, N_Vector x, N_Vector *y, N_Vector *z) {
+ALSO_FOR_AVX2 static int add_to_each(int count, double *a, N_Vector x, N_Vector *y, N_Vector *z) {
   for (int k = 0; k < count; k++) {
     linear_sum(a[k], x, 1, y[k], z[k]);
   }

@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "sim/model/walk.h"
+
 static const char valid[] =
     "local s = { duration = 10, batteries = { main = { voltage = 8 } }, banks = { bank = {} }, "
     "loads = { wall = { kind = 'speed' } }, motors = { b = { ke = 0.25 }, a = { ke = 0.5, "

@@ -229,7 +229,7 @@ START_TEST(a_guide_gives_a_windings_exponential) {
 
   guide *lead = guide_create(&model);
   ck_assert(!guide_turn_to(lead, &problem, y, rate));
-  guide_regret(lead, 100);
+  guide_note_waste(lead, 100);
   ck_assert(guide_turn_to(lead, &problem, y, rate));
   guide_expand(lead, rate, GUIDED_REACH * 5e-4, GUIDED_REACH);
   const guide_row whole = guide_row_of(&lobatto_method, (double[MOST_STAGES]){0}, 1);

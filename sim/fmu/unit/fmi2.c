@@ -87,7 +87,6 @@ static bool restart(void *context, fault *error) {
   char *file = format_text("%s/%s", self->folder, setting(self, "scenario"));
   const run_request request = {.file = file,
                                .assignments = assignments,
-
                                .seed = strtoull(setting(self, "seed"), NULL, 10),
                                .draw = json_is_true(json_object_get(self->settings, "draw"))};
   self->stopped = !robot_open(&self->robot, &request, error);

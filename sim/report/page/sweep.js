@@ -95,10 +95,10 @@ function judgement(sweep, setting) {
     );
   }
   const short = !setting.safe && setting.margin < sweep.requiredMargin;
-  const doubt = short
+  const caveat = short
     ? `It fell short of the ${brief(sweep.requiredMargin)} K margin. `
     : "It is not safe: a run failed or missed an expectation. ";
-  return (setting.safe ? "" : doubt) + validationText(validation);
+  return (setting.safe ? "" : caveat) + validationText(validation);
 }
 
 function ownLine(sweep) {

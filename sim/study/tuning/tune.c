@@ -96,7 +96,7 @@ static void widen_margin(tuning *job, size_t rejected) {
   }
 }
 
-// Whether the search has left no doubt that the own setting should go. It then needs no close
+// Whether the search has made it clear that the own setting should go. It then needs no close
 // bound.
 static bool is_outclassed(const candidates *pool, size_t winner) {
   const candidate *own = &pool->items[OWN_CANDIDATE];
