@@ -1,4 +1,5 @@
-# Finds the libraries that a result passes through, as the targets dep_lua, dep_cvode and dep_hdf5.
+# Finds the libraries that a result passes through, as the targets dep_lua, dep_cvode, dep_hdf5 and
+# dep_lapack.
 #
 # Each is linked from its archive where that works. Inside libptcsim and the FMU, Lua and CVODE then
 # get sim/base/libm.c's maths, as they do in the program, and so give the same bits. Debian's shared
@@ -112,6 +113,13 @@ endif()
 # Only HDF5's driver for Amazon S3 calls curl and OpenSSL.
 ptcsim_prefer_archive(dep_hdf5 H5Fcreate "${hdf5_archives}" "${HDF5_LINK_LIBRARIES}" "curl_|EVP_|HMAC|SHA256")
 target_include_directories(dep_hdf5 SYSTEM INTERFACE ${HDF5_INCLUDE_DIRS})
+
+# The reference LAPACK gives the same bits on every CPU. Debian's shared one may be OpenBLAS, which does not.
+find_library(LAPACK_LIBRARY lapack REQUIRED)
+find_library(LAPACK_ARCHIVE lapack/liblapack.a)
+find_library(BLAS_ARCHIVE blas/libblas.a)
+find_library(FORTRAN_LIBRARY libgfortran.so.5)
+ptcsim_prefer_archive(dep_lapack dgeev_ "${LAPACK_ARCHIVE};${BLAS_ARCHIVE};${FORTRAN_LIBRARY}" "${LAPACK_LIBRARY}")
 
 pkg_check_modules(SLEEF REQUIRED IMPORTED_TARGET sleef)
 pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET GLOBAL jansson)

@@ -66,12 +66,12 @@ static bool read_study(const study_request *request, axis_use use, study *subjec
 typedef struct {
   axis_use use;
   run_function run;
-  bool (*conduct)(const study_context *context, const void *options, study_result *result,
+  bool (*conduct)(const study_context *context, const study_request *request, study_result *result,
                   fault *error);
 } study_kind;
 
-static bool conduct(study_kind kind, const study_request *request, const void *options,
-                    study_result *result, fault *error) {
+static bool conduct(study_kind kind, const study_request *request, study_result *result,
+                    fault *error) {
   *result = (study_result){0};
   executor *team =
       executor_create(request->jobs ? request->jobs : workers_default_count(), kind.run, error);
@@ -84,7 +84,7 @@ static bool conduct(study_kind kind, const study_request *request, const void *o
   } else if ((ok = read_study(request, kind.use, &result->subject, error))) {
     interrupt_catch();
     const study_context context = {&result->subject, team, request->output, request->watcher};
-    ok = kind.conduct(&context, options, result, error);
+    ok = kind.conduct(&context, request, result, error);
   }
   if (result->has_result) {
     result->warnings = study_warnings(&result->subject);
@@ -106,16 +106,16 @@ static bool judge_sweep(const sweep_result *result, fault *error) {
                                       result->runs.unmet, result->runs.runs);
 }
 
-static bool conduct_sweep(const study_context *context, const void *samples, study_result *result,
-                          fault *error) {
-  result->has_result = sweep_run(context, *(const size_t *)samples, &result->sweep, error);
+static bool conduct_sweep(const study_context *context, const study_request *request,
+                          study_result *result, fault *error) {
+  result->has_result = sweep_run(context, request->samples, &result->sweep, error);
   return result->has_result && judge_sweep(&result->sweep, error);
 }
 
-static bool conduct_tuning(const study_context *context, const void *options, study_result *result,
-                           fault *error) {
+static bool conduct_tuning(const study_context *context, const study_request *request,
+                           study_result *result, fault *error) {
   const tune_result *tuning = &result->tuning;
-  if (!tune_run(context, options, &result->tuning, error)) {
+  if (!tune_run(context, &request->tuning, &result->tuning, error)) {
     return false;
   }
   if (!tuning->best.runs.done && tuning->first_failure.status) {
@@ -127,9 +127,9 @@ static bool conduct_tuning(const study_context *context, const void *options, st
   return tuning->found || unmet(error, "no safe setting was found");
 }
 
-static bool conduct_calibration(const study_context *context, const void *options,
+static bool conduct_calibration(const study_context *context, const study_request *request,
                                 study_result *result, fault *error) {
-  (void)options;
+  (void)request;
   result->has_result = calibrate_run(context, &result->fit, error);
   return result->has_result &&
          (result->fit.converged ||
@@ -137,20 +137,22 @@ static bool conduct_calibration(const study_context *context, const void *option
                 "the fit did not converge; try narrower ranges, fewer values, or log.stretch"));
 }
 
-bool study_sweep(const study_request *request, size_t samples, study_result *result, fault *error) {
-  return conduct((study_kind){AXIS_GRID, run_scenario, conduct_sweep}, request, &samples, result,
-                 error);
+bool study_sweep(const study_request *request, study_result *result, fault *error) {
+  return conduct((study_kind){AXIS_GRID, run_scenario, conduct_sweep}, request, result, error);
 }
 
-bool study_tune(const study_request *request, const tune_options *options, study_result *result,
-                fault *error) {
-  return conduct((study_kind){AXIS_RANGE, run_scenario, conduct_tuning}, request, options, result,
-                 error);
+// 300 validations are the fewest that can bound the probability of a trip below 1 %.
+tune_options study_tune_defaults(size_t axis_count) {
+  return (tune_options){.samples = 16, .tries = 30 * axis_count, .validations = 300, .margin = 5};
+}
+
+bool study_tune(const study_request *request, study_result *result, fault *error) {
+  return conduct((study_kind){AXIS_RANGE, run_scenario, conduct_tuning}, request, result, error);
 }
 
 bool study_calibrate(const study_request *request, study_result *result, fault *error) {
-  return conduct((study_kind){AXIS_RANGE, run_against_log, conduct_calibration}, request, NULL,
-                 result, error);
+  return conduct((study_kind){AXIS_RANGE, run_against_log, conduct_calibration}, request, result,
+                 error);
 }
 
 void study_result_free(study_result *result) {

@@ -2,6 +2,8 @@
 #ifndef SIM_API_STUDIES_H
 #define SIM_API_STUDIES_H
 
+#include <jansson.h>
+
 #include "sim/study/calibration/calibrate.h"
 #include "sim/study/execution/workers.h"
 #include "sim/study/sweep/sweep.h"
@@ -16,6 +18,8 @@ typedef struct {
   bool allow_plugin;
   const char *output; // the file to write; only a sweep needs one
   progress_watcher watcher;
+  uint64_t samples; // of a sweep; 0 for nominal runs
+  tune_options tuning;
 } study_request;
 
 // Points into the request. Release it with study_result_free, even on failure.
@@ -30,15 +34,22 @@ typedef struct {
   calibration fit;
 } study_result;
 
-// `samples` is 0 for nominal runs. Fails with STATUS_UNMET if a run misses an expectation.
-bool study_sweep(const study_request *request, size_t samples, study_result *result, fault *error);
+// Fails with STATUS_UNMET if a run misses an expectation.
+bool study_sweep(const study_request *request, study_result *result, fault *error);
+
+// For so many `vary`.
+tune_options study_tune_defaults(size_t axis_count);
 
 // Fails with STATUS_UNMET if no setting is safe.
-bool study_tune(const study_request *request, const tune_options *options, study_result *result,
-                fault *error);
+bool study_tune(const study_request *request, study_result *result, fault *error);
 
 // Fails with STATUS_UNMET if the fit does not converge.
 bool study_calibrate(const study_request *request, study_result *result, fault *error);
+
+// study_json.c. Each needs `has_result`.
+json_t *sweep_json(const study_result *all);
+json_t *tuning_json(const study_result *all);
+json_t *calibration_json(const study_result *all);
 
 void study_result_free(study_result *result);
 

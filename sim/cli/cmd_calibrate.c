@@ -5,12 +5,6 @@
 #include "sim/cli/options.h"
 #include "sim/cli/print.h"
 
-static const log_fit *fit_before(const calibration *result, size_t index) {
-  static const log_fit none = {.rms = NAN, .fitted_rms = NAN, .held_back_rms = NAN};
-  bool usable = !result->before.problem.status && result->before.count == result->after.count;
-  return usable ? &result->before.columns[index].errors.fit : &none;
-}
-
 static void add_note(text_table *table, const study *subject, const calibration *result,
                      size_t index) {
   const value_uncertainty *found = &result->uncertainties[index];
@@ -72,44 +66,9 @@ static void print_errors(const study *subject, const calibration *result) {
   }
 }
 
-static json_t *errors_json(const log_fit *fit) {
-  return json_pack("{so so}", "fitted_rms", json_finite(fit->fitted_rms), "held_back_rms",
-                   json_finite(fit->held_back_rms));
-}
-
-static void print_json(const study_result *all) {
+static void print_text(study_result *all, const char *output) {
   const study *subject = &all->subject;
   const calibration *result = &all->fit;
-  json_t *uncertainty = json_object();
-  json_t *undetermined = json_array();
-  json_t *on_bound = json_array();
-  json_t *errors = json_array();
-  for (size_t k = 0; k < subject->axis_count; k++) {
-    const char *path = subject->axes[k].path;
-    json_object_set_new(uncertainty, path, json_finite(result->errors[k]));
-    if (result->uncertainties[k].undetermined) {
-      json_array_append_new(undetermined, json_string(path));
-    }
-    if (result->on_bound[k]) {
-      json_array_append_new(on_bound, json_string(path));
-    }
-  }
-  for (size_t k = 0; k < result->after.count; k++) {
-    const log_fit *after = &result->after.columns[k].errors.fit;
-    json_array_append_new(errors, json_pack("{sI ss so so so}", "scenario",
-                                            (json_int_t)result->after.columns[k].scenario, "signal",
-                                            after->signal, "range", json_finite(after->range),
-                                            "before", errors_json(fit_before(result, k)), "after",
-                                            errors_json(after)));
-  }
-  json_print(json_pack("{so so so so so sb sI so}", "best",
-                       setting_json(subject, &result->after.chosen), "uncertainty", uncertainty,
-                       "undetermined", undetermined, "on_bound", on_bound, "errors", errors,
-                       "converged", result->converged, "runs", (json_int_t)result->runs, "warnings",
-                       warnings_json(&all->warnings)));
-}
-
-static void print_text(const study *subject, const calibration *result, const char *output) {
   printf("%s after %zu runs.\n\n", result->converged ? "Converged" : "DID NOT CONVERGE",
          result->runs);
   print_values(subject, result);
@@ -122,22 +81,9 @@ static void print_text(const study *subject, const calibration *result, const ch
 
 static bool run(const cli_arguments *arguments, fault *error) {
   study_request request;
-  if (!cli_study_request(arguments, &request, error) || !cli_require(arguments, "vary", error)) {
-    return false;
-  }
-  progress_bar bar;
-  request.watcher = progress_start(&bar);
-  study_result result;
-  bool ok = study_calibrate(&request, &result, error);
-  progress_finish(&bar);
-  study_warnings_print(&result);
-  if (result.has_result && cli_flag(arguments, "json")) {
-    print_json(&result);
-  } else if (result.has_result) {
-    print_text(&result.subject, &result.fit, request.output);
-  }
-  study_result_free(&result);
-  return ok;
+  return cli_study_request(arguments, &request, error) && cli_require(arguments, "vary", error) &&
+         study_print((study_command){study_calibrate, calibration_json, print_text}, &request,
+                     cli_flag(arguments, "json"), error);
 }
 
 const cli_command cmd_calibrate = {

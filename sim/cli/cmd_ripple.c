@@ -104,8 +104,7 @@ static bool run(const cli_arguments *arguments, fault *error) {
   double volts = isnan(farads) ? NAN : ripple_voltage(&bridge, farads, esr);
   if (volts > LARGE_RIPPLE * bridge.voltage) {
     fputs("ptcsim: warning: the ripple is too large a part of the voltage for these formulas; "
-          "simulate "
-          "the bridge with pwm = \"switched\"\n",
+          "simulate the bridge with pwm = \"switched\"\n",
           stderr);
   }
   print_ripple(&bridge, volts, orders, cli_flag(arguments, "json"));

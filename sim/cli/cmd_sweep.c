@@ -7,23 +7,6 @@
 #include "sim/cli/options.h"
 #include "sim/cli/print.h"
 
-static void print_json(const study_result *all) {
-  const study *subject = &all->subject;
-  const sweep_result *result = &all->sweep;
-  const tally *runs = &result->runs;
-  const setting_summary *best = &result->leaders[0].summary;
-  json_print(json_pack(
-      "{sI sI sI sI sI sI sI so so sI so sb so}", "settings", (json_int_t)result->setting_count,
-      "safe_settings", (json_int_t)result->safe_count, "runs", (json_int_t)runs->runs,
-      "tripped_runs", (json_int_t)runs->tripped, "unmet_runs", (json_int_t)runs->unmet,
-      "invalid_runs", (json_int_t)runs->invalid, "failed_runs", (json_int_t)runs->failed, "best",
-      best->safe ? setting_json(subject, &best->chosen) : json_null(), "best_score",
-      json_finite(best->safe ? best->score : NAN), "brownout_runs", (json_int_t)runs->browned_out,
-      "best_brownout_runs",
-      best->safe ? json_integer((json_int_t)best->runs.browned_out) : json_null(), "tied",
-      sweep_is_tied(result), "warnings", warnings_json(&all->warnings)));
-}
-
 // `all` shows which figures the study has at all.
 static void add_headings(text_table *table, const study *subject, const tally *all) {
   text_table_add(table, "%7s", "row");
@@ -124,7 +107,9 @@ static void print_table(const study *subject, sweep_result *result) {
   }
 }
 
-static void print_text(const study *subject, sweep_result *result, const char *output) {
+static void print_text(study_result *all, const char *output) {
+  const study *subject = &all->subject;
+  sweep_result *result = &all->sweep;
   const tally *runs = &result->runs;
   printf("Runs: %zu (%zu for each setting), %zu tripped%s\n", runs->runs,
          runs->runs / result->setting_count, runs->tripped, problems_text(runs).text);
@@ -139,24 +124,10 @@ static void print_text(const study *subject, sweep_result *result, const char *o
 
 static bool run(const cli_arguments *arguments, fault *error) {
   study_request request;
-  uint64_t samples = 0;
-  if (!cli_study_request(arguments, &request, error) || !cli_require(arguments, "output", error) ||
-      !cli_whole(arguments, "samples", 1, MOST_RUNS, &samples, error)) {
-    return false;
-  }
-  progress_bar bar;
-  request.watcher = progress_start(&bar);
-  study_result result;
-  bool ok = study_sweep(&request, samples, &result, error);
-  progress_finish(&bar);
-  study_warnings_print(&result);
-  if (result.has_result && cli_flag(arguments, "json")) {
-    print_json(&result);
-  } else if (result.has_result) {
-    print_text(&result.subject, &result.sweep, request.output);
-  }
-  study_result_free(&result);
-  return ok;
+  return cli_study_request(arguments, &request, error) && cli_require(arguments, "output", error) &&
+         cli_whole(arguments, "samples", 1, MOST_RUNS, &request.samples, error) &&
+         study_print((study_command){study_sweep, sweep_json, print_text}, &request,
+                     cli_flag(arguments, "json"), error);
 }
 
 const cli_command cmd_sweep = {

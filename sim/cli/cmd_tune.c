@@ -5,29 +5,10 @@
 #include "sim/cli/options.h"
 #include "sim/cli/print.h"
 
-enum {
-  DEFAULT_SAMPLES = 16,
-  DEFAULT_TRIES_PER_PATH = 30,
-  DEFAULT_VALIDATIONS = 300, // the fewest that bound the trip probability below 1 %
-  MOST_TRIES = 10000,
-  MOST_DRAWS = 100000,
-};
-static const double DEFAULT_MARGIN = 5, MOST_MARGIN = 1000; // K
+enum { MOST_TRIES = 10000, MOST_DRAWS = 100000 };
+static const double MOST_MARGIN = 1000; // K
 
 enum { CELL_WIDTH = 14, LEAST_LABEL_WIDTH = 30 };
-
-// The last winner's validation, and the own setting's beside it; NULL where there was none.
-static const validation *winner_check(const tune_result *result) {
-  return result->winner_count ? &result->checks[result->winner_count - 1] : NULL;
-}
-
-static const validation *own_check(const tune_result *result) {
-  return result->check_count > result->winner_count ? &result->checks[result->winner_count] : NULL;
-}
-
-static bool within_noise(const tune_result *result) {
-  return fabs(result->gain.mean) <= result->gain.noise;
-}
 
 // A table of two settings side by side.
 typedef struct {
@@ -132,20 +113,26 @@ static void print_advice(const tune_result *result, const validation *own) {
   if (!isnan(result->gain.mean)) {
     print_gain(result, own);
   }
-  if (own->tripped_draws || result->own.runs.tripped) {
+  switch (tune_judge_own(result)) {
+  case OWN_TRIPS:
     printf("The scenario's own setting is not safe: it trips a fuse%s.\n",
            own->tripped_draws ? "" : ", on a draw of the search");
-  } else if (!tally_is_safe(&own->runs, -INFINITY) ||
-             !tally_is_safe(&result->own.runs, -INFINITY)) {
+    break;
+  case OWN_FAILS:
     puts("The scenario's own setting is not safe: a run failed or missed an expectation.");
-  } else if (own->runs.browned_out || result->own.runs.browned_out) {
+    break;
+  case OWN_BROWNS_OUT:
     puts("The scenario's own setting trips no fuse, but the robot browns out.");
-  } else if (!result->own.safe) {
+    break;
+  case OWN_LACKS_MARGIN:
     printf("The scenario's own setting did not trip, but fell short of the %.3g K margin.\n",
            result->margin);
-  } else if ((within_noise(result) || result->gain.mean < 0) &&
-             own->draws == winner_check(result)->draws) {
+    break;
+  case OWN_WILL_DO:
     puts("The scenario's own setting is safe too, so there is no reason to change it.");
+    break;
+  case OWN_SCORES_LESS:
+    break;
   }
 }
 
@@ -215,7 +202,9 @@ static void print_edges(const study *subject, const setting *chosen) {
   }
 }
 
-static void print_text(const study *subject, const tune_result *result, const char *output) {
+static void print_text(study_result *all, const char *output) {
+  const study *subject = &all->subject;
+  const tune_result *result = &all->tuning;
   if (result->found) {
     print_winner(subject, result);
     print_edges(subject, &result->best.chosen);
@@ -241,71 +230,22 @@ static void print_text(const study *subject, const tune_result *result, const ch
   }
 }
 
-static json_t *validation_json(const validation *check) {
-  if (!check) {
-    return json_null();
-  }
-  return json_pack(
-      "{sI sI sI sI sf so so sI sI}", "runs", (json_int_t)check->runs.runs, "tripped_runs",
-      (json_int_t)check->runs.tripped, "draws", (json_int_t)check->draws, "tripped_draws",
-      (json_int_t)check->tripped_draws, "trip_probability_bound", check->bound, "score",
-      json_finite(tally_score(&check->runs)), "margin", json_finite(check->runs.margin),
-      "brownout_runs", (json_int_t)check->runs.browned_out, "unfinished_draws",
-      (json_int_t)check->unfinished_draws);
-}
-
-static void print_json(const study_result *all) {
-  const study *subject = &all->subject;
-  const tune_result *result = &all->tuning;
-  json_t *gain = own_check(result) ? json_pack("{so so sb}", "mean", json_finite(result->gain.mean),
-                                               "noise", json_finite(result->gain.noise),
-                                               "within_noise", within_noise(result))
-                                   : json_null();
-  json_print(json_pack("{so so so so so sf sI sI sI so}", "best",
-                       result->found ? setting_json(subject, &result->best.chosen) : json_null(),
-                       "validation", validation_json(winner_check(result)), "own",
-                       setting_json(subject, &result->own.chosen), "own_validation",
-                       validation_json(own_check(result)), "gain", gain, "required_margin",
-                       result->margin, "settings", (json_int_t)result->settings_tried, "runs",
-                       (json_int_t)result->runs, "rounds", (json_int_t)result->rounds, "warnings",
-                       warnings_json(&all->warnings)));
-}
-
 static bool read_options(const cli_arguments *arguments, size_t axis_count, tune_options *options,
                          fault *error) {
-  uint64_t samples = DEFAULT_SAMPLES;
-  uint64_t tries = DEFAULT_TRIES_PER_PATH * axis_count;
-  uint64_t validations = DEFAULT_VALIDATIONS;
-  double margin = DEFAULT_MARGIN;
-  bool ok = cli_require(arguments, "vary", error) &&
-            cli_whole(arguments, "samples", 1, MOST_DRAWS, &samples, error) &&
-            cli_whole(arguments, "tries", 1, MOST_TRIES, &tries, error) &&
-            cli_whole(arguments, "validate", LEAST_PAIRS, MOST_DRAWS, &validations, error) &&
-            cli_number(arguments, "margin", 0, MOST_MARGIN, &margin, error);
-  *options = (tune_options){samples, tries, validations, margin};
-  return ok;
+  *options = study_tune_defaults(axis_count);
+  return cli_require(arguments, "vary", error) &&
+         cli_whole(arguments, "samples", 1, MOST_DRAWS, &options->samples, error) &&
+         cli_whole(arguments, "tries", 1, MOST_TRIES, &options->tries, error) &&
+         cli_whole(arguments, "validate", LEAST_PAIRS, MOST_DRAWS, &options->validations, error) &&
+         cli_number(arguments, "margin", 0, MOST_MARGIN, &options->margin, error);
 }
 
 static bool run(const cli_arguments *arguments, fault *error) {
   study_request request;
-  tune_options options;
-  if (!cli_study_request(arguments, &request, error) ||
-      !read_options(arguments, request.vary.count, &options, error)) {
-    return false;
-  }
-  progress_bar bar;
-  request.watcher = progress_start(&bar);
-  study_result result;
-  bool ok = study_tune(&request, &options, &result, error);
-  progress_finish(&bar);
-  study_warnings_print(&result);
-  if (result.has_result && cli_flag(arguments, "json")) {
-    print_json(&result);
-  } else if (result.has_result) {
-    print_text(&result.subject, &result.tuning, request.output);
-  }
-  study_result_free(&result);
-  return ok;
+  return cli_study_request(arguments, &request, error) &&
+         read_options(arguments, request.vary.count, &request.tuning, error) &&
+         study_print((study_command){study_tune, tuning_json, print_text}, &request,
+                     cli_flag(arguments, "json"), error);
 }
 
 const cli_command cmd_tune = {

@@ -17,7 +17,8 @@ static int by_rank(const void *a, const void *b) {
   return (*(const cli_command *const *)a)->rank - (*(const cli_command *const *)b)->rank;
 }
 
-const cli_command *const *cli_commands(void) {
+// Every command, in order of rank; ends with NULL.
+static const cli_command *const *cli_commands(void) {
   static const cli_command *commands[] = {
 #define COMMAND(name) &(name),
 #include "commands.inc" // NOLINT(readability-duplicate-include): one list, expanded twice

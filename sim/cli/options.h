@@ -33,9 +33,6 @@ struct cli_command {
   bool (*run)(const cli_arguments *arguments, fault *error);
 };
 
-// Every command, in order of rank; ends with NULL.
-const cli_command *const *cli_commands(void);
-
 // `argv[0]` is the command's name. Release the arguments with cli_free, even on failure.
 bool cli_parse(const cli_command *command, int argc, char **argv, cli_arguments *arguments,
                fault *error);

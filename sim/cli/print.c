@@ -16,29 +16,27 @@ void warnings_print(const char *file, const warning_list *warnings) {
   }
 }
 
-void study_warnings_print(const study_result *result) {
-  const study *subject = &result->subject;
-  warnings_print(subject->scenario_count == 1 ? subject->scenarios[0].file : "the scenarios",
-                 &result->warnings);
+bool study_print(study_command command, study_request *request, bool as_json, fault *error) {
+  progress_bar bar;
+  request->watcher = progress_start(&bar);
+  study_result result;
+  bool ok = command.conduct(request, &result, error);
+  progress_finish(&bar);
+  warnings_print(request->files.count == 1 ? request->files.items[0] : "the scenarios",
+                 &result.warnings);
+  if (result.has_result && as_json) {
+    json_print(command.json(&result));
+  } else if (result.has_result) {
+    command.print(&result, request->output);
+  }
+  study_result_free(&result);
+  return ok;
 }
 
 void output_print(const char *label, const char *path) {
   if (path) {
     printf("\n%s: %s\n", label, path);
   }
-}
-
-json_t *setting_json(const study *subject, const setting *chosen) {
-  const double *values = chosen->own ? subject->scenarios[0].own : chosen->values;
-  json_t *object = json_object();
-  for (size_t k = 0; k < subject->axis_count; k++) {
-    const axis *varied = &subject->axes[k];
-    json_object_set_new(object, varied->path,
-                        varied->words && !isnan(values[k])
-                            ? json_string(varied->words[(size_t)values[k]])
-                            : json_finite(values[k]));
-  }
-  return object;
 }
 
 number_text margin_text(double margin) {

@@ -13,13 +13,18 @@
 
 void json_print(json_t *object); // and releases it
 void warnings_print(const char *file, const warning_list *warnings);
-void study_warnings_print(const study_result *result);
+
+typedef struct {
+  bool (*conduct)(const study_request *request, study_result *result, fault *error);
+  json_t *(*json)(const study_result *result);
+  void (*print)(study_result *result, const char *output);
+} study_command;
+
+// Conducts a study with a progress bar, and prints its warnings and its result.
+bool study_print(study_command command, study_request *request, bool as_json, fault *error);
 
 // After an empty line, "LABEL: PATH"; nothing if `path` is NULL.
 void output_print(const char *label, const char *path);
-
-// PATH to value, for each axis.
-json_t *setting_json(const study *subject, const setting *chosen);
 
 // "12.3 K", or "-" with no fuse.
 number_text margin_text(double margin);

@@ -1,4 +1,3 @@
-// LAPACK would do this too, but its last digits depend on the CPU.
 #include "sim/solver/state_space.h"
 
 #include <math.h>
@@ -6,8 +5,6 @@
 
 #include "sim/base/memory.h"
 
-enum { MOST_SWEEPS = 300, ODD_SHIFT_EVERY = 10 };
-static const double NEGLIGIBLE = 1e-15;   // beside a neighbour
 static const double ALMOST_STEADY = 1e-8; // 1/s
 static const double SAME_GAIN = 0.01;
 
@@ -45,96 +42,14 @@ void state_space_prune(state_space *model, bool *kept) {
   model->states = left;
 }
 
-static phasor plus(phasor a, phasor b, double sign) {
-  return (phasor){a.re + sign * b.re, a.im + sign * b.im};
-}
-
-static phasor conjugate(phasor a) {
-  return (phasor){a.re, -a.im};
-}
+// LAPACK's eigenvalues of a general matrix. The last two are Fortran's lengths of the first two.
+// NOLINTNEXTLINE(readability-identifier-naming)
+void dgeev_(const char *left_job, const char *right_job, const int *n, double *a, const int *stride,
+            double *re, double *im, double *left, const int *left_stride, double *right,
+            const int *right_stride, double *work, const int *work_size, int *info, size_t, size_t);
 
 static double size_of(phasor a) {
   return hypot(a.re, a.im);
-}
-
-// A square matrix, by rows.
-typedef struct {
-  phasor *at;
-  size_t n;
-} square_matrix;
-
-// Turns rows and columns k - 1 and k, so that the vector (a, b) in those rows becomes (r, 0).
-static void rotate(square_matrix m, size_t k, phasor a, phasor b) {
-  double length = hypot(size_of(a), size_of(b));
-  if (size_of(b) == 0) {
-    return;
-  }
-  const phasor c = {a.re / length, a.im / length};
-  const phasor s = {b.re / length, b.im / length};
-  for (size_t j = 0; j < m.n; j++) {
-    phasor *upper = &m.at[(k - 1) * m.n + j];
-    phasor *lower = upper + m.n;
-    phasor turned = plus(phasor_times(conjugate(c), *upper), phasor_times(conjugate(s), *lower), 1);
-    *lower = plus(phasor_times(c, *lower), phasor_times(s, *upper), -1);
-    *upper = turned;
-  }
-  for (size_t i = 0; i < m.n; i++) {
-    phasor *left = &m.at[i * m.n + k - 1];
-    phasor turned = plus(phasor_times(c, left[0]), phasor_times(s, left[1]), 1);
-    left[1] = plus(phasor_times(conjugate(c), left[1]), phasor_times(conjugate(s), left[0]), -1);
-    left[0] = turned;
-  }
-}
-
-static void clear_below(square_matrix m, size_t row, size_t column) {
-  rotate(m, row, m.at[(row - 1) * m.n + column], m.at[row * m.n + column]);
-  m.at[row * m.n + column] = (phasor){0};
-}
-
-// Wilkinson's: the eigenvalue of the 2 by 2 block that ends at `last` which is nearer to that
-// corner.
-static phasor shift_for(square_matrix m, size_t last) {
-  const phasor *d = &m.at[last * m.n + last];
-  const phasor *b = d - m.n;
-  phasor half = phasor_times(plus(b[-1], *d, -1), (phasor){0.5, 0});
-  phasor inside = plus(phasor_times(half, half), phasor_times(*b, d[-1]), 1);
-  double size = size_of(inside);
-  phasor root = {sqrt(larger(size + inside.re, 0) / 2),
-                 copysign(sqrt(larger(size - inside.re, 0) / 2), inside.im)};
-  return plus(*d, plus(half, root, half.re * root.re + half.im * root.im > 0 ? -1 : 1), 1);
-}
-
-static bool is_split(square_matrix m, size_t k, double largest) {
-  const phasor *corner = &m.at[k * m.n + k];
-  return size_of(corner[-1]) <=
-         NEGLIGIBLE * (size_of(*corner) + size_of(*(corner - m.n - 1)) + 1e-3 * largest);
-}
-
-// The QR algorithm with single, implicit shifts, on a Hessenberg matrix.
-static bool triangulate(square_matrix m, double largest) {
-  size_t sweeps = 0;
-  for (size_t end = m.n; end > 1 && sweeps < MOST_SWEEPS;) {
-    size_t first = end - 1;
-    while (first > 0 && !is_split(m, first, largest)) {
-      first--;
-    }
-    if (first > 0) {
-      m.at[first * m.n + first - 1] = (phasor){0};
-    }
-    if (first == end - 1) {
-      end--;
-      sweeps = 0;
-      continue;
-    }
-    phasor shift = shift_for(m, end - 1);
-    shift.im += ++sweeps % ODD_SHIFT_EVERY ? 0 : size_of(m.at[(end - 1) * m.n + end - 2]);
-    rotate(m, first + 1, plus(m.at[first * m.n + first], shift, -1),
-           m.at[(first + 1) * m.n + first]);
-    for (size_t row = first + 2; row < end; row++) {
-      clear_below(m, row, row - 2);
-    }
-  }
-  return sweeps < MOST_SWEEPS;
 }
 
 static int slower(const void *left, const void *right) {
@@ -147,27 +62,31 @@ static int slower(const void *left, const void *right) {
 
 bool state_space_poles(const state_space *model, phasor *poles) {
   const size_t n = model->states;
-  square_matrix m = {allocate(n * n, sizeof(phasor)), n};
+  double *a = allocate(n * n + 5 * n, sizeof *a);
+  double *re = a + n * n;
+  double *im = re + n;
   double largest = 0;
+  bool finite = true; // LAPACK would end the program otherwise
   for (size_t k = 0; k < n * n; k++) {
-    m.at[k].re = *state_space_at(model, k / n, k % n);
-    largest = larger(largest, fabs(m.at[k].re));
+    a[k] = *state_space_at(model, k % n, k / n);
+    largest = larger(largest, fabs(a[k]));
+    finite &= isfinite(a[k]) != 0;
   }
-  for (size_t column = 0; column + 2 < n; column++) {
-    for (size_t row = n - 1; row > column + 1; row--) {
-      clear_below(m, row, column);
-    }
+  const int size = (int)n, work_size = 3 * size, one = 1;
+  int info = !finite;
+  if (finite && n > 0) {
+    dgeev_("N", "N", &size, a, &size, re, im, NULL, &one, NULL, &one, im + n, &work_size, &info, 1,
+           1);
   }
-  bool found = triangulate(m, largest);
   for (size_t k = 0; k < n; k++) {
-    phasor pole = m.at[k * n + k];
+    phasor pole = {re[k], im[k]};
     double rounding = 1e-13 * largest + 1e-9 * size_of(pole);
     poles[k] =
         (phasor){fabs(pole.re) > rounding ? pole.re : 0, fabs(pole.im) > rounding ? pole.im : 0};
   }
   qsort(poles, n, sizeof *poles, slower);
-  free(m.at);
-  return found;
+  free(a);
+  return info == 0;
 }
 
 // Gaussian elimination of the states from [A - sI, B; C, D] leaves the gain at s in the place of D.

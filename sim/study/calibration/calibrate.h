@@ -2,6 +2,8 @@
 #ifndef SIM_STUDY_CALIBRATION_CALIBRATE_H
 #define SIM_STUDY_CALIBRATION_CALIBRATE_H
 
+#include <math.h>
+
 #include <stdio.h>
 
 #include "sim/study/calibration/misfit.h"
@@ -26,5 +28,11 @@ void calibration_free(calibration *result);
 
 // calibration_file.c. Writes the Lua file that a scenario's `calibration` names.
 void calibration_write(FILE *out, const study *subject, const calibration *result);
+
+static inline const log_fit *fit_before(const calibration *result, size_t index) {
+  static const log_fit none = {.rms = NAN, .fitted_rms = NAN, .held_back_rms = NAN};
+  bool usable = !result->before.problem.status && result->before.count == result->after.count;
+  return usable ? &result->before.columns[index].errors.fit : &none;
+}
 
 #endif

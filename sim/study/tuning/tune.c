@@ -274,8 +274,9 @@ bool tune_run(const study_context *context, const tune_options *options, tune_re
   if (!check_size(subject, options, error)) {
     return false;
   }
-  char *purpose = format_text("tune %zu %zu %zu %a", options->samples, options->tries,
-                              options->validations, options->margin);
+  char *purpose =
+      format_text("tune %zu %zu %zu %a", (size_t)options->samples, (size_t)options->tries,
+                  (size_t)options->validations, options->margin);
   runner *work = runner_open(context, purpose, error);
   free(purpose);
   if (!work) {
@@ -292,4 +293,20 @@ bool tune_run(const study_context *context, const tune_options *options, tune_re
   candidates_free(&job.pool);
   runner_close(work, ok, error);
   return ok;
+}
+
+own_verdict tune_judge_own(const tune_result *result) {
+  const validation *own = own_check(result);
+  if (own->tripped_draws || result->own.runs.tripped) {
+    return OWN_TRIPS;
+  }
+  if (!tally_is_safe(&own->runs, -INFINITY) || !tally_is_safe(&result->own.runs, -INFINITY)) {
+    return OWN_FAILS;
+  }
+  if (own->runs.browned_out || result->own.runs.browned_out) {
+    return OWN_BROWNS_OUT;
+  }
+  bool as_good =
+      (within_noise(result) || result->gain.mean < 0) && own->draws == winner_check(result)->draws;
+  return !result->own.safe ? OWN_LACKS_MARGIN : as_good ? OWN_WILL_DO : OWN_SCORES_LESS;
 }

@@ -6,16 +6,18 @@
 #ifndef SIM_STUDY_TUNING_TUNE_H
 #define SIM_STUDY_TUNING_TUNE_H
 
+#include <math.h>
+
 #include "sim/study/statistics.h"
 #include "sim/study/sweep/sweep_file.h"
 
 enum { MOST_VALIDATIONS = 3 }; // winners validated before giving up
 
 typedef struct {
-  size_t samples;     // draws that score each setting
-  size_t tries;       // settings in the first search
-  size_t validations; // draws in a screen, and in a validation
-  double margin;      // K that a safe setting keeps below every trip, in the search and the screen
+  uint64_t samples;     // draws that score each setting
+  uint64_t tries;       // settings in the first search
+  uint64_t validations; // draws in a screen, and in a validation
+  double margin; // K that a safe setting keeps below every trip, in the search and the screen
 } tune_options;
 
 typedef struct {
@@ -42,6 +44,31 @@ typedef struct {
   size_t settings_tried, runs, rounds;
   fault first_failure; // of a run; its status is STATUS_DONE if there was none
 } tune_result;
+
+// The last winner's validation, and the own setting's beside it; NULL where there was none.
+static inline const validation *winner_check(const tune_result *result) {
+  return result->winner_count ? &result->checks[result->winner_count - 1] : NULL;
+}
+
+static inline const validation *own_check(const tune_result *result) {
+  return result->check_count > result->winner_count ? &result->checks[result->winner_count] : NULL;
+}
+
+static inline bool within_noise(const tune_result *result) {
+  return fabs(result->gain.mean) <= result->gain.noise;
+}
+
+typedef enum {
+  OWN_TRIPS,
+  OWN_FAILS,
+  OWN_BROWNS_OUT,
+  OWN_LACKS_MARGIN,
+  OWN_WILL_DO,
+  OWN_SCORES_LESS
+} own_verdict;
+
+// How the scenario's own setting compares with the winner. It needs an own_check.
+own_verdict tune_judge_own(const tune_result *result);
 
 // Finding no safe setting is a result, not a failure. Options under which the
 // study might exceed MOST_RUNS are refused.
