@@ -111,8 +111,23 @@ bool engine_command(engine *e, const char *motor, double value, fault *error) {
   if (!(fabs(value) <= 1 + COMMAND_ROUNDING)) {
     return bad_input(error, "the command for %s must be from -1 to 1, not %g", motor, value);
   }
+  log_player_yield_motor(&e->player, index);
   e->host.command(e, index, clamp(value, -1, 1));
   return true;
+}
+
+bool engine_set(engine *e, const char *path, path_value value, fault *error) {
+  if (!e->host.set(e, path, value, error)) {
+    return false;
+  }
+  if (!value.text) {
+    log_player_yield_field(&e->player, path, value.number);
+  }
+  return true;
+}
+
+bool engine_feeds_through(const engine *e, size_t signal) {
+  return !e->computer && signals_follow_commands(&e->signals, signal);
 }
 
 bool engine_is_over(const engine *e) {

@@ -62,6 +62,12 @@ static double host_time(void *context) {
 
 static void host_command(void *context, size_t motor, double value) {
   engine *e = context;
+  if (log_player_commands(&e->player, motor)) {
+    warnings_add(&e->result->warnings,
+                 "the script commands motors.%s, but the log's next row overrides it; leave that "
+                 "motor out of the script or of log.commands",
+                 e->world.spec.motors[motor].name);
+  }
   e->world.request[motor] = value;
   if (!e->computer && e->silent_until == SIM_NEVER) {
     world_apply(&e->world, motor, value);

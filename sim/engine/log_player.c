@@ -115,6 +115,7 @@ bool log_player_open(log_player *player, const prepared_run *run, const world *w
                          .file = run->actual.log.file,
                          .model = &run->actual,
                          .is_state = allocate(log->measured.count, sizeof(bool)),
+                         .yielded = allocate(w->model.motor_count, sizeof(bool)),
                          .looks = 1,
                          .work = plant_work_create(&w->model, TOLERANCE, allocate),
                          .span = interval_create(&w->model),
@@ -139,10 +140,59 @@ void log_player_close(log_player *player) {
     interval_free(&player->span);
     free(player->y);
     free(player->is_state);
+    free(player->yielded);
+    free(player->held);
     free(player->terms);
     free(player->times);
     free(player->values);
   }
+}
+
+bool log_player_commands(const log_player *player, size_t motor) {
+  bool any = false;
+  for (size_t k = 0; player->log && k < player->log->commands.count; k++) {
+    any |= name_matches(player->log->commands.items[k].name, player->model->motors[motor].name);
+  }
+  return any && !player->playing && !player->yielded[motor] && player->row < player->log->rows;
+}
+
+void log_player_yield_motor(log_player *player, size_t motor) {
+  if (log_player_commands(player, motor)) {
+    player->yielded[motor] = player->departed = true;
+  }
+}
+
+// Whether two paths, each of which may have a "*", can stand for the same field.
+static bool overlap(const char *one, const char *other) {
+  path_text storage[2];
+  path_names a, b;
+  bool same = path_split(one, &storage[0], &a, &(fault){0}) &&
+              path_split(other, &storage[1], &b, &(fault){0}) && a.count == b.count;
+  for (size_t k = 0; same && k < a.count; k++) {
+    same = name_matches(a.names[k], b.names[k]) || name_matches(b.names[k], a.names[k]);
+  }
+  return same;
+}
+
+void log_player_yield_field(log_player *player, const char *path, double value) {
+  bool logged = false;
+  for (size_t k = 0; player->log && k < player->log->inputs.count; k++) {
+    logged |= overlap(player->log->inputs.items[k].name, path);
+  }
+  if (!logged) {
+    return;
+  }
+  size_t kept = 0; // the latest comes last, and so wins where two overlap
+  for (size_t k = 0; k < player->held_count; k++) {
+    if (strcmp(player->held[k].path.text, path) != 0) {
+      player->held[kept++] = player->held[k];
+    }
+  }
+  player->held = reallocate(player->held, kept + 1, sizeof *player->held);
+  player->held[kept].value = value;
+  snprintf(player->held[kept].path.text, sizeof(path_text), "%s", path);
+  player->held_count = kept + 1;
+  player->departed = true;
 }
 
 sim_time log_player_next_row(const log_player *player) {
@@ -166,7 +216,7 @@ static bool play_row(const log_player *player, const script_host *host, fault *e
   for (size_t k = 0; k < log->commands.count; k++) {
     const log_column *column = &log->commands.items[k];
     for (size_t m = 0; m < player->model->motor_count; m++) {
-      if (!isnan(column->values[player->row]) &&
+      if (!isnan(column->values[player->row]) && !player->yielded[m] &&
           name_matches(column->name, player->model->motors[m].name)) {
         host->command(host->context, m, column->values[player->row]);
       }
@@ -176,7 +226,12 @@ static bool play_row(const log_player *player, const script_host *host, fault *e
   for (size_t k = 0; ok && k < log->inputs.count; k++) {
     ok = set_field(player, host, &log->inputs.items[k], error);
   }
-  for (size_t k = 0; ok && log->starts[player->row] != 0 && k < log->measured.count; k++) {
+  for (size_t k = 0; ok && k < player->held_count; k++) {
+    const held_field *held = &player->held[k];
+    ok = host->set(host->context, held->path.text, (path_value){.number = held->value}, error);
+  }
+  bool restarts = log->starts[player->row] != 0 && !player->departed;
+  for (size_t k = 0; ok && restarts && k < log->measured.count; k++) {
     ok = !player->is_state[k] || set_field(player, host, &log->measured.items[k], error);
   }
   return ok;
@@ -184,7 +239,10 @@ static bool play_row(const log_player *player, const script_host *host, fault *e
 
 bool log_player_act(log_player *player, const script_host *host, sim_time now, fault *error) {
   for (; log_player_next_row(player) <= now; player->row++) {
-    if (!play_row(player, host, error)) {
+    player->playing = true;
+    bool played = play_row(player, host, error);
+    player->playing = false;
+    if (!played) {
       return false;
     }
     player->just_played = true;

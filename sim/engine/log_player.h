@@ -12,14 +12,24 @@ typedef struct {
   const char *units;
 } log_term;
 
+// A field that the caller has set.
+typedef struct {
+  path_text path;
+  double value;
+} held_field;
+
 // Starts as {0}, which plays nothing.
 typedef struct {
   const robot_log *log;
   const char *file;
   const scenario *model;
   size_t row; // the next to play
-  bool just_played;
+  bool playing, just_played;
   bool *is_state; // per measured column: it can be set, to start a stretch
+  bool *yielded;  // per motor: the caller commands it, and so the log no longer does
+  bool departed;  // from the logged run, whose measured states then no longer apply
+  held_field *held;
+  size_t held_count;
   log_term *terms;
   size_t term_count;
   int looks;     // from one row to the next; more than 1 if a sensor is slow
@@ -38,6 +48,13 @@ typedef struct {
 bool log_player_open(log_player *player, const prepared_run *run, const world *w,
                      const signal_table *signals, fault *error);
 void log_player_close(log_player *player);
+
+// Whether the log's coming rows will overwrite a command that is given to a motor now.
+bool log_player_commands(const log_player *player, size_t motor);
+
+// From now on, the caller's command or value wins over the log's.
+void log_player_yield_motor(log_player *player, size_t motor);
+void log_player_yield_field(log_player *player, const char *path, double value);
 
 // SIM_NEVER after the last.
 sim_time log_player_next_row(const log_player *player);

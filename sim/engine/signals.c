@@ -250,6 +250,10 @@ static double read_one(const signal_view *view, quantity which, size_t k) {
   return NAN;
 }
 
+bool signals_follow_commands(const signal_table *table, size_t index) {
+  return table->sources[index].electrical || table->sources[index].quantity == APPLIED;
+}
+
 void signals_read(const signal_view *view, const signal_source *sources, size_t count,
                   double *values) {
   bool evaluated = false;

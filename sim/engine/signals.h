@@ -48,6 +48,9 @@ void signals_free(signal_table *table);
 // NULL, with a fault, if there is none of that path.
 const signal_source *signals_find(const signal_table *table, const char *path, fault *error);
 
+// Whether a signal can change at the instant when a bridge is given a command.
+bool signals_follow_commands(const signal_table *table, size_t index);
+
 // Reads `count` signals.
 void signals_read(const signal_view *view, const signal_source *sources, size_t count,
                   double *values);

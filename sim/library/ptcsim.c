@@ -183,8 +183,7 @@ static bool set(void *context, fault *error) {
   if (!may_act(given, error)) {
     return false;
   }
-  const script_host *host = engine_host(given->self->job.machine);
-  return host->set(host->context, given->name, given->value, error);
+  return engine_set(given->self->job.machine, given->name, given->value, error);
 }
 
 ptcsim_status ptcsim_set(ptcsim_simulation *simulation, const char *field, double value) {
