@@ -11,7 +11,8 @@ static bool run(const cli_arguments *arguments, fault *error) {
   }
   char *output = cli_output(arguments, ".fmu");
   warning_list warnings = {0};
-  bool ok = fmu_pack(&request, output, &warnings, error);
+  const text_list parameters = cli_all(arguments, "parameter");
+  bool ok = fmu_pack(&request, &parameters, output, &warnings, error);
   warnings_print(request.file, &warnings);
   if (ok) {
     printf("FMU: %s\n", output);
@@ -31,12 +32,14 @@ const cli_command cmd_fmu = {
     .options =
         (const cli_option[]){
             {"output", 'o', "ROBOT.fmu", "the unit; by default the scenario's name with .fmu"},
+            {"parameter", 0, "PATH", "a number that the importer may set; may be repeated"},
             REQUEST_OPTIONS,
             {0},
         },
     .details = "The importer takes the script's place, and the limiter still runs. The inputs are\n"
                "motors.NAME.command, and the outputs are the other signals. The unit needs no\n"
-               "ptcsim, and runs on systems like the one that wrote it.",
-    .examples = "ptcsim fmu robot.lua -o robot.fmu",
+               "ptcsim. It holds a Linux binary only, so Simulink on Windows cannot load it.",
+    .examples = "ptcsim fmu robot.lua -o robot.fmu\n"
+                "ptcsim fmu robot.lua --parameter ambient --parameter controller.engage",
     .run = run,
 };

@@ -8,7 +8,10 @@
 
 #define FMU_IDENTIFIER "ptcsim_robot" // names its binary
 
-void description_write(FILE *out, const fmu_robot *robot, const char *name, const char *guid,
-                       double duration);
+// A signal that has a parameter's name gets this after its own, since no two may be the same.
+#define FMU_OUTPUT_SUFFIX "_output"
+
+// `settings` is what FMU_SETTINGS holds.
+void description_write(FILE *out, const fmu_robot *robot, json_t *settings, double duration);
 
 #endif

@@ -4,6 +4,8 @@
 
 #include "lua/load.h"
 
-bool fmu_pack(const run_request *request, const char *output, warning_list *warnings, fault *error);
+// `parameters` are the paths of the numbers that an importer may set.
+bool fmu_pack(const run_request *request, const text_list *parameters, const char *output,
+              warning_list *warnings, fault *error);
 
 #endif

@@ -17,7 +17,9 @@ bool robot_open(fmu_robot *robot, const run_request *request, fault *error) {
   run_request endless = *request;
   endless.assignments = (text_list){0};
   text_list_add_all(&endless.assignments, &request->assignments);
-  text_list_add(&endless.assignments, "duration=1e6"); // the importer says when to stop
+  text_list_add(&endless.assignments, "duration=1e6");  // the importer says when to stop
+  text_list_add(&endless.assignments, "record.from=0"); // and keeps its own record
+  text_list_add(&endless.assignments, "record.to=0");
   *robot =
       (fmu_robot){scenario_load(&endless, NULL, error), .observer = {robot, .begin = keep_signals}};
   text_list_free(&endless.assignments);

@@ -8,7 +8,8 @@
 // The file in an FMU's resources that says what to run. No scenario can name it as one of its own.
 #define FMU_SETTINGS ".ptcsim.json"
 
-// A variable's number is its signal's place in the list. It must not move once it is open.
+// A variable's number is its signal's place in the list; any parameters follow. It must not move
+// once it is open.
 typedef struct {
   loaded_scenario *loaded;
   engine *machine;

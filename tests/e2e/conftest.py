@@ -47,3 +47,16 @@ def rig(request, tmp_path):
         return outcome.summary, outcome.signals
 
     return run
+
+
+@pytest.fixture
+def logged(tmp_path):
+    """A log that holds two motors at 0.5 on 8 V, and says that their wheel stands still."""
+    rows = "".join(f"{k / 10},0.5,8,0\n" for k in range(31))
+    (tmp_path / "log.csv").write_text(f"time,cmd,volts,speed\n{rows}")
+    (tmp_path / "logged.lua").write_text("""local motor = { resistance = 2, inductance = 1e-4, ke = 0.5 }
+      return { batteries = { b = { voltage = 7 } }, banks = { a = {} }, motors = { m = motor, n = motor },
+        loads = { w = { kind = "inertia", inertia = 0.01 } }, controller = { kind = "none" },
+        log = { file = "log.csv", commands = { ["*"] = "cmd" }, stretch = 0.5,
+          inputs = { ["batteries.*.voltage"] = "volts" }, measured = { ["loads.w.speed"] = "speed" } } }""")
+    return tmp_path / "logged.lua"

@@ -7,9 +7,12 @@
 
 #include "sim/base/hosted.h"
 #include "sim/base/memory.h"
+#include "sim/base/number.h"
 #include "sim/fmu/robot.h"
 
 static const double SAME_TIME = 1e-6; // s by which the importer's clock may differ
+
+typedef enum { PREPARING, STEPPING, TERMINATED, FAILED } unit_phase;
 
 typedef struct {
   fmi_callbacks host;
@@ -17,9 +20,15 @@ typedef struct {
   char *folder;
   json_t *settings;
   fmu_robot robot;
-  double start; // the importer's time at the run's time 0
+  size_t signal_count, parameter_count; // as the description has them
+  char *signal_names;
+  double *given; // per variable: what the importer has set, or NAN
+  bool stale;    // a parameter has changed since the robot was opened
+  double start;  // the importer's time at the run's time 0
+  double stop;   // the importer's last time, or INFINITY
+  unit_phase phase;
   size_t warnings_told;
-  bool out_of_memory, stopped;
+  bool out_of_memory;
 } unit;
 
 // The arguments of whichever call this is.
@@ -75,26 +84,98 @@ static const char *setting(const unit *self, const char *key) {
   return text ? text : "";
 }
 
-static bool restart(void *context, fault *error) {
-  unit *self = ((call *)context)->self;
-  robot_close(&self->robot);
+// The place of a parameter in the settings, whose key is its path and whose value is its start.
+static void *parameter_at(const unit *self, size_t variable) {
+  json_t *parameters = json_object_get(self->settings, "parameters");
+  void *place = json_object_iter(parameters);
+  for (size_t k = self->signal_count; k < variable; k++) {
+    place = json_object_iter_next(parameters, place);
+  }
+  return place;
+}
+
+// Loads the scenario, with each parameter that has been set as one more --set.
+static bool open_robot(unit *self, fault *error) {
   const json_t *list = json_object_get(self->settings, "set");
   text_list assignments = {0};
   for (size_t k = 0; k < json_array_size(list); k++) {
     const char *text = json_string_value(json_array_get(list, k));
     text_list_add(&assignments, "%s", text ? text : "");
   }
+  for (size_t k = self->signal_count; k < self->signal_count + self->parameter_count; k++) {
+    if (!isnan(self->given[k])) {
+      text_list_add(&assignments, "%s=%s", json_object_iter_key(parameter_at(self, k)),
+                    number_format(self->given[k]).text);
+    }
+  }
   char *file = format_text("%s/%s", self->folder, setting(self, "scenario"));
   const run_request request = {.file = file,
                                .assignments = assignments,
                                .seed = strtoull(setting(self, "seed"), NULL, 10),
                                .draw = json_is_true(json_object_get(self->settings, "draw"))};
-  self->stopped = !robot_open(&self->robot, &request, error);
-  self->warnings_told = 0;
-  self->start = 0;
+  bool ok = robot_open(&self->robot, &request, error);
   free(file);
   text_list_free(&assignments);
-  return !self->stopped;
+  return ok;
+}
+
+// Tells one list of signals from another.
+static char *signal_names(const fmu_robot *robot) {
+  char *names = format_text("%s", "");
+  for (size_t k = 0; k < robot->count; k++) {
+    char *longer = format_text("%s %s", names, robot->signals[k].path);
+    free(names);
+    names = longer;
+  }
+  return names;
+}
+
+static bool command(const fmu_robot *robot, size_t variable, double value, fault *error) {
+  const char *motor = robot_motor_of(robot, variable);
+  return motor ? engine_command(robot->machine, motor, value, error)
+               : bad_input(error, "%s is an output", robot->signals[variable].path);
+}
+
+// Makes the robot that of the present parameters, and gives it the inputs that are already set.
+static bool refresh(unit *self, fault *error) {
+  if (self->phase == FAILED) {
+    return failure(error, "the run has failed; reset it");
+  }
+  if (!self->stale) {
+    return true;
+  }
+  robot_close(&self->robot);
+  self->warnings_told = 0;
+  if (!open_robot(self, error)) {
+    return false;
+  }
+  char *names = signal_names(&self->robot);
+  bool ok = strcmp(names, self->signal_names) == 0 ||
+            bad_input(error, "a parameter must not change which parts there are");
+  free(names);
+  for (size_t k = 0; ok && k < self->signal_count; k++) {
+    ok =
+        isnan(self->given[k]) ||
+        engine_command(self->robot.machine, robot_motor_of(&self->robot, k), self->given[k], error);
+  }
+  self->stale = !ok;
+  return ok;
+}
+
+static void forget(unit *self) {
+  for (size_t k = 0; k < self->signal_count + self->parameter_count; k++) {
+    self->given[k] = NAN;
+  }
+  self->phase = PREPARING;
+  self->start = 0;
+  self->stop = INFINITY;
+}
+
+static bool reset(void *context, fault *error) {
+  unit *self = ((call *)context)->self;
+  forget(self);
+  self->stale = true;
+  return refresh(self, error);
 }
 
 static bool instantiate(void *context, fault *error) {
@@ -110,7 +191,15 @@ static bool instantiate(void *context, fault *error) {
   if (!given->guid || strcmp(given->guid, setting(self, "guid")) != 0) {
     return bad_input(error, "the model description is that of another FMU");
   }
-  return restart(context, error);
+  if (!open_robot(self, error)) {
+    return false;
+  }
+  self->signal_names = signal_names(&self->robot);
+  self->signal_count = self->robot.count;
+  self->parameter_count = json_object_size(json_object_get(self->settings, "parameters"));
+  self->given = allocate(self->signal_count + self->parameter_count, sizeof *self->given);
+  forget(self);
+  return true;
 }
 
 static bool release(void *context, fault *error) {
@@ -119,38 +208,72 @@ static bool release(void *context, fault *error) {
   robot_close(&self->robot);
   json_decref(self->settings);
   free(self->folder);
+  free(self->signal_names);
+  free(self->given);
   return true;
 }
 
-static bool is_running(const unit *self, fault *error) {
-  return !self->stopped || failure(error, "the run has failed; reset it");
+static bool get_variable(unit *self, size_t variable, double *value, fault *error) {
+  if (variable >= self->signal_count) {
+    const char *start = json_string_value(json_object_iter_value(parameter_at(self, variable)));
+    *value = isnan(self->given[variable]) && start ? strtod(start, NULL) : self->given[variable];
+    return true;
+  }
+  if (!refresh(self, error)) {
+    return false;
+  }
+  const script_host *host = engine_host(self->robot.machine);
+  return host->get(host->context, self->robot.signals[variable].path, value, error);
+}
+
+static bool set_variable(unit *self, size_t variable, double value, fault *error) {
+  if (self->phase == TERMINATED) {
+    return bad_input(error, "the run is terminated; reset it");
+  }
+  if (variable >= self->signal_count) {
+    const char *path = json_object_iter_key(parameter_at(self, variable));
+    if (self->phase != PREPARING || isnan(value)) {
+      return bad_input(error, "%s takes a number, and only before initialisation ends", path);
+    }
+    self->stale = true;
+  } else if (!refresh(self, error) || !command(&self->robot, variable, value, error)) {
+    return false;
+  }
+  self->given[variable] = value;
+  return true;
 }
 
 static bool exchange(void *context, fault *error) {
   const call *given = context;
-  const fmu_robot *robot = &given->self->robot;
-  bool ok = is_running(given->self, error);
+  unit *self = given->self;
+  bool ok = true;
   for (size_t k = 0; ok && k < given->count; k++) {
-    if (given->references[k] >= robot->count) {
-      return bad_input(error, "there is no variable %u", given->references[k]);
+    unsigned variable = given->references[k];
+    if (variable >= self->signal_count + self->parameter_count) {
+      return bad_input(error, "there is no variable %u", variable);
     }
-    const char *path = robot->signals[given->references[k]].path;
-    if (given->wanted) {
-      const script_host *host = engine_host(robot->machine);
-      ok = host->get(host->context, path, &given->wanted[k], error);
-    } else {
-      const char *motor = robot_motor_of(robot, given->references[k]);
-      ok = motor ? engine_command(robot->machine, motor, given->given[k], error)
-                 : bad_input(error, "%s is an output", path);
-    }
+    ok = given->wanted ? get_variable(self, variable, &given->wanted[k], error)
+                       : set_variable(self, variable, given->given[k], error);
   }
   return ok;
+}
+
+static bool begin_stepping(void *context, fault *error) {
+  unit *self = ((call *)context)->self;
+  if (self->phase == TERMINATED) {
+    return bad_input(error, "the run is terminated; reset it");
+  }
+  if (!refresh(self, error)) {
+    return false;
+  }
+  self->phase = STEPPING;
+  return true;
 }
 
 static bool advance(void *context, fault *error) {
   const call *given = context;
   unit *self = given->self;
-  if (!is_running(self, error)) {
+  if (!begin_stepping(context, error)) {
     return false;
   }
   engine *machine = self->robot.machine;
@@ -159,12 +282,15 @@ static bool advance(void *context, fault *error) {
   if (!(fabs(given->time - now) <= SAME_TIME && given->step >= 0)) {
     return bad_input(error, "a step must go forward from %.9g s, where the last one ended", now);
   }
+  if (given->time + given->step > self->stop + SAME_TIME) {
+    return bad_input(error, "a step must not pass the stop time of %.9g s", self->stop);
+  }
   // The step itself while the clocks agree, so that it is a script's wait to the bit.
   double late = given->time - now;
-  self->stopped =
-      !engine_wait(machine, given->step + (fabs(late) > SAME_TIME / 100 ? late : 0), error) ||
-      (engine_is_over(machine) && !bad_input(error, "a run cannot pass a million seconds"));
-  return !self->stopped;
+  bool ok = engine_wait(machine, given->step + (fabs(late) > SAME_TIME / 100 ? late : 0), error) &&
+            (!engine_is_over(machine) || bad_input(error, "a run cannot pass a million seconds"));
+  self->phase = ok ? STEPPING : FAILED;
+  return ok;
 }
 
 // NOLINTBEGIN(readability-identifier-naming): the standard's names
@@ -206,9 +332,10 @@ void fmi2FreeInstance(void *component) {
 
 fmi_status fmi2SetupExperiment(void *component, int has_tolerance, double tolerance, double start,
                                int has_stop, double stop) {
-  (void)has_tolerance, (void)tolerance, (void)has_stop, (void)stop;
+  (void)has_tolerance, (void)tolerance;
   if (component) {
     ((unit *)component)->start = start;
+    ((unit *)component)->stop = has_stop ? stop : INFINITY;
   }
   return component ? FMI_OK : FMI_ERROR;
 }
@@ -218,15 +345,19 @@ fmi_status fmi2EnterInitializationMode(void *component) {
 }
 
 fmi_status fmi2ExitInitializationMode(void *component) {
-  return component ? FMI_OK : FMI_ERROR;
+  return perform(begin_stepping, &(call){.self = component});
 }
 
 fmi_status fmi2Terminate(void *component) {
+  unit *self = component;
+  if (self && self->phase != FAILED) {
+    self->phase = TERMINATED;
+  }
   return component ? FMI_OK : FMI_ERROR;
 }
 
 fmi_status fmi2Reset(void *component) {
-  return perform(restart, &(call){.self = component});
+  return perform(reset, &(call){.self = component});
 }
 
 fmi_status fmi2GetReal(void *component, const unsigned *references, size_t count, double *values) {
