@@ -1,16 +1,13 @@
-"""Other programs drive a simulation: from C, from Python and through an FMU."""
+"""Other programs drive a simulation: from C and from Python."""
 
-import ctypes
 import json
-import shutil
 import subprocess
 import sys
-import zipfile
-from xml.etree import ElementTree
 
 import pytest
 
-from harness import PTCSIM, ROOT, SANITIZED, SCENARIOS, ptcsim, run
+from harness import PTCSIM, ROOT, SANITIZED, SCENARIOS, ptcsim, ptcsim_json, run
+from synthetic_logs import RANGES, TRUTH, VARY, write_bench
 
 EXAMPLES = ROOT / "examples/library"
 LOOP = EXAMPLES / "speed_loop.lua"
@@ -77,63 +74,60 @@ def test_bad_input_raises_the_modules_error(module, tmp_path):
     assert "another program" in ptcsim("replay", tmp_path / "t.h5", status=2).stderr
 
 
-class Unit:
-    """The least of an FMI importer."""
-
-    def __init__(self, archive, folder):
-        zipfile.ZipFile(archive).extractall(folder)
-        self.description = ElementTree.parse(folder / "modelDescription.xml").getroot()
-        self.variables = {each.get("name"): each for each in self.description.iter("ScalarVariable")}
-        identifier = self.description.find("CoSimulation").get("modelIdentifier")
-        self.binary = ctypes.CDLL(folder / f"binaries/linux64/{identifier}.so")
-        self.binary.fmi2Instantiate.restype = ctypes.c_void_p
-        self.instance = ctypes.c_void_p(self.binary.fmi2Instantiate(
-            b"robot", 1, self.description.get("guid").encode(), (folder / "resources").as_uri().encode(),
-            None, 0, 0))
-
-    def call(self, name, *arguments):
-        arguments = [ctypes.c_double(each) if isinstance(each, float) else each for each in arguments]
-        return getattr(self.binary, f"fmi2{name}")(self.instance, *arguments)
-
-    def exchange(self, verb, name, value=0.0):
-        reference = ctypes.c_uint(int(self.variables[name].get("valueReference")))
-        real = ctypes.c_double(value)
-        assert self.call(verb, ctypes.byref(reference), ctypes.c_size_t(1), ctypes.byref(real)) == 0
-        return real.value
-
-    def drive(self, start):
-        assert self.call("SetupExperiment", 0, 0.0, start, 0, 0.0) == 0
-        assert self.call("EnterInitializationMode") == self.call("ExitInitializationMode") == 0
-        self.exchange("SetReal", "motors.m.command", 0.5)
-        for k in range(100):
-            assert self.call("DoStep", start + 0.25 * k, 0.25, 1) == 0
-        return self.exchange("GetReal", "loads.wheel.speed")
+@unsanitized
+def test_python_tunes_and_reports_as_the_program_does(module, tmp_path):
+    lift = SCENARIOS / "lift.lua"
+    vary = {"controller.engage": (1, 6), "controller.kind": ["hysteresis", "predictive"]}
+    tuned = module.tune(lift, vary, tmp_path / "t.h5", set={"duration": 5}, samples=2, tries=4, validate=10,
+                        margin=7, seed=3)
+    assert tuned == ptcsim_json(
+        "tune", lift, "--vary", "controller.engage=1:6", "--vary", "controller.kind=hysteresis,predictive",
+        "--set", "duration=5", "--samples", 2, "--tries", 4, "--validate", 10, "--margin", 7, "--seed", 3)
+    assert module.report(tmp_path / "t.h5", tmp_path / "t.html") == {"report": str(tmp_path / "t.html")}
+    assert "controller.engage" in (tmp_path / "t.html").read_text()
+    with pytest.raises(module.Error, match=r"controller.engage: expected \(low, high\)"):
+        module.tune(lift, {"controller.engage": 3})
 
 
 @unsanitized
-def test_an_fmu_runs_with_nothing_of_ptcsim_in_reach(tmp_path):
-    source = tmp_path / "source"
-    (source / "lib").mkdir(parents=True)
-    shutil.copy(LOOP, source / "lib/wheel.lua")
-    (source / "robot.lua").write_text("""local robot = require "lib.wheel"
-      robot.script = function(sim) sim:command("m", 0.5) for _ = 1, 100 do sim:wait(0.25) end end
-      return robot""")
-    expected = run(source / "robot.lua", "duration=25", "ambient=30")["metrics"]["speed"]
-    for name in "ab":
-        ptcsim("fmu", source / "robot.lua", "--set", "ambient=30", "-o", tmp_path / f"{name}.fmu")
-    assert (tmp_path / "a.fmu").read_bytes() == (tmp_path / "b.fmu").read_bytes()
-    shutil.rmtree(source)
+def test_python_calibrates(module, tmp_path):
+    write_bench(tmp_path, 1)
+    vary = {path: tuple(map(float, span.split(":"))) for path, span in zip(TRUTH, RANGES)}
+    fitted = module.calibrate(tmp_path / "bench.lua", vary, tmp_path / "mine.lua")
+    assert fitted["best"] == pytest.approx(TRUTH, rel=0.1) and (tmp_path / "mine.lua").exists()
+    assert fitted == ptcsim_json("calibrate", tmp_path / "bench.lua", *VARY)
 
-    folder = tmp_path / "un packed"
-    unit = Unit(tmp_path / "a.fmu", folder)
-    needs = subprocess.check_output(["ldd", *folder.glob("binaries/*/ptcsim*")], text=True)
-    assert str(PTCSIM.parent) not in needs and f"{folder}/binaries/linux64/libsleef" in needs
-    assert unit.drive(0.0) == expected
-    assert unit.call("DoStep", 3.0, 0.25, 1) == 3, "it cannot go back"
-    assert unit.call("Reset") == 0
-    assert unit.drive(100.0) == expected
-    unit.call("FreeInstance")
-    units = {each.get("name") for each in unit.description.iter("Unit")}
-    assert {each[0].get("unit") for each in unit.variables.values()} <= units
-    assert [name for name, each in unit.variables.items()
-            if each.get("causality") == "input"] == ["motors.m.command"]
+
+@unsanitized
+def test_pythons_studies_can_allow_a_plugin(module, tmp_path):
+    wall, plugin = ROOT / "examples/plugin/wall.lua", tmp_path / "guard.so"
+    subprocess.run(["cc", "-shared", "-fPIC", "-I", ROOT / "sim/control", "-o", plugin,
+                    ROOT / "examples/plugin/stall_guard.c"], check=True)
+    options = {"set": {"controller.plugin": plugin, "duration": 1}}
+    for study in [lambda **more: module.sweep(wall, {"ambient": [20]}, tmp_path / "s.h5", **more),
+                  lambda **more: module.tune(wall, {"ambient": (20, 21)}, tries=2, validate=10, **more),
+                  lambda **more: module.linearize(wall, 0.1, **more)]:
+        with pytest.raises(module.Error, match="allow-plugin"):
+            study(**options)
+        assert "warnings" in study(**options, allow_plugin=True)
+
+
+@unsanitized
+def test_the_callers_commands_and_values_win_over_a_logs(module, logged):
+    with module.Simulation(logged) as sim:
+        sim.wait(0.55)
+        assert (sim.get("motors.m.applied"), sim.get("batteries.b.voltage")) == (0.5, 8)
+        sim.command("m", -1)
+        sim.set("batteries.b.voltage", 6)
+        sim.wait(1.46)  # just after the log would have stopped the wheel again
+        assert (sim.get("motors.m.applied"), sim.get("motors.n.applied")) == (-1, 0.5)
+        assert sim.get("batteries.b.voltage") == 6
+        assert sim.get("loads.w.speed") == pytest.approx((-1 + 0.5) / 2 * 6 / 0.5, rel=0.02)
+        assert sim.finish()["warnings"] == []
+
+
+def test_a_script_that_fights_a_log_is_warned(logged):
+    assert run(logged)["warnings"] == []
+    logged.write_text(logged.read_text().replace(
+        "return {", 'return { script = function(sim) sim:command("n", -1) end,'))
+    assert ["motors.n" in text and "log" in text for text in run(logged)["warnings"]] == [True]
