@@ -14,7 +14,8 @@ Files = Union[File, Iterable[File]]
 def _program(command: str, files: Iterable[File], options: Mapping[str, Iterable[object]]) -> dict[str, Any]:
     """Each value gives its option once. True gives it as a flag, and None or False leaves it out."""
     words = [f"--{name}" if value is True else f"--{name}={value}"
-             for name, values in options.items() for value in values if value is not None and value is not False]
+             for name, values in options.items() for value in values
+             if value is not None and value is not False]
     paths = [os.path.abspath(file) for file in files]
     done = subprocess.run([PROGRAM, command, "--json", *words, *paths],
                           capture_output=True, encoding="utf-8", errors="replace")

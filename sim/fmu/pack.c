@@ -199,8 +199,8 @@ static bool add_parameter(contents *unit, const loaded_scenario *loaded, const c
   }
   if (found.matches > 1) {
     text_list_add(&unit->request.assignments, "%s=%s", path, start.text);
-    warnings_add(warnings, "%s stands for %zu fields, which all start at the first one's %s", path,
-                 found.matches, start.text);
+    warnings_add(warnings, "%s stands for %zu fields, which all start at the first one's %g", path,
+                 found.matches, found.number);
   }
   return json_object_set_new(unit->parameters, path, json_string(start.text)) == 0 ||
          bad_input(error, "it is not valid UTF-8");

@@ -88,7 +88,8 @@ def export(scenario, folder, *options):
 @pytest.fixture
 def wheel(tmp_path):
     """Its script does what Unit.drive does."""
-    (tmp_path / "wheel.lua").write_text("""local params = require "ptcsim.params".declare { mass = 1, motors = 1 }
+    (tmp_path / "wheel.lua").write_text("""
+      local params = require "ptcsim.params".declare { mass = 1, motors = 1 }
       local parts = require "ptcsim.parts"
       return { duration = 25, batteries = { b = parts.vex_nimh_3000 {} }, banks = { a = {} },
         motors = { m = parts.vex393 {}, n = params.motors > 1 and parts.vex393 {} or nil },

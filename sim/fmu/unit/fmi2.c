@@ -154,9 +154,7 @@ static bool refresh(unit *self, fault *error) {
             bad_input(error, "a parameter must not change which parts there are");
   free(names);
   for (size_t k = 0; ok && k < self->signal_count; k++) {
-    ok =
-        isnan(self->given[k]) ||
-        engine_command(self->robot.machine, robot_motor_of(&self->robot, k), self->given[k], error);
+    ok = isnan(self->given[k]) || command(&self->robot, k, self->given[k], error);
   }
   self->stale = !ok;
   return ok;
