@@ -1,6 +1,7 @@
 -- Moves that run until they are done, so that a slower robot takes longer over them. Each stops its
--- motors and returns true, or false if `options.timeout` came first. They steer by true signals, as
--- a robot with perfect sensors would.
+-- motors and returns true once it is at rest within its tolerance, or false if `options.timeout` came
+-- first. They steer by true signals, as a robot with perfect sensors would.
+local approach = require "ptcsim.approach"
 local arguments = require "ptcsim.arguments"
 local driver = require "ptcsim.driver"
 local routine = require "ptcsim.routine"
@@ -16,7 +17,7 @@ local move = {}
 
 ---@class ptcsim.move_options
 ---@field effort? number the largest command (1)
----@field least? number the smallest command, which must keep it moving (0.3)
+---@field least? number the smallest command with which it drives or brakes (0.3)
 ---@field slow_within? number m or rad from the goal, over which the command falls to `least`
 ---@field tolerance? number m or rad from the goal that count as there
 ---@field timeout? number s after which to give up
@@ -33,10 +34,7 @@ local TRAVEL, TURN, JOINT = defaults(0.3, 0.03), defaults(0.8, 0.05), defaults(0
 JOINT.hold = 0
 
 local STEERING = 1.5 -- of the turn stick, for each radian off course
-local LOOK_AHEAD = 0.12 -- s: it brakes when it would be there within this
-local SETTLING = 0.15 -- s: at rest is slower than one tolerance in this
-local URGING = 1 -- command added in each second for which it is stalled
-local MISS = 4 -- tolerances from a point, beyond which it goes round again
+local STEERS_UNTIL = 2 -- tolerances from a point; any nearer, its bearing swings too quickly
 
 ---@param sim ptcsim.sim
 ---@param part { load: string }
@@ -46,39 +44,40 @@ local function read(sim, part, name)
   return sim:get("loads." .. part.load .. "." .. name)
 end
 
---- The size of the command at a distance from the goal.
----@param options ptcsim.move_options
----@param left number
----@return number
-local function pace(options, left)
-  local share = left < options.slow_within and left / options.slow_within or 1
-  return math.min(options.least + (options.effort - options.least) * share, options.effort)
+--- The move's name, after the file and line of the script that called it.
+---@param name string
+---@return string
+local function called(name)
+  local SCRIPT = 4 -- levels up: past pcall, this function and the move
+  return select(2, pcall(error, name, SCRIPT))
 end
 
---- Commands towards a goal, and brakes there. It does not come back from an overshoot.
+--- A course to one value of one of a load's signals.
 ---@param sim ptcsim.sim
----@param options ptcsim.move_options
----@param remaining fun(): number
----@param command fun(value: number)
----@return boolean arrived
-local function approach(sim, options, remaining, command)
-  local direction = remaining() < 0 and -1 or 1
-  local last, extra = direction * remaining(), 0
-  local arrived = routine.wait_until(sim, function()
-    local left = direction * remaining()
-    local speed = (last - left) / routine.PERIOD
-    local ahead, resting = left - LOOK_AHEAD * speed, speed < options.tolerance / SETTLING
-    last = left
-    if ahead > options.tolerance / 2 then
-      extra = resting and extra + URGING * routine.PERIOD or extra
-      command(direction * math.min(pace(options, ahead) + extra, options.effort))
-    else
-      command(-direction * pace(options, math.max(-ahead, 0)))
-    end
-    return left <= options.tolerance and resting
-  end, options.timeout or nil)
-  command(0)
-  return arrived
+---@param part { load: string }
+---@param signal string
+---@param goal number
+---@param course { name: string, command: fun(value: number) }
+---@return ptcsim.course
+local function towards(sim, part, signal, goal, course)
+  course.coordinate = part.load .. "." .. signal
+  function course.remaining()
+    return goal - read(sim, part, signal)
+  end
+  function course.describe()
+    return ("loads.%s = %.3g"):format(course.coordinate, goal), ("%.2g"):format(read(sim, part, signal))
+  end
+  return course
+end
+
+---@param sim ptcsim.sim
+---@param base ptcsim.base
+---@param heading number
+---@param name string
+---@return ptcsim.course
+local function turn(sim, base, heading, name)
+  return towards(sim, base, "heading", heading,
+    { name = name, command = function(value) driver.arcade(sim, base, 0, value) end })
 end
 
 --- Drives straight, holding the heading that it starts with.
@@ -92,9 +91,11 @@ function move.distance(sim, base, metres, options)
   arguments.number("move.distance", metres)
   options = arguments.options("move.distance", options, TRAVEL)
   local goal, heading = read(sim, base, "position") + metres, read(sim, base, "heading")
-  return approach(sim, options, function() return goal - read(sim, base, "position") end, function(value)
+  local function command(value)
     driver.arcade(sim, base, value, math.abs(value) * STEERING * (heading - read(sim, base, "heading")))
-  end)
+  end
+  local course = towards(sim, base, "position", goal, { name = called("move.distance"), command = command })
+  return approach.run(sim, course, options)
 end
 
 --- Turns on the spot. The heading counts whole turns, so 2π from 0 is once round to the left.
@@ -107,8 +108,7 @@ function move.heading(sim, base, heading, options)
   arguments.part("move.heading", base, "left", "right")
   arguments.number("move.heading", heading)
   options = arguments.options("move.heading", options, TURN)
-  return approach(sim, options, function() return heading - read(sim, base, "heading") end,
-    function(value) driver.arcade(sim, base, 0, value) end)
+  return approach.run(sim, turn(sim, base, heading, called("move.heading")), options)
 end
 
 --- Faces a point on the field by the shorter way round, and drives forward to it.
@@ -132,25 +132,31 @@ function move.point(sim, base, x, y, options)
     return math.sqrt(dx * dx + dy * dy),
       (math.atan(dy, dx) - read(sim, base, "heading") + math.pi) % (2 * math.pi) - math.pi
   end
-  local function remaining()
+  local course = { name = called("move.point"), coordinate = base.load .. ".position" }
+  function course.remaining()
     local distance, angle = bearing()
     return distance * math.cos(angle)
   end
-  local function drive(value)
+  function course.command(value)
     local distance, angle = bearing()
-    local steers = value > 0 and distance > MISS * options.tolerance
+    local steers = value > 0 and distance > STEERS_UNTIL * options.tolerance
     driver.arcade(sim, base, value, steers and value * STEERING * angle or 0)
   end
+  function course.describe()
+    return ("(%.3g, %.3g)"):format(x, y), ("(%.2g, %.2g)"):format(read(sim, base, "x"), read(sim, base, "y"))
+  end
 
-  local near = options.tolerance
-  while bearing() > near do
+  local turning = arguments.options("move.point", { effort = options.effort, least = options.least }, TURN)
+  local driving = arguments.options("move.point", { effort = options.effort, least = options.least,
+    slow_within = options.slow_within, tolerance = options.tolerance * 0.7 }, TRAVEL) -- the rest is sideways
+  while bearing() > options.tolerance do
+    turning.timeout = time_left()
     local heading = read(sim, base, "heading") + select(2, bearing())
-    local turning = { effort = options.effort, least = options.least, timeout = time_left() }
-    if not move.heading(sim, base, heading, turning) then
+    if not approach.run(sim, turn(sim, base, heading, course.name), turning) then
       return false
     end
-    options.timeout, near = time_left(), MISS * options.tolerance
-    if not approach(sim, options, remaining, drive) then
+    driving.timeout = time_left()
+    if not approach.run(sim, course, driving) then
       return false
     end
   end
@@ -167,12 +173,9 @@ function move.position(sim, mechanism, position, options)
   arguments.part("move.position", mechanism, "motors")
   arguments.number("move.position", position)
   options = arguments.options("move.position", options, JOINT)
-  local function remaining()
-    return position - read(sim, mechanism, "position")
-  end
-  local arrived = approach(sim, options, remaining, function(value)
-    routine.command(sim, mechanism.motors, value)
-  end)
+  local course = towards(sim, mechanism, "position", position,
+    { name = called("move.position"), command = function(value) routine.command(sim, mechanism.motors, value) end })
+  local arrived = approach.run(sim, course, options)
   routine.command(sim, mechanism.motors, options.hold)
   return arrived
 end

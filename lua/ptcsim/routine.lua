@@ -8,6 +8,7 @@ routine.PERIOD = 0.02
 
 -- Seconds within which two instants are the same: sums of waits carry rounding errors.
 local SAME_INSTANT = 1e-9
+routine.SAME_INSTANT = SAME_INSTANT
 
 ---@alias ptcsim.motors string|string[] the name of a motor, or a list of names
 ---@alias ptcsim.task fun(sim: ptcsim.sim)
