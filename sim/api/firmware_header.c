@@ -51,7 +51,7 @@ static bool read_winner(store *file, stored_inputs *winner, run_request *request
   const size_t row = sweep_best_row(file, 0);
   if (row == SIZE_MAX) {
     return store_ok(file, error) &&
-           bad_input(error, "%s has no safe setting, so there is no header to write",
+           bad_input(error, "%s has no safe setting that scored, so there is no header to write",
                      store_path(file));
   }
   if (!sweep_read_run(file, row, winner, &(run_outcome){0}, error)) {

@@ -124,7 +124,8 @@ static bool conduct_tuning(const study_context *context, const study_request *re
     return false;
   }
   result->has_result = true;
-  return tuning->found || unmet(error, "no safe setting was found");
+  return tuning->found ||
+         unmet(error, "%s", tuning->scoreless ? "no setting scored" : "no safe setting was found");
 }
 
 static bool conduct_calibration(const study_context *context, const study_request *request,

@@ -23,15 +23,16 @@ json_t *sweep_json(const study_result *all) {
   const sweep_result *result = &all->sweep;
   const tally *runs = &result->runs;
   const setting_summary *best = &result->leaders[0].summary;
+  const bool has_best = best->safe && !sweep_is_scoreless(result);
   return json_pack("{sI sI sI sI sI sI sI so so sI so sb so}", "settings",
                    (json_int_t)result->setting_count, "safe_settings",
                    (json_int_t)result->safe_count, "runs", (json_int_t)runs->runs, "tripped_runs",
                    (json_int_t)runs->tripped, "unmet_runs", (json_int_t)runs->unmet, "invalid_runs",
                    (json_int_t)runs->invalid, "failed_runs", (json_int_t)runs->failed, "best",
-                   best->safe ? setting_json(subject, &best->chosen) : json_null(), "best_score",
-                   json_finite(best->safe ? best->score : NAN), "brownout_runs",
+                   has_best ? setting_json(subject, &best->chosen) : json_null(), "best_score",
+                   json_finite(has_best ? best->score : NAN), "brownout_runs",
                    (json_int_t)runs->browned_out, "best_brownout_runs",
-                   best->safe ? json_integer((json_int_t)best->runs.browned_out) : json_null(),
+                   has_best ? json_integer((json_int_t)best->runs.browned_out) : json_null(),
                    "tied", sweep_is_tied(result), "warnings", warnings_json(&all->warnings));
 }
 

@@ -86,7 +86,8 @@ static int by_index(const void *a, const void *b) {
 
 static void print_table(const study *subject, sweep_result *result) {
   bool tied = sweep_is_tied(result);
-  bool has_best = result->safe_count && result->setting_count > 1 && !tied;
+  bool has_best =
+      result->safe_count && result->setting_count > 1 && !tied && !sweep_is_scoreless(result);
   size_t best = has_best ? result->leaders[0].index : SIZE_MAX;
   if (result->leader_count == result->setting_count) {
     qsort(result->leaders, result->leader_count, sizeof *result->leaders, by_index);
@@ -100,7 +101,9 @@ static void print_table(const study *subject, sweep_result *result) {
                 result->leaders[k].index == best);
   }
   text_table_print(&table, 0);
-  if (tied) {
+  if (sweep_is_scoreless(result)) {
+    puts("\nNo setting scored, so none is the best.");
+  } else if (tied) {
     puts("\nThe leading scores are too close to name a winner.");
   } else if (has_best && !isnan(result->runs.voltage_ripple)) {
     puts("\nThe best is that by the score, whatever its ripple.");

@@ -208,6 +208,10 @@ static void print_text(study_result *all, const char *output) {
   if (result->found) {
     print_winner(subject, result);
     print_edges(subject, &result->best.chosen);
+  } else if (result->scoreless) {
+    puts("No setting scored, so there is nothing to choose between them.\n"
+         "Look at the warnings, and at the report of one run, to see why the robot gets nothing "
+         "done.");
   } else {
     print_nearest(subject, result);
   }
@@ -271,7 +275,7 @@ const cli_command cmd_tune = {
         "A setting is safe if, in every scenario and draw, no fuse comes within the margin\n"
         "of its trip and the expectations are met. The winner is checked on fresh draws,\n"
         "the closest of them with CVODE, beside the scenario's own setting. The exit status\n"
-        "is 1 if no setting is safe.",
+        "is 1 if no setting is safe, or none scores.",
     .examples =
         "ptcsim tune match.lua --vary controller.engage=0.5:8 --vary controller.release=2:20\n"
         "ptcsim tune match.lua skills.lua --vary controller.kind=hysteresis,predictive -o tune.h5",

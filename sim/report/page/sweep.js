@@ -127,6 +127,10 @@ function studyLines(sweep) {
 function sweepVerdict(sweep) {
   const { best, leader } = sweep;
   const warnings = sweep.data.warnings.map((text) => `Warning: ${text}.`);
+  if (!leader && sweep.settings.every(({ score }) => !score) && sweep.settings.some(({ safe }) => safe)) {
+    const lines = sweep.hasFuses ? ["None is the best. The report of one run may show why."] : studyLines(sweep);
+    return verdict("warning", "No setting scored", ...lines, ...warnings);
+  }
   if (!leader) {
     const nearest = minimumBy(
       sweep.settings.filter(({ margin }) => isNumber(margin)),

@@ -144,6 +144,7 @@ static void write_run(void *context, const run_row *row) {
       sweep_writer_add_breakdown(grid->writer, entry.index, entry.by_scenario);
     }
     sweep_writer_add_setting(grid->writer, &entry.summary);
+    grid->result->scoring_count += fabs(entry.summary.score) > 0;
     grid->result->safe_count += entry.summary.safe;
     grid->result->safe_with_brownouts += entry.summary.safe && entry.summary.runs.browned_out;
     rank(grid->result, &entry);
@@ -162,7 +163,8 @@ static bool write_file(sweep *grid, const char *output, fault *error) {
     sweep_writer_discard(grid->writer);
     return false;
   }
-  double best = result->safe_count ? (double)result->leaders[0].index : NAN;
+  double best =
+      result->safe_count && !sweep_is_scoreless(result) ? (double)result->leaders[0].index : NAN;
   store_put_whole(sweep_writer_store(grid->writer), "tied", sweep_is_tied(result));
   return sweep_writer_commit(grid->writer, best, error);
 }

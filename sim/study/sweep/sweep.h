@@ -15,6 +15,7 @@ typedef struct {
 typedef struct {
   size_t setting_count, safe_count;
   size_t safe_with_brownouts;
+  size_t scoring_count; // settings whose mean score is not 0
   tally runs;
   fault first_failure; // of a run; its status is STATUS_DONE if there was none
   size_t leader_count;
@@ -22,6 +23,11 @@ typedef struct {
 } sweep_result;
 
 void sweep_result_free(sweep_result *result);
+
+// True if there is a choice of settings, and every one scored 0. None is then the best.
+static inline bool sweep_is_scoreless(const sweep_result *result) {
+  return result->setting_count > 1 && result->runs.done > 0 && result->scoring_count == 0;
+}
 
 // True if the two leading settings are safe, and nothing that the solver resolves tells them apart.
 bool sweep_is_tied(const sweep_result *result);

@@ -174,9 +174,17 @@ static bool choose_winner(tuning *job, size_t *winner, fault *error) {
   return false;
 }
 
+static bool is_scoreless(const candidates *pool, size_t winner) {
+  bool scored = false;
+  for (size_t k = 0; k < pool->count; k++) {
+    scored |= fabs(tally_score(&pool->items[k].summary.runs)) > 0;
+  }
+  return !scored && pool->items[winner].summary.safe;
+}
+
 static bool find_winner(tuning *job, size_t *winner, fault *error) {
   candidates *pool = &job->pool;
-  const tune_result *result = job->result;
+  tune_result *result = job->result;
   for (unsigned round = 0; !result->found; round++) {
     begin_task(pool, round ? "Searching again" : "Searching", 0);
     size_t budget = round < SEARCH_ROUNDS ? job->options->tries >> round : 0;
@@ -184,7 +192,8 @@ static bool find_winner(tuning *job, size_t *winner, fault *error) {
         !choose_winner(job, winner, error)) {
       return false;
     }
-    if (!pool->items[*winner].summary.safe || round == MOST_ROUNDS ||
+    result->scoreless = is_scoreless(pool, *winner);
+    if (result->scoreless || !pool->items[*winner].summary.safe || round == MOST_ROUNDS ||
         result->winner_count == MOST_VALIDATIONS) {
       break;
     }

@@ -33,6 +33,7 @@ typedef struct {
 typedef struct {
   tune_options options; // as they were given
   bool found;           // a setting passed its validation
+  bool scoreless;       // every setting scored 0, so none was validated
   setting_summary best; // that setting or, if there is none, the nearest to being safe
   setting_summary own;  // the scenarios as written, in the search and the screen
   // Each winner in turn, of which only the last can have passed; then, if it did and the scenarios
