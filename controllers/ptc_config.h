@@ -18,6 +18,10 @@
 
 #define PTC_MOST_DELAY 3
 
+// For `free_run` and `retries`: no limit.
+#define PTC_FOREVER PTC_MAX
+#define PTC_ENDLESS_RETRIES 255
+
 typedef enum {
   PTC_HYSTERESIS, // a safe current, from `engage` seconds before a trip until `release`
   PTC_THRESHOLD,  // the safe current, from the trip temperature until `threshold_drop` below it
@@ -34,6 +38,9 @@ typedef enum {
 // How the time to trip is found.
 typedef enum { PTC_CLOSED_FORM, PTC_LOOK_AHEAD } ptc_forecast;
 
+#define PTC_STALL_ROOM_SCALE 65536
+#define PTC_STALL_SLOPE_SCALE 256
+
 typedef struct {
   ptc_fixed hold_current;     // A at 25 C, 0.01 to 1000; 0 for no fuse
   ptc_fixed time_constant;    // s, 0.1 to 2000
@@ -43,9 +50,11 @@ typedef struct {
   ptc_fixed warming;          // the share of its heating at the trip that is gone at 25 C, 0 to 0.9
   ptc_fixed coupling;         // the coating's conductance to the core over that to the air, 0 to 20
   ptc_fixed coating_time;     // s in which the coating follows a steady core, 0.1 to 2000
-  // A sudden stall heats it before the next command can arrive, so a hot fuse lowers the duty.
-  uint16_t stall_room;  // the heat that a stall at full duty needs, in 1/65536
-  uint16_t stall_slope; // the duty to give up for each unit of that heat that it lacks, in 1/256
+  // A sudden stall heats it before the next command can arrive, so a hot fuse lowers the duty. Both
+  // of these count temperature as a fraction of the way from 25 C to the trip.
+  uint16_t stall_room;  // the rise that a stall at full duty causes, over PTC_STALL_ROOM_SCALE
+  uint16_t stall_slope; // the duty to give up for each unit of rise that it lacks room for, over
+                        // PTC_STALL_SLOPE_SCALE
 } ptc_fuse_config;
 
 typedef struct {
@@ -56,6 +65,15 @@ typedef struct {
   // then the fraction of the current that the fuse's own tolerance and the margin cover, up to 0.2.
   ptc_fixed slack;
 } ptc_bank_config;
+
+// What a motor turns, as that motor feels it. It gives the speed of a motor that no encoder sees,
+// steadies a noisy count, and shows when a limit would stall it.
+typedef struct {
+  ptc_fixed acceleration;    // V/s of back-EMF for each ampere that is to spare, 0 to 2000
+  ptc_fixed forward_current; // A that it takes to keep turning forward, 0 to 1000
+  ptc_fixed reverse_current; // A likewise, backward
+  ptc_fixed drag;            // A more for each volt of back-EMF, 0 to 1000
+} ptc_load_config;
 
 typedef struct {
   ptc_fuse_config fuse;
@@ -81,6 +99,16 @@ typedef struct {
   ptc_fixed emf_doubt;        // the fraction by which its back-EMF may be off either way, 0 to 0.5
   ptc_fixed resistance_doubt; // the fraction by which a typical one draws less, 0 to 0.5
   ptc_fixed brake_time;       // s: the time constant of its load with the winding shorted, 0 to 100
+  uint16_t follows; // 1 + the index of the motor whose port it shares, which follows none; or 0
+  uint16_t drive;   // 1 + the index of the first motor of its drive, whose motors are limited
+                    // together; or 0
+  ptc_fixed count_noise;  // counts: the standard deviation of a reading, 0 to 1000
+  ptc_fixed speed_window; // s, 0 to 1: in place of the limiter's, if this is longer
+  // s, 0 to PTC_FOREVER: with no working encoder, it is taken to turn as `load` allows for this
+  // long in one direction, and then to be stalled. A jam before that goes unseen, and can trip its
+  // fuse.
+  ptc_fixed free_run;
+  ptc_load_config load;
 } ptc_motor_config;
 
 typedef struct {
@@ -102,14 +130,15 @@ typedef struct {
   uint16_t bank_count;
   const ptc_motor_config *motors;
   const ptc_bank_config *banks;
-  ptc_fixed
-      averaging; // s, 0 to 10: unless 0, time to trip is for the mean-square current over this
+  // s, 0 to 10: unless 0, time to trip is for the mean-square current over this time.
+  ptc_fixed averaging;
   // s, 0 to 10: no fuse ever gets a current that it would not bear for this long. Unless it is 0,
-  // the limiter also allows for a silent or reversed encoder, and for the heat of braking.
+  // the limiter also allows for a silent or reversed encoder.
   ptc_fixed guard;
   // Unless 0, a motor that stalls under its limit rests, so as to try again with a cooler fuse. It
-  // gives up after this many rests that do not get it moving.
+  // gives up after this many rests that do not get it moving, or never with PTC_ENDLESS_RETRIES.
   uint8_t retries;
+  bool pushes; // each such try is held back only by the guard, if there is one
 } ptc_config;
 
 #endif

@@ -2,9 +2,6 @@
 // That bounds every value by the voltages, so only the results need to saturate.
 #include "ptc_current.h"
 
-#define RIPPLE_BOUND PTC_FIXED(1 / 6.9) // the most duty that ripple is worth, over the period
-#define MOST_DROP (300 * PTC_ONE)       // V: more than the supply and the back-EMF together
-
 // The current during one part of the period.
 typedef struct {
   ptc_fixed share;    // of the period
@@ -17,28 +14,22 @@ typedef struct {
   ptc_fixed swing; // from the lowest current to the highest
 } waveform;
 
-// The voltages that drive the two arcs, signed so that a diode conducts positive current.
-typedef struct {
-  ptc_fixed on, off;
-  bool overrun; // the back-EMF exceeds the supply, and both arcs charge it
-} drive;
-
-ptc_fixed ptc_duty_of(const ptc_motor_config *motor, int32_t command) {
-  if (command < motor->deadband) {
-    return 0;
+void ptc_circuit_init(ptc_circuit *circuit, const ptc_motor_config *motor,
+                      ptc_fixed fuse_resistance) {
+  circuit->motor = motor;
+  circuit->resistance = motor->resistance + fuse_resistance + 2 * motor->switch_resistance;
+  circuit->conductance = ptc_inverse(circuit->resistance);
+  circuit->freewheel = PTC_ONE;
+  if (!motor->synchronous) {
+    circuit->freewheel -= ptc_scale(motor->switch_resistance, circuit->conductance);
   }
-  if (command >= motor->full_command) {
-    return PTC_ONE;
-  }
-  // Long division in two steps: near the free speed, the current hangs on the duty's last bits.
-  uint32_t full = (uint32_t)motor->full_command;
-  uint32_t shifted = (uint32_t)command << 16;
-  return (ptc_fixed)((shifted / full) << 4 | ((shifted % full) << 4) / full);
+  circuit->period =
+      ptc_min(ptc_multiply(circuit->resistance, motor->ripple_rate), PTC_MOST_PERIOD * PTC_ONE);
 }
 
-PTC_INLINE drive drive_of(const ptc_circuit *circuit) {
+ptc_arc_volts ptc_arc_volts_of(const ptc_circuit *circuit) {
   ptc_fixed on = circuit->supply - circuit->emf;
-  drive volts = {on, -circuit->emf, false};
+  ptc_arc_volts volts = {on, -circuit->emf, false};
   if (!circuit->motor->synchronous) {
     volts.overrun = on < 0;
     volts.on = ptc_abs(on);
@@ -48,8 +39,8 @@ PTC_INLINE drive drive_of(const ptc_circuit *circuit) {
 }
 
 // A period that starts from no current, rises to `peak` and stops before its end.
-PTC_INLINE void solve_discontinuous(const ptc_circuit *circuit, const drive *volts, ptc_fixed peak,
-                                    ptc_fixed rising, waveform *wave) {
+static void solve_discontinuous(const ptc_circuit *circuit, const ptc_arc_volts *volts,
+                                ptc_fixed peak, ptc_fixed rising, waveform *wave) {
   ptc_fixed y = ptc_log_growth(ptc_scale(peak, circuit->freewheel), -volts->off);
   ptc_fixed share = ptc_fraction(y, ptc_scale(circuit->period, circuit->freewheel));
   wave->swing = peak;
@@ -61,8 +52,8 @@ PTC_INLINE void solve_discontinuous(const ptc_circuit *circuit, const drive *vol
 
 // `rest` is the freewheeling share of the period, weighted by its resistance. The terms are
 // arranged so that nothing large cancels, however short the period.
-PTC_INLINE void solve_continuous(const ptc_circuit *circuit, const drive *volts, ptc_fixed x,
-                                 ptc_fixed rest, ptc_fixed bulges, waveform *wave) {
+static void solve_continuous(const ptc_circuit *circuit, const ptc_arc_volts *volts, ptc_fixed x,
+                             ptc_fixed rest, ptc_fixed bulges, waveform *wave) {
   ptc_fixed per_weight = ptc_inverse(wave->on.share + rest);
   ptc_fixed pull = ptc_scale(volts->on, circuit->freewheel) - volts->off;
   ptc_fixed q = ptc_scale(ptc_scale(x, wave->off.share), per_weight);
@@ -77,30 +68,28 @@ PTC_INLINE void solve_continuous(const ptc_circuit *circuit, const drive *volts,
 }
 
 // What an arc adds to the period's mean square about `centre`.
-PTC_INLINE ptc_wide square_about(const arc *part, ptc_fixed swing, ptc_fixed centre) {
+static ptc_wide square_about(const arc *part, ptc_fixed swing, ptc_fixed centre) {
   ptc_fixed offset = part->mean - centre;
   return (ptc_wide)ptc_scale(offset, part->share) * offset +
          (ptc_wide)ptc_scale(ptc_scale(swing, part->share), part->variance) * swing;
 }
 
-PTC_INLINE void set_steady(ptc_draw *draw, ptc_fixed current, ptc_fixed supply) {
+static void set_steady(ptc_draw *draw, ptc_fixed current, ptc_fixed supply) {
+  draw->mean = current;
   draw->winding = ptc_abs(current);
   draw->supply = supply;
   draw->ripple = 0;
 }
 
 // The supply carries the first arc, or both in an overrun, and nothing for the rest of the period.
-PTC_INLINE void summarise(const waveform *wave, bool overrun, bool mean_only, ptc_draw *draw) {
+static void summarise(const waveform *wave, bool overrun, bool mean_only, ptc_draw *draw) {
   ptc_fixed first = ptc_scale(wave->on.mean, wave->on.share);
   ptc_wide on_square = square_about(&wave->on, wave->swing, 0);
   ptc_wide square = on_square + square_about(&wave->off, wave->swing, 0);
-  draw->supply = first;
-  if (overrun || mean_only) {
-    ptc_fixed both = first + ptc_scale(wave->off.mean, wave->off.share);
-    set_steady(draw, both, overrun ? -both : first);
-    if (mean_only) {
-      return;
-    }
+  ptc_fixed both = first + ptc_scale(wave->off.mean, wave->off.share);
+  set_steady(draw, overrun ? -both : both, overrun ? -both : first);
+  if (mean_only) {
+    return;
   }
   draw->winding = ptc_root(square);
   ptc_wide variance = (overrun ? square : on_square) - (ptc_wide)draw->supply * draw->supply;
@@ -118,7 +107,7 @@ static void solve_pulsed(const ptc_circuit *circuit, ptc_fixed duty, ptc_draw *d
 
   // From no current it reaches on (1 - e^-x), and stops again if that is below -off (e^y - 1).
   // The period divides out of that test, which keeps it accurate when x and y are tiny.
-  drive volts = drive_of(circuit);
+  ptc_arc_volts volts = ptc_arc_volts_of(circuit);
   ptc_fixed x_over_rise = PTC_ONE + ptc_scale(x, PTC_ONE / 2 + rising);
   ptc_fixed y_over_growth = PTC_ONE + ptc_scale(y, falling - PTC_ONE / 2);
   if (!circuit->motor->synchronous && volts.off < 0 &&
@@ -133,24 +122,25 @@ static void solve_pulsed(const ptc_circuit *circuit, ptc_fixed duty, ptc_draw *d
 }
 
 // Returns the conductance that turns the draw into amperes.
-PTC_INLINE ptc_fixed solve_idle(const ptc_circuit *circuit, ptc_draw *draw) {
+static ptc_fixed solve_idle(const ptc_circuit *circuit, ptc_draw *draw) {
   const ptc_motor_config *motor = circuit->motor;
   ptc_fixed excess = ptc_abs(circuit->emf) - circuit->supply - 2 * motor->diode_drop;
   if (motor->brakes || excess <= 0) {
-    set_steady(draw, motor->brakes ? circuit->emf : 0, 0);
+    set_steady(draw, motor->brakes ? -circuit->emf : 0, 0);
     return circuit->conductance;
   }
   // Two diodes conduct, and no switch.
-  set_steady(draw, excess, -excess);
+  set_steady(draw, circuit->emf > 0 ? -excess : excess, -excess);
   return ptc_divide(PTC_ONE, circuit->resistance - 2 * motor->switch_resistance);
 }
 
-// The winding's current bounds the other two, so saturating it scales all three alike.
-PTC_INLINE void to_amperes(ptc_fixed conductance, ptc_draw *draw) {
+// The winding's current bounds the others, so saturating it scales them all alike.
+static void to_amperes(ptc_fixed conductance, ptc_draw *draw) {
   if ((ptc_wide)draw->winding * conductance > (ptc_wide)PTC_MOST_CURRENT * PTC_ONE) {
     conductance = ptc_divide(PTC_MOST_CURRENT, draw->winding);
   }
   draw->winding = ptc_scale(draw->winding, conductance);
+  draw->mean = ptc_scale(draw->mean, conductance);
   draw->supply = ptc_scale(draw->supply, conductance);
   draw->ripple = ptc_scale(draw->ripple, conductance);
 }
@@ -166,113 +156,4 @@ void ptc_draw_at(const ptc_circuit *circuit, ptc_fixed duty, ptc_draw *draw) {
   }
   to_amperes(conductance, draw);
   draw->duty = duty;
-}
-
-static ptc_fixed amperes(const ptc_circuit *circuit, ptc_fixed drop) {
-  return ptc_min(ptc_multiply(drop, circuit->conductance), PTC_MOST_CURRENT);
-}
-
-PTC_INLINE void blend_draws(const ptc_draw *from, const ptc_draw *to, ptc_fixed fraction,
-                            ptc_draw *draw) {
-  draw->winding = ptc_blend(from->winding, to->winding, fraction);
-  draw->supply = ptc_blend(from->supply, to->supply, fraction);
-  draw->ripple = ptc_blend(from->ripple, to->ripple, fraction);
-}
-
-// The duty at which the winding's mean would be `drop`, if no diode stopped it.
-PTC_INLINE ptc_fixed smooth_duty(const drive *volts, ptc_fixed drop) {
-  return ptc_fraction(ptc_max(drop - volts->off, 0), volts->on - volts->off);
-}
-
-// Where the current is least: a synchronous bridge matches the back-EMF, and a diode bridge gives
-// ever shorter pulses. The ripple is left out.
-PTC_INLINE ptc_draw easiest(const ptc_circuit *circuit, const drive *volts) {
-  ptc_draw draw = {0, 0, 0, 0};
-  if (volts->off > 0) {
-    ptc_fixed drop = ptc_scale(volts->off, ptc_inverse(circuit->freewheel));
-    draw.winding = ptc_multiply(drop, circuit->conductance);
-  } else if (circuit->motor->synchronous) {
-    draw.duty = smooth_duty(volts, 0);
-  }
-  return draw;
-}
-
-void ptc_draw_near(const ptc_circuit *circuit, ptc_fixed duty, const ptc_draw *known,
-                   ptc_draw *draw) {
-  ptc_fixed on = circuit->supply - circuit->emf;
-  // Elsewhere the current does not rise steadily with the duty, or the answer is as quick.
-  if (circuit->motor->synchronous || on < 0 || duty == 0 || duty == PTC_ONE) {
-    ptc_draw_at(circuit, duty, draw);
-    return;
-  }
-  ptc_fixed plugging = ptc_max(-circuit->emf - circuit->motor->diode_drop, 0);
-  ptc_draw low = {0, amperes(circuit, plugging), 0, 0};
-  ptc_fixed full = amperes(circuit, on);
-  ptc_draw high = {PTC_ONE, full, full, 0};
-  const ptc_draw *from = known->duty != 0 && known->duty <= duty ? known : &low;
-  const ptc_draw *to = known->duty > duty ? known : &high;
-  blend_draws(from, to, ptc_fraction(duty - from->duty, to->duty - from->duty), draw);
-  draw->duty = duty;
-}
-
-// One step of false position, between bounds that pin the answer down when the ripple is small.
-PTC_INLINE void interpolate(const ptc_circuit *circuit, const drive *volts, ptc_fixed allowed,
-                            const ptc_draw *low, const ptc_draw *high, ptc_draw *draw) {
-  ptc_fixed fraction = ptc_fraction(allowed - low->winding, high->winding - low->winding);
-  ptc_fixed duty = ptc_blend(low->duty, high->duty, fraction);
-  ptc_fixed drop = ptc_min(ptc_multiply(allowed, circuit->resistance), MOST_DROP);
-  ptc_fixed ripple = ptc_scale(circuit->period, RIPPLE_BOUND);
-  ptc_fixed most = smooth_duty(volts, drop);
-  if (ptc_scale(volts->on - volts->off, ptc_min(ripple, PTC_ONE)) < drop) {
-    duty = ptc_max(duty, most - ripple);
-  }
-  draw->duty = ptc_min(ptc_min(duty, most), high->duty);
-  draw->winding = allowed;
-  draw->supply = ptc_blend(low->supply, high->supply, fraction);
-  draw->ripple = ptc_blend(low->ripple, high->ripple, fraction);
-}
-
-void ptc_draw_limit(const ptc_circuit *circuit, ptc_fixed allowed, const ptc_draw *known,
-                    ptc_draw *draw) {
-  drive volts = drive_of(circuit);
-  ptc_draw least = easiest(circuit, &volts);
-  bool braking = least.duty >= draw->duty;
-  if (draw->winding <= allowed || (braking && circuit->motor->brakes)) {
-    return;
-  }
-  if (braking || least.winding >= allowed) { // no duty at all would short a bridge that brakes
-    ptc_draw_at(circuit, circuit->motor->brakes ? least.duty : 0, draw);
-    return;
-  }
-  bool guided = known->duty > least.duty && known->duty < draw->duty;
-  const ptc_draw *low = guided && known->winding <= allowed ? known : &least;
-  const ptc_draw *high = guided && known->winding > allowed ? known : draw;
-  interpolate(circuit, &volts, allowed, low, high, draw);
-
-  // An unguided step falls short, and inside the deadband no later tick would learn that.
-  const ptc_motor_config *motor = circuit->motor;
-  int32_t command = ptc_scale(motor->full_command, draw->duty + 1);
-  if (command < motor->deadband) {
-    bool close = known->duty == 0 && 4 * command > 3 * motor->deadband;
-    if (close) {
-      draw->duty = ptc_duty_of(motor, motor->deadband);
-    } else {
-      ptc_draw_at(circuit, 0, draw);
-    }
-  }
-}
-
-// With a continuous current the supply carries the winding's for the duty's share of the time, so
-// the knee is where the winding's mean is zero. Behind a diode, a long period wears it away.
-ptc_fixed ptc_supply_knee(const ptc_circuit *circuit, ptc_fixed duty) {
-  drive volts = drive_of(circuit);
-  if (volts.off > 0) {
-    return -8 * ptc_fraction(volts.off / 8, volts.on - volts.off);
-  }
-  ptc_fixed knee = smooth_duty(&volts, 0);
-  if (circuit->motor->synchronous) {
-    return ptc_min(knee, duty); // below its knee it would brake
-  }
-  knee = ptc_scale(knee, ptc_max(PTC_ONE - 2 * circuit->period, 0));
-  return knee < duty ? knee : 0;
 }

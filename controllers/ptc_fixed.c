@@ -106,7 +106,7 @@ ptc_fixed ptc_arc_variance(ptc_fixed x) {
   return ptc_scale(PTC_ONE / 2 - inverse, inverse);
 }
 
-ptc_fixed ptc_rise(ptc_fixed x) {
+ptc_fixed ptc_step_response(ptc_fixed x) {
   ptc_fixed mean = PTC_ONE / 2 + ptc_arc_bulge(x);
   return ptc_min(ptc_divide(x, PTC_ONE + ptc_scale(x, mean)), PTC_ONE);
 }

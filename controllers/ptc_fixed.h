@@ -15,8 +15,10 @@ typedef int64_t ptc_wide;
 #define PTC_ONE ((ptc_fixed)1 << PTC_FRACTION_BITS)
 #define PTC_MAX ((ptc_fixed)INT32_MAX)
 
-// For constants only: the compiler does the floating-point part.
-#define PTC_FIXED(value) ((ptc_fixed)((value)*1048576.0 + ((value) < 0 ? -0.5 : 0.5)))
+// For constants only: the compiler does the floating-point part. PROS compiles with
+// -fsingle-precision-constant, so a constant with more than six digits needs an L, as
+// in 33.718264L.
+#define PTC_FIXED(value) ((ptc_fixed)((double)(value)*PTC_ONE + ((value) < 0 ? -0.5 : 0.5)))
 
 #ifdef __cplusplus
 #define PTC_BEGIN_DECLARATIONS extern "C" {
@@ -30,30 +32,20 @@ _Static_assert((-2 >> 1) == -1, "a right shift must keep the sign");
 
 PTC_BEGIN_DECLARATIONS
 
-// PTC_INLINE is for functions of a few instructions, which a compiler that optimises for size would
-// still call. PTC_APART is for those that it would fold into a caller that is short of registers.
-#ifdef __GNUC__
-#define PTC_INLINE static inline __attribute__((always_inline))
-#define PTC_APART static __attribute__((noinline))
-#else
-#define PTC_INLINE static inline
-#define PTC_APART static
-#endif
-
-PTC_INLINE int32_t ptc_min(int32_t a, int32_t b) {
+static inline int32_t ptc_min(int32_t a, int32_t b) {
   return a < b ? a : b;
 }
 
-PTC_INLINE int32_t ptc_max(int32_t a, int32_t b) {
+static inline int32_t ptc_max(int32_t a, int32_t b) {
   return a > b ? a : b;
 }
 
-PTC_INLINE int32_t ptc_clamp(int32_t value, int32_t low, int32_t high) {
+static inline int32_t ptc_clamp(int32_t value, int32_t low, int32_t high) {
   return ptc_min(ptc_max(value, low), high);
 }
 
 // Saturation is symmetric, so INT32_MIN never arises and every value can be negated.
-PTC_INLINE int32_t ptc_abs(int32_t value) {
+static inline int32_t ptc_abs(int32_t value) {
   return value < 0 ? -value : value;
 }
 
@@ -61,7 +53,7 @@ PTC_INLINE int32_t ptc_abs(int32_t value) {
 void ptc_clear(void *object, uint32_t size);
 
 // `value` must not be 0.
-PTC_INLINE int ptc_leading_zeros(uint32_t value) {
+static inline int ptc_leading_zeros(uint32_t value) {
 #ifdef __GNUC__
   return __builtin_clz(value);
 #else
@@ -74,7 +66,7 @@ PTC_INLINE int ptc_leading_zeros(uint32_t value) {
 }
 
 // a b, rounded down, where the caller knows that it fits: mostly because b is a fraction.
-PTC_INLINE ptc_fixed ptc_scale(ptc_fixed a, ptc_fixed b) {
+static inline ptc_fixed ptc_scale(ptc_fixed a, ptc_fixed b) {
   return (ptc_fixed)((ptc_wide)a * b >> PTC_FRACTION_BITS);
 }
 
@@ -82,8 +74,13 @@ PTC_INLINE ptc_fixed ptc_scale(ptc_fixed a, ptc_fixed b) {
 ptc_fixed ptc_multiply(ptc_fixed a, ptc_fixed b);
 
 // The point `fraction` of the way from `from` to `to`, which lie less than 2048 apart.
-PTC_INLINE ptc_fixed ptc_blend(ptc_fixed from, ptc_fixed to, ptc_fixed fraction) {
+static inline ptc_fixed ptc_blend(ptc_fixed from, ptc_fixed to, ptc_fixed fraction) {
   return from + ptc_scale(to - from, fraction);
+}
+
+// As ptc_blend, but it rounds towards `from`, so that it treats both signs alike to the last bit.
+static inline ptc_fixed ptc_approach(ptc_fixed from, ptc_fixed to, ptc_fixed fraction) {
+  return to < from ? from - ptc_scale(from - to, fraction) : ptc_blend(from, to, fraction);
 }
 
 // Each of the three divisions takes 32 significant bits over 16, which is one instruction.
@@ -93,12 +90,12 @@ PTC_INLINE ptc_fixed ptc_blend(ptc_fixed from, ptc_fixed to, ptc_fixed fraction)
 int32_t ptc_ratio(uint32_t numerator, uint32_t denominator, int bits);
 
 // a / b, where neither is negative.
-PTC_INLINE ptc_fixed ptc_divide(ptc_fixed a, ptc_fixed b) {
+static inline ptc_fixed ptc_divide(ptc_fixed a, ptc_fixed b) {
   return ptc_ratio((uint32_t)a, (uint32_t)b, PTC_FRACTION_BITS);
 }
 
 // 1 / value, as accurately, for a value of at least 0.001.
-PTC_INLINE ptc_fixed ptc_inverse(ptc_fixed value) {
+static inline ptc_fixed ptc_inverse(ptc_fixed value) {
   int zeros = ptc_leading_zeros((uint32_t)value);
   uint32_t quotient = UINT32_MAX / ((uint32_t)value << zeros >> 16);
   return (ptc_fixed)(quotient << 14 >> (22 - zeros));
@@ -117,12 +114,12 @@ ptc_fixed ptc_log_growth(ptc_fixed a, ptc_fixed b);
 // mean less that of its two ends, 1 / (1 - e^-x) - 1 / x - 1 / 2. Its variance is that over x.
 ptc_fixed ptc_arc_variance(ptc_fixed x);
 
-PTC_INLINE ptc_fixed ptc_arc_bulge(ptc_fixed x) {
+static inline ptc_fixed ptc_arc_bulge(ptc_fixed x) {
   return ptc_scale(x, ptc_arc_variance(x));
 }
 
 // 1 - e^-x, for x >= 0.
-ptc_fixed ptc_rise(ptc_fixed x);
+ptc_fixed ptc_step_response(ptc_fixed x);
 
 PTC_END_DECLARATIONS
 

@@ -1,43 +1,45 @@
-// One fuse as the firmware believes it to be: its temperature, its time to trip and its limit.
+// One fuse as the firmware believes it to be, and its temperature.
 //
-// Heat is temperature on a scale from 0 at 25 C to 1 at the trip. Load is the square of the current
-// over that of the hold current. With r(heat) the resistance over its value at the trip,
+// So that one number format serves every size of fuse, two quantities are kept as ratios:
 //
-//     time_constant d(heat)/dt = load r(heat) - (heat - ambient) - soak
-//                   d(soak)/dt = coupling d(heat)/dt - soak / coating_time
+//     rise  = (temperature - 25 C) / (trip temperature - 25 C), so 0 when cold and 1 at the trip
+//     power = (current / hold current)^2, so a steady 1 just brings it to the trip in air at 25 C
 //
-// where the constant-R observer takes r as 1, and only the coated one has a soak: the extra flow
-// into a coating that lags behind the core. Load saturates at 45 times the hold current.
+// With r(rise) its resistance over that at the trip, the fuse follows
+//
+//     time_constant d(rise)/dt = power r(rise) - (rise - air_rise) - coating_flow
+//           d(coating_flow)/dt = coupling d(rise)/dt - coating_flow / coating_time
+//
+// PTC_CONSTANT_R takes r as 1. Only PTC_COATED has a coating_flow: the extra power that goes into a
+// coating which lags behind the core.
 #ifndef PTC_FUSE_H
 #define PTC_FUSE_H
 
 #include "ptc_config.h"
 
-// Under a guard, fuses take turns to have their time to trip and allowed current worked out.
-#define PTC_TURNS 4 // a power of two
+#define PTC_MOST_POWER (2025 * PTC_ONE) // that of 45 times the hold current
 
 typedef struct {
-  uint16_t residue; // 16 more fraction bits of heat, since a tick is a tiny part of the way
-  bool limiting;    // its limit is in force
-  bool engaged;     // the strategy's is, and not just the guard
-  uint8_t rest;     // ticks until its next turn
-  uint8_t stuck;    // beats for which its motor has stood still under a limit
-  uint8_t retries;  // that its motor may still rest for
-  int8_t way;       // the sign of its motor's request
-  ptc_fixed heat;
-  ptc_fixed ambient; // as a heat
-  ptc_fixed ceiling; // the heat that counts as a trip
-  ptc_fixed reach;   // spare load for each unit of spare heat: 1 / (e^(time / time_constant) - 1)
-  int32_t per_hold;  // 1 / hold current, with 24 fraction bits
-  ptc_fixed current; // A that heated it during the last interval
-  ptc_fixed time_to_trip;      // s at the demand, or at `mean_load`; at most PTC_LONG_TIME
-  int32_t soak;                // with 26 fraction bits
-  ptc_fixed lasting;           // the share of the soak that a forecast counts on
-  ptc_fixed allowed;           // A, as last worked out
-  ptc_fixed time_constant;     // s, for a forecast
-  ptc_fixed guard_reach;       // as `reach`, for the guard's time
-  ptc_fixed mean_load;         // over `averaging`
-  uint32_t pace, coating_pace; // the inverses of the two time constants
+  // For logging.
+  ptc_fixed current;      // A RMS that heated it during the last interval
+  ptc_fixed time_to_trip; // s, at most PTC_LONG_TIME
+  bool limiting;          // its limit is in force
+
+  bool engaged;          // the strategy's limit is in force, and not just the guard's
+  uint16_t rise_residue; // more fraction bits of `rise`, since one tick changes it very little
+  ptc_fixed rise;
+  int32_t fine_coating_flow; // see ptc_coating_flow
+  ptc_fixed mean_power;      // over `averaging`
+
+  // Worked out once.
+  ptc_fixed air_rise;
+  ptc_fixed ceiling_rise;   // `margin` below the trip; the limiter counts this as a trip
+  int32_t per_hold_current; // 1/A
+  uint32_t core_per_us, coating_per_us; // the inverses of the two time constants
+  ptc_fixed forecast_time_constant_s;   // the core's, lengthened by its coating
+  ptc_fixed lasting_flow;               // the share of the coating's flow that a forecast counts on
+  ptc_fixed strategy_boost; // the extra power allowed for each unit of rise that is to spare
+  ptc_fixed guard_boost;    // the same, for the guard
 } ptc_fuse;
 
 PTC_BEGIN_DECLARATIONS
@@ -54,25 +56,21 @@ ptc_fixed ptc_fuse_temperature(const ptc_fuse_config *part, const ptc_fuse *fuse
 // Ohm at the present temperature, whichever the observer.
 ptc_fixed ptc_fuse_resistance(const ptc_fuse_config *part, const ptc_fuse *fuse);
 
-// Seconds until a steady `current` brings it to the ceiling, at most PTC_LONG_TIME.
-ptc_fixed ptc_fuse_time_to_trip(const ptc_config *config, const ptc_fuse_config *part,
-                                const ptc_fuse *fuse, ptc_fixed current);
+// The terms of the equations above, for the forecast and the strategies.
+ptc_fixed ptc_power_of(const ptc_fuse *fuse, ptc_fixed current);
+ptc_fixed ptc_relative_resistance(const ptc_config *config, const ptc_fuse_config *part,
+                                  ptc_fixed rise);
+ptc_fixed ptc_coating_flow(const ptc_fuse *fuse);
 
-// Applies the strategy to the current that the request would draw, and returns the current to
-// allow: PTC_MAX when there is no limit. Unless `may_release`, a limit in force stays so. The guard
-// keeps a `reserve` of heat below the ceiling.
-ptc_fixed ptc_fuse_allow(const ptc_config *config, const ptc_fuse_config *part, ptc_fuse *fuse,
-                         ptc_fixed demand, bool may_release, ptc_fixed reserve);
+// The air's rise as a forecast sees it: lower by the part of the coating's flow that will last.
+ptc_fixed ptc_forecast_air_rise(const ptc_fuse *fuse);
 
-// The same, with no reserve.
-PTC_INLINE ptc_fixed ptc_fuse_judge(const ptc_config *config, const ptc_fuse_config *part,
-                                    ptc_fuse *fuse, ptc_fixed demand, bool may_release) {
-  return ptc_fuse_allow(config, part, fuse, demand, may_release, 0);
-}
+// What it would gain in one time constant, at the rate that it has at `rise`.
+ptc_fixed ptc_warming_rate(const ptc_config *config, const ptc_fuse_config *part,
+                           const ptc_fuse *fuse, ptc_fixed power, ptc_fixed rise);
 
-// The heat that a `current` adds as it dies away with a time constant of `time` seconds.
-ptc_fixed ptc_fuse_reserve(const ptc_fuse_config *part, const ptc_fuse *fuse, ptc_fixed current,
-                           ptc_fixed time);
+// How much that rate falls for each unit of rise. It is negative in a thermal runaway.
+ptc_fixed ptc_damping(const ptc_config *config, const ptc_fuse_config *part, ptc_fixed power);
 
 PTC_END_DECLARATIONS
 

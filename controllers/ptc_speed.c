@@ -1,180 +1,129 @@
 #include "ptc_speed.h"
 
-#define SHORTEST_US 100      // between ticks that measure speed
-#define LONGEST_US 1000000   // likewise
-#define MOST_COUNTS 1048576U // in one tick
-#define MOST_EMF PTC_FIXED(200)
-#define OVERSPEED 2    // back-EMF over supply beyond which a reading is a fault
-#define SILENCE_MS 150 // of drive each way without a count, after which the encoder seems unplugged
-#define QUIET_MS 15    // of drive without a count, after which it may be
-#define TRUST_BITS 8   // that ptc_speed.trust drops from a ptc_fixed
-#define STILL_MS 50    // of drive without a count, which ends any doubt of its direction
-#define MOST_TRUST 2048 // 0.5 V: little current
+// A return stroke may be this much quicker than the stroke out, as when an arm comes down.
+#define RETURN_SPEEDUP 2
 
-void ptc_interval_init(const ptc_config *config, uint32_t microseconds, ptc_interval *interval) {
-  interval->microseconds = microseconds;
-  interval->seconds = ptc_ratio(microseconds, 1000000, PTC_FRACTION_BITS);
-  interval->smoothing = ptc_fraction(interval->seconds, config->speed_window);
-  interval->guarded = config->guard != 0;
-  interval->rate = 0;
-  if (microseconds >= SHORTEST_US && microseconds <= LONGEST_US) {
-    // Long division in two steps: near the free speed, the current hangs on the last bits.
-    const uint32_t second = 1000000U << 12;
-    interval->rate = (second / microseconds) << 4 | ((second % microseconds) << 4) / microseconds;
-  }
-}
-
-void ptc_speed_init(const ptc_motor_config *motor, ptc_speed *speed) {
+void ptc_speed_init(const ptc_config *config, const ptc_motor_config *part, ptc_speed *speed) {
   ptc_clear(speed, sizeof *speed);
-  speed->synchronous = motor->synchronous;
-  speed->blind = motor->flux_per_count == 0;
+  ptc_encoder_init(config, part, &speed->encoder);
+  speed->blind = speed->encoder.broken;
 }
 
-// A difference of counts the shorter way round, on a counter that wraps.
-PTC_INLINE int32_t unwrapped(const ptc_motor_config *motor, uint32_t difference) {
-  int unused = 32 - motor->encoder_bits;
-  return (int32_t)(difference << unused) >> unused;
-}
-
-// The size of the back-EMF that gives `counts` in one tick.
-PTC_APART ptc_fixed emf_of(uint64_t volts_per_count, int32_t counts) {
-  uint32_t size = counts < 0 ? 0 - (uint32_t)counts : (uint32_t)counts;
-  uint64_t emf = volts_per_count * (size < MOST_COUNTS ? size : MOST_COUNTS) >> 8;
-  return emf < MOST_EMF ? (ptc_fixed)emf : MOST_EMF;
-}
-
-// Rounds towards `from` under a guard, so that both directions are alike to the last bit.
-PTC_APART ptc_fixed approach(const ptc_interval *interval, ptc_fixed from, ptc_fixed to,
-                             ptc_fixed fraction) {
-  return interval->guarded && to < from ? from - ptc_scale(from - to, fraction)
-                                        : ptc_blend(from, to, fraction);
-}
-
-// A motor that is driven against its motion slows down. If its count says that it speeds up
-// instead, either its load is the stronger or its encoder is reversed. The doubt lasts until it
-// stands still, or has sped up without a pause the way that it is driven. Slowing proves nothing,
-// since a low duty can brake. `none` is the least trust.
-PTC_INLINE void weigh_direction(ptc_speed *speed, ptc_fixed before, ptc_fixed duty, int32_t none) {
-  ptc_fixed emf = duty < 0 ? -speed->emf : speed->emf;
-  ptc_fixed gain = emf - (duty < 0 ? -before : before);
-  int32_t trust = ptc_clamp(speed->trust + (gain >> TRUST_BITS), none, 0);
-  if (speed->trust < -MOST_TRUST) {
-    speed->trust = (int16_t)(duty == 0 || emf < 0 ? none : trust);
-  } else if (duty != 0 && (emf < 0 || gain > 0)) {
-    speed->trust = (int16_t)trust;
+// An unseen motor may reach its free speed at once, and lose it only slowly. Behind a diode, a free
+// motor runs at up to twice the speed that its duty suggests.
+static void follow_fastest(const ptc_motor_config *part, ptc_speed *speed,
+                           const ptc_applied *applied) {
+  const ptc_fixed duty = applied->duty;
+  const ptc_fixed emf_v = speed->fastest_v;
+  ptc_fixed share = part->synchronous ? ptc_abs(duty) : ptc_min(2 * ptc_abs(duty), PTC_ONE);
+  ptc_fixed free_v = ptc_approach(0, duty < 0 ? -applied->supply_v : applied->supply_v, share);
+  if ((emf_v >= 0 && free_v > emf_v) || (emf_v <= 0 && free_v < emf_v)) {
+    speed->fastest_v = free_v;
+    return;
   }
+  // The bridge slows it too if it drives against it, or holds it to a speed.
+  bool forced = duty == 0 ? part->brakes : part->synchronous || (duty < 0) != (emf_v < 0);
+  ptc_fixed slowing_s = forced && part->brake_time != 0 ? 2 * part->brake_time : part->coast_time;
+  ptc_fixed seconds = ptc_min(applied->interval->seconds, 2 * slowing_s);
+  speed->fastest_v = ptc_approach(emf_v, free_v, ptc_fraction(seconds, slowing_s + seconds / 2));
 }
 
-// Whether it seems to have turned round at once, to a fair speed. The few loads that can do so soon
-// lift the doubt.
-PTC_INLINE bool has_flipped(ptc_fixed from, ptc_fixed to, ptc_fixed grain, ptc_fixed supply) {
-  return (ptc_wide)from * to < 0 && 2 * ptc_abs(to) > ptc_max(ptc_abs(from), supply >> 1) + grain;
+static bool has_free_run_left(const ptc_motor_config *part, const ptc_speed *speed, bool backward) {
+  return part->free_run == PTC_FOREVER || speed->turned_s[backward] < part->free_run;
 }
 
-// Returns true for the second unbelievable reading in a row. The first keeps the previous speed.
-PTC_APART bool read_encoder(const ptc_motor_config *motor, ptc_speed *speed,
-                            const ptc_interval *interval, uint32_t count, ptc_fixed supply,
-                            ptc_fixed duty) {
-  uint64_t per_count = (uint64_t)motor->flux_per_count * interval->rate >> 20; // V, times 2^28
-  int32_t counts = unwrapped(motor, count - speed->count);
-  ptc_fixed emf = emf_of(per_count, counts);
-  ptc_fixed grain = ptc_min((ptc_fixed)(per_count >> 12), MOST_EMF >> 5) << 5; // two counts
-  ptc_fixed fastest = OVERSPEED * supply + grain;
-  bool too_fast = emf > fastest;
-  emf = counts < 0 ? -emf : emf;
-
-  // Zeroing a small count gives a possible speed, but a sudden one that ends close to zero.
-  bool zeroed = !speed->skipped && ptc_abs(emf - speed->emf) > (supply >> 2) + grain &&
-                speed->count != 0 && emf_of(per_count, unwrapped(motor, count)) <= fastest;
-  bool broken = too_fast && speed->skipped;
-  speed->skipped = too_fast || zeroed;
-  speed->quiet = interval->guarded && zeroed && !too_fast; // or it may have hit a stop
-  if (speed->skipped) {
-    return broken;
+void ptc_speed_update(const ptc_motor_config *part, ptc_speed *speed, const ptc_applied *applied,
+                      uint32_t count, const ptc_encoder *twin, ptc_motion *motion) {
+  const ptc_encoder *encoder = &speed->encoder;
+  ptc_encoder_read(part, &speed->encoder, applied, count);
+  speed->blind = encoder->broken;
+  if (!ptc_encoder_sees(encoder) && twin && ptc_encoder_sees(twin)) {
+    encoder = twin;
   }
-  ptc_fixed before = speed->emf;
-  // The noise of the counts must not lift a doubt.
-  int32_t none = ptc_max(-2 * MOST_TRUST - (grain >> TRUST_BITS), INT16_MIN);
-  if (interval->guarded && has_flipped(speed->unseen_emf, emf, grain, supply)) {
-    speed->trust = (int16_t)none;
-    speed->emf = emf;
+  if (encoder->broken || !encoder->moved) {
+    follow_fastest(part, speed, applied);
   } else {
-    speed->emf = approach(interval, before, emf, interval->smoothing);
-    if (interval->guarded) {
-      weigh_direction(speed, before, duty, none);
-    }
+    speed->fastest_v = encoder->last_seen_v;
   }
-  return false;
-}
 
-// A stalled motor is silent too, but seldom when driven both ways.
-static bool seems_unplugged(ptc_speed *speed, const ptc_interval *interval, uint32_t count,
-                            ptc_fixed duty) {
-  if (count != speed->count) {
-    speed->silent_ms[0] = speed->silent_ms[1] = 0;
-    return false;
-  }
-  uint8_t *silent = &speed->silent_ms[duty < 0];
-  if (duty != 0) {
-    *silent =
-        (uint8_t)ptc_min(*silent + (int32_t)((interval->microseconds + 999) / 1000), SILENCE_MS);
-  }
-  return speed->silent_ms[0] >= SILENCE_MS && speed->silent_ms[1] >= SILENCE_MS;
-}
-
-// The motor may reach its free speed at once, and lose it only slowly. Behind a diode, a free motor
-// runs at up to twice the speed that its duty suggests.
-PTC_INLINE void follow_unseen(const ptc_motor_config *motor, ptc_speed *speed,
-                              const ptc_interval *interval, ptc_fixed supply, ptc_fixed duty) {
-  ptc_fixed reach = motor->synchronous ? duty : ptc_clamp(2 * duty, -PTC_ONE, PTC_ONE);
-  ptc_fixed free_emf = approach(interval, 0, reach < 0 ? -supply : supply, ptc_abs(reach));
-  ptc_fixed emf = speed->unseen_emf;
-  if ((emf >= 0 && free_emf > emf) || (emf <= 0 && free_emf < emf)) {
-    speed->unseen_emf = free_emf;
+  motion->steady_v = 0;
+  if (ptc_encoder_sees(encoder)) {
+    motion->source = ptc_encoder_seems_reversed(encoder) ? PTC_MAYBE_REVERSED : PTC_MEASURED;
+    motion->emf_v = speed->modelled_v = encoder->prompt_v;
+    motion->steady_v = encoder->emf_v;
+  } else if (encoder->broken && part->free_run != 0) {
+    motion->source = PTC_MODELLED;
+    motion->emf_v = motion->steady_v = speed->modelled_v;
   } else {
-    // The bridge slows it too if it drives against it, or holds it to a speed.
-    bool forced = duty == 0 ? motor->brakes : motor->synchronous || (duty < 0) != (emf < 0);
-    ptc_fixed time = forced && motor->brake_time != 0 ? 2 * motor->brake_time : motor->coast_time;
-    ptc_fixed step = ptc_fraction(interval->seconds, time + interval->seconds / 2);
-    speed->unseen_emf = approach(interval, emf, free_emf, step);
+    motion->source = PTC_UNSEEN;
+    motion->emf_v = speed->fastest_v;
   }
 }
 
-void ptc_speed_update(const ptc_motor_config *motor, ptc_speed *speed, const ptc_interval *interval,
-                      uint32_t count, ptc_fixed supply, ptc_fixed duty) {
-  const ptc_fixed before = speed->emf;
-  if (motor->flux_per_count != 0 && interval->rate != 0) {
-    speed->blind = read_encoder(motor, speed, interval, count, supply, duty);
-    if (seems_unplugged(speed, interval, count, duty)) {
-      speed->blind = true;
-    }
-    int32_t silent_ms = speed->silent_ms[0] + speed->silent_ms[1];
-    if (interval->guarded && silent_ms >= QUIET_MS) {
-      speed->quiet = true;
-      if (silent_ms >= STILL_MS) {
-        speed->trust = 0;
-      }
-    }
+// Time that it turns one way is used up, and gives back time for the other way. It counts for less
+// while the limiter slows the motor.
+static void count_free_run(const ptc_motor_config *part, ptc_speed *speed, ptc_fixed seconds) {
+  const bool backward = speed->modelled_v < 0;
+  ptc_fixed *used_s = &speed->turned_s[backward];
+  ptc_fixed *other_s = &speed->turned_s[!backward];
+  *used_s += ptc_min(seconds, part->free_run - *used_s);
+  *other_s -= ptc_min(ptc_multiply(seconds, RETURN_SPEEDUP * PTC_ONE), *other_s);
+  if (!has_free_run_left(part, speed, backward)) {
+    speed->modelled_v = 0; // it has reached its stop
   }
-  if (speed->blind || count == speed->count) {
-    follow_unseen(motor, speed, interval, supply, duty);
-  } else if (!interval->guarded || (ptc_wide)speed->emf * before >= 0) {
-    // A guard passes over the first reading beyond zero: a flip between two readings can give any.
-    speed->unseen_emf = speed->emf;
-  }
-  speed->count = count;
 }
 
-ptc_fixed ptc_speed_emf(const ptc_speed *speed, ptc_fixed supply, ptc_fixed duty) {
-  bool unseen = ptc_speed_unseen(speed);
-  ptc_fixed emf = unseen ? speed->unseen_emf : speed->emf;
-  if (duty < 0) {
-    emf = -emf;
+// The back-EMF after an interval that began at `before_v`, and in which the winding carried `draw`.
+static ptc_fixed next_emf(ptc_fixed before_v, const ptc_applied *applied,
+                          const ptc_circuit *circuit, const ptc_draw *draw) {
+  const ptc_load_config *load = &circuit->motor->load;
+  const ptc_fixed seconds = applied->interval->seconds;
+
+  // From here on, speed and current count the way that it turns, or would start to.
+  const bool driven_backward = applied->duty != 0 ? applied->duty < 0 : before_v < 0;
+  const bool backward = before_v != 0 ? before_v < 0 : driven_backward;
+  ptc_fixed emf_v = ptc_abs(before_v);
+  ptc_fixed driving_a = backward == driven_backward ? draw->mean : -draw->mean;
+  ptc_fixed needed_a = backward ? load->reverse_current : load->forward_current;
+  needed_a += ptc_min(ptc_multiply(load->drag, emf_v), PTC_MOST_CURRENT - needed_a);
+
+  // An implicit step, which is stable however light the load: more speed means less current.
+  ptc_fixed ohms = ptc_multiply(load->acceleration, seconds);
+  ptc_fixed siemens = ptc_min(circuit->conductance, PTC_MOST_CURRENT) + load->drag;
+  ohms = ptc_divide(ohms, PTC_ONE + ptc_min(ptc_multiply(ohms, siemens), PTC_MAX - PTC_ONE));
+  ptc_fixed gain_v = ptc_clamp(ptc_multiply(driving_a - needed_a, ohms), -emf_v, applied->supply_v);
+  emf_v = ptc_min(emf_v + gain_v, ptc_max(emf_v, applied->supply_v));
+  return backward ? -emf_v : emf_v;
+}
+
+void ptc_speed_follow_load(ptc_speed *speed, const ptc_motion *motion, const ptc_applied *applied,
+                           const ptc_circuit *circuit, const ptc_draw *draw) {
+  const ptc_motor_config *part = circuit->motor;
+  if (motion->source == PTC_MODELLED) {
+    speed->modelled_v = next_emf(motion->emf_v, applied, circuit, draw);
+    if (speed->modelled_v != 0) {
+      count_free_run(part, speed, ptc_scale(applied->interval->seconds, applied->share));
+    }
+  } else if (motion->source == PTC_MEASURED && part->count_noise != 0 &&
+             part->load.acceleration != 0) {
+    ptc_encoder_expect(&speed->encoder,
+                       next_emf(motion->emf_v, applied, circuit, draw) - motion->emf_v);
   }
-  if (!unseen) {
-    return speed->trust < -MOST_TRUST ? -ptc_abs(emf) : emf;
+}
+
+ptc_fixed ptc_worst_emf(const ptc_motor_config *part, const ptc_motion *motion, ptc_fixed supply_v,
+                        ptc_fixed duty) {
+  // An idle bridge has no direction, so there the motor's own counts as forward.
+  ptc_fixed emf_v = duty == 0 ? ptc_abs(motion->emf_v) : duty < 0 ? -motion->emf_v : motion->emf_v;
+  const bool can_brake = part->synchronous || duty == 0;
+  const ptc_fixed driving_v = ptc_scale(supply_v, ptc_abs(duty));
+  if (motion->source == PTC_MAYBE_REVERSED && duty != 0) {
+    emf_v = -ptc_abs(emf_v);
+  } else if (motion->source == PTC_UNSEEN && emf_v > 0 && !(can_brake && emf_v > 2 * driving_v)) {
+    emf_v = 0; // a stall draws more than turning the way that it is driven
   }
-  // Behind a diode, turning the way that it is driven only ever draws less than a stall.
-  bool braking = (speed->synchronous || duty == 0) && emf > 2 * ptc_scale(supply, ptc_abs(duty));
-  return emf < 0 || braking ? emf : 0;
+  // The tolerance goes the way that draws more. Behind a diode, only an overrun drives current
+  // back.
+  ptc_fixed tolerance_v = ptc_scale(ptc_abs(emf_v), part->emf_doubt);
+  return emf_v > (can_brake ? driving_v : supply_v) ? emf_v + tolerance_v : emf_v - tolerance_v;
 }

@@ -1,48 +1,49 @@
-// A motor's back-EMF: from its encoder while that is believable, and otherwise the worst case.
+// The back-EMF to assume of a motor. In order of preference, it comes from:
+//
+//   1. its encoder, while that can be believed;
+//   2. the encoder of a twin on the same shaft;
+//   3. a model of its load, for as long as `free_run` allows;
+//   4. the worst case: stalled, or still turning the old way after a reversal.
 #ifndef PTC_SPEED_H
 #define PTC_SPEED_H
 
-#include "ptc_config.h"
-
-// The time since the previous tick, in the forms that its users need.
-typedef struct {
-  uint32_t microseconds;
-  ptc_fixed seconds;
-  uint32_t rate;       // 1/s with 16 fraction bits; 0 if the interval says nothing about speed
-  ptc_fixed smoothing; // the weight of a new speed reading
-  bool guarded;        // the limiter has a guard, so it doubts an encoder more
-} ptc_interval;
+#include "ptc_current.h"
+#include "ptc_encoder.h"
 
 typedef struct {
-  uint32_t count;       // the last reading
-  ptc_fixed emf;        // V, as the encoder has it
-  ptc_fixed unseen_emf; // V that the motor may have if the encoder is wrong
-  uint8_t silent_ms[2]; // driven forward, and backward, since the count last changed
-  bool skipped;         // the last reading was not believed
-  bool blind;           // there is no encoder, or it seems broken
-  bool quiet;           // the count stands still under drive, or has jumped: a stall or a fault
-  bool synchronous;     // of its bridge
-  int16_t trust;        // in 1/4096 V: below 0, the count has grown against the drive
+  bool blind; // for logging: there is no encoder, or it seems broken
+  ptc_encoder encoder;
+  ptc_fixed fastest_v;   // the most back-EMF that it may have while no encoder sees it
+  ptc_fixed modelled_v;  // by the model of its load
+  ptc_fixed turned_s[2]; // of `free_run` that it has used forward, and backward
 } ptc_speed;
 
-PTC_INLINE bool ptc_speed_unseen(const ptc_speed *speed) {
-  return speed->blind | speed->quiet;
-}
+typedef enum { PTC_MEASURED, PTC_MAYBE_REVERSED, PTC_MODELLED, PTC_UNSEEN } ptc_speed_source;
+
+// What is known of the speed at one tick.
+typedef struct {
+  ptc_speed_source source;
+  ptc_fixed emf_v;    // positive forward. If it is unseen, the most that it may be
+  ptc_fixed steady_v; // the same with less noise and more lag, or 0 if it is unseen
+} ptc_motion;
 
 PTC_BEGIN_DECLARATIONS
 
-void ptc_interval_init(const ptc_config *config, uint32_t microseconds, ptc_interval *interval);
+void ptc_speed_init(const ptc_config *config, const ptc_motor_config *part, ptc_speed *speed);
 
-void ptc_speed_init(const ptc_motor_config *motor, ptc_speed *speed);
+// `twin` is the twin's encoder, or a null pointer.
+void ptc_speed_update(const ptc_motor_config *part, ptc_speed *speed, const ptc_applied *applied,
+                      uint32_t count, const ptc_encoder *twin, ptc_motion *motion);
 
-// `supply` and the signed `duty` are those of the interval that has just ended.
-void ptc_speed_update(const ptc_motor_config *motor, ptc_speed *speed, const ptc_interval *interval,
-                      uint32_t count, ptc_fixed supply, ptc_fixed duty);
+// Advances the model of the load by the interval in which the winding carried `draw`. The model
+// stands in for a missing encoder, and steadies a noisy one.
+void ptc_speed_follow_load(ptc_speed *speed, const ptc_motion *motion, const ptc_applied *applied,
+                           const ptc_circuit *circuit, const ptc_draw *draw);
 
-// The back-EMF to assume under a signed `duty`, positive if it turns the way that it is driven.
-// A blind or quiet motor is taken to be stalled or still turning, whichever draws more, and one
-// whose encoder may be reversed to be turning against its drive.
-ptc_fixed ptc_speed_emf(const ptc_speed *speed, ptc_fixed supply, ptc_fixed duty);
+// The back-EMF that draws the most under a signed `duty`, of those that the motor may have. It is
+// positive if it turns the way that it is driven.
+ptc_fixed ptc_worst_emf(const ptc_motor_config *part, const ptc_motion *motion, ptc_fixed supply_v,
+                        ptc_fixed duty);
 
 PTC_END_DECLARATIONS
 

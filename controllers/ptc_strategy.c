@@ -1,47 +1,61 @@
-// How much current each strategy allows a fuse, and the guard behind them.
-#include "ptc_thermal.h"
+#include "ptc_strategy.h"
 
-#define BISECTIONS 10           // of the current that lasts just the horizon
-#define LINGER PTC_FIXED(0.875) // demand over allowance at which `limiting` clears
+// `limiting` clears once the demand is below this share of the allowance, so that noise cannot
+// toggle it.
+#define CLEARING_SHARE PTC_FIXED(0.875)
 
-// A load with r = 1, and the heat at which the real r applies to it.
+#define BISECTIONS 10 // of the current that lasts just the horizon
+
+// A power that assumes the resistance at the trip, and the rise at which the real resistance
+// applies.
 typedef struct {
-  ptc_fixed load, heat;
+  ptc_fixed power, rise;
 } allowance;
 
-static ptc_fixed current_of(const ptc_config *config, const ptc_fuse_config *part, ptc_fixed load,
-                            ptc_fixed heat) {
-  if (config->observer != PTC_CONSTANT_R) {
-    load = ptc_divide(load, ptc_fuse_heating(config, part, heat));
-  }
-  return ptc_multiply(part->hold_current, ptc_root((ptc_wide)load * PTC_ONE));
+// The power that would hold a fuse `above_air`, and enough more to use up `spare` rise.
+static ptc_fixed boosted_power(ptc_fixed above_air, ptc_fixed spare, ptc_fixed boost) {
+  ptc_fixed extra = ptc_clamp(ptc_multiply(spare, boost), -PTC_MOST_POWER, PTC_MOST_POWER);
+  return ptc_max(above_air + extra, 0);
 }
 
-// The load that holds a fuse `above` the air, and uses `spare` heat in the time behind `reach`.
-PTC_APART ptc_fixed load_towards(ptc_fixed above, ptc_fixed spare, ptc_fixed reach) {
-  return ptc_max(above + ptc_clamp(ptc_multiply(spare, reach), -MOST_LOAD, MOST_LOAD), 0);
-}
-
-// A current that settles below the trip, and no higher than the ceiling. With a taper, a fuse that
-// is cooler than that gets more.
+// The safe current settles below the trip, and no higher than the ceiling. With a taper, a fuse
+// that is cooler than that gets more.
 static allowance safe_allowance(const ptc_config *config, const ptc_fuse *fuse) {
   ptc_fixed share = ptc_scale(config->safe_fraction, config->safe_fraction);
-  ptc_fixed settled = ptc_min(ptc_blend(fuse->ambient, PTC_ONE, share), fuse->ceiling);
-  ptc_fixed air = fuse->reach != 0 ? air_of(fuse) : fuse->ambient;
-  allowance safe = {load_towards(settled - air, ptc_max(settled - fuse->heat, 0), fuse->reach),
-                    settled};
-  if (config->observer == PTC_COATED && fuse->reach != 0) {
-    safe.heat = (settled + fuse->heat) / 2;
-  }
+  ptc_fixed settled = ptc_min(ptc_blend(fuse->air_rise, PTC_ONE, share), fuse->ceiling_rise);
+  const bool tapers = fuse->strategy_boost != 0;
+  ptc_fixed air = tapers ? ptc_forecast_air_rise(fuse) : fuse->air_rise;
+  allowance safe = {
+      boosted_power(settled - air, ptc_max(settled - fuse->rise, 0), fuse->strategy_boost),
+      tapers && config->observer == PTC_COATED ? (settled + fuse->rise) / 2 : settled};
   return safe;
 }
 
-// The linear observer's current for the horizon. On the way, the resistance lies between its values
-// now and at the ceiling.
-PTC_INLINE ptc_fixed bisect(const ptc_config *config, const ptc_fuse_config *part,
-                            const ptc_fuse *fuse, ptc_fixed load) {
-  ptc_fixed low = current_of(config, part, load, ptc_max(fuse->heat, fuse->ceiling));
-  ptc_fixed high = current_of(config, part, load, fuse->heat);
+// The power that reaches the ceiling just at the horizon. Above the ceiling, it cools back there.
+static ptc_fixed horizon_power(const ptc_fuse *fuse) {
+  return boosted_power(fuse->ceiling_rise - ptc_forecast_air_rise(fuse),
+                       fuse->ceiling_rise - fuse->rise, fuse->strategy_boost);
+}
+
+// Likewise for the guard's time, which is so short that all of the coating's flow lasts.
+static ptc_fixed guard_power(const ptc_fuse *fuse, ptc_fixed reserve_rise) {
+  ptc_fixed ceiling = fuse->ceiling_rise - reserve_rise;
+  return boosted_power(ceiling - fuse->air_rise + ptc_coating_flow(fuse), ceiling - fuse->rise,
+                       fuse->guard_boost);
+}
+
+static ptc_fixed current_of(const ptc_config *config, const ptc_fuse_config *part, ptc_fixed power,
+                            ptc_fixed rise) {
+  power = ptc_divide(power, ptc_relative_resistance(config, part, rise));
+  return ptc_multiply(part->hold_current, ptc_root((ptc_wide)power * PTC_ONE));
+}
+
+// A linear resistance can change too much over a long horizon for one value of it to serve. The
+// current lies between those for its values now and at the ceiling.
+static ptc_fixed search_horizon_current(const ptc_config *config, const ptc_fuse_config *part,
+                                        const ptc_fuse *fuse, ptc_fixed power) {
+  ptc_fixed low = current_of(config, part, power, ptc_max(fuse->rise, fuse->ceiling_rise));
+  ptc_fixed high = current_of(config, part, power, fuse->rise);
   for (int k = 0; k < BISECTIONS && low < high; k++) {
     ptc_fixed middle = low + (high - low) / 2;
     if (ptc_fuse_time_to_trip(config, part, fuse, middle) >= config->horizon) {
@@ -53,75 +67,66 @@ PTC_INLINE ptc_fixed bisect(const ptc_config *config, const ptc_fuse_config *par
   return low;
 }
 
-PTC_APART void latch(ptc_fuse *fuse, bool engage, bool release) {
-  fuse->engaged = engage || (fuse->engaged && !release);
-}
-
-// Updates the time to trip, and the limit of the two strategies that go by thresholds.
-PTC_INLINE void weigh(const ptc_config *config, const ptc_fuse_config *part, ptc_fuse *fuse,
-                      ptc_fixed demand, bool may_release) {
-  fuse->time_to_trip = ptc_fuse_forecast(
-      config, part, fuse, config->averaging != 0 ? fuse->mean_load : ptc_fuse_load(fuse, demand));
-  if (config->strategy == PTC_HYSTERESIS) {
-    latch(fuse, fuse->time_to_trip < config->engage,
-          may_release && fuse->time_to_trip >= config->release);
-  } else if (config->strategy == PTC_THRESHOLD) {
-    ptc_fixed below = part->trip_temperature - ptc_fuse_temperature(part, fuse);
-    latch(fuse, below < 0, config->threshold_drop < below);
-  }
-}
-
-// Above the ceiling, the horizon and the guard give the current that lets it cool back there.
 static ptc_fixed most_current(const ptc_config *config, const ptc_fuse_config *part,
-                              const ptc_fuse *fuse, ptc_fixed reserve) {
-  const bool predictive = config->strategy == PTC_PREDICTIVE;
-  if (config->guard == 0 && !fuse->engaged &&
-      (!predictive || fuse->time_to_trip >= config->horizon)) {
-    return PTC_MAX;
-  }
-  allowance most = {PTC_MAX, (fuse->heat + fuse->ceiling) / 2};
-  ptc_fixed spare = fuse->ceiling - fuse->heat;
-  if (predictive) {
-    most.load = load_towards(fuse->ceiling - air_of(fuse), spare, fuse->reach);
-  } else if (fuse->engaged) {
+                              const ptc_fuse *fuse, const ptc_demand *demand) {
+  const bool guard_alone = demand->pushing && config->guard != 0;
+  allowance most = {PTC_MAX, (fuse->rise + fuse->ceiling_rise) / 2};
+  if (config->strategy == PTC_PREDICTIVE && !guard_alone) {
+    most.power = horizon_power(fuse);
+  } else if (fuse->engaged && !guard_alone) {
     most = safe_allowance(config, fuse);
   }
   if (config->guard != 0) {
-    ptc_fixed above = fuse->ceiling - reserve - fuse->ambient + (fuse->soak >> SOAK_BITS);
-    most.load = ptc_min(most.load, load_towards(above, spare - reserve, fuse->guard_reach));
-  } else if (predictive && config->observer == PTC_LINEAR_R) {
-    return bisect(config, part, fuse, most.load);
+    most.power = ptc_min(most.power, guard_power(fuse, demand->reserve_rise));
+  } else if (config->strategy == PTC_PREDICTIVE && config->observer == PTC_LINEAR_R) {
+    return search_horizon_current(config, part, fuse, most.power);
   }
-  return current_of(config, part, most.load, most.heat);
+  return most.power == PTC_MAX ? PTC_MAX : current_of(config, part, most.power, most.rise);
 }
 
-ptc_fixed ptc_fuse_allow(const ptc_config *config, const ptc_fuse_config *part, ptc_fuse *fuse,
-                         ptc_fixed demand, bool may_release, ptc_fixed reserve) {
+static void latch(ptc_fuse *fuse, bool engage, bool release) {
+  fuse->engaged = engage || (fuse->engaged && !release);
+}
+
+ptc_fixed ptc_allowed_current(const ptc_config *config, const ptc_fuse_config *part, ptc_fuse *fuse,
+                              const ptc_demand *demand) {
   if (part->hold_current == 0) {
     return PTC_MAX;
   }
-  if (fuse->rest == 0 || fuse->allowed == PTC_MAX) {
-    weigh(config, part, fuse, demand, may_release);
-    fuse->allowed = most_current(config, part, fuse, reserve);
+  if (config->strategy == PTC_HYSTERESIS) {
+    latch(fuse, fuse->time_to_trip < config->engage,
+          !demand->ramping && fuse->time_to_trip >= config->release);
+  } else if (config->strategy == PTC_THRESHOLD) {
+    ptc_fixed below_k = part->trip_temperature - ptc_fuse_temperature(part, fuse);
+    latch(fuse, below_k < 0, config->threshold_drop < below_k);
   }
-  if (config->guard != 0) {
-    fuse->rest = (uint8_t)((fuse->rest != 0 ? fuse->rest : PTC_TURNS) - 1);
-  }
-  // An allowance does not depend on these flags, which linger only so that noise cannot toggle
-  // them.
-  bool binds = demand > (fuse->limiting ? ptc_scale(fuse->allowed, LINGER) : fuse->allowed);
+  ptc_fixed allowed = most_current(config, part, fuse, demand);
+  bool binds = demand->current > (fuse->limiting ? ptc_scale(allowed, CLEARING_SHARE) : allowed);
   if (config->strategy == PTC_PREDICTIVE) {
-    latch(fuse, binds, may_release);
+    latch(fuse, binds, !demand->ramping);
   }
   fuse->limiting = fuse->engaged || binds;
-  return fuse->allowed;
+  return allowed;
 }
 
-// The current dies away as e^(-t / time), so its square lasts half that time. No more than the
+ptc_fixed ptc_fuse_allow(const ptc_config *config, const ptc_fuse_config *part, ptc_fuse *fuse,
+                         ptc_fixed current, bool may_release, ptc_fixed reserve_rise) {
+  const ptc_demand demand = {current, !may_release, reserve_rise, false};
+  ptc_fuse_forecast(config, part, fuse, current);
+  return ptc_allowed_current(config, part, fuse, &demand);
+}
+
+// The current dies away as e^(-t / seconds), so its square lasts half that time. No more than the
 // hold current needs no reserve.
 ptc_fixed ptc_fuse_reserve(const ptc_fuse_config *part, const ptc_fuse *fuse, ptc_fixed current,
-                           ptc_fixed time) {
-  ptc_fixed excess = ptc_max(ptc_fuse_load(fuse, current) - (PTC_ONE - fuse->ambient), 0);
-  ptc_fixed heat = ptc_multiply(excess, ptc_divide(time / 2, part->time_constant));
-  return ptc_min(heat, PTC_ONE);
+                           ptc_fixed seconds) {
+  ptc_fixed excess = ptc_max(ptc_power_of(fuse, current) - (PTC_ONE - fuse->air_rise), 0);
+  return ptc_min(ptc_multiply(excess, ptc_divide(seconds / 2, part->time_constant)), PTC_ONE);
+}
+
+ptc_fixed ptc_stall_safe_duty(const ptc_fuse_config *part, const ptc_fuse *fuse) {
+  ptc_fixed needed_rise = part->stall_room * (PTC_ONE / PTC_STALL_ROOM_SCALE);
+  ptc_fixed lacking_rise = ptc_clamp(needed_rise - (PTC_ONE - fuse->rise), 0, PTC_ONE);
+  ptc_fixed slope = part->stall_slope * (PTC_ONE / PTC_STALL_SLOPE_SCALE);
+  return ptc_max(PTC_ONE - ptc_scale(lacking_rise, slope), 0);
 }

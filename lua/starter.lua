@@ -18,7 +18,7 @@ return {
 
   controller = {
     kind = "hysteresis", engage = 4, release = 10, -- limit from 4 s before a trip, until it is 10 s away
-    belief = "rated", -- safe for any fuse that meets its datasheet; "tolerances" is bolder
+    belief = "tolerances", -- guards the weakest likely fuse; "rated" is more cautious, and slower
   },
 
   batteries = { main = parts.vex_nimh_3000 {} },

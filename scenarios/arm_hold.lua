@@ -13,7 +13,7 @@ local time_up, first_up = 0, math.huge
 return {
   duration = 60,
   params = { target = units.degrees(52) },
-  controller = { kind = "hysteresis" },
+  controller = { kind = "hysteresis", belief = "tolerances" },
   batteries = { main = parts.vex_nimh_3000 {} },
   banks = { a = parts.cortex_bank {}, b = parts.cortex_bank {} },
   motors = { -- on ports 1 and 10

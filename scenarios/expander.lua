@@ -15,7 +15,7 @@ local moves = 0 -- finished; four to a lap
 return {
   duration = 120,
   params = { length = 2.4 }, -- m of a sprint
-  controller = { kind = "hysteresis" },
+  controller = { kind = "hysteresis", belief = "tolerances" },
   batteries = { spare = parts.vex_nimh_3000 {} },
   banks = { expander = parts.power_expander {} },
   motors = {

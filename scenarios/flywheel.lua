@@ -48,7 +48,7 @@ end
 return {
   duration = 60,
   params = { speed_loss = 0.15, reload = 1, jam = 7 }, -- fraction lost in a shot; s between balls; s
-  controller = { kind = "hysteresis" },
+  controller = { kind = "hysteresis", belief = "tolerances" },
   batteries = { main = parts.vex_nimh_3000 {} },
   banks = { a = parts.cortex_bank {}, b = parts.cortex_bank {} },
   motors = motors,

@@ -21,7 +21,7 @@ end
 return {
   duration = 120,
   params = params,
-  controller = { kind = "hysteresis" },
+  controller = { kind = "hysteresis", belief = "tolerances" },
   batteries = { main = parts.vex_nimh_3000 {} },
   banks = { a = parts.cortex_bank {}, b = parts.cortex_bank {} },
   motors = { -- on ports 1 and 10; the right one reads the left one's encoder

@@ -78,7 +78,7 @@ return {
   params = { opponent = 40, shove = 1.5, patience = 7 }, -- N; m to push it; s before giving up
   controller = {
     kind = "hysteresis", engage = 4, release = 10,
-    belief = "rated", -- safe for any fuse that meets its datasheet; "tolerances" is bolder
+    belief = "tolerances", -- guards the weakest likely fuse; "rated" is more cautious, and slower
   },
   tolerances = { ambient = { between = { 18, 32 } } },
 

@@ -14,6 +14,7 @@ local LAG_STEPS = 3 -- after which a new command surely shows in the speed
 local COAST_TIME = 0.4 -- s: it need not let go while it is further from the goal than this
 local SETTLING = 0.15 -- s: it is at rest when it moves less than its tolerance in this
 local URGING = 2 -- command added in each second for which it does not get going, or does not slow down
+local STICK_RATE = 2.5 -- command added in each second as it starts, so that there is no inrush to heat a fuse
 local LONGEST_TAP = 0.08 -- s at full effort
 local PATIENCE = 5 -- s without progress, after which it warns
 
@@ -129,14 +130,15 @@ end
 local function cruise(motion)
   local options = motion.options
   repeat
-    local urge = 0
+    local urge, stick = 0, options.least
     repeat
       local share = math.min(motion.left / options.slow_within, 1)
       urge = urge + (motion.speed < motion.rest and URGING * PERIOD or 0)
       local command = options.least + (options.effort - options.least) * share + urge
-      if not motion.step(math.min(command, options.effort)) then
+      if not motion.step(math.min(command, stick, options.effort)) then
         return
       end
+      stick = stick + STICK_RATE * PERIOD
       local near = motion.left < COAST_TIME * motion.speed or shortfall(motion, braking(motion) / 2) < 0
     until near and shortfall(motion, motion.response.slowing) < options.tolerance / 2
   until not coast(motion)

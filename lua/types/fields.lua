@@ -252,6 +252,8 @@
 ---@field ptc? ptcsim.ptc|false
 --- Its H-bridge.
 ---@field bridge? ptcsim.bridge|false
+--- The motor whose port it shares, by a Y cable. A command to either is a command to both.
+---@field follows? string
 --- Its encoder.
 ---@field encoder? ptcsim.encoder|false
 --- What the firmware believes about this motor.
@@ -322,6 +324,8 @@
 ---@field priority? number
 --- (s) Time constant with which it is taken to slow down when no encoder sees it.
 ---@field coast_time? number
+--- (s) With no working encoder, the time for which it is taken to turn one way as its load allows, before it is taken to be stalled. Use `math.huge` for a roller or a drive, and the time from stop to stop for an arm or a claw. **It cannot see a jam in mid-travel, which can then trip the fuse**.
+---@field free_run? number
 --- With no encoder, or one that fails, it reads that of a motor on the same shaft or side. Not with the article's belief.
 ---@field borrow_encoder? boolean
 
@@ -353,7 +357,7 @@
 ---@field safe_fraction? number
 --- While limited, a cool fuse gets more than the safe current, but never less than `release` to trip. For `hysteresis`.
 ---@field taper? boolean
---- A motor that stalls under its limit rests and tries again, until this many tries have failed. For `hysteresis`, `predictive`.
+--- A motor that stalls under its limit rests, and then tries again. After this many failed tries it pushes steadily instead. For `hysteresis`, `predictive`.
 ---@field retries? number
 --- (1/s) How fast a request may grow; 0 for no limit. For `hysteresis`, `threshold`, `predictive`.
 ---@field slew? number

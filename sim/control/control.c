@@ -87,6 +87,20 @@ sim_time control_next_tick(const control *computer) {
   return computer->next_tick;
 }
 
+// A port has one command. Of those that a controller has changed for its motors, it is the lowest.
+static void share_ports(const scenario *nominal, const double *request, double *command) {
+  for (size_t m = 0; m < nominal->motor_count; m++) {
+    size_t port = nominal->motors[m].port;
+    if (command[m] != request[m] &&
+        (command[port] == request[port] || fabs(command[m]) < fabs(command[port]))) {
+      command[port] = command[m];
+    }
+  }
+  for (size_t m = 0; m < nominal->motor_count; m++) {
+    command[m] = command[nominal->motors[m].port];
+  }
+}
+
 bool control_tick(control *computer, const control_truth *truth, double *command, fault *error) {
   sim_time now = computer->next_tick - computer->booted;
   computer->next_tick += computer->period;
@@ -101,7 +115,11 @@ bool control_tick(control *computer, const control_truth *truth, double *command
                       .command = command,
                       .motors = computer->motors,
                       .banks = computer->banks};
-  return computer->kind->tick(computer->state, &tick, error);
+  if (!computer->kind->tick(computer->state, &tick, error)) {
+    return false;
+  }
+  share_ports(&computer->run->nominal, truth->request, command);
+  return true;
 }
 
 const control_belief *control_motors(const control *computer) {

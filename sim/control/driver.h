@@ -10,7 +10,8 @@ typedef struct {
   double temperature;  // C
   double time_to_trip; // s
   double limiting;     // 1 or 0
-  double binding;      // motors only. 0: not limited, 1: by its own fuse, 2: by its bank's
+  double binding;      // motors only. 0: not limited, 1: by its own fuse, 2: by its bank's, 3: by a
+                       // partner's
 } control_belief;
 
 typedef struct {

@@ -14,6 +14,8 @@
 #define FLAG(from, member) write_word(out, depth, #member, (from)->member ? "true" : "false")
 #define CHOICE(from, member, names) write_word(out, depth, #member, (names)[(from)->member])
 
+#define JAM_NOTE "it cannot see a jam in mid-travel"
+
 static void write_word(FILE *out, int depth, const char *member, const char *word) {
   fprintf(out, "%*s.%s = %s,\n", 2 * depth, "", member, word);
 }
@@ -22,7 +24,8 @@ static void write_whole(FILE *out, int depth, const char *member, int64_t value)
   fprintf(out, "%*s.%s = %" PRId64 ",\n", 2 * depth, "", member, value);
 }
 
-// Uses the fewest decimals that give the same bits. Seven always do.
+// Uses the fewest decimals that give the same bits. Seven always do. An L keeps them from a
+// compiler that would round them to single precision.
 static void write_fixed(FILE *out, int depth, const char *member, ptc_fixed value,
                         const char *unit) {
   char text[32];
@@ -33,8 +36,9 @@ static void write_fixed(FILE *out, int depth, const char *member, ptc_fixed valu
       break;
     }
   }
-  fprintf(out, "%*s.%s = PTC_FIXED(%s),%s%s\n", 2 * depth, "", member, text, *unit ? " // " : "",
-          unit);
+  const char *suffix = PTC_FIXED(strtof(text, NULL)) == value ? "" : "L";
+  fprintf(out, "%*s.%s = PTC_FIXED(%s%s),%s%s\n", 2 * depth, "", member, text, suffix,
+          *unit ? " // " : "", unit);
 }
 
 static void write_fuse(FILE *out, const ptc_fuse_config *fuse) {
@@ -50,6 +54,16 @@ static void write_fuse(FILE *out, const ptc_fuse_config *fuse) {
   FIXED(fuse, coating_time, "s");
   WHOLE(fuse, stall_room);
   WHOLE(fuse, stall_slope);
+  fputs("    },\n", out);
+}
+
+static void write_load(FILE *out, const ptc_load_config *load) {
+  const int depth = 3;
+  fputs("    .load = {\n", out);
+  FIXED(load, acceleration, "V/s/A");
+  FIXED(load, forward_current, "A");
+  FIXED(load, reverse_current, "A");
+  FIXED(load, drag, "A/V");
   fputs("    },\n", out);
 }
 
@@ -99,6 +113,16 @@ static void write_motor(FILE *out, const char *name, const char *bank, const c_n
   FIXED(motor, emf_doubt, "");
   FIXED(motor, resistance_doubt, "");
   FIXED(motor, brake_time, "s");
+  write_other(out, "follows", motor->follows, motors);
+  write_other(out, "drive", motor->drive, motors);
+  FIXED(motor, count_noise, "");
+  FIXED(motor, speed_window, "s");
+  if (motor->free_run == PTC_FOREVER) {
+    fputs("    .free_run = PTC_FOREVER, // " JAM_NOTE "\n", out);
+  } else {
+    FIXED(motor, free_run, motor->free_run ? "s; " JAM_NOTE : "s");
+  }
+  write_load(out, &motor->load);
   fputs("  },\n", out);
 }
 
@@ -128,7 +152,12 @@ static void write_config(FILE *out, const ptc_config *config) {
   write_word(out, depth, "banks", "robot_banks");
   FIXED(config, averaging, "s");
   FIXED(config, guard, "s");
-  WHOLE(config, retries);
+  if (config->retries == PTC_ENDLESS_RETRIES) {
+    write_word(out, depth, "retries", "PTC_ENDLESS_RETRIES");
+  } else {
+    WHOLE(config, retries);
+  }
+  FLAG(config, pushes);
   fputs("};\n", out);
 }
 

@@ -5,10 +5,11 @@
 #include "controllers/ptc_current.h"
 #include "plant/maths.h"
 
-#define RATED 25.0    // C at which a fuse's heat is 0
-#define SPARE 0.5     // K that a stall must leave
-#define READINGS 1.25 // to see a stall: one that begins between two shows only in part at first
-#define MOST_ROOM 0.5 // of the heat between the air and the trip, so that a cool robot is free
+#define RATED 25.0       // C at which a fuse's heat is 0
+#define SPARE 0.5        // K that a stall must leave
+#define READINGS 1.25    // to see a stall: one that begins between two shows only in part at first
+#define NOISY_SHARE 0.15 // of its smoothing window, by which a noisy count shows a stall later
+#define MOST_ROOM 0.5    // of the heat between the air and the trip, so that a cool robot is free
 #define BISECTIONS 12
 #define SAG_PASSES 4
 
@@ -79,9 +80,10 @@ static double stall_current(const stall *event, double duty) {
 }
 
 // s from a stall to the first command that answers it.
-static double reaction_time(const scenario *highest, const bridge_part *bridge) {
+static double reaction_time(const scenario *highest, const bridge_part *bridge, double noisy_time) {
   const controller_spec *controller = &highest->controller;
-  double reading = fmax(controller->period + controller->sensors.jitter, controller->speed_window);
+  double reading =
+      fmax(controller->period + controller->sensors.jitter, controller->speed_window) + noisy_time;
   return READINGS * reading + controller->sensors.latency + bridge->latency + bridge->frame;
 }
 
@@ -95,7 +97,9 @@ static double needed_room(const stall *event, double duty) {
   const scenario *highest = &event->run->highest;
   double cooling = 1 - heat_of(fuse, from_fixed(event->config->ambient));
   double load = square(stall_current(event, duty) / from_fixed(fuse->hold_current));
-  double time = reaction_time(highest, &highest->motors[event->motor].part.bridge);
+  double time =
+      reaction_time(highest, &highest->motors[event->motor].part.bridge,
+                    NOISY_SHARE * from_fixed(event->config->motors[event->motor].speed_window));
   return heat_of(fuse, RATED + SPARE) + (load - cooling) * time / from_fixed(fuse->time_constant);
 }
 
@@ -109,15 +113,16 @@ static void make_room(const stall *event, ptc_fuse_config *fuse) {
   double margin = heat_of(fuse, RATED + from_fixed(config->margin));
   double most = MOST_ROOM * fmin(1 - heat_of(fuse, from_fixed(config->ambient)), 1);
   double room = fmin(needed_room(event, 1), most);
-  if (room <= margin || room * 65536 <= fuse->stall_room) {
+  if (room <= margin || room * PTC_STALL_ROOM_SCALE <= fuse->stall_room) {
     return;
   }
   double duty = 0;
   for (int k = 1; k <= BISECTIONS; k++) {
     duty += needed_room(event, duty + ldexp(1, -k)) <= margin ? ldexp(1, -k) : 0;
   }
-  fuse->stall_room = (uint16_t)ceil(room * 65536);
-  fuse->stall_slope = (uint16_t)fmin(ceil((1 - duty) / (room - margin) * 256), UINT16_MAX);
+  fuse->stall_room = (uint16_t)ceil(room * PTC_STALL_ROOM_SCALE);
+  fuse->stall_slope =
+      (uint16_t)fmin(ceil((1 - duty) / (room - margin) * PTC_STALL_SLOPE_SCALE), UINT16_MAX);
 }
 
 // Only a bridge that coasts behind a diode is sure to draw more at the larger command.

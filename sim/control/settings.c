@@ -4,10 +4,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "controllers/ptc_fuse.h"
 #include "plant/electrical/fuse.h"
 #include "sim/base/memory.h"
 #include "sim/control/believed_fuse.h"
+#include "sim/control/believed_load.h"
 #include "sim/control/reaction.h"
 
 #define TURN (2 * MATHS_PI) // rad
@@ -17,8 +17,11 @@
 #define HARMONICS 50
 #define LEAST_SLACK 0.001
 #define MOST_SLACK 0.05
-#define LEAST_GUARD 0.25 // s
-#define GUARD_DELAYS 4   // of the loop in the guard's time, which keeps it from overshooting
+#define NOISE_WINDOW 0.58 // s^2 of smoothing for each V s of noise: a balance of noise against lag
+#define LONGEST_WINDOW 0.25   // s of such smoothing
+#define LONGEST_FREE_RUN 2000 // s; any longer is for ever
+#define LEAST_GUARD 0.25      // s
+#define GUARD_DELAYS 4        // of the loop in the guard's time, which keeps it from overshooting
 
 // The part being converted, to name it in a warning.
 typedef struct {
@@ -96,6 +99,27 @@ static uint8_t delay_ticks(const controller_spec *controller, const bridge_part 
   return (uint8_t)fmin(ticks + 1e-9, PTC_MOST_DELAY);
 }
 
+// 1 + the first motor on the same wheeled load as this one, or as another on its port; or 0.
+static uint16_t drive_of(const scenario *nominal, size_t index) {
+  const motor_spec *motors = nominal->motors;
+  for (size_t first = 0; first < nominal->motor_count; first++) {
+    for (size_t k = 0; motors[first].part.side != SIDE_NONE && k < nominal->motor_count; k++) {
+      if (motors[k].part.load == motors[first].part.load && motors[k].port == motors[index].port) {
+        return (uint16_t)(first + 1);
+      }
+    }
+  }
+  return 0;
+}
+
+static void allow_for_noise(double count_noise, ptc_motor_config *config) {
+  if (config->flux_per_count != 0) {
+    double flux = count_noise * config->flux_per_count / FLUX_SCALE; // V s
+    config->count_noise = to_fixed(count_noise);
+    config->speed_window = to_fixed(fmin(sqrt(NOISE_WINDOW * flux), LONGEST_WINDOW));
+  }
+}
+
 static ptc_motor_config motor_settings(const converter *place, size_t index) {
   const prepared_run *run = place->run;
   const motor_spec *motor = &run->nominal.motors[index];
@@ -127,6 +151,18 @@ static ptc_motor_config motor_settings(const converter *place, size_t index) {
   config.diode_drop = within(place, "diode drop", believed.diode_drop, 0, 5);
   config.resistance_doubt = to_fixed(fmin(believed.resistance_doubt, 0.5));
   config.emf_doubt = within(place, "tolerance on ke", believed.emf_doubt, 0, 0.5);
+  config.follows = (uint16_t)(motor->port == index ? 0 : motor->port + 1);
+  if (motor->firmware.free_run > 0) {
+    double seconds = motor->firmware.free_run;
+    config.free_run = seconds < LONGEST_FREE_RUN ? to_fixed(seconds) : PTC_FOREVER;
+  }
+  if (run->nominal.controller.belief != BELIEF_ARTICLE) {
+    config.drive = drive_of(&run->nominal, index);
+    allow_for_noise(run->highest.controller.sensors.count_noise, &config);
+  }
+  if (config.free_run != 0 || run->nominal.controller.belief != BELIEF_ARTICLE) {
+    config.load = believe_free_load(run, index);
+  }
   return config;
 }
 
@@ -201,7 +237,7 @@ static double loop_delay(const scenario *highest) {
     bridge =
         fmax(bridge, highest->motors[m].part.bridge.latency + highest->motors[m].part.bridge.frame);
   }
-  double ticks = (1 + PTC_TURNS) / 2.0; // on average
+  double ticks = 1.5; // one to see it, and on average half of one before that
   return ticks * (controller->period + controller->sensors.jitter) + controller->sensors.latency +
          bridge;
 }
@@ -230,7 +266,8 @@ static ptc_config controller_settings(const prepared_run *run) {
       .slew = to_fixed(controller->slew),
       .speed_window = to_fixed(controller->speed_window),
       .taper = controller->taper,
-      .retries = (uint8_t)controller->retries,
+      .retries = (uint8_t)fmin(controller->retries, PTC_ENDLESS_RETRIES),
+      .pushes = controller->retries > 0,
       .motor_count = (uint16_t)nominal->motor_count,
       .bank_count = (uint16_t)nominal->bank_count,
       .averaging = controller->kind == CONTROLLER_HYSTERESIS ? to_fixed(controller->averaging) : 0,

@@ -44,6 +44,7 @@ static void open_engine(engine *e) {
   e->voltages = allocate(spec->battery_count, sizeof *e->voltages);
   e->watches = allocate(spec->battery_count, sizeof *e->watches);
   e->loops = allocate(spec->motor_count, sizeof *e->loops);
+  e->holdbacks = allocate(spec->motor_count, sizeof *e->holdbacks);
   brownouts_start(w, e->watches);
 }
 
@@ -60,6 +61,7 @@ void engine_close(engine *e) {
   free(e->temperatures);
   free(e->watches);
   free(e->loops);
+  free(e->holdbacks);
   interval_free(&e->since_wake);
   interval_free(&e->since_tick);
   recorder_free(&e->recorder);
@@ -188,6 +190,7 @@ bool engine_play(engine *e, double until, fault *error) {
 bool engine_finish(engine *e, bool complete, fault *error) {
   run_result *result = e->result;
   result_builder_close(&e->builder, &e->world);
+  holdback_warn(e->holdbacks, &e->world, e->run, result);
   window_meter_report(&e->window, &e->world, result);
   result->evaluations = e->world.work.evaluations;
   result->complete = complete;

@@ -60,6 +60,13 @@ static double host_time(void *context) {
   return time_in_seconds(((engine *)context)->world.now);
 }
 
+static void request(engine *e, size_t motor, double value) {
+  e->world.request[motor] = value;
+  if (!e->computer && e->silent_until == SIM_NEVER) {
+    world_apply(&e->world, motor, value);
+  }
+}
+
 static void host_command(void *context, size_t motor, double value) {
   engine *e = context;
   if (log_player_commands(&e->player, motor)) {
@@ -68,9 +75,11 @@ static void host_command(void *context, size_t motor, double value) {
                  "motor out of the script or of log.commands",
                  e->world.spec.motors[motor].name);
   }
-  e->world.request[motor] = value;
-  if (!e->computer && e->silent_until == SIM_NEVER) {
-    world_apply(&e->world, motor, value);
+  const motor_spec *motors = e->world.spec.motors;
+  for (size_t k = 0; k < e->world.spec.motor_count; k++) {
+    if (motors[k].port == motors[motor].port) {
+      request(e, k, value);
+    }
   }
 }
 
@@ -128,6 +137,7 @@ static bool run_controller(engine *e, fault *error) {
   if (w->spec.controller.kind == CONTROLLER_ORACLE) {
     world_temperatures(w, e->temperatures);
   }
+  const double elapsed = time_in_seconds(w->now - e->since_tick.since);
   interval_restart(&e->since_tick, w, w->y, w->now);
   control_truth truth = {&w->spec, w->request, e->angles, e->voltages, e->temperatures};
   if (!control_tick(e->computer, &truth, e->commands, error)) {
@@ -137,6 +147,7 @@ static bool run_controller(engine *e, fault *error) {
     world_apply(w, k, e->commands[k]);
   }
   result_builder_note_limits(&e->builder, w, e->computer);
+  holdback_note(e->holdbacks, w, e->computer, elapsed);
   return true;
 }
 

@@ -151,14 +151,19 @@ void log_player_close(log_player *player) {
 bool log_player_commands(const log_player *player, size_t motor) {
   bool any = false;
   for (size_t k = 0; player->log && k < player->log->commands.count; k++) {
-    any |= name_matches(player->log->commands.items[k].name, player->model->motors[motor].name);
+    for (size_t m = 0; m < player->model->motor_count; m++) {
+      const motor_spec *motors = player->model->motors;
+      any |= motors[m].port == motors[motor].port &&
+             name_matches(player->log->commands.items[k].name, motors[m].name);
+    }
   }
-  return any && !player->playing && !player->yielded[motor] && player->row < player->log->rows;
+  return any && !player->playing && !player->yielded[player->model->motors[motor].port] &&
+         player->row < player->log->rows;
 }
 
 void log_player_yield_motor(log_player *player, size_t motor) {
   if (log_player_commands(player, motor)) {
-    player->yielded[motor] = player->departed = true;
+    player->yielded[player->model->motors[motor].port] = player->departed = true;
   }
 }
 
@@ -216,7 +221,7 @@ static bool play_row(const log_player *player, const script_host *host, fault *e
   for (size_t k = 0; k < log->commands.count; k++) {
     const log_column *column = &log->commands.items[k];
     for (size_t m = 0; m < player->model->motor_count; m++) {
-      if (!isnan(column->values[player->row]) && !player->yielded[m] &&
+      if (!isnan(column->values[player->row]) && !player->yielded[player->model->motors[m].port] &&
           name_matches(column->name, player->model->motors[m].name)) {
         host->command(host->context, m, column->values[player->row]);
       }

@@ -26,7 +26,7 @@ typedef struct {
   size_t row; // the next to play
   bool playing, just_played;
   bool *is_state; // per measured column: it can be set, to start a stretch
-  bool *yielded;  // per motor: the caller commands it, and so the log no longer does
+  bool *yielded;  // per port: the caller commands it, and so the log no longer does
   bool departed;  // from the logged run, whose measured states then no longer apply
   held_field *held;
   size_t held_count;

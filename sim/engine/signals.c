@@ -46,7 +46,7 @@ enum { STATE, ELECTRICAL };
   BELIEFS(X, BANK, BANK_BELIEFS)                                                                   \
   BELIEFS(X, MOTOR, MOTOR_BELIEFS)                                                                 \
   X(BINDING, MOTOR_BELIEFS, "binding", "1", STATE,                                                 \
-    "which fuse limits it: 0 none, 1 its own, 2 its bank's")
+    "which fuse limits it: 0 none, 1 its own, 2 its bank's, 3 a partner's")
 
 #define BELIEFS(X, KIND, GROUP)                                                                    \
   X(BELIEVED_##KIND##_CURRENT, GROUP, "current", "A", STATE, "estimated current")                  \

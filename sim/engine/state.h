@@ -4,6 +4,7 @@
 
 #include "sim/engine/brownouts.h"
 #include "sim/engine/current_loops.h"
+#include "sim/engine/holdback.h"
 #include "sim/engine/log_player.h"
 #include "sim/engine/recorder.h"
 #include "sim/engine/result_builder.h"
@@ -28,6 +29,7 @@ typedef struct engine {
   double *angles, *voltages, *temperatures, *commands; // the controller's inputs and outputs
   brownout_watch *watches;                             // per battery
   current_loop *loops;                                 // per motor
+  holdback *holdbacks;                                 // per motor
   sim_time silent_until; // while the firmware restarts; otherwise SIM_NEVER
   sim_time wake;         // of the script
   sim_time origin;       // of the solver's time

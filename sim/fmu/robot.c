@@ -51,7 +51,7 @@ const char *robot_motor_of(const fmu_robot *robot, size_t variable) {
   for (size_t k = 0; is_command && k < spec->motor_count; k++) {
     const char *motor = spec->motors[k].name;
     if (strlen(motor) == (size_t)(end - name) && strncmp(motor, name, strlen(motor)) == 0) {
-      return motor;
+      return spec->motors[k].port == k ? motor : NULL; // a port has one input
     }
   }
   return NULL;

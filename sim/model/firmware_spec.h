@@ -54,7 +54,7 @@ typedef struct {
   double threshold_drop;    // K below the trip at which the threshold's limit is lifted
   double margin;            // K below the trip at which a fuse counts as tripped
   double safe_fraction;     // the safe current over the hold current
-  double retries;           // rests that a stalled motor takes before it gives up
+  double retries;           // rests that a stalled motor takes before it gives up; may be INFINITY
   bool taper;               // hysteresis comes down to the safe current gradually
   double slew;              // 1/s; 0 for no limit
   observer_kind observer;   // how a fuse's resistance enters its heating
@@ -88,6 +88,7 @@ typedef struct {
   double ke;           // V s/rad
   double priority;     // its claim on the bank's budget
   double coast_time;   // s in which it is taken to slow down when no encoder sees it
+  double free_run;     // s for which it is taken to turn one way when no encoder sees it
   bool borrow_encoder; // with no sound encoder, it reads that of a motor which turns with it
 } motor_belief;
 

@@ -80,10 +80,10 @@ static const field controller_fields[] = {
     {FLAG(controller_spec, taper, true), .kinds = HYSTERESIS,
      .help = "While limited, a cool fuse gets more than the safe current, but never less than "
              "`release` to trip"},
-    {NUMBER(controller_spec, retries, "", NAN, 0, 255), .whole = true,
-     .kinds = HYSTERESIS | PREDICTIVE, .otherwise = "2; the article's is 0",
-     .help = "A motor that stalls under its limit rests and tries again, until this many tries "
-             "have failed"},
+    {NUMBER(controller_spec, retries, "", NAN, 0, INFINITY), .whole = true,
+     .kinds = HYSTERESIS | PREDICTIVE, .otherwise = "no end; the article's is 0",
+     .help = "A motor that stalls under its limit rests, and then tries again. After this many "
+             "failed tries it pushes steadily instead"},
     {NUMBER(controller_spec, slew, "1/s", 0, 0.01, 2000), .or_zero = true, .kinds = BUILT_IN,
      .not_of_a_kind = true, .help = "How fast a request may grow; 0 for no limit"},
     {CHOICE(controller_spec, observer, observers, OBSERVER_AUTO), .kinds = BUILT_IN,
@@ -125,7 +125,7 @@ static void fill_defaults(controller_spec *controller) {
   bool article = controller->belief == BELIEF_ARTICLE;
   fill(&controller->averaging, article ? 0 : 1);
   fill(&controller->horizon, article ? 8 : 0.3);
-  fill(&controller->retries, article || controller->kind == CONTROLLER_THRESHOLD ? 0 : 2);
+  fill(&controller->retries, article || controller->kind == CONTROLLER_THRESHOLD ? 0 : INFINITY);
   fill(&controller->margin, article ? 10 : 3);
   fill(&controller->safe_fraction, article || controller->kind == CONTROLLER_THRESHOLD ? 0.9 : 1);
   if (article) {
@@ -200,6 +200,11 @@ static const field motor_belief_fields[] = {
     {NUMBER(motor_belief, coast_time, "s", NAN, 1e-3, 100),
      .otherwise = "from its load, and at least the article's 0.5",
      .help = "Time constant with which it is taken to slow down when no encoder sees it"},
+    {NUMBER(motor_belief, free_run, "s", 0, 0, INFINITY),
+     .help = "With no working encoder, the time for which it is taken to turn one way as its load "
+             "allows, before it is taken to be stalled. Use `math.huge` for a roller or a drive, "
+             "and the time from stop to stop for an arm or a claw. **It cannot see a jam in "
+             "mid-travel, which can then trip the fuse**"},
     {FLAG(motor_belief, borrow_encoder, true),
      .help =
          "With no encoder, or one that fails, it reads that of a motor on the same shaft or side. "

@@ -1,7 +1,9 @@
 // The physical parts' fields. Each range is far wider than any real part needs, yet narrow enough
 // that the plant's equations cannot overflow.
 #include <math.h>
+#include <string.h>
 
+#include "sim/base/suggest.h"
 #include "sim/model/schema.h"
 
 // As MEMBER and NUMBER, for a member of the `part` inside a named struct.
@@ -274,13 +276,43 @@ static const field motor_fields[] = {
     {PART_MEMBER(motor_spec, ptc, FIELD_TABLE), .table = &motor_fuse_schema, .otherwise = "no fuse",
      .help = "The fuse in series with the winding"},
     {PART_MEMBER(motor_spec, bridge, FIELD_TABLE), .table = &bridge_schema, .help = "Its H-bridge"},
+    {TEXT(motor_spec, follows), .otherwise = "it has a port of its own",
+     .help =
+         "The motor whose port it shares, by a Y cable. A command to either is a command to both"},
     {TABLE(motor_spec, encoder, encoder_schema), .exact = true, .help = "Its encoder"},
     {TABLE(motor_spec, firmware, motor_belief_schema), .exact = true,
      .help = "What the firmware believes about this motor"},
     {OWN_TOLERANCES},
     {0}};
 
+// Goes along the Y cables to the motor that follows none.
+static bool find_port(motor_spec *own, const scenario *model, fault *error) {
+  const motor_spec *motor = own;
+  for (size_t steps = 0; motor->follows[0]; steps++) {
+    suggestion hint = {.word = motor->follows};
+    const motor_spec *next = model->motors;
+    for (; next < model->motors + model->motor_count && strcmp(next->name, motor->follows) != 0;
+         next++) {
+      suggestion_offer(&hint, next->name);
+    }
+    if (next == model->motors + model->motor_count) {
+      return motor != own || // else that motor's own check names it
+             bad_input(error, "follows names no motor: there is no \"%s\"%s", motor->follows,
+                       hint.text);
+    }
+    if (steps == model->motor_count) {
+      return bad_input(error, "follows goes round in a ring; one of the motors must follow none");
+    }
+    motor = next;
+  }
+  own->port = (size_t)(motor - model->motors);
+  return true;
+}
+
 static bool check_motor(void *record, const scenario *model, fault *error) {
+  if (!find_port(record, model, error)) {
+    return false;
+  }
   motor_part *motor = &((motor_spec *)record)->part;
   const load_spec *load = &model->loads[motor->load];
   if (isnan(motor->kt)) {

@@ -133,7 +133,7 @@ START_TEST(a_share_of_a_smooth_supply_current_is_exact) {
     ptc_circuit circuit = circuit_of(&motor, 12, any_between(-12, 8));
     ptc_fixed duty = fixed(any_between(0.8, 1));
     double fraction = any_between(0.1, 1);
-    ptc_fixed lower = ptc_duty_for_share(duty, ptc_supply_knee(&circuit, duty), fixed(fraction));
+    ptc_fixed lower = ptc_duty_for_share(duty, ptc_no_load_duty(&circuit, duty), fixed(fraction));
     assert_near(twin_of(&circuit, real(lower)).supply,
                 fraction * twin_of(&circuit, real(duty)).supply, 0.02, 0);
   }
@@ -152,7 +152,7 @@ START_TEST(a_braking_synchronous_bridge_is_not_made_to_brake_harder) {
   ptc_motor_config motor = real_motor(3);
   ptc_circuit circuit = circuit_of(&motor, 12, 10);
   ck_assert_int_eq(limited(&circuit, PTC_ONE / 2, 10, 0).duty, PTC_ONE / 2);
-  ck_assert_int_eq(ptc_supply_knee(&circuit, PTC_ONE / 2), PTC_ONE / 2);
+  ck_assert_int_eq(ptc_no_load_duty(&circuit, PTC_ONE / 2), PTC_ONE / 2);
   motor.brakes = false;
   ck_assert_int_eq(limited(&circuit, PTC_ONE / 2, 10, 0).duty, 0);
 }

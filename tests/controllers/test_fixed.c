@@ -60,7 +60,7 @@ START_TEST(arcs_follow_the_exponential) {
     double bulge = -1 / expm1(-x) - 1 / x - 0.5;
     assert_near(real(ptc_arc_bulge(length)), bulge, 1.1e-3, 2 * COUNT);
     assert_near(real(ptc_arc_variance(length)), bulge / x, 1.1e-3, 2 * COUNT);
-    assert_near(real(ptc_rise(length)), -expm1(-x), 1e-3, 2 * COUNT);
+    assert_near(real(ptc_step_response(length)), -expm1(-x), 1e-3, 2 * COUNT);
   }
 }
 

@@ -38,18 +38,18 @@ START_TEST(a_coated_fuse_is_within_half_a_kelvin_of_two_nodes) {
     config.start_temperature = fixed(any_between(25, 80));
     ptc_fuse fuse;
     ptc_fuse_init(&config, &part, &fuse);
-    double heat[2] = {real(fuse.heat), part.coupling ? real(fuse.heat) : 0};
+    double heat[2] = {real(fuse.rise), part.coupling ? real(fuse.rise) : 0};
     double multiple = 0;
     for (int tick = 0; tick < 5000; tick++) {
       multiple = heat[0] > 0.95 ? 0 : one_in(40) ? any_size(0.2, 4) : multiple;
       uint32_t elapsed_us = (uint32_t)any_between(5000, 30000);
       ptc_fuse_heat(&config, &part, &fuse, fixed(0.9 * multiple), elapsed_us);
       warm_twin(&part, heat, multiple * multiple, elapsed_us * 1e-6);
-      assert_near(75 * real(fuse.heat), 75 * heat[0], 0, 0.5);
-      worst = fmax(worst, 75 * fabs(real(fuse.heat) - heat[0]));
+      assert_near(75 * real(fuse.rise), 75 * heat[0], 0, 0.5);
+      worst = fmax(worst, 75 * fabs(real(fuse.rise) - heat[0]));
     }
     ptc_fuse_heat(&config, &part, &fuse, 0, 4000000000U);
-    ck_assert_double_le(real(fuse.heat), fmax(heat[0], heat[1]));
+    ck_assert_double_le(real(fuse.rise), fmax(heat[0], heat[1]));
   }
   printf("coated: at worst %.3f K from the twin\n", worst);
 }

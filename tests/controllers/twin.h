@@ -3,7 +3,7 @@
 #ifndef TESTS_CONTROLLERS_TWIN_H
 #define TESTS_CONTROLLERS_TWIN_H
 
-#include "controllers/ptc_current.h"
+#include "controllers/ptc_duty.h"
 
 static inline double real(ptc_fixed value) {
   return value / 1048576.0;

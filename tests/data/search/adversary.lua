@@ -1,7 +1,10 @@
--- Tries to make the limiter trip a fuse. The run's seed picks a mechanism, its bridges, its sensors
--- and their faults, and then a driver who jams it, rocks it and leans on it, in both directions.
+-- Tries to make the limiter trip a fuse. The run's seed picks a mechanism, its bridges and Y cables, its
+-- sensors and their faults, and then a driver who jams it, rocks it and leans on it, in both directions.
 local parts = require "ptcsim.parts"
 local routine = require "ptcsim.routine"
+
+-- Without `extras` there are no Y cables and little noise, as the seeds in test_beliefs.py expect.
+local params = require("ptcsim.params").declare { extras = true }
 
 local random = math.random
 
@@ -48,11 +51,24 @@ for k = 1, count do
   names[k] = "m" .. k
   motors[names[k]] = parts[model] {
     firmware = { priority = pick(1, 1, 1, 0.3, 5) },
-    bridge = bridge, gear = gear, side = kind == "drivetrain" and (k % 2 == 1 and "left" or "right") or nil,
+    load = "w", bridge = bridge, gear = gear,
+    side = kind == "drivetrain" and (k % 2 == 1 and "left" or "right") or nil,
   }
   if sensing == "none" or sensing == "first" and k > 1 then
     motors[names[k]].encoder = nil
   end
+end
+
+-- Y cables join motors of one shaft or side, or add one that turns a roller of its own.
+local cables = params.extras and pick("none", "none", "alike", "roller")
+local roller = params.extras and { kind = "inertia", inertia = between(1e-4, 0.05), friction = between(0.01, 0.3) }
+if cables == "alike" then
+  for k = 3, count do
+    motors[names[k]].follows = names[k - 2]
+  end
+elseif cables == "roller" then
+  motors.y = parts[model] { load = "roller", follows = "m1", bridge = bridge }
+  motors.y.encoder = pick(true, false) and motors.y.encoder or nil
 end
 
 -- A part with no tolerance leaves the firmware nothing to spare but its margin.
@@ -100,6 +116,15 @@ local function jam(sim)
   end
 end
 
+local function jam_roller(sim)
+  while motors.y do
+    sim:wait(between(1, 30))
+    sim:set("loads.roller.friction", roller.friction * pick(1000, between(2, 30)))
+    sim:wait(between(0.2, 30))
+    sim:set("loads.roller.friction", roller.friction)
+  end
+end
+
 local function sabotage(sim)
   local fault = motors.m1.encoder and pick(false, false, "unplugged", "reversed", "zeroed")
   while fault do
@@ -113,17 +138,18 @@ end
 
 return {
   duration = 60,
+  params = params,
   solver = "fast",
   controller = {
     kind = "hysteresis",
     period = pick(0.02, 0.02, 0.005, 0.01, 0.05),
     sensors = random() < 0.3 and { latency = 0.02 * random(), jitter = 0.005, voltage_noise = 0.05,
-      count_noise = pick(0, 0.3) } or nil,
+      count_noise = params.extras and pick(0, 0.3, 3, 8) or pick(0, 0.3) } or nil,
   },
   tolerances = tolerances,
   batteries = { main = pick(parts.vex_nimh_3000, parts.vex_nimh_2000) {} },
   banks = { a = parts.cortex_bank { auxiliary_current = pick(0, 0, 0, 1.5) } },
   motors = motors,
-  loads = { w = load },
-  script = function(sim) routine.parallel(sim, drive, jam, sabotage) end,
+  loads = { w = load, roller = motors.y and roller },
+  script = function(sim) routine.parallel(sim, drive, jam, jam_roller, sabotage) end,
 }

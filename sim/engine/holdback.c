@@ -1,0 +1,117 @@
+#include "sim/engine/holdback.h"
+
+#include <stdlib.h>
+
+#include "sim/base/memory.h"
+#include "sim/control/believed_motor.h"
+
+#define COOL 0.4       // of the way from the air to the trip
+#define LEAST_HELD 1.0 // s that are worth a warning
+#define OVERSTATED 1.5 // believed over true heating, from which the estimate is to blame
+
+void holdback_note(holdback *motors, const world *w, const control *computer, double seconds) {
+  const control_belief *beliefs = control_motors(computer);
+  for (size_t k = 0; k < w->model.motor_count; k++) {
+    motors[k].held[0] += beliefs[k].binding == PTC_BOUND_BY_MOTOR ? seconds : 0;
+    motors[k].held[1] += beliefs[k].binding == PTC_BOUND_BY_BANK ? seconds : 0;
+    motors[k].believed_square += square(beliefs[k].current) * seconds;
+    motors[k].encoder_failed |= w->spec.motors[k].encoder.fault != ENCODER_SOUND;
+  }
+}
+
+typedef struct {
+  const holdback *motors;
+  const world *world;
+  const prepared_run *run;
+  run_result *result;
+} review;
+
+static bool stayed_cool(const review *all, size_t fuse) {
+  const plant_model *model = &all->world->model;
+  return fuse != PLANT_NONE &&
+         all->result->fuses[fuse].margin >
+             (1 - COOL) * (model->fuses[fuse].part.trip_temperature - model->ambient);
+}
+
+// A new string, or NULL if a sound encoder or a true stall bears out the limiter's estimate.
+static char *blindness_of(const review *all, size_t motor) {
+  const world *w = all->world;
+  const motor_spec *spec = &w->spec.motors[motor];
+  const believed_motor believed = believe_motor(all->run, motor);
+  double square = world_integral(w, w->y, motor_sum(&w->model, motor, SUM_SQUARE));
+  if (all->motors[motor].believed_square <= OVERSTATED * square) {
+    return NULL;
+  }
+  if (believed.counts_a_turn != 0) {
+    return all->motors[believed.encoder].encoder_failed
+               ? format_text(
+                     "the encoder of motors.%s failed, so the limiter took the motor to be "
+                     "stalled. "
+                     "A second encoder on that shaft would stand in for it (motors.NAME.encoder)",
+                     w->spec.motors[believed.encoder].name)
+               : NULL;
+  }
+  if (spec->firmware.free_run > 0) {
+    return format_text("motors.%s has no encoder, and turned more freely than its load and its "
+                       "firmware.free_run allow for. Lengthen that, or give it an encoder",
+                       spec->name);
+  }
+  return format_text(
+      "motors.%s has no encoder, so the limiter takes it to be stalled. Give it one, or set "
+      "motors.%s.firmware.free_run, which cannot see a jam in mid-travel",
+      spec->name, spec->name);
+}
+
+static const char *weak_belief(belief_kind belief) {
+  return belief == BELIEF_TOLERANCES ? "the limiter allows for the weakest fuse within the "
+                                       "tolerances. A stall test can narrow them: see `calibration`"
+                                     : "the limiter allows for a much weaker fuse than this one. "
+                                       "controller.belief = \"tolerances\" is bolder";
+}
+
+static void review_motor(const review *all, size_t motor) {
+  if (all->motors[motor].held[0] < LEAST_HELD ||
+      !stayed_cool(all, all->world->model.motors[motor].fuse)) {
+    return;
+  }
+  char *cause = blindness_of(all, motor);
+  warnings_add(&all->result->warnings, "motors.%s was held back though its fuse stayed cool: %s",
+               all->world->spec.motors[motor].name,
+               cause ? cause : weak_belief(all->run->nominal.controller.belief));
+  free(cause);
+}
+
+// Names the bank's first motor that was held back, and its first whose current was overstated.
+static void review_bank(const review *all, size_t bank) {
+  const scenario *spec = &all->world->spec;
+  const char *held = NULL;
+  char *cause = NULL;
+  for (size_t k = 0; k < spec->motor_count; k++) {
+    if (spec->motors[k].part.bank == bank) {
+      held = !held && all->motors[k].held[1] >= LEAST_HELD ? spec->motors[k].name : held;
+      cause = cause ? cause : blindness_of(all, k);
+    }
+  }
+  if (held && stayed_cool(all, all->world->model.banks[bank].fuse)) {
+    warnings_add(
+        &all->result->warnings,
+        "motors.%s was held back, with the rest of banks.%s, though that fuse stayed cool: %s",
+        held, spec->banks[bank].name,
+        cause ? cause : weak_belief(all->run->nominal.controller.belief));
+  }
+  free(cause);
+}
+
+void holdback_warn(const holdback *motors, const world *w, const prepared_run *run,
+                   run_result *result) {
+  const review all = {motors, w, run, result};
+  if (!controller_is_built_in(run->nominal.controller.kind)) {
+    return;
+  }
+  for (size_t k = 0; k < w->model.motor_count; k++) {
+    review_motor(&all, k);
+  }
+  for (size_t k = 0; k < w->model.bank_count; k++) {
+    review_bank(&all, k);
+  }
+}
