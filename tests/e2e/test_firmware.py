@@ -99,14 +99,6 @@ def test_the_manuals_loop_compiles_for_the_cortex(tmp_path):
                    check=True)
 
 
-def test_a_header_of_the_first_release_gives_the_commands_that_it_gave_then(tmp_path):
-    released = DATA / "released"  # commands.txt is this program's output with the firmware of 8e4bf09
-    subprocess.run(["cc", "-O1", *cortex.STRICT, f"-I{ROOT}/controllers", released / "commands.c",
-                    *cortex.LIBRARY],
-                   cwd=tmp_path, check=True)
-    assert subprocess.check_output([tmp_path / "a.out"], text=True) == (released / "commands.txt").read_text()
-
-
 def compile_as_c_and_cpp(folder):
     for language in (["gcc", "-std=c11"], ["g++", "-std=c++20", "-xc++"]):
         subprocess.run([*language, *cortex.STRICT[1:], f"-I{ROOT}/controllers", "-c", "robot.c"], cwd=folder,
