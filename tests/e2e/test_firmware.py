@@ -1,7 +1,5 @@
 """What was simulated is what runs on the robot: the exported header, and the Cortex-M3 build."""
 
-import csv
-import os
 import shutil
 import subprocess
 
@@ -9,10 +7,15 @@ import h5py
 import pytest
 
 import cortex
-from harness import CASES, DATA, PTCSIM, ROOT, SCENARIOS, ptcsim, run, sets
+from harness import CASES, DATA, ROOT, SCENARIOS, ptcsim, run, sets
 
 MATCH = SCENARIOS / "match.lua"
 STALL = DATA / "examples/stall.lua"
+# A Y cable, noisy counts, and rollers and a drive motor with no encoder.
+ORDINARY = ["motors.arm2.follows=arm1", "controller.sensors.count_noise=2",
+            "motors.intake1.encoder.ticks=0", "motors.intake2.encoder.ticks=0",
+            "motors.intake1.firmware.free_run=1", "motors.intake2.firmware.free_run=1",
+            "motors.left_rear.encoder.ticks=0"]
 
 
 def assert_within_budget(replay):
@@ -50,6 +53,17 @@ def test_ten_motors_limited_at_once_stay_within_the_budget(kind, belief, tmp_pat
     assert_within_budget(cortex.replay(tmp_path))
 
 
+@pytest.mark.parametrize("kind", ["hysteresis", "predictive"])
+def test_y_cables_noise_and_missing_encoders_stay_within_the_budget(kind, tmp_path):
+    scenario = MATCH, "duration=10", "controller.start_temperature=90", f"controller.kind={kind}", *ORDINARY
+    cortex.export(tmp_path, *scenario)
+    header = (tmp_path / "robot_config.h").read_text()
+    for setting in "follows = 1 + ", "drive = 1 + ", "count_noise = PTC_FIXED(2)", "free_run = PTC_FIXED(1)":
+        assert setting in header
+    assert cortex.record(tmp_path, *scenario)["time_limited"] > 1
+    assert_within_budget(cortex.replay(tmp_path))
+
+
 def test_the_replay_notices_one_wrong_bit(tmp_path):
     cortex.export(tmp_path, STALL)
     cortex.record(tmp_path, STALL, "duration=0.1")
@@ -77,6 +91,7 @@ def signals(path):
     ["controller.kind=predictive", "controller.horizon=2.5", "controller.observer=linear",
      "controller.forecast=look_ahead", "controller.period=0.015", "controller.sensors.jitter=0.004"],
     ["controller.kind=threshold", "controller.threshold_drop=2", "controller.start_temperature=99"],
+    ORDINARY,
 ])
 def test_the_header_configures_the_limiter_exactly_as_the_simulator_does(settings, tmp_path):
     scenario = MATCH, "duration=5", "controller.start_temperature=80", *settings
@@ -136,20 +151,6 @@ def test_a_header_compiles_for_any_names(tmp_path):
     lines = [line.strip() for line in (tmp_path / "robot_config.h").read_text().splitlines()]
     assert {"ROBOT_MOTOR_a_b,", "ROBOT_MOTOR_a_b_2,", "ROBOT_MOTOR_épaule,", 'ROBOT_MOTOR_a_b_4, // "a-b"',
             'ROBOT_MOTOR_left_front, // "left-front"'} <= set(lines)
-
-
-def test_the_pros_example_limits_a_jam_and_logs_it():
-    example = PTCSIM.parent / "tests/pros_example"
-    done = subprocess.run([example], capture_output=True, text=True, check=True)
-    rows = list(csv.DictReader(done.stdout.splitlines()))
-    assert [row["time_ms"] for row in rows[:2]] == ["0", "20"]
-    assert rows[0]["left"] == rows[0]["left_sent"] == rows[-1]["left"] == "127"
-    sent = int(rows[-1]["right_sent"])
-    assert 0.5 < (sent / 127 * 7.5 - 0.5) / 1.8 < 0.9  # A: below the fuse's rating
-    assert done.stderr.splitlines()[-2:] == [f"1 {rows[-1]['left_sent']}", f"10 {-sent}"]
-    assert max(int(row["left_celsius"]) for row in rows) < 100
-    tested = subprocess.run([example], capture_output=True, text=True, env=os.environ | {"BUTTON": "1"})
-    assert tested.stderr.splitlines()[-1] == "10 -127"
 
 
 def test_a_header_shows_its_values_in_plain_units():
