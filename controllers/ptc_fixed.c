@@ -1,6 +1,6 @@
 #include "ptc_fixed.h"
 
-#define LN2 PTC_FIXED(0.6931471805599453)
+static const ptc_fixed LN2 = PTC_FIXED(0.6931471805599453);
 
 // ln(1 + z) / z for z from 0 to just past 1 in steps of 1/32, times 2^15. Unlike the logarithm
 // itself, the quotient keeps its relative accuracy near zero.
@@ -88,13 +88,15 @@ ptc_fixed ptc_root(ptc_wide square) {
 
 ptc_fixed ptc_log_growth(ptc_fixed a, ptc_fixed b) {
   // Take out whole doublings, until 1 + a / b is less than 2.
-  uint32_t sum = (uint32_t)(a + b);
+  uint32_t sum = (uint32_t)a + (uint32_t)b;
   int doublings = ptc_leading_zeros((uint32_t)b) - ptc_leading_zeros(sum);
-  if ((uint32_t)b << doublings > sum) {
+  uint32_t base = (uint32_t)b << doublings;
+  if (base > sum) {
+    base >>= 1;
     doublings--;
   }
-  uint32_t base = (uint32_t)b << doublings;
-  ptc_fixed z = ptc_fraction((int32_t)(sum - base), (int32_t)base);
+  // The fraction is at most 1 already. The limit lets intervals show that the table is long enough.
+  ptc_fixed z = ptc_min(ptc_fraction((int32_t)(sum - base), (int32_t)base), PTC_ONE);
   return doublings * LN2 + ptc_scale(z, look_up(LOG_QUOTIENTS, (uint32_t)z) >> 10);
 }
 

@@ -86,7 +86,7 @@ static inline ptc_fixed ptc_approach(ptc_fixed from, ptc_fixed to, ptc_fixed fra
 // Each of the three divisions takes 32 significant bits over 16, which is one instruction.
 
 // numerator 2^bits / denominator, within 1 part in 20,000 or one count. It saturates at PTC_MAX,
-// which is also the answer to a division by zero. `bits` is at most 32.
+// which is also the answer to a division by zero. `bits` is from -2^30 to 32.
 int32_t ptc_ratio(uint32_t numerator, uint32_t denominator, int bits);
 
 // a / b, where neither is negative.
