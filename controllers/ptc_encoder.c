@@ -75,10 +75,12 @@ static void weigh_direction(ptc_encoder *encoder, ptc_fixed duty, ptc_fixed befo
   }
 }
 
-// Whether it seems to have turned round at once, from one fair speed to another. The few loads that
-// can do so soon clear themselves.
-static bool has_flipped(ptc_fixed from_v, ptc_fixed to_v, ptc_fixed scatter_v, ptc_fixed supply_v) {
-  return (ptc_wide)from_v * to_v < 0 && ptc_abs(from_v) > supply_v / 8 &&
+// Whether it seems to have turned round at once, to a fair speed. The few loads that can do so soon
+// clear themselves. A speed that noise could explain had no direction to turn round from.
+static bool has_flipped(const ptc_encoder *encoder, ptc_fixed to_v, ptc_fixed scatter_v,
+                        ptc_fixed supply_v) {
+  const ptc_fixed from_v = encoder->last_seen_v;
+  return (ptc_wide)from_v * to_v < 0 && ptc_abs(from_v) > ptc_min(encoder->noise_v, supply_v / 8) &&
          2 * ptc_abs(to_v) > ptc_max(ptc_abs(from_v), supply_v / 2) + scatter_v;
 }
 
@@ -108,7 +110,7 @@ static void accept_reading(const ptc_motor_config *part, ptc_encoder *encoder,
   // Neither rounding nor noise may be enough to clear a suspicion.
   const ptc_fixed most_contrary_v =
       2 * (REVERSED_V + encoder->noise_v) + emf_of(part, applied->interval, ROUNDING_COUNTS);
-  if (encoder->wary && has_flipped(encoder->last_seen_v, emf_v, scatter_v, applied->supply_v)) {
+  if (encoder->wary && has_flipped(encoder, emf_v, scatter_v, applied->supply_v)) {
     encoder->emf_v = emf_v;
     encoder->contrary_v = most_contrary_v;
   } else {

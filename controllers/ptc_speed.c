@@ -3,6 +3,9 @@
 // A return stroke may be this much quicker than the stroke out, as when an arm comes down.
 #define RETURN_SPEEDUP 2
 
+// Ticks at which its twin's count changes while its own does not, after which an encoder is dead.
+#define MISSED_MOVES 3
+
 void ptc_speed_init(const ptc_config *config, const ptc_motor_config *part, ptc_speed *speed) {
   ptc_clear(speed, sizeof *speed);
   ptc_encoder_init(config, part, &speed->encoder);
@@ -32,14 +35,27 @@ static bool has_free_run_left(const ptc_motor_config *part, const ptc_speed *spe
   return part->free_run == PTC_FOREVER || speed->turned_s[backward] < part->free_run;
 }
 
+// A slow shaft leaves a sound encoder silent at most ticks. Taking its twin's word at just those
+// ticks would count each step twice, so the twin stands in only for one that has fallen behind.
+static const ptc_encoder *choose_encoder(ptc_speed *speed, const ptc_encoder *twin) {
+  const ptc_encoder *own = &speed->encoder;
+  if (!twin) {
+    return own;
+  }
+  if (own->moved) {
+    speed->missed_moves = 0;
+  } else if (twin->moved && speed->missed_moves < MISSED_MOVES) {
+    speed->missed_moves++;
+  }
+  const bool dead = own->broken || (own->quiet && speed->missed_moves == MISSED_MOVES);
+  return dead && ptc_encoder_sees(twin) ? twin : own;
+}
+
 void ptc_speed_update(const ptc_motor_config *part, ptc_speed *speed, const ptc_applied *applied,
                       uint32_t count, const ptc_encoder *twin, ptc_motion *motion) {
-  const ptc_encoder *encoder = &speed->encoder;
   ptc_encoder_read(part, &speed->encoder, applied, count);
-  speed->blind = encoder->broken;
-  if (!ptc_encoder_sees(encoder) && twin && ptc_encoder_sees(twin)) {
-    encoder = twin;
-  }
+  speed->blind = speed->encoder.broken;
+  const ptc_encoder *encoder = choose_encoder(speed, twin);
   if (encoder->broken || !encoder->moved) {
     follow_fastest(part, speed, applied);
   } else {

@@ -11,7 +11,8 @@
 #include "ptc_encoder.h"
 
 typedef struct {
-  bool blind; // for logging: there is no encoder, or it seems broken
+  uint8_t missed_moves; // of its twin's count, since its own last changed
+  bool blind;           // for logging: there is no encoder, or it seems broken
   ptc_encoder encoder;
   ptc_fixed fastest_v;   // the most back-EMF that it may have while no encoder sees it
   ptc_fixed modelled_v;  // by the model of its load

@@ -35,7 +35,8 @@ def draws(folder, scenario, *assignments, samples=DRAWS):
 def motor_constants(scenario, *assignments):
     text = ptcsim("header", scenario,
                   *sets(*assignments)).stdout.split("robot_motors[")[1].split("robot_config")[0]
-    return {name: float(value) for name, value in reversed(re.findall(r"\.(\w+) = PTC_FIXED\((.*?)\)", text))}
+    found = re.findall(r"\.(\w+) = PTC_FIXED\((.*?)L?\)", text)
+    return {name: float(value) for name, value in reversed(found)}
 
 
 def test_each_belief_has_its_fuse():
@@ -140,7 +141,7 @@ def test_wheel_spin_leaves_no_lasting_doubt_of_a_sound_encoder(kind, tmp_path):
 
 @both_strategies
 def test_a_lift_that_stalls_under_the_limit_rests_and_goes_on(kind):
-    lift = (SCENARIOS / "lift.lua", "solver=fast", f"controller.kind={kind}")
+    lift = (SCENARIOS / "lift.lua", "solver=fast", f"controller.kind={kind}", "controller.belief=rated")
     early, late = run(*lift, "duration=60"), run(*lift)
     assert late["trips"] == 0 and late["score"] >= early["score"] + 1
     assert run(*lift, "controller.retries=0")["score"] <= early["score"]
@@ -230,8 +231,16 @@ def test_the_search_finds_no_trip(kind, belief, tmp_path):
 @pytest.mark.parametrize("seed", HARD_ROBOTS.values(), ids=HARD_ROBOTS)
 def test_the_hardest_robots_of_the_search_do_not_trip(seed, belief, kind):
     summary = ptcsim_json("run", DATA / "search/adversary.lua", "--draw", "--seed", seed, "--no-trace",
-                          *sets(f"controller.kind={kind}", f"controller.belief={belief}"))
+                          *sets(f"controller.kind={kind}", f"controller.belief={belief}",
+                                "params.extras=false"))
     assert summary["trips"] == 0 and summary["margin"] > 1 and summary["time_limited"] > 0
+
+
+@both_beliefs
+def test_sound_encoders_on_one_slow_shaft_do_not_count_each_step_twice(belief):
+    summary = ptcsim_json("run", DATA / "search/adversary.lua", "--draw", "--seed", 8515052123687,
+                          "--no-trace", *sets("controller.kind=predictive", f"controller.belief={belief}"))
+    assert summary["trips"] == 0 and summary["margin"] > 3 and summary["time_limited"] > 0
 
 
 @pytest.mark.skipif(SANITIZED, reason="too slow")
