@@ -190,7 +190,9 @@ bool engine_play(engine *e, double until, fault *error) {
 bool engine_finish(engine *e, bool complete, fault *error) {
   run_result *result = e->result;
   result_builder_close(&e->builder, &e->world);
-  holdback_warn(e->holdbacks, &e->world, e->run, result);
+  if (complete) { // a fuse may be cool only because the run was cut short
+    holdback_warn(e->holdbacks, &e->world, e->run, result);
+  }
   window_meter_report(&e->window, &e->world, result);
   result->evaluations = e->world.work.evaluations;
   result->complete = complete;

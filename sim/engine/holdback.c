@@ -5,7 +5,11 @@
 #include "sim/base/memory.h"
 #include "sim/control/believed_motor.h"
 
-#define COOL 0.4       // of the way from the air to the trip
+// How far a fuse may have got from the air to its trip. Any belief costs something, so it is blamed
+// only for a colder fuse than a missing encoder is.
+#define COOL 0.4
+#define COLD 0.25
+
 #define LEAST_HELD 1.0 // s that are worth a warning
 #define OVERSTATED 1.5 // believed over true heating, from which the estimate is to blame
 
@@ -26,11 +30,11 @@ typedef struct {
   run_result *result;
 } review;
 
-static bool stayed_cool(const review *all, size_t fuse) {
+static bool stayed_below(const review *all, size_t fuse, double share) {
   const plant_model *model = &all->world->model;
   return fuse != PLANT_NONE &&
          all->result->fuses[fuse].margin >
-             (1 - COOL) * (model->fuses[fuse].part.trip_temperature - model->ambient);
+             (1 - share) * (model->fuses[fuse].part.trip_temperature - model->ambient);
 }
 
 // A new string, or NULL if a sound encoder or a true stall bears out the limiter's estimate.
@@ -44,11 +48,10 @@ static char *blindness_of(const review *all, size_t motor) {
   }
   if (believed.counts_a_turn != 0) {
     return all->motors[believed.encoder].encoder_failed
-               ? format_text(
-                     "the encoder of motors.%s failed, so the limiter took the motor to be "
-                     "stalled. "
-                     "A second encoder on that shaft would stand in for it (motors.NAME.encoder)",
-                     w->spec.motors[believed.encoder].name)
+               ? format_text("the encoder of motors.%s failed, so the limiter took the motor to be "
+                             "stalled. A second encoder on that shaft would stand in for it "
+                             "(motors.NAME.encoder)",
+                             w->spec.motors[believed.encoder].name)
                : NULL;
   }
   if (spec->firmware.free_run > 0) {
@@ -69,16 +72,34 @@ static const char *weak_belief(belief_kind belief) {
                                        "controller.belief = \"tolerances\" is bolder";
 }
 
-static void review_motor(const review *all, size_t motor) {
-  if (all->motors[motor].held[0] < LEAST_HELD ||
-      !stayed_cool(all, all->world->model.motors[motor].fuse)) {
-    return;
+// Motors with a cause of their own get a warning each. The rest share one about the belief.
+static void review_motors(const review *all) {
+  char *names = NULL;
+  size_t count = 0;
+  for (size_t k = 0; k < all->world->model.motor_count; k++) {
+    const size_t fuse = all->world->model.motors[k].fuse;
+    if (all->motors[k].held[0] < LEAST_HELD || !stayed_below(all, fuse, COOL)) {
+      continue;
+    }
+    const char *name = all->world->spec.motors[k].name;
+    char *cause = blindness_of(all, k);
+    if (cause) {
+      warnings_add(&all->result->warnings,
+                   "motors.%s was held back though its fuse stayed cool: %s", name, cause);
+    } else if (stayed_below(all, fuse, COLD)) {
+      char *longer = format_text("%s%smotors.%s", names ? names : "", names ? ", " : "", name);
+      free(names);
+      names = longer;
+      count++;
+    }
+    free(cause);
   }
-  char *cause = blindness_of(all, motor);
-  warnings_add(&all->result->warnings, "motors.%s was held back though its fuse stayed cool: %s",
-               all->world->spec.motors[motor].name,
-               cause ? cause : weak_belief(all->run->nominal.controller.belief));
-  free(cause);
+  if (names) {
+    warnings_add(&all->result->warnings, "%s %s stayed cool: %s", names,
+                 count > 1 ? "were held back though their fuses" : "was held back though its fuse",
+                 weak_belief(all->run->nominal.controller.belief));
+  }
+  free(names);
 }
 
 // Names the bank's first motor that was held back, and its first whose current was overstated.
@@ -92,7 +113,7 @@ static void review_bank(const review *all, size_t bank) {
       cause = cause ? cause : blindness_of(all, k);
     }
   }
-  if (held && stayed_cool(all, all->world->model.banks[bank].fuse)) {
+  if (held && stayed_below(all, all->world->model.banks[bank].fuse, cause ? COOL : COLD)) {
     warnings_add(
         &all->result->warnings,
         "motors.%s was held back, with the rest of banks.%s, though that fuse stayed cool: %s",
@@ -108,9 +129,7 @@ void holdback_warn(const holdback *motors, const world *w, const prepared_run *r
   if (!controller_is_built_in(run->nominal.controller.kind)) {
     return;
   }
-  for (size_t k = 0; k < w->model.motor_count; k++) {
-    review_motor(&all, k);
-  }
+  review_motors(&all);
   for (size_t k = 0; k < w->model.bank_count; k++) {
     review_bank(&all, k);
   }
