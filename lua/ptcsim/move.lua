@@ -44,6 +44,13 @@ local function read(sim, part, name)
   return sim:get("loads." .. part.load .. "." .. name)
 end
 
+--- To a thousandth, so that a message says 0 and not 1.4e-10.
+---@param value number
+---@return number
+local function rounded(value)
+  return math.floor(value * 1000 + 0.5) / 1000
+end
+
 --- The move's name, after the file and line of the script that called it.
 ---@param name string
 ---@return string
@@ -65,7 +72,8 @@ local function towards(sim, part, signal, goal, course)
     return goal - read(sim, part, signal)
   end
   function course.describe()
-    return ("loads.%s = %.3g"):format(course.coordinate, goal), ("%.2g"):format(read(sim, part, signal))
+    return ("loads.%s = %.3g"):format(course.coordinate, rounded(goal)),
+      ("%.2g"):format(rounded(read(sim, part, signal)))
   end
   return course
 end

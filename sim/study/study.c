@@ -1,5 +1,6 @@
 #include "sim/study/study.h"
 
+#include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -40,14 +41,48 @@ size_t study_metric(study *subject, const char *name) {
   return index;
 }
 
+// The length of the figure that begins after a space or a bracket at `text`, with that mark; or 0.
+static size_t figure_length(const char *text) {
+  if (*text != ' ' && *text != '(') {
+    return 0;
+  }
+  const char *digits = text + 1 + (text[1] == '-');
+  return isdigit((unsigned char)*digits)
+             ? (size_t)(digits - text) + strspn(digits, "0123456789.e+-")
+             : 0;
+}
+
+// Whether two warnings differ in nothing but their figures. A line's number is no figure.
+static bool are_alike(const char *a, const char *b) {
+  while (*a && *a == *b) {
+    const bool figures = figure_length(a) && figure_length(b);
+    a += figures ? figure_length(a) : 1;
+    b += figures ? figure_length(b) : 1;
+  }
+  return *a == *b;
+}
+
+static const warning *find_alike(const warning_list *list, const warning *item) {
+  for (size_t k = 0; k < list->count; k++) {
+    if (are_alike(list->items[k].text, item->text)) {
+      return &list->items[k];
+    }
+  }
+  return NULL;
+}
+
 void study_count_warnings(study *subject, const warning_list *of_a_run) {
   subject->counted_runs++;
-  warnings_merge(&subject->warnings, of_a_run);
   for (size_t k = 0; k < of_a_run->count; k++) {
-    for (size_t known = 0; known < subject->warnings.count; known++) {
-      subject->warned[known] +=
-          strcmp(subject->warnings.items[known].text, of_a_run->items[k].text) == 0;
+    if (!find_alike(&subject->warnings, &of_a_run->items[k])) {
+      warnings_merge(&subject->warnings, &(warning_list){.items = &of_a_run->items[k], .count = 1});
     }
+  }
+  for (size_t k = 0; k < subject->warnings.count; k++) {
+    const warning *known = &subject->warnings.items[k];
+    const warning *again = find_alike(of_a_run, known);
+    subject->warned[k] += again != NULL;
+    subject->figures_vary[k] |= again && strcmp(again->text, known->text) != 0;
   }
 }
 
@@ -58,6 +93,7 @@ void study_forget_run_warnings(study *subject) {
       warnings_merge(&kept, &(warning_list){.items = &subject->warnings.items[k], .count = 1});
     }
     subject->warned[k] = 0;
+    subject->figures_vary[k] = false;
   }
   warnings_free(&subject->warnings);
   subject->warnings = kept;
@@ -78,11 +114,13 @@ warning_list study_warnings(const study *subject) {
   warning_list told = {0};
   for (size_t k = 0; k < subject->warnings.count; k++) {
     const warning *item = &subject->warnings.items[k];
+    const char *note = subject->figures_vary[k] ? " (the figures are the first such run's)" : "";
     if (subject->warned[k] == subject->counted_runs || !subject->warned[k]) {
-      warnings_add(&told, "%s%s", is_of_an_axis(subject, item) ? "varying " : "", item->text);
+      warnings_add(&told, "%s%s%s", is_of_an_axis(subject, item) ? "varying " : "", item->text,
+                   note);
     } else if (!item->no_effect) {
-      warnings_add(&told, "in %zu of %zu runs, %s", subject->warned[k], subject->counted_runs,
-                   item->text);
+      warnings_add(&told, "in %zu of %zu runs, %s%s", subject->warned[k], subject->counted_runs,
+                   item->text, note);
     }
   }
   return told;

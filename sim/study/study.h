@@ -50,8 +50,9 @@ typedef struct {
   char metrics[MOST_METRICS][NAME_SIZE];
   size_t metric_count;
   warning_list warnings;
-  size_t warned[MOST_WARNINGS]; // how many runs gave each
-  size_t counted_runs;          // those that are done, the own setting's aside
+  size_t warned[MOST_WARNINGS];     // how many runs gave each
+  bool figures_vary[MOST_WARNINGS]; // each was given again, with other figures
+  size_t counted_runs;              // those that are done, the own setting's aside
 } study;
 
 // The place of a metric in an outcome, which a new name takes if there is room; else MOST_METRICS.
