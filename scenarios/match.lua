@@ -75,7 +75,7 @@ end
 
 return {
   duration = 120,
-  params = { opponent = 40, shove = 1.5, patience = 7 }, -- N; m to push it; s before giving up
+  params = { opponent = 50, shove = 1.5, patience = 7 }, -- N; m to push it; s before giving up
   controller = {
     kind = "hysteresis", engage = 4, release = 10,
     belief = "tolerances", -- guards the weakest likely fuse; "rated" is more cautious, and slower
