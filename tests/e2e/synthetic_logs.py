@@ -98,7 +98,8 @@ def stall_tested(folder, seed):
                           *cortex.LIBRARY)
     drawn = "run", folder / "robot.lua", "--draw", "--seed", seed, "--no-trace"
     plugin = "--allow-plugin", *sets("controller.kind=plugin", "controller.plugin=mine.so")
-    return ptcsim_json(*drawn), ptcsim_json(*drawn, *plugin, env={**os.environ, "RECORDING": os.devnull})
+    return (ptcsim_json(*drawn, *sets("controller.belief=rated")),
+            ptcsim_json(*drawn, *plugin, env={**os.environ, "RECORDING": os.devnull}))
 
 
 def coverage(folder, seed):

@@ -134,7 +134,8 @@ def test_a_zeroed_or_wrapping_encoder_gives_no_spike(fault, traced):
 
 @pytest.mark.parametrize("fault", ["unplugged", "reversed"])
 def test_a_broken_encoder_overstates_the_current(fault, traced):
-    _, trace = traced(BENCH, "params.play=fault", "duration=6", f"params.fault={fault}")
+    _, trace = traced(BENCH, "params.play=fault", "duration=6", f"params.fault={fault}",
+                      *(f"motors.m{k}.encoder.ticks=0" for k in (2, 3, 4)))  # or one would stand in for it
     assert trace["controller/motors/m1/limiting"][-1] == 1
     believed = after(trace, "controller/motors/m1/current", 3)
     assert believed.mean() > after(trace, "motors/m1/current_rms", 3).mean()
