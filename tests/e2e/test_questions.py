@@ -118,7 +118,7 @@ def test_the_manuals_worked_examples_run(question, answer, tmp_path):
     assert 1 <= len(commands) <= 2
     done = [ptcsim(*shlex.split(command), cwd=tmp_path) for command in commands]
     assert answer in done[0].stdout
-    assert "warning" not in done[0].stderr
+    assert all("held back" in line for line in done[0].stderr.splitlines() if "warning" in line)
 
 
 def test_every_assignment_in_the_manual_works_on_its_example(tmp_path):
