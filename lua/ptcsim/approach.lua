@@ -77,8 +77,10 @@ local function brake(motion)
     going, steps = motion.step(-math.min(options.least + urge, options.effort)), steps + 1
     hardest = math.max(hardest, -motion.gained / PERIOD)
     local expected = steps < LAG_STEPS and math.max(hardest, braking(motion)) or hardest
-    urge = urge + (steps >= LAG_STEPS and motion.speed ^ 2 > 2 * hardest * motion.left and URGING * PERIOD or 0)
-  until not going or motion.speed - expected * math.min(steps * PERIOD, response.lag - PERIOD / 2, LAG) < motion.rest
+    local too_gentle = steps >= LAG_STEPS and motion.speed ^ 2 > 2 * hardest * motion.left
+    urge = urge + (too_gentle and URGING * PERIOD or 0)
+    local under_way = math.min(steps * PERIOD, response.lag - PERIOD / 2, LAG) -- s of braking
+  until not going or motion.speed - expected * under_way < motion.rest
   for _ = 2, LAG_STEPS do
     going = going and motion.speed >= motion.rest and motion.step(0)
     hardest = math.max(hardest, -motion.gained / PERIOD)
@@ -102,7 +104,8 @@ local function coast(motion, tapped)
       fastest, from = motion.speed, motion.left
     end
     if seen and fastest > 0 then
-      response.slowing = (fastest ^ 2 - math.max(motion.speed, 0) ^ 2) / (2 * math.max(from - motion.left, 1e-9))
+      local coasted = math.max(from - motion.left, 1e-9)
+      response.slowing = (fastest ^ 2 - math.max(motion.speed, 0) ^ 2) / (2 * coasted)
     end
     if seen and motion.speed < motion.rest then
       break
@@ -219,7 +222,8 @@ function approach.run(sim, course, options)
       response.reach = motion.left / (options.least * PERIOD) ^ 2
     end
     motion.response, passes = response, passes + 1
-    local size = response.reach and math.sqrt((motion.left - options.tolerance / 2) / response.reach) or math.huge
+    local size = response.reach and math.sqrt((motion.left - options.tolerance / 2) / response.reach)
+      or math.huge
     if size < LONGEST_TAP * options.effort then
       tap(motion, size)
     else

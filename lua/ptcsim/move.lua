@@ -181,8 +181,11 @@ function move.position(sim, mechanism, position, options)
   arguments.part("move.position", mechanism, "motors")
   arguments.number("move.position", position)
   options = arguments.options("move.position", options, JOINT)
+  local function command(value)
+    routine.command(sim, mechanism.motors, value)
+  end
   local course = towards(sim, mechanism, "position", position,
-    { name = called("move.position"), command = function(value) routine.command(sim, mechanism.motors, value) end })
+    { name = called("move.position"), command = command })
   local arrived = approach.run(sim, course, options)
   routine.command(sim, mechanism.motors, options.hold)
   return arrived

@@ -94,7 +94,8 @@ def test_every_command_with_an_output_is_listed():
     assert writing == {arguments[0] for arguments, _ in WRITERS.values()}
 
 
-@pytest.mark.parametrize("writer, name", [(writer, name) for writer in WRITERS for name in WRITERS[writer][1]])
+@pytest.mark.parametrize("writer, name",
+                         [(writer, name) for writer in WRITERS for name in WRITERS[writer][1]])
 def test_an_output_that_is_an_input_is_refused(folder, writer, name):
     assert_refused(WRITERS[writer][0], name, folder / name, folder)
 

@@ -180,7 +180,8 @@ def test_a_simulation_refuses_to_be_copied(module, duplicate):
 
 def test_one_name_serves_for_a_list_of_one(module):
     names = {"inputs": "motors.m.command", "outputs": "motors.m.speed"}
-    assert module.linearize(LOOP, 5, **names) == module.linearize(LOOP, 5, *([name] for name in names.values()))
+    lists = ([name] for name in names.values())
+    assert module.linearize(LOOP, 5, **names) == module.linearize(LOOP, 5, *lists)
 
 
 def test_values_may_be_numpys_or_paths(module, tmp_path):

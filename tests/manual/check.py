@@ -57,8 +57,8 @@ def main(build: str, *arguments: str) -> int:
         with tempfile.TemporaryDirectory() as scratch:
             for name in "scenarios", "examples", "tests", "lua", "controllers", "sim":
                 shutil.copytree(ROOT / name, Path(scratch, name))
-            faults += [f"{page.name}: {fault}"
-                       for fault in faults_of(page, Path(scratch), Path(build).resolve(), "--quick" in arguments)]
+            found = faults_of(page, Path(scratch), Path(build).resolve(), "--quick" in arguments)
+            faults += [f"{page.name}: {fault}" for fault in found]
     print(*faults or ["Every figure that was compared is current."], sep="\n")
     return int(bool(faults))
 

@@ -61,7 +61,8 @@ end
 
 -- Y cables join motors of one shaft or side, or add one that turns a roller of its own.
 local cables = params.extras and pick("none", "none", "alike", "roller")
-local roller = params.extras and { kind = "inertia", inertia = between(1e-4, 0.05), friction = between(0.01, 0.3) }
+local roller = params.extras and { kind = "inertia", inertia = between(1e-4, 0.05),
+  friction = between(0.01, 0.3) }
 if cables == "alike" then
   for k = 3, count do
     motors[names[k]].follows = names[k - 2]

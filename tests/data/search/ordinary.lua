@@ -25,7 +25,8 @@ local function add_motors(number, model, fields, free_run)
   local sensing, names = pick("all", "first", "first", "none"), {}
   for k = 1, number do
     count = count + 1
-    local motor = parts[model] { bridge = count > 2 and parts.mc29 {} or nil, bank = count % 2 == 0 and "a" or "b" }
+    local motor = parts[model] { bridge = count > 2 and parts.mc29 {} or nil,
+      bank = count % 2 == 0 and "a" or "b" }
     for field, value in pairs(fields) do
       motor[field] = value
     end
@@ -41,9 +42,11 @@ end
 
 -- Each kind of mechanism returns two tasks: to get a game piece, and to deliver it.
 local function drive()
-  local kind, model = pick("drivetrain", "drivetrain", "mecanum", "x_drive"), pick("vex393", "vex393", "vex393_speed")
+  local kind, model = pick("drivetrain", "drivetrain", "mecanum", "x_drive"),
+    pick("vex393", "vex393", "vex393_speed")
   local base, each = { load = "base", left = {}, right = {} }, kind == "drivetrain" and random(3) or 1
-  local sides = kind == "drivetrain" and { "left", "right" } or { "front_left", "front_right", "back_left", "back_right" }
+  local sides = kind == "drivetrain" and { "left", "right" }
+    or { "front_left", "front_right", "back_left", "back_right" }
   for _, side in ipairs(sides) do
     local names = add_motors(each, model, { load = "base", side = side, bridge = parts.mc29 {} }, math.huge)
     local wheels = base[side:match("left") or "right"]
@@ -65,7 +68,8 @@ end
 -- A loaded stroke takes about half as long again as a free one.
 local function joint(name, number, gear, from, to, per_radian)
   local stroke = 1.5 * (loads[name].max_position - loads[name].min_position) / per_radian * gear / FREE_SPEED
-  local mechanism = { load = name, motors = add_motors(number, "vex393", { load = name, gear = gear }, stroke) }
+  local mechanism = { load = name, motors = add_motors(number, "vex393", { load = name, gear = gear },
+    stroke) }
   local tolerance = (to - from) / 20
   return function(sim) move.position(sim, mechanism, from, { tolerance = tolerance, effort = 0.6 }) end,
     function(sim) move.position(sim, mechanism, to, { tolerance = tolerance, hold = 0.15 }) end
@@ -125,7 +129,8 @@ end
 add(drive)
 for _, kinds in ipairs { { arm, lift }, { roller, claw }, { lift, claw } } do
   local mechanism, number = pick(table.unpack(kinds)), math.min(random(2), 10 - count)
-  if random() < 0.7 and number > 0 and not (mechanism == lift and loads.lift or mechanism == claw and loads.claw) then
+  local has_one = mechanism == lift and loads.lift or mechanism == claw and loads.claw
+  if random() < 0.7 and number > 0 and not has_one then
     add(mechanism, number)
   end
 end
