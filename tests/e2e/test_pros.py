@@ -21,8 +21,9 @@ def play(program=EXAMPLE, **story):
                           env=os.environ | {name: str(value) for name, value in story.items()})
     speeds = {LEFT: {}, RIGHT: {}}
     for line in done.stderr.splitlines():
-        ms, port, speed = map(int, line.split())
-        speeds[port][ms] = speed
+        if "makecontext" not in line:  # AddressSanitizer's remark on the mock's tasks
+            ms, port, speed = map(int, line.split())
+            speeds[port][ms] = speed
     return list(csv.DictReader(done.stdout.splitlines())), speeds
 
 
