@@ -8,12 +8,11 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from harness import CASES, DATA, ROOT, SANITIZED, SCENARIOS, ptcsim, ptcsim_json, run, sets
+from harness import CASES, DATA, DRAWS, ROOT, SANITIZED, SCENARIOS, draws, ptcsim, ptcsim_json, run, sets
 from rigs import Code, Outcome, write_rig
 
 STALL = DATA / "examples/stall.lua"
 SEARCHES = int(os.environ.get("PTCSIM_SEARCHES", 10 if SANITIZED else 250))
-DRAWS = 2 if SANITIZED else 20
 STRATEGIES = ["hysteresis", "predictive"]
 HARD_ROBOTS = {"a bridge that brakes a heavy flywheel": 16917301292099,
                "motors that hit a stop together on a hot bank": 10541268418808,
@@ -24,12 +23,6 @@ HARD_ROBOTS = {"a bridge that brakes a heavy flywheel": 16917301292099,
 
 both_strategies = pytest.mark.parametrize("kind", STRATEGIES)
 both_beliefs = pytest.mark.parametrize("belief", ["rated", "tolerances"])
-
-
-def draws(folder, scenario, *assignments, samples=DRAWS):
-    ptcsim("sweep", scenario, "--samples", samples, *sets("solver=fast", *assignments), "-o", folder / "s.h5")
-    with h5py.File(folder / "s.h5") as file:
-        return {name: file["runs"][name][()] for name in ("score", "trips", "margin")}
 
 
 def motor_constants(scenario, *assignments):

@@ -1,14 +1,12 @@
 """The limiter does no harm to ordinary robots, which never trip without it, and says when it does."""
 
-import h5py
 import numpy as np
 import pytest
 from pytest import approx
 
-from harness import CASES, DATA, SANITIZED, SCENARIOS, ptcsim, run, sets
+from harness import CASES, DATA, SANITIZED, SCENARIOS, draws, ptcsim, run
 from rigs import Code, Outcome, run_rig, write_rig
 
-DRAWS = 2 if SANITIZED else 20
 NO_LIMITER = "controller.kind=none"
 RATED, TOLERANCES = "controller.belief=rated", "controller.belief=tolerances"
 FREE_RUNS = [f"motors.{name}.firmware.free_run={seconds}"
@@ -18,17 +16,10 @@ both_beliefs = pytest.mark.parametrize("belief", [RATED, TOLERANCES])
 on_many_draws = pytest.mark.skipif(SANITIZED, reason="a mean needs more draws than this build has time for")
 
 
-def draws(folder, scenario, *assignments, samples=DRAWS):
-    """Each draw's score and trips."""
-    ptcsim("sweep", scenario, "--samples", samples, *sets(*assignments), "-o", folder / "s.h5")
-    with h5py.File(folder / "s.h5") as file:
-        return file["runs/score"][()], file["runs/trips"][()]
-
-
 def safe_scores(folder, case, *assignments):
-    scores, trips = draws(folder, CASES / case, *assignments)
-    assert trips.sum() == 0
-    return scores
+    runs = draws(folder, CASES / case, *assignments)
+    assert runs["trips"].sum() == 0
+    return runs["score"]
 
 
 def kept(folder, case, *assignments):
@@ -86,8 +77,8 @@ def test_a_stall_at_the_end_of_a_free_run_does_not_trip(tmp_path):
                     controller={"kind": "hysteresis", "belief": "tolerances"},
                     motors={"m": Code("parts.vex393 { encoder = false, firmware = { free_run = 0.5 } }")},
                     loads={"w": {"kind": "inertia", "inertia": 0.002, "min_position": 0, "max_position": 4}})
-    assert draws(tmp_path, rig, NO_LIMITER)[1].all()
-    assert not draws(tmp_path, rig)[1].any()
+    assert draws(tmp_path, rig, NO_LIMITER)["trips"].all()
+    assert not draws(tmp_path, rig)["trips"].any()
 
 
 @both_beliefs
@@ -105,8 +96,8 @@ def test_a_claw_keeps_its_grip(belief, tmp_path):
 @both_beliefs
 @pytest.mark.parametrize("kind", ["hysteresis", "predictive"])
 def test_a_jammed_motor_on_a_y_cable_does_not_trip(kind, belief, tmp_path):
-    assert draws(tmp_path, CASES / "y_cable.lua", NO_LIMITER)[1].all()
-    assert not draws(tmp_path, CASES / "y_cable.lua", f"controller.kind={kind}", belief)[1].any()
+    assert draws(tmp_path, CASES / "y_cable.lua", NO_LIMITER)["trips"].all()
+    assert not draws(tmp_path, CASES / "y_cable.lua", f"controller.kind={kind}", belief)["trips"].any()
 
 
 def test_motors_on_a_y_cable_get_one_command(tmp_path):
@@ -131,8 +122,8 @@ def test_a_y_cable_must_lead_to_a_port(assignment, said):
 @on_many_draws
 def test_generated_robots_do_not_trip_and_keep_most_of_their_score(tmp_path):
     generator = DATA / "search/ordinary.lua"
-    unlimited, tripped = draws(tmp_path, generator, NO_LIMITER, samples=60)
-    limited, trips = draws(tmp_path, generator, samples=60)
-    ordinary = (tripped == 0) & (unlimited > 0)
-    assert ordinary.sum() >= 40 and trips[ordinary].sum() == 0
-    assert np.mean(limited[ordinary] / unlimited[ordinary]) >= 0.95
+    unlimited = draws(tmp_path, generator, NO_LIMITER, samples=60)
+    limited = draws(tmp_path, generator, samples=60)
+    ordinary = (unlimited["trips"] == 0) & (unlimited["score"] > 0)
+    assert ordinary.sum() >= 40 and limited["trips"][ordinary].sum() == 0
+    assert np.mean(limited["score"][ordinary] / unlimited["score"][ordinary]) >= 0.95

@@ -108,23 +108,21 @@ local function drive(sim)
   end
 end
 
-local function jam(sim)
-  while kind ~= "speed" do
-    sim:wait(between(2, 60))
-    sim:set("loads.w.friction", load.friction * pick(1000, between(2, 30)))
-    sim:wait(between(0.2, 30))
-    sim:set("loads.w.friction", load.friction)
+-- A task that jams a load again and again, with `soonest` to `latest` seconds of freedom between.
+local function jamming(name, part, soonest, latest)
+  local path = "loads." .. name .. ".friction"
+  return function(sim)
+    while part do
+      sim:wait(between(soonest, latest))
+      sim:set(path, part.friction * pick(1000, between(2, 30)))
+      sim:wait(between(0.2, 30))
+      sim:set(path, part.friction)
+    end
   end
 end
 
-local function jam_roller(sim)
-  while motors.y do
-    sim:wait(between(1, 30))
-    sim:set("loads.roller.friction", roller.friction * pick(1000, between(2, 30)))
-    sim:wait(between(0.2, 30))
-    sim:set("loads.roller.friction", roller.friction)
-  end
-end
+local jam = jamming("w", kind ~= "speed" and load, 2, 60)
+local jam_roller = jamming("roller", motors.y and roller, 1, 30)
 
 local function sabotage(sim)
   local fault = motors.m1.encoder and pick(false, false, "unplugged", "reversed", "zeroed")
