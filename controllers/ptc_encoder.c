@@ -17,12 +17,14 @@
 #define JUMP_DEVIATIONS 12            // of a count's noise, likewise for a change from tick to tick
 #define LEASH_DEVIATIONS 4            // of a count's noise
 #define TRACKER_SHARE PTC_FIXED(0.42) // of the window, in which `prompt_v` responds
+#define REFUTED_V PTC_FIXED(2) // of expected gain that fails to show, after which none is expected
 
 void ptc_encoder_init(const ptc_config *config, const ptc_motor_config *part,
                       ptc_encoder *encoder) {
   ptc_clear(encoder, sizeof *encoder);
   encoder->broken = part->flux_per_count == 0;
   encoder->wary = config->guard != 0;
+  encoder->freedom = PTC_ONE;
   encoder->window_s = ptc_max(config->speed_window, part->speed_window);
   if (part->count_noise != 0) {
     uint64_t deviation_vs =
@@ -84,6 +86,26 @@ static bool has_flipped(const ptc_encoder *encoder, ptc_fixed to_v, ptc_fixed sc
          2 * ptc_abs(to_v) > ptc_max(ptc_abs(from_v), supply_v / 2) + scatter_v;
 }
 
+static void shift_trend(ptc_encoder *encoder, ptc_fixed gain_v) {
+  encoder->trend_v = ptc_clamp(encoder->trend_v + gain_v, -MOST_EMF_V, MOST_EMF_V);
+}
+
+// A jammed load that is rocked to and fro never gains the speed that its model expects, yet the
+// filter is never far from the count. So expect less whenever the count lags what was expected.
+// Expect more when it leads, but only as far as the load is seen to move.
+static void weigh_freedom(ptc_encoder *encoder, ptc_fixed lead_v, ptc_fixed leash_v) {
+  const bool lags = (ptc_wide)lead_v * encoder->expected_v < 0;
+  ptc_fixed change = ptc_scale(ptc_fraction(ptc_abs(encoder->expected_v), REFUTED_V),
+                               ptc_fraction(ptc_abs(lead_v), leash_v));
+  const bool moving = ptc_abs(encoder->emf_v) > encoder->noise_v / 2;
+  if (lags) {
+    encoder->freedom = ptc_max(encoder->freedom - change, 0);
+  } else if (moving) {
+    encoder->freedom = ptc_min(encoder->freedom + change, PTC_ONE);
+  }
+  encoder->expected_v = 0;
+}
+
 // A long window lags, and would overstate the current of every start. This alpha-beta filter
 // follows the position, so whatever it misses of a change in speed, it makes up soon after.
 //
@@ -100,7 +122,8 @@ static void track(const ptc_motor_config *part, ptc_encoder *encoder, const ptc_
   encoder->behind_v = ptc_approach(within_v, 0, alpha);
   encoder->prompt_v =
       ptc_clamp(encoder->trend_v + behind_v - encoder->behind_v, -MOST_EMF_V, MOST_EMF_V);
-  ptc_encoder_expect(encoder, ptc_approach(0, within_v, beta) + ptc_approach(0, beyond_v, alpha));
+  shift_trend(encoder, ptc_approach(0, within_v, beta) + ptc_approach(0, beyond_v, alpha));
+  weigh_freedom(encoder, within_v, leash_v);
 }
 
 // `scatter_v` is how far two readings of one speed may differ.
@@ -183,5 +206,6 @@ void ptc_encoder_read(const ptc_motor_config *part, ptc_encoder *encoder,
 }
 
 void ptc_encoder_expect(ptc_encoder *encoder, ptc_fixed gain_v) {
-  encoder->trend_v = ptc_clamp(encoder->trend_v + gain_v, -MOST_EMF_V, MOST_EMF_V);
+  encoder->expected_v = gain_v;
+  shift_trend(encoder, ptc_approach(0, gain_v, encoder->freedom));
 }

@@ -10,6 +10,8 @@ typedef struct {
   ptc_fixed emf_v;    // smoothed over `window_s`, for judging whether and which way it turns
   ptc_fixed prompt_v; // for the current: the same, unless noise makes that window long
   ptc_fixed trend_v, behind_v; // the state of the filter that then gives `prompt_v`
+  ptc_fixed expected_v;        // the gain by the next reading, if the load is free to move
+  ptc_fixed freedom;           // the share of such gains that the count has lately borne out
   ptc_fixed last_seen_v;       // `emf_v` when the count last changed
   ptc_fixed contrary_v;        // by which it has seemed to speed up against its drive
   uint32_t silent_us[2];       // driven forward, and backward, since the count last changed

@@ -7,6 +7,8 @@
 #include "controllers/ptc_config.h"
 #include "sim/model/script.h"
 
+#define FLUX_SCALE 4294967296.0 // of ptc_motor_config.flux_per_count
+
 static inline ptc_fixed to_fixed(double value) {
   return (ptc_fixed)lround(value * PTC_ONE);
 }

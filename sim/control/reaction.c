@@ -10,6 +10,8 @@
 #define READINGS 1.25    // to see a stall: one that begins between two shows only in part at first
 #define NOISY_SHARE 0.15 // of its smoothing window, by which a noisy count shows a stall later
 #define MOST_ROOM 0.5    // of the heat between the air and the trip, so that a cool robot is free
+#define HIDDEN_DEVIATIONS 8 // of a count's noise: the travel that can be lost before it shows
+#define MOST_HIDDEN 0.25    // of a fuse's heat
 #define BISECTIONS 12
 #define SAG_PASSES 4
 
@@ -125,6 +127,35 @@ static void make_room(const stall *event, ptc_fuse_config *fuse) {
       (uint16_t)fmin(ceil((1 - duty) / (room - margin) * PTC_STALL_SLOPE_SCALE), UINT16_MAX);
 }
 
+// The heat that a stall adds while noise hides that the count has stopped. The estimate never
+// learns of it.
+static double hidden_heat(const stall *event) {
+  const ptc_fuse_config *fuse = fuse_of(event);
+  const ptc_motor_config *motor = &event->config->motors[event->motor];
+  if (fuse->hold_current == 0 || motor->count_noise == 0) {
+    return 0;
+  }
+  const scenario *lowest = &event->run->lowest;
+  const double volts = lowest->batteries[lowest->banks[motor->bank].part.battery].part.voltage;
+  double flux =
+      HIDDEN_DEVIATIONS * from_fixed(motor->count_noise) * motor->flux_per_count / FLUX_SCALE;
+  double load = square(stall_current(event, 1) / from_fixed(fuse->hold_current));
+  return fmin(load * flux / volts / from_fixed(fuse->time_constant), MOST_HIDDEN);
+}
+
+// Takes a fuse to be so much weaker that its estimate covers the most heat that noise can hide.
+// With `whole_bank` it is the fuse of bank `index`, and otherwise of motor `index`.
+static void allow_for_hidden_heat(const prepared_run *run, const ptc_config *config, size_t index,
+                                  bool whole_bank, ptc_fuse_config *fuse) {
+  double hidden = 0;
+  for (size_t m = 0; m < run->nominal.motor_count; m++) {
+    if ((whole_bank ? config->motors[m].bank : m) == index) {
+      hidden = fmax(hidden, hidden_heat(&(stall){run, config, m, whole_bank}));
+    }
+  }
+  fuse->hold_current = to_fixed(from_fixed(fuse->hold_current) * sqrt(1 - hidden));
+}
+
 // Only a bridge that coasts behind a diode is sure to draw more at the larger command.
 static uint8_t linger_ticks(const controller_spec *controller, const bridge_part *bridge) {
   if (bridge->mode == BRIDGE_SYNCHRONOUS || bridge_brakes(bridge)) {
@@ -135,9 +166,13 @@ static uint8_t linger_ticks(const controller_spec *controller, const bridge_part
 
 void reaction_allow_for(const prepared_run *run, const ptc_config *config, ptc_motor_config *motors,
                         ptc_bank_config *banks) {
+  for (size_t b = 0; b < run->nominal.bank_count; b++) {
+    allow_for_hidden_heat(run, config, b, true, &banks[b].fuse);
+  }
   for (size_t m = 0; m < run->nominal.motor_count; m++) {
     ptc_motor_config *motor = &motors[m];
     motor->linger = linger_ticks(&run->nominal.controller, &run->highest.motors[m].part.bridge);
+    allow_for_hidden_heat(run, config, m, false, &motor->fuse);
     make_room(&(stall){run, config, m, false}, &motor->fuse);
     make_room(&(stall){run, config, m, true}, &banks[motor->bank].fuse);
   }

@@ -12,8 +12,7 @@
 
 #define TURN (2 * MATHS_PI) // rad
 #define RATED 25.0          // C at which a fuse's constants are stated
-#define FLUX_SCALE 4294967296.0
-#define TYPICAL_DUTY 0.3 // of a limited motor, which is when a bank's ripple matters
+#define TYPICAL_DUTY 0.3    // of a limited motor, which is when a bank's ripple matters
 #define HARMONICS 50
 #define LEAST_SLACK 0.001
 #define MOST_SLACK 0.05

@@ -239,12 +239,13 @@ def test_sound_encoders_on_one_slow_shaft_do_not_count_each_step_twice(belief):
 
 
 @both_beliefs
-@pytest.mark.xfail(strict=True, reason="the speed's filter expects each reversal to move the jammed drive")
-def test_rocking_a_jammed_drive_with_very_noisy_counts_does_not_trip(belief):
-    summary = ptcsim_json("run", DATA / "search/adversary.lua", "--draw", "--seed", 1608338761154,
-                          "--no-trace", *sets("controller.kind=predictive", f"controller.belief={belief}"),
-                          status=(0, 1))
-    assert summary["trips"] == 0
+@pytest.mark.parametrize("seed, rocking", [(1608338761154, "false"), (15100983761277, "true"),
+                                           (15100983761070, "true"), (15100983761560, "true")])
+def test_rocking_a_jammed_load_with_very_noisy_counts_does_not_trip(seed, rocking, belief):
+    summary = ptcsim_json("run", DATA / "search/adversary.lua", "--draw", "--seed", seed, "--no-trace",
+                          *sets("controller.kind=predictive", f"controller.belief={belief}",
+                                f"params.rocking={rocking}"))
+    assert summary["trips"] == 0 and summary["margin"] > 3 and summary["time_limited"] > 0
 
 
 @pytest.mark.skipif(SANITIZED, reason="too slow")

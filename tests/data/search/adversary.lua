@@ -4,7 +4,8 @@ local parts = require "ptcsim.parts"
 local routine = require "ptcsim.routine"
 
 -- Without `extras` there are no Y cables and little noise, as the seeds in test_beliefs.py expect.
-local params = require("ptcsim.params").declare { extras = true }
+-- With `rocking`, every robot has very noisy counts, and is soon jammed and rocked to and fro.
+local params = require("ptcsim.params").declare { extras = true, rocking = false }
 
 local random = math.random
 
@@ -98,6 +99,9 @@ local function drive(sim)
     local other = pick(-one, -one, 0, one * random(), pick(1, -1) * random())
     local turning = kind == "drivetrain" and random() < 0.3
     local first, second = between(0.02, 20), between(0.02, 2)
+    if params.rocking then
+      other, first, second = -one, between(0.03, 0.6), between(0.03, 0.6)
+    end
     local stop = sim:time() + between(2, 40)
     while sim:time() < stop do
       stick(sim, one, turning)
@@ -121,7 +125,7 @@ local function jamming(name, part, soonest, latest)
   end
 end
 
-local jam = jamming("w", kind ~= "speed" and load, 2, 60)
+local jam = jamming("w", kind ~= "speed" and load, params.rocking and 0.5 or 2, params.rocking and 4 or 60)
 local jam_roller = jamming("roller", motors.y and roller, 1, 30)
 
 local function sabotage(sim)
@@ -135,16 +139,18 @@ local function sabotage(sim)
   end
 end
 
+local function sensors()
+  if params.rocking or random() < 0.3 then
+    return { latency = 0.02 * random(), jitter = 0.005, voltage_noise = 0.05,
+      count_noise = params.rocking and 8 or params.extras and pick(0, 0.3, 3, 8) or pick(0, 0.3) }
+  end
+end
+
 return {
-  duration = 60,
+  duration = params.rocking and 15 or 60,
   params = params,
   solver = "fast",
-  controller = {
-    kind = "hysteresis",
-    period = pick(0.02, 0.02, 0.005, 0.01, 0.05),
-    sensors = random() < 0.3 and { latency = 0.02 * random(), jitter = 0.005, voltage_noise = 0.05,
-      count_noise = params.extras and pick(0, 0.3, 3, 8) or pick(0, 0.3) } or nil,
-  },
+  controller = { kind = "hysteresis", period = pick(0.02, 0.02, 0.005, 0.01, 0.05), sensors = sensors() },
   tolerances = tolerances,
   batteries = { main = pick(parts.vex_nimh_3000, parts.vex_nimh_2000) {} },
   banks = { a = parts.cortex_bank { auxiliary_current = pick(0, 0, 0, 1.5) } },
