@@ -14,7 +14,8 @@ file(WRITE ${PROJECT_BINARY_DIR}/probe.map "{ global: main; local: *; };")
 
 # An archive may refer to a library that only a feature which ptcsim never uses would call. This
 # writes a C file of stand-ins for the symbols that match PATTERN, so that the library is not needed.
-# They are hidden, so a program that does load that library still gets the real ones.
+# They are hidden, so a program that does load that library still gets the real ones. Any further
+# arguments are C files to include with them.
 function(ptcsim_write_stand_ins file archives pattern)
   execute_process(COMMAND ${CMAKE_NM} -uP ${archives} OUTPUT_VARIABLE listing ERROR_QUIET)
   string(REGEX MATCHALL "\n(${pattern})[A-Za-z0-9_]*" names "${listing}")
@@ -22,11 +23,14 @@ function(ptcsim_write_stand_ins file archives pattern)
   list(TRANSFORM names REPLACE "\n(.+)"
        "__attribute__((visibility(\"hidden\"))) void \\1(void) { abort()@end@ }\n")
   list(JOIN names "" definitions)
+  foreach(source ${ARGN})
+    string(APPEND definitions "#include \"${source}\"\n")
+  endforeach()
   set(end ";")
   file(CONFIGURE OUTPUT ${file} CONTENT "#include <stdlib.h>\n${definitions}" @ONLY)
 endfunction()
 
-# ptcsim_prefer_archive(TARGET FUNCTION ARCHIVES SHARED [UNUSED]): ARCHIVES must fit in a shared
+# ptcsim_prefer_archive(TARGET FUNCTION ARCHIVES SHARED [UNUSED [SOURCE...]]): ARCHIVES must fit in a shared
 # library. UNUSED is the pattern of their symbols that get stand-ins.
 function(ptcsim_prefer_archive target function archives shared)
   add_library(${target} INTERFACE)
@@ -118,8 +122,9 @@ target_include_directories(dep_hdf5 SYSTEM INTERFACE ${HDF5_INCLUDE_DIRS})
 find_library(LAPACK_LIBRARY lapack REQUIRED)
 find_library(LAPACK_ARCHIVE lapack/liblapack.a)
 find_library(BLAS_ARCHIVE blas/libblas.a)
-find_library(FORTRAN_LIBRARY libgfortran.so.5)
-ptcsim_prefer_archive(dep_lapack dgeev_ "${LAPACK_ARCHIVE};${BLAS_ARCHIVE};${FORTRAN_LIBRARY}" "${LAPACK_LIBRARY}")
+# It uses Fortran's input and output only to report a wrong argument.
+ptcsim_prefer_archive(dep_lapack dgeev_ "${LAPACK_ARCHIVE};${BLAS_ARCHIVE}" "${LAPACK_LIBRARY}"
+                      "_gfortran_(st_|stop_|transfer_|string_len_trim)" ${PROJECT_SOURCE_DIR}/cmake/fortran_strings.c)
 
 pkg_check_modules(SLEEF REQUIRED IMPORTED_TARGET sleef)
 pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET GLOBAL jansson)

@@ -103,7 +103,9 @@ static inline void jacobian_put(jacobian_writer *out, size_t row, size_t column,
 
 // Everything that follows from a state vector. It is kept, so that asking twice costs once.
 typedef struct {
-  double tolerance;  // relative; how well the bus voltages must be found
+  double tolerance; // relative; how well the bus voltages must be found
+  // Relative: how far the pulses may change out of proportion before their ripple is solved again.
+  double ripple_tolerance;
   uint64_t revision; // of the mode that it was worked out for
   double *states;    // that it was worked out for
   bool solved;

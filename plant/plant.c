@@ -7,9 +7,12 @@
 #include "plant/electrical/supply.h"
 #include "plant/loads/mechanics.h"
 
+#define RIPPLE_SHARE 2.0 // of the tolerance: the ripple is only a part of what it enters
+
 plant_work plant_work_create(const plant_model *model, double tolerance,
                              plant_allocator *allocate) {
   return (plant_work){.tolerance = tolerance,
+                      .ripple_tolerance = RIPPLE_SHARE * tolerance,
                       .states = allocate(model->vector_room, sizeof(double)),
                       .batteries = allocate(model->battery_count, sizeof(battery_flow)),
                       .banks = allocate(model->bank_count, sizeof(bank_flow)),

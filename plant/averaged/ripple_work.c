@@ -8,8 +8,6 @@
 #define MOST_RIPPLE 0.5 // RMS voltage over the battery's: beyond that the bridges' diodes conduct
 #define MOST_GAIN 6.0   // the supply's impedance over the windings'
 
-#define REUSE_SHARE 2.0 // of the tolerance: the ripple is only a part of what it enters
-
 ripple_work *ripple_work_create(const plant_model *model, plant_allocator *allocate) {
   const ripple_layout *layout = model->ripple;
   ripple_work *ripple = allocate(1, sizeof *ripple);
@@ -116,5 +114,5 @@ void ripple_prepare(const plant_model *model, const plant_work *work, const doub
   ripple->epoch += ripple->revision != work->revision;
   ripple->revision = work->revision;
   ripple->passes = 0;
-  ripple->tolerance = REUSE_SHARE * work->tolerance;
+  ripple->tolerance = work->ripple_tolerance;
 }

@@ -22,4 +22,8 @@ static inline sim_time time_earlier(sim_time a, sim_time b) {
   return a < b ? a : b;
 }
 
+static inline sim_time time_later(sim_time a, sim_time b) {
+  return a > b ? a : b;
+}
+
 #endif

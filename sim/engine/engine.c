@@ -19,12 +19,19 @@ static const struct {
     [SOLVER_FAST] = {[PWM_AVERAGED] = {1e-3, 3e-4}, [PWM_SWITCHED] = {6e-4, 4e-5}},
 };
 
+// The ripple is a correction of a few percent, so one solution of it can serve a whole step of the
+// fast solver. CVODE's iteration would be upset by the small jumps that this leaves.
+#define FAST_RIPPLE_TOLERANCE 0.02
+
 static void open_engine(engine *e) {
   const scenario *spec = &e->run->actual;
   world *w = &e->world;
   double tolerance = tolerances[spec->solver][spec->pwm].state / spec->accuracy;
   double energy_tolerance = tolerances[spec->solver][spec->pwm].energy / spec->accuracy;
   world_open(w, spec, tolerance);
+  if (spec->solver == SOLVER_FAST) {
+    w->work.ripple_tolerance = FAST_RIPPLE_TOLERANCE / spec->accuracy;
+  }
   e->problem =
       (solver_problem){&w->model, &w->mode, &w->work, tolerance, energy_tolerance, w->recent};
   e->must_rebuild = true;

@@ -7,6 +7,8 @@
 #include "plant/loads/mechanics.h"
 #include "sim/base/memory.h"
 
+#define SAG_SHARE 0.1 // of the tolerance: the least fall in a lowest voltage that is confirmed
+
 // Banks and motors are counted together, as the owners of limits. The batteries follow them.
 static size_t owner_count(const world *w) {
   return w->model.bank_count + w->model.motor_count;
@@ -79,6 +81,23 @@ void result_builder_battery_event(result_builder *builder, const world *w, event
                                   size_t battery) {
   builder->result->brownouts += kind == EVENT_BROWNOUT;
   add_event(builder, w, kind, builder->result->sources[owner_count(w) + battery]);
+}
+
+static bool sags_further(const result_builder *builder, const world *w) {
+  bool lower = false;
+  for (size_t k = 0; k < w->model.bank_count; k++) {
+    const double voltage = w->work.banks[k].voltage;
+    lower |= voltage + SAG_SHARE * w->work.tolerance * fabs(voltage) <
+             builder->result->banks[k].lowest_voltage;
+  }
+  return lower;
+}
+
+void result_builder_confirm_sag(result_builder *builder, world *w) {
+  if (builder->sagging || sags_further(builder, w)) {
+    plant_evaluate(&w->model, &w->mode, &w->work, w->y);
+    builder->sagging = sags_further(builder, w);
+  }
 }
 
 void result_builder_watch(result_builder *builder, const world *w) {

@@ -11,6 +11,7 @@ typedef struct {
   bool *tripped;  // per fuse, as last seen
   bool *limiting; // per bank and then per motor, as last seen
   sim_time last_tick;
+  bool sagging;                           // a bus was at a new low when that was last confirmed
   double electrical_energy, rotor_energy; // J at the start
 } result_builder;
 
@@ -21,6 +22,10 @@ void result_builder_battery_event(result_builder *builder, const world *w, event
 
 // Notes the extremes: temperatures from the world's vector, voltages from its last evaluation.
 void result_builder_watch(result_builder *builder, const world *w);
+
+// Before that, if the last evaluation may lie in a future that a command could still forestall. It
+// evaluates the present instead, when the difference could reach a lowest voltage.
+void result_builder_confirm_sag(result_builder *builder, world *w);
 
 // After the modes have changed.
 void result_builder_note_trips(result_builder *builder, const world *w);

@@ -39,6 +39,7 @@ typedef struct engine {
   sim_time silent_until; // while the firmware restarts; otherwise SIM_NEVER
   sim_time wake;         // of the script
   sim_time origin;       // of the solver's time
+  sim_time last_segment; // its length: the time between the last two restarts
   sim_time checkpoint;   // the time STALL_STEPS steps ago
   sim_time end;
   bool must_restart;

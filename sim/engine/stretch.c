@@ -7,6 +7,7 @@
 #include "sim/engine/state_names.h"
 
 enum {
+  SEGMENT_GROWTH = 4,     // a segment's expected length over its length so far
   PROGRESS_EVERY = 256,   // steps
   STALL_STEPS = 1U << 20, // a run fails if this many do not advance it by STALL_TIME
 };
@@ -80,6 +81,19 @@ static bool rebuild_solver(engine *e, fault *error) {
   return e->solver || failure(error, "CVODE could not be set up");
 }
 
+// Many stops change nothing at once: a tick may repeat its commands, or a bridge may act on them
+// later. So a segment is expected to last as long as the one before it, or some times as long as it
+// has. CVODE is the reference, and ends a step at every stop.
+static sim_time expected_end(const engine *e, sim_time stop) {
+  const world *w = &e->world;
+  if (w->spec.solver != SOLVER_FAST || w->model.pwm->resolves_edges) {
+    return stop;
+  }
+  const sim_time guess =
+      e->origin + time_later(e->last_segment, SEGMENT_GROWTH * (w->now - e->origin));
+  return time_later(stop, time_earlier(guess, time_earlier(e->end, w->bridges.next)));
+}
+
 bool stretch_cross(engine *e, sim_time stop, fault *error) {
   world *w = &e->world;
   const pwm_type *pwm = w->model.pwm;
@@ -93,13 +107,17 @@ bool stretch_cross(engine *e, sim_time stop, fault *error) {
     }
     world_bank_integrals(w, time_in_seconds(start - e->origin));
     e->solver->restart(e->solver, w->y);
+    e->last_segment = start - e->origin;
     e->origin = start;
     e->must_restart = false;
     e->result->restarts++;
   }
+  const sim_time horizon = expected_end(e, stop);
+  const solver_goal goal = {time_in_seconds(stop - e->origin),
+                            time_in_seconds(horizon - e->origin)};
   for (step_outcome outcome = STEP_TAKEN; outcome == STEP_TAKEN;) {
     double time = 0;
-    outcome = e->solver->step(e->solver, time_in_seconds(stop - e->origin), &time, w->y);
+    outcome = e->solver->step(e->solver, goal, &time, w->y);
     if (outcome == STEP_FAILED) {
       return solver_failure(e, "failed", error);
     }
@@ -108,6 +126,9 @@ bool stretch_cross(engine *e, sim_time stop, fault *error) {
     w->unsettled = outcome == STEP_AT_ROOT;
     if (pwm->at_stop && outcome != STEP_TAKEN) {
       pwm->at_stop(&w->model, &w->mode, &w->work, w->y);
+    }
+    if (horizon > stop && outcome != STEP_TAKEN) {
+      result_builder_confirm_sag(&e->builder, w);
     }
     result_builder_watch(&e->builder, w);
     averaging_watch_step(e->averaging, w);

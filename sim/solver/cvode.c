@@ -113,8 +113,9 @@ static void learn_first_step(cvode_solver *self) {
   self->first_step = smaller(wanted, FIRST_STEP_GROWTH * self->first_step);
 }
 
-static step_outcome step(solver *base, double stop, double *time, double *y) {
+static step_outcome step(solver *base, solver_goal goal, double *time, double *y) {
   cvode_solver *self = (cvode_solver *)base;
+  const double stop = goal.stop;
   double reached;
   CVodeSetStopTime(self->memory, stop);
   int flag = CVode(self->memory, stop, self->y, &reached, CV_ONE_STEP);

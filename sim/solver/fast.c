@@ -1,6 +1,7 @@
 // The fast solver. Each step is explicit if the plant is not stiff over its length, and linearly
 // implicit if it is. Between close PWM edges it is explicit, with an exponential guide.
-// No earlier solution is carried from step to step.
+// No earlier solution is carried from step to step. A step may pass a stop, which is then
+// interpolated.
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -27,6 +28,8 @@ enum { MOST_ROOT_PASSES = 60, VECTOR_WIDTH = 4 };
 #define AMPLE_REACH 0.5
 enum { MOST_UNEXPLAINED_FAILURES = 5, FALLBACK_STEPS = 50 };
 
+#define LEAP_REACH 0.3 // step times stiffness, beyond which a transient is what keeps a step short
+
 // Over a guided step's reach, the rule for the integrals errs by this share of its estimate.
 #define GUIDED_SHARE (1. / 32)
 #define GUIDED_STEPS 8.0 // in a segment; a longer one settles, and then implicit steps cost less
@@ -43,11 +46,14 @@ typedef struct {
   const one_step_method *explicit_method;
   const one_step_method *method; // of the last step
   double start, length;          // s, of the last step
-  double time;                   // s reached
+  double time;                   // s last reported
+  double covered;                // s up to which the last step holds
+  double root_fraction;          // of that step, if it ends early at a root; otherwise NAN
   double wanted;                 // s: the next step's length
   double opening[2]; // s: the same, for the first step after a restart; unguided and guided
   stiffness stiffness;
   bool fresh;                  // no step has been taken since the restart
+  bool leap_failed;            // in the last segment that called for one
   size_t unexplained_failures; // in this segment
   size_t fallback_steps;       // still to take
   double *storage;             // behind all the arrays below
@@ -155,6 +161,18 @@ static bool find_stages(fast_solver *self) {
   return true;
 }
 
+// The estimate in `error` is that of a method of lower order, and overstates the solution's.
+static void refine_error(fast_solver *self) {
+  const plant_model *model = self->problem.model;
+  if (self->method == &stiff_method) {
+    linear_solve(self->linear, self->error); // an error in a stiff state soon dies away
+  } else if (self->method == &lobatto_method) {
+    for (size_t k = model->state_count; k < model->controlled_size; k++) {
+      self->error[k] *= GUIDED_SHARE;
+    }
+  }
+}
+
 // Writes `after`, and returns the largest error over its allowance.
 static double attempt(fast_solver *self) {
   const plant_model *model = self->problem.model;
@@ -170,15 +188,14 @@ static double attempt(fast_solver *self) {
   for (size_t k = 0; k < controlled; k++) {
     self->error[k] = self->after[k] - self->scratch[k];
   }
-  for (size_t k = model->state_count; k < controlled && method == &lobatto_method; k++) {
-    self->error[k] *= GUIDED_SHARE;
-  }
+  refine_error(self);
   return solver_norm(self->error, self->weights, controlled);
 }
 
-static double step_factor(const one_step_method *method, double error) {
-  double factor = SAFETY * quick_exp(-quick_log(clamp(error, 1e-9, 1e9)) / method->order);
-  return clamp(factor, MOST_SHRINKING, MOST_GROWTH);
+// The length that the `error` of the last attempt calls for.
+static double allowed_step(const fast_solver *self, double error) {
+  double factor = SAFETY * quick_exp(-quick_log(clamp(error, 1e-9, 1e9)) / self->method->order);
+  return smaller(self->length * clamp(factor, MOST_SHRINKING, MOST_GROWTH), LONGEST_STEP);
 }
 
 ALSO_FOR_AVX2 static void weigh(fast_solver *self) {
@@ -230,6 +247,25 @@ static void note_failed_step(fast_solver *self) {
   }
 }
 
+// A new command starts a brief transient in whatever is stiff, such as a wheel's slip. Short steps
+// that follow it never find out that one long implicit step would pass over it, so this tries that.
+static bool leap(fast_solver *self, double room) {
+  const double opening = self->wanted;
+  if (self->guide || opening >= room || opening * self->stiffness.whole < LEAP_REACH) {
+    return false;
+  }
+  if (self->leap_failed) {
+    self->leap_failed = false;
+    return false;
+  }
+  self->wanted = smaller(room, LONGEST_STEP);
+  prepare_step(self, room);
+  const double error = attempt(self);
+  self->leap_failed = !(error <= 1);
+  self->wanted = self->leap_failed ? opening : allowed_step(self, error);
+  return !self->leap_failed;
+}
+
 // Tries ever shorter steps from `before` until one is accurate enough.
 static bool advance(fast_solver *self, double room) {
   const solver_problem *p = &self->problem;
@@ -254,10 +290,13 @@ static bool advance(fast_solver *self, double room) {
   }
   self->linear = NULL;
   weigh(self);
+  if (self->fresh && leap(self, room)) {
+    return true;
+  }
   while (self->wanted > SHORTEST_STEP) {
     prepare_step(self, room);
     double error = attempt(self);
-    double allowed = smaller(self->length * step_factor(self->method, error), LONGEST_STEP);
+    double allowed = allowed_step(self, error);
     // A step cut short by the stop says nothing against a longer one.
     bool cut_short = self->length < self->wanted && allowed > self->length;
     self->wanted = cut_short ? larger(allowed, self->wanted) : allowed;
@@ -332,44 +371,58 @@ static double locate_root(fast_solver *self) {
   return ends[1];
 }
 
-static step_outcome step(solver *base, double stop, double *time, double *y) {
-  fast_solver *self = (fast_solver *)base;
+static bool take_step(fast_solver *self, double horizon) {
   double *latest = self->after;
   self->after = self->before;
   self->before = latest;
   self->start = self->time;
-  double room = stop - self->start;
+  double room = horizon - self->start;
   if (!advance(self, room)) {
-    return STEP_FAILED;
+    return false;
   }
   if (self->fresh) {
     self->opening[self->guided] = self->wanted;
   }
   self->fresh = false;
-
+  self->root_fraction = NAN;
+  self->covered = self->length < room ? self->start + self->length : horizon;
   if (roots_at(self, self->after, self->roots[1])) {
-    double fraction = locate_root(self);
-    vector_at(self, fraction, self->problem.model->vector_size, y);
-    *time = self->start + fraction * self->length;
-    return STEP_AT_ROOT;
+    self->root_fraction = locate_root(self);
+    self->covered = smaller(self->start + self->root_fraction * self->length, horizon);
   }
-  memcpy(y, self->after, bytes_of(self));
-  *time = self->time = self->length < room ? self->start + self->length : stop;
-  return self->time < stop ? STEP_TAKEN : STEP_AT_STOP;
-}
-
-static void restart(solver *base, const double *y) {
-  fast_solver *self = (fast_solver *)base;
-  memcpy(self->after, y, bytes_of(self));
-  self->time = 0;
-  self->unexplained_failures = self->fallback_steps = 0;
-  self->fresh = true;
+  return true;
 }
 
 static void interpolate(solver *base, double time, double *y) {
   const fast_solver *self = (const fast_solver *)base;
   vector_at(self, clamp((time - self->start) / self->length, 0, 1),
             self->problem.model->vector_size, y);
+}
+
+static step_outcome step(solver *base, solver_goal goal, double *time, double *y) {
+  fast_solver *self = (fast_solver *)base;
+  if (self->time >= self->covered && !take_step(self, goal.horizon)) {
+    return STEP_FAILED;
+  }
+  *time = self->time = smaller(self->covered, goal.stop);
+  if (goal.stop < self->covered) {
+    interpolate(base, goal.stop, y);
+    return STEP_AT_STOP;
+  }
+  if (!isnan(self->root_fraction)) {
+    vector_at(self, self->root_fraction, self->problem.model->vector_size, y);
+    return STEP_AT_ROOT;
+  }
+  memcpy(y, self->after, bytes_of(self));
+  return self->time < goal.stop ? STEP_TAKEN : STEP_AT_STOP;
+}
+
+static void restart(solver *base, const double *y) {
+  fast_solver *self = (fast_solver *)base;
+  memcpy(self->after, y, bytes_of(self));
+  self->time = self->covered = 0;
+  self->unexplained_failures = self->fallback_steps = 0;
+  self->fresh = true;
 }
 
 static void destroy(solver *base) {

@@ -25,13 +25,20 @@ typedef enum {
   STEP_FAILED,  // time and vector are as before the step
 } step_outcome;
 
+// In seconds.
+typedef struct {
+  double stop;    // at which the vector is needed, and the plant may change
+  double horizon; // `stop` or later: until which the plant is expected not to change
+} solver_goal;
+
 typedef struct solver solver;
 
 struct solver {
   // `y` must be the vector that plant_settle was last given.
   void (*restart)(solver *self, const double *y);
-  // One step that does not pass `stop`. Writes the time reached and the vector there.
-  step_outcome (*step)(solver *self, double stop, double *time, double *y);
+  // Moves on by one step at most, and not past the stop. Writes the time reached and the vector
+  // there. It may leave the plant evaluated at any time up to the horizon.
+  step_outcome (*step)(solver *self, solver_goal goal, double *time, double *y);
   // The vector at a time within the last step.
   void (*interpolate)(solver *self, double time, double *y);
   void (*destroy)(solver *self);
