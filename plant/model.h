@@ -76,6 +76,7 @@ typedef struct {
   bool can_stop;         // it has friction, a lossy gear or an end stop
   bool held;             // a dynamometer fixes its speed
   bool position_matters; // a force depends on it
+  bool grips;            // it is a wheel on the floor
   bool has_lossy_rotor;  // one turns it through an outer gear that has a loss
   bool has_stiction;     // its own or a motor's
   int way;        // for a linear model: unless 0, it moves in this direction whatever the forces

@@ -8,6 +8,8 @@ local routine = require "ptcsim.routine"
 
 local approach = {}
 
+local abs, max, min = math.abs, math.max, math.min
+
 local PERIOD = routine.PERIOD
 local LAG = 0.045 -- s from reading a speed to the effect of a new command, until it knows better
 local LAG_STEPS = 3 -- after which a new command surely shows in the speed
@@ -58,15 +60,15 @@ local warned = {}
 ---@return number
 local function shortfall(motion, deceleration)
   local lag = motion.response.lag
-  local soon = math.max(motion.speed + motion.gained * math.min(lag, LAG) / PERIOD, 0)
-  return motion.left - lag * (motion.speed + soon) / 2 - soon ^ 2 / (2 * math.max(deceleration, 1e-9))
+  local soon = max(motion.speed + motion.gained * min(lag, LAG) / PERIOD, 0)
+  return motion.left - lag * (motion.speed + soon) / 2 - soon ^ 2 / (2 * max(deceleration, 1e-9))
 end
 
 --- The deceleration to expect of braking. At speed, a motor brakes about twice as hard as it starts.
 ---@param motion ptcsim.motion
 ---@return number
 local function braking(motion)
-  return math.max(motion.response.braking or 2 * motion.liveliest, motion.response.slowing)
+  return max(motion.response.braking or 2 * motion.liveliest, motion.response.slowing)
 end
 
 --- Brakes until the commands that are still on their way will stop it.
@@ -77,19 +79,19 @@ local function brake(motion)
   local on_time = shortfall(motion, braking(motion))
   local going
   repeat
-    going, steps = motion.step(-math.min(options.least + urge, options.effort)), steps + 1
-    hardest = math.max(hardest, -motion.gained / PERIOD)
-    local expected = steps < LAG_STEPS and math.max(hardest, braking(motion)) or hardest
+    going, steps = motion.step(-min(options.least + urge, options.effort)), steps + 1
+    hardest = max(hardest, -motion.gained / PERIOD)
+    local expected = steps < LAG_STEPS and max(hardest, braking(motion)) or hardest
     local too_gentle = steps >= LAG_STEPS and motion.speed ^ 2 > 2 * hardest * motion.left
     urge = urge + (too_gentle and URGING * PERIOD or 0)
-    local under_way = math.min(steps * PERIOD, response.lag - PERIOD / 2, LAG) -- s of braking
+    local under_way = min(steps * PERIOD, response.lag - PERIOD / 2, LAG) -- s of braking
   until not going or motion.speed - expected * under_way < motion.rest
   for _ = 2, LAG_STEPS do
     going = going and motion.speed >= motion.rest and motion.step(0)
-    hardest = math.max(hardest, -motion.gained / PERIOD)
+    hardest = max(hardest, -motion.gained / PERIOD)
   end
   if response.braking then
-    response.lag = math.max(math.min(response.lag + (on_time - motion.left) / speed / 2, 2 * LAG), PERIOD / 2)
+    response.lag = max(min(response.lag + (on_time - motion.left) / speed / 2, 2 * LAG), PERIOD / 2)
   end
   response.braking = hardest
 end
@@ -107,8 +109,8 @@ local function coast(motion, tapped)
       fastest, from = motion.speed, motion.left
     end
     if seen and fastest > 0 then
-      local coasted = math.max(from - motion.left, 1e-9)
-      response.slowing = (fastest ^ 2 - math.max(motion.speed, 0) ^ 2) / (2 * coasted)
+      local coasted = max(from - motion.left, 1e-9)
+      response.slowing = (fastest ^ 2 - max(motion.speed, 0) ^ 2) / (2 * coasted)
     end
     if seen and motion.speed < motion.rest then
       break
@@ -138,10 +140,10 @@ local function cruise(motion)
   repeat
     local urge, stick = 0, options.least
     repeat
-      local share = math.min(motion.left / options.slow_within, 1)
+      local share = min(motion.left / options.slow_within, 1)
       urge = urge + (motion.speed < motion.rest and URGING * PERIOD or 0)
       local command = options.least + (options.effort - options.least) * share + urge
-      if not motion.step(math.min(command, stick, options.effort)) then
+      if not motion.step(min(command, stick, options.effort)) then
         return
       end
       stick = stick + STICK_RATE * PERIOD
@@ -162,7 +164,7 @@ local function tap(motion, size)
   end
   coast(motion, true)
   local reach = motion.response.reach -- friction swallows a small tap, so it grows only by degrees
-  motion.response.reach = math.max((from - motion.left) / size ^ 2, reach / 3)
+  motion.response.reach = max((from - motion.left) / size ^ 2, reach / 3)
 end
 
 --- Returns a function that takes each distance from the goal, and warns if that stops falling.
@@ -194,20 +196,21 @@ function approach.run(sim, course, options)
   local deadline = sim:time() + (options.timeout or math.huge)
   local motion = { options = options, left = course.remaining(), speed = 0, gained = 0, liveliest = 0,
     rest = options.tolerance / SETTLING }
-  local direction, arrived, late = 1, math.abs(motion.left) <= options.tolerance, false
+  local direction, arrived, late = 1, abs(motion.left) <= options.tolerance, false
 
   function motion.step(command)
     course.command(direction * command)
-    local wait = math.min(PERIOD, deadline - sim:time())
+    local wait = options.timeout and min(PERIOD, deadline - sim:time()) or PERIOD
     late = wait < routine.SAME_INSTANT
     if not late then
       sim:wait(wait)
       local left = direction * course.remaining()
       local speed = (motion.left - left) / wait
       motion.left, motion.speed, motion.gained = left, speed, speed - motion.speed
-      motion.liveliest = math.max(motion.liveliest, motion.gained / PERIOD)
-      watch(math.abs(left))
-      arrived = speed < motion.rest and math.abs(left) <= options.tolerance
+      motion.liveliest = max(motion.liveliest, motion.gained / PERIOD)
+      local distance = abs(left)
+      watch(distance)
+      arrived = speed < motion.rest and distance <= options.tolerance
     end
     motion.over = arrived or late
     return not motion.over

@@ -7,7 +7,7 @@ local driver = {}
 ---@alias ptcsim.wheels { left: ptcsim.motors, right: ptcsim.motors }
 
 local function clamp(value)
-  return math.max(-1, math.min(value, 1))
+  return value < -1 and -1 or value > 1 and 1 or value
 end
 
 --- Mixes two sticks into a drivetrain's two sides. A positive `turn` is to the left.

@@ -68,12 +68,12 @@ end
 ---@return ptcsim.course
 local function towards(sim, part, signal, goal, course)
   course.coordinate = part.load .. "." .. signal
+  local path = "loads." .. course.coordinate
   function course.remaining()
-    return goal - read(sim, part, signal)
+    return goal - sim:get(path)
   end
   function course.describe()
-    return ("loads.%s = %.3g"):format(course.coordinate, rounded(goal)),
-      ("%.2g"):format(rounded(read(sim, part, signal)))
+    return ("%s = %.3g"):format(path, rounded(goal)), ("%.2g"):format(rounded(sim:get(path)))
   end
   return course
 end
@@ -98,9 +98,10 @@ function move.distance(sim, base, metres, options)
   arguments.part("move.distance", base, "left", "right")
   arguments.number("move.distance", metres)
   options = arguments.options("move.distance", options, TRAVEL)
-  local goal, heading = read(sim, base, "position") + metres, read(sim, base, "heading")
+  local facing = "loads." .. base.load .. ".heading"
+  local goal, heading = read(sim, base, "position") + metres, sim:get(facing)
   local function command(value)
-    driver.arcade(sim, base, value, math.abs(value) * STEERING * (heading - read(sim, base, "heading")))
+    driver.arcade(sim, base, value, math.abs(value) * STEERING * (heading - sim:get(facing)))
   end
   local course = towards(sim, base, "position", goal, { name = called("move.distance"), command = command })
   return approach.run(sim, course, options)

@@ -18,8 +18,12 @@ routine.SAME_INSTANT = SAME_INSTANT
 ---@param motors ptcsim.motors
 ---@param value number -1 to 1
 function routine.command(sim, motors, value)
-  for _, motor in ipairs(type(motors) == "table" and motors or { motors }) do
-    sim:command(motor, value)
+  if type(motors) ~= "table" then
+    sim:command(motors, value)
+    return
+  end
+  for k = 1, #motors do
+    sim:command(motors[k], value)
   end
 end
 
@@ -58,34 +62,36 @@ function routine.wait_until(sim, condition, timeout)
   return true
 end
 
--- A task's sim:wait yields its seconds to whoever resumed it. Returns when the task next wakes, or
--- nil if it has ended.
-local function resume(sim, thread)
-  local ok, result = coroutine.resume(thread, sim)
-  if not ok then
-    error(result, 0)
-  end
-  return coroutine.status(thread) ~= "dead" and sim:time() + result or nil
-end
-
--- Runs the tasks until all have ended, which gives true, or until `deadline`.
+-- Runs the tasks until all have ended, which gives true, or until `deadline`. A task's sim:wait yields
+-- its seconds to here. This loop runs at every tick of most scripts, so it makes few calls.
 local function run_tasks(sim, tasks, deadline)
+  local resume, status = coroutine.resume, coroutine.status
+  local now = sim:time()
   local threads, wakes = {}, {}
   for k, task in ipairs(tasks) do
-    threads[k], wakes[k] = coroutine.create(task), sim:time()
+    threads[k], wakes[k] = coroutine.create(task), now
   end
-  while sim:time() < deadline - SAME_INSTANT do
-    local soonest
-    for k, thread in ipairs(threads) do
-      if wakes[k] and wakes[k] < sim:time() + SAME_INSTANT then
-        wakes[k] = resume(sim, thread)
+  while now < deadline - SAME_INSTANT do
+    local soonest, running = deadline, false
+    for k = 1, #threads do
+      local wake = wakes[k]
+      if wake and wake < now + SAME_INSTANT then
+        local ok, result = resume(threads[k], sim)
+        if not ok then
+          error(result, 0)
+        end
+        wake = status(threads[k]) ~= "dead" and now + result
+        wakes[k] = wake
       end
-      soonest = wakes[k] and math.min(wakes[k], soonest or deadline) or soonest
+      if wake then
+        soonest, running = wake < soonest and wake or soonest, true
+      end
     end
-    if not soonest then
+    if not running then
       return true
     end
-    sim:wait(math.max(soonest - sim:time(), 0))
+    sim:wait(soonest > now and soonest - now or 0)
+    now = sim:time()
   end
   return false
 end

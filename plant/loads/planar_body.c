@@ -45,6 +45,7 @@ void planar_describe(plant_load *load, size_t wheels, plant_axis *axes) {
     plant_axis *axis = &axes[PLANAR_FIRST_WHEEL + k];
     axis->inertia = larger(part->inertia, LEAST_WHEEL_SHARE * part->mass * square(part->radius));
     axis->friction = (1 - share) * rolling * wheel->rim / wheel->ahead;
+    axis->grips = true;
     axis->stiction = stiction / (double)wheels * wheel->rim / wheel->ahead;
     axes[PLANAR_YAW].friction += share * rolling * fabs(wheel->turn) / wheel->ahead;
   }

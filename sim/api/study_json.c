@@ -52,18 +52,19 @@ static json_t *validation_json(const validation *check) {
 json_t *tuning_json(const study_result *all) {
   const study *subject = &all->subject;
   const tune_result *result = &all->tuning;
-  json_t *gain = own_check(result) ? json_pack("{so so sb}", "mean", json_finite(result->gain.mean),
-                                               "noise", json_finite(result->gain.noise),
-                                               "within_noise", within_noise(result))
-                                   : json_null();
-  return json_pack("{so so so so so sf sI sI sI so}", "best",
-                   result->found ? setting_json(subject, &result->best.chosen) : json_null(),
-                   "validation", validation_json(winner_check(result)), "own",
-                   setting_json(subject, &result->own.chosen), "own_validation",
-                   validation_json(own_check(result)), "gain", gain, "required_margin",
-                   result->margin, "settings", (json_int_t)result->settings_tried, "runs",
-                   (json_int_t)result->runs, "rounds", (json_int_t)result->rounds, "warnings",
-                   warnings_json(&all->warnings));
+  json_t *gain =
+      own_check(result) && winner_check(result)
+          ? json_pack("{so so sb}", "mean", json_finite(result->gain.mean), "noise",
+                      json_finite(result->gain.noise), "within_noise", within_noise(result))
+          : json_null();
+  return json_pack(
+      "{so sb so so so so sf sI sI sI so}", "best",
+      result->found ? setting_json(subject, &result->best.chosen) : json_null(), "keep_own",
+      result->keeps_own, "validation", validation_json(deciding_check(result)), "own",
+      setting_json(subject, &result->own.chosen), "own_validation",
+      validation_json(own_check(result)), "gain", gain, "required_margin", result->margin,
+      "settings", (json_int_t)result->settings_tried, "runs", (json_int_t)result->runs, "rounds",
+      (json_int_t)result->rounds, "warnings", warnings_json(&all->warnings));
 }
 
 static json_t *errors_json(const log_fit *fit) {

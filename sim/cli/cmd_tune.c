@@ -8,14 +8,15 @@
 enum { MOST_TRIES = 10000, MOST_DRAWS = 100000 };
 static const double MOST_MARGIN = 1000; // K
 
-enum { CELL_WIDTH = 14, LEAST_LABEL_WIDTH = 30 };
+enum { CELL_WIDTH = 15, LEAST_LABEL_WIDTH = 30 };
 
 // A table of two settings side by side.
 typedef struct {
   int label_width;
-} comparison;
+} side_by_side;
 
-static void print_cells(comparison table, const char *label, const char *left, const char *right) {
+static void print_cells(side_by_side table, const char *label, const char *left,
+                        const char *right) {
   printf("  %-*s %*s %*s\n", table.label_width, label, CELL_WIDTH, left, CELL_WIDTH, right);
 }
 
@@ -56,8 +57,8 @@ static number_text own_text(const study *subject, size_t axis_index) {
   return isnan(value) ? (number_text){"not set"} : figure_text(value, 6, "");
 }
 
-static comparison print_values(const study *subject, const char *title, const setting *chosen) {
-  comparison table = {LEAST_LABEL_WIDTH};
+static side_by_side print_values(const study *subject, const char *title, const setting *chosen) {
+  side_by_side table = {LEAST_LABEL_WIDTH};
   for (size_t k = 0; k < subject->axis_count; k++) {
     int width = (int)strlen(subject->axes[k].path);
     table.label_width = width > table.label_width ? width : table.label_width;
@@ -70,7 +71,7 @@ static comparison print_values(const study *subject, const char *title, const se
   return table;
 }
 
-static void print_runs(comparison table, const tally *left, const tally *right) {
+static void print_runs(side_by_side table, const tally *left, const tally *right) {
   print_cells(table, "least margin", margin_text(left->margin).text,
               margin_text(right->margin).text);
   print_cells(table, "runs that tripped", share_text(left->tripped, left->runs).text,
@@ -100,7 +101,7 @@ static void print_gain(const tune_result *result, const validation *own) {
            decimals, gain.noise);
     return;
   }
-  printf("The winner scores %.*f +- %.*f %s than the scenario's own setting", decimals,
+  printf("The search's winner scores %.*f +- %.*f %s than the scenario's own setting", decimals,
          fabs(gain.mean), decimals, gain.noise, gain.mean > 0 ? "more" : "less");
   double own_score = tally_score(&own->runs);
   if (own_score > 0) {
@@ -112,6 +113,11 @@ static void print_gain(const tune_result *result, const validation *own) {
 static void print_advice(const tune_result *result, const validation *own) {
   if (!isnan(result->gain.mean)) {
     print_gain(result, own);
+  }
+  if (result->keeps_own) {
+    puts("The scenario's own setting is safe and was not beaten, so there is no reason to change "
+         "it.");
+    return;
   }
   switch (tune_judge_own(result)) {
   case OWN_TRIPS:
@@ -128,49 +134,81 @@ static void print_advice(const tune_result *result, const validation *own) {
     printf("The scenario's own setting did not trip, but fell short of the %.3g K margin.\n",
            result->margin);
     break;
-  case OWN_WILL_DO:
-    puts("The scenario's own setting is safe too, so there is no reason to change it.");
+  case OWN_IS_NO_CHOICE:
+    puts("The scenario's own setting did as well, but has no one value among the choices given.");
     break;
   case OWN_SCORES_LESS:
     break;
   }
 }
 
-static void print_winner(const study *subject, const tune_result *result) {
+static number_text draws_text(const validation *check) {
+  return figure_text(check->draws ? (double)check->draws : NAN, 9, "");
+}
+
+// A bound from the few draws of a comparison would say little.
+static number_text bound_text(const tune_result *result, const validation *check) {
+  return figure_text(check->draws == result->options.validations ? 100 * check->bound : NAN, 3,
+                     " %");
+}
+
+static void print_comparison(const study *subject, const tune_result *result) {
+  const validation absent = {.runs = tally_start()};
   const validation *winner = winner_check(result);
-  const validation absent = {.runs = tally_start(), .bound = NAN};
   const validation *own = own_check(result) ? own_check(result) : &absent;
-  char *text = setting_text(subject, &winner->chosen);
-  printf("Best safe setting: %s\n", text);
-  if (!isnan(winner->runs.margin)) {
-    printf("Its least margin on fresh draws is %s, in %s.\n", margin_text(winner->runs.margin).text,
-           winner->runs.closest);
-  }
-  if (winner->runs.browned_out || result->best.runs.browned_out) {
-    puts("It spares the fuses, but the robot browns out.");
-  }
-  printf("\nOn %zu fresh draws:\n", winner->draws);
-  free(text);
-  comparison table = print_values(subject, "winner", &winner->chosen);
+  puts("\nOn fresh draws:");
+  side_by_side table = print_values(subject, "search's winner", &winner->chosen);
+  print_cells(table, "draws", draws_text(winner).text, draws_text(own).text);
   print_cells(table, "mean score", figure_text(tally_score(&winner->runs), 6, "").text,
               figure_text(tally_score(&own->runs), 6, "").text);
   print_runs(table, &winner->runs, &own->runs);
-  print_cells(table, "trip probability, 95 % bound", figure_text(100 * winner->bound, 3, " %").text,
-              figure_text(100 * own->bound, 3, " %").text);
+  print_cells(table, "trip probability, 95 % bound", bound_text(result, winner).text,
+              bound_text(result, own).text);
   putchar('\n');
-  if (own->draws && own->draws < winner->draws) {
-    printf("The own setting had clearly lost, so it met only the first %zu of those draws.\n",
-           own->draws);
-  }
-  if (own->unfinished_draws) {
-    puts("A draw that did not finish counts as a trip in the bound.");
-  }
   if (own == &absent) {
     puts("The scenario does not run as written, so there is nothing to compare.");
-  } else {
-    print_advice(result, own);
+    return;
   }
-  if (!winner->draws_differ) {
+  if (own->draws != winner->draws) {
+    printf("The two were compared on the first %zu draws, which settled it.\n",
+           own->draws < winner->draws ? own->draws : winner->draws);
+  }
+  print_advice(result, own);
+}
+
+// Rejected winners come first.
+static size_t rejected_count(const tune_result *result) {
+  const validation *last = winner_check(result);
+  const bool last_stands = last && result->found &&
+                           (!result->keeps_own || last->draws < result->options.validations ||
+                            tally_is_safe(&last->runs, result->margin));
+  return result->winner_count - last_stands;
+}
+
+static void print_recommendation(const study *subject, const tune_result *result) {
+  const validation *passed = deciding_check(result);
+  setting values = passed->chosen;
+  if (result->keeps_own) {
+    values = (setting){0};
+    memcpy(values.values, subject->scenarios[0].own, sizeof values.values);
+  }
+  char *text = setting_text(subject, &values);
+  printf("Best safe setting: %s%s\n", text, result->keeps_own ? " (the scenario's own)" : "");
+  free(text);
+  if (!isnan(passed->runs.margin)) {
+    printf("Its least margin on %zu fresh draws is %s, in %s.\n", passed->draws,
+           margin_text(passed->runs.margin).text, passed->runs.closest);
+  }
+  if (passed->runs.browned_out || result->best.runs.browned_out) {
+    puts("It spares the fuses, but the robot browns out.");
+  }
+  if (rejected_count(result) < result->winner_count) {
+    print_comparison(subject, result);
+  } else {
+    printf("With 95 %% confidence, its chance of a trip is below %s. No other setting was safe.\n",
+           bound_text(result, passed).text);
+  }
+  if (!passed->draws_differ) {
     puts("Every draw gave the same result. Without tolerances the bound says nothing of real "
          "parts.");
   }
@@ -185,7 +223,7 @@ static void print_nearest(const study *subject, const tune_result *result) {
            "or fails to run.\n\nThe nearest, on the draws that it met:\n",
            result->margin);
   }
-  comparison table = print_values(subject, "nearest", &result->best.chosen);
+  side_by_side table = print_values(subject, "nearest", &result->best.chosen);
   print_cells(table, "mean score", figure_text(result->best.score, 6, "").text,
               figure_text(result->own.score, 6, "").text);
   print_runs(table, &result->best.runs, &result->own.runs);
@@ -206,8 +244,10 @@ static void print_text(study_result *all, const char *output) {
   const study *subject = &all->subject;
   const tune_result *result = &all->tuning;
   if (result->found) {
-    print_winner(subject, result);
-    print_edges(subject, &result->best.chosen);
+    print_recommendation(subject, result);
+    if (!result->keeps_own) {
+      print_edges(subject, &result->best.chosen);
+    }
   } else if (result->scoreless) {
     puts("No setting scored, so there is nothing to choose between them.\n"
          "Look at the warnings, and at the report of one run, to see why the robot gets nothing "
@@ -215,8 +255,8 @@ static void print_text(study_result *all, const char *output) {
   } else {
     print_nearest(subject, result);
   }
-  for (size_t k = 0; k + result->found < result->winner_count; k++) {
-    const validation *check = &result->checks[k];
+  for (size_t k = 0; k < rejected_count(result); k++) {
+    const validation *check = &result->winners[k];
     char *text = setting_text(subject, &check->chosen);
     printf("Rejected in validation: %s, with %zu of %zu runs tripped%s and a least margin of %s.\n",
            text, check->runs.tripped, check->runs.runs, problems_text(&check->runs).text,
@@ -266,16 +306,17 @@ const cli_command cmd_tune = {
             {"margin", 0, "K", "how far every fuse must stay below its trip (5)"},
             {"samples", 0, "N", "draws of the tolerances that score each setting (16)"},
             {"tries", 0, "N", "settings to search (30 for each --vary)"},
-            {"validate", 0, "N", "fresh draws on which the winner must not trip (300)"},
+            {"validate", 0, "N", "fresh draws on which the result must not trip (300)"},
             {"output", 'o', "SWEEP.h5", "keep every run, for a report, and to be able to resume"},
             STUDY_OPTIONS,
             {0},
         },
     .details =
         "A setting is safe if, in every scenario and draw, no fuse comes within the margin\n"
-        "of its trip and the expectations are met. The winner is checked on fresh draws,\n"
-        "the closest of them with CVODE, beside the scenario's own setting. The exit status\n"
-        "is 1 if no setting is safe, or none scores.",
+        "of its trip and the expectations are met. The scenario's own setting is recommended\n"
+        "unless it is unsafe, or another beats it beyond the noise. That is then checked on\n"
+        "fresh draws, the closest of them with CVODE. The exit status is 1 if no setting is\n"
+        "safe, or none scores.",
     .examples =
         "ptcsim tune match.lua --vary controller.engage=0.5:8 --vary controller.release=2:20\n"
         "ptcsim tune match.lua skills.lua --vary controller.kind=hysteresis,predictive -o tune.h5",

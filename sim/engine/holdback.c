@@ -75,7 +75,6 @@ static const char *weak_belief(belief_kind belief) {
 // Motors with a cause of their own get a warning each. The rest share one about the belief.
 static void review_motors(const review *all) {
   char *names = NULL;
-  size_t count = 0;
   for (size_t k = 0; k < all->world->model.motor_count; k++) {
     const size_t fuse = all->world->model.motors[k].fuse;
     if (all->motors[k].held[0] < LEAST_HELD || !stayed_below(all, fuse, COOL)) {
@@ -90,13 +89,12 @@ static void review_motors(const review *all) {
       char *longer = format_text("%s%smotors.%s", names ? names : "", names ? ", " : "", name);
       free(names);
       names = longer;
-      count++;
     }
     free(cause);
   }
   if (names) {
-    warnings_add(&all->result->warnings, "%s %s stayed cool: %s", names,
-                 count > 1 ? "were held back though their fuses" : "was held back though its fuse",
+    warnings_add(&all->result->warnings,
+                 "motors were held back though their fuses stayed cool (%s): %s", names,
                  weak_belief(all->run->nominal.controller.belief));
   }
   free(names);

@@ -28,6 +28,9 @@ enum { MOST_ROOT_PASSES = 60, VECTOR_WIDTH = 4 };
 #define AMPLE_REACH 0.5
 enum { MOST_UNEXPLAINED_FAILURES = 5, FALLBACK_STEPS = 50 };
 
+// An error in a wheel's spin counts for this much, since its grip on the floor soon wipes it out.
+#define GRIP_SHARE (1. / 3)
+
 #define LEAP_REACH 0.3 // step times stiffness, beyond which a transient is what keeps a step short
 
 // Over a guided step's reach, the rule for the integrals errs by this share of its estimate.
@@ -199,7 +202,11 @@ static double allowed_step(const fast_solver *self, double error) {
 }
 
 ALSO_FOR_AVX2 static void weigh(fast_solver *self) {
+  const plant_model *model = self->problem.model;
   solver_weigh(&self->problem, self->before, self->weights);
+  for (const plant_axis *axis = model->axes; axis < model->axes + model->axis_count; axis++) {
+    self->weights[axis->state + 1] *= axis->grips ? GRIP_SHARE : 1;
+  }
 }
 
 // Updates a Jacobian for this step: that of the loads alone, if nothing else is stiff.

@@ -4,6 +4,7 @@
 
 static const double RISK = 0.05;
 static const double NORMAL_QUANTILE = 1.959963984540054; // leaves RISK / 2 in each tail
+static const double EARLY_QUANTILE = 3.290526731491895;  // leaves 0.05 %
 
 // The chance of at most `events` in `trials`. Terms are built as logarithms, which cannot
 // underflow.
@@ -32,9 +33,9 @@ double probability_bound(size_t events, size_t trials) {
   return high;
 }
 
-// The Cornish-Fisher series for Student's quantile: within 0.01 % from 9 degrees of freedom on.
-static double student_quantile(double freedom) {
-  double z = NORMAL_QUANTILE;
+// The Cornish-Fisher series for Student's quantile, from the normal one. It is within 0.2 % from 9
+// degrees of freedom on.
+static double student_quantile(double z, double freedom) {
   double square = z * z;
   double first = (square + 1) / 4;
   double second = ((5 * square + 16) * square + 3) / 96;
@@ -57,7 +58,24 @@ estimate paired_difference(const double *a, const double *b, size_t count) {
   if (pairs < LEAST_PAIRS) {
     return (estimate){pairs > 0 ? mean : NAN, INFINITY};
   }
-  return (estimate){mean, student_quantile(pairs - 1) * sqrt(squares / (pairs - 1) / pairs)};
+  return (estimate){mean, student_quantile(NORMAL_QUANTILE, pairs - 1) *
+                              sqrt(squares / (pairs - 1) / pairs)};
+}
+
+// An early win must pass Haybittle and Peto's far stricter test, so that all the looks together
+// raise the risk of a false one by very little. Giving up early cannot raise it.
+comparison compare_so_far(estimate gain, size_t pairs, size_t most_pairs) {
+  if (pairs >= most_pairs) {
+    return gain.mean > gain.noise ? GAIN_SHOWN : NO_GAIN_SHOWN;
+  }
+  const double freedom = (double)pairs - 1;
+  const double standard_error = gain.noise / student_quantile(NORMAL_QUANTILE, freedom);
+  if (gain.mean > student_quantile(EARLY_QUANTILE, freedom) * standard_error) {
+    return GAIN_SHOWN;
+  }
+  const double least_noise =
+      NORMAL_QUANTILE * standard_error * sqrt((double)pairs / (double)most_pairs);
+  return gain.mean > least_noise ? UNDECIDED : NO_GAIN_SHOWN;
 }
 
 // Steps are the powers of 1 / g, where g^(dimensions + 1) = g + 1: the golden ratio, generalised.

@@ -19,6 +19,12 @@ typedef struct {
 // noise is infinite with fewer than LEAST_PAIRS of them.
 estimate paired_difference(const double *a, const double *b, size_t count);
 
+typedef enum { UNDECIDED, GAIN_SHOWN, NO_GAIN_SHOWN } comparison;
+
+// One of a few looks at the `gain` over the first `pairs`, of the `most_pairs` that may be drawn.
+// It gives up if the gain is so small that even all of them could not tell it from noise.
+comparison compare_so_far(estimate gain, size_t pairs, size_t most_pairs);
+
 // Points that fill a cube evenly, however many are taken. Writes point `index`, each of whose
 // coordinates is from 0 up to 1. Point 0 is the middle.
 void lattice_point(size_t index, size_t dimensions, double *point);

@@ -43,7 +43,11 @@ size_t study_metric(study *subject, const char *name) {
 }
 
 // The length of the figure that begins after a space or a bracket at `text`, with that mark; or 0.
+// A list of motors in brackets counts as one.
 static size_t figure_length(const char *text) {
+  if (strncmp(text, "(motors.", strlen("(motors.")) == 0) {
+    return strcspn(text, ")");
+  }
   if (*text != ' ' && *text != '(') {
     return 0;
   }
@@ -115,7 +119,8 @@ warning_list study_warnings(const study *subject) {
   warning_list told = {0};
   for (size_t k = 0; k < subject->warnings.count; k++) {
     const warning *item = &subject->warnings.items[k];
-    const char *note = subject->figures_vary[k] ? " (the figures are the first such run's)" : "";
+    const char *note =
+        subject->figures_vary[k] ? " (the details are those of the first such run)" : "";
     if (subject->warned[k] == subject->counted_runs || !subject->warned[k]) {
       warnings_add(&told, "%s%s%s", is_of_an_axis(subject, item) ? "varying " : "", item->text,
                    note);

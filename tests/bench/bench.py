@@ -18,6 +18,7 @@ from statistics import median
 import peers
 import sweeps
 import tuning
+from targets import judge
 
 ROOT = Path(__file__).resolve().parents[2]
 MATCH = ROOT / "scenarios/match.lua"
@@ -55,17 +56,10 @@ def megabytes(arguments: list[str]) -> float:
     return int(done.stderr.split()[-1]) * 1024 / 1e6
 
 
-def judge(what: str, value: float, least: float = 0, most: float = float("inf")) -> bool:
-    met = least <= value <= most
-    target = f"at least {least:g}" if least else f"at most {most:g}"
-    print(f"{what}: {value:.4g} ({target}){'' if met else ' MISSED'}", flush=True)
-    return met
-
-
 def against_peer(binary: Path, pwm: str) -> bool:
     peer, peer_span, scenario, span, targets = {
-        "switched": (peers.ngspice, 0.3, INTERLEAVED, 2, (40, 450)),
-        "averaged": (peers.scipy, 6, TEN_MOTORS, 120, (12, 120)),
+        "switched": (peers.ngspice, 0.3, INTERLEAVED, 2, (38, 500)),
+        "averaged": (peers.scipy, 6, TEN_MOTORS, 120, (12, 50)),
     }[pwm]
     runs = [runner(command(binary, scenario, f"pwm={pwm}", f"solver={solver}", f"duration={span}"))
             for solver in SOLVERS]
@@ -132,8 +126,10 @@ BENCHMARKS: dict[str, Callable[[Path], bool]] = {
     "scaling": scaling,
     "match": match,
     "python": from_python,
-    "sweeps": sweeps.measure,
-    "tuning": tuning.measure,
+    "jobs": sweeps.measure,
+    "sweep": tuning.sweep_cost,
+    "tuning": tuning.tuning_cost,
+    "search": tuning.tuning_quality,
 }
 
 

@@ -84,4 +84,4 @@ def test_a_sweep_gives_one_warning_for_a_move_that_stops_in_many_places(tmp_path
     swept = ptcsim_json("sweep", NEVER, "--vary", "loads.arm.max_position=0.5,0.8,1", *sets("duration=8"),
                         "-o", tmp_path / "s.h5")
     warning, = [text for text in swept["warnings"] if "move.position" in text]
-    assert warning.endswith("stopped at 0.5 (the figures are the first such run's)")
+    assert warning.endswith("stopped at 0.5 (the details are those of the first such run)")

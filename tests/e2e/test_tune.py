@@ -33,7 +33,7 @@ def test_the_winner_is_validated_beside_the_own_setting(tuned):
     assert result["validation"]["runs"] == 20 and result["validation"]["tripped_runs"] == 0
     assert result["validation"]["trip_probability_bound"] == pytest.approx(1 - 0.05 ** (1 / 20))
     assert result["own"] == {"params.command": 1}
-    assert result["own_validation"]["tripped_runs"] == 20
+    assert result["own_validation"]["tripped_runs"] == result["own_validation"]["runs"] == 16
     assert result["own_validation"]["trip_probability_bound"] == 1
     assert result["gain"]["mean"] < 0 and not result["gain"]["within_noise"]
 
@@ -49,11 +49,11 @@ def test_validation_uses_draws_that_the_search_never_saw_and_cvode_on_the_closes
     confirmed = runs["stage"] == 4
     assert (runs["solver"] == 1 + confirmed).all()
     assert not set(runs["seed"][fresh]) & set(runs["seed"][runs["stage"] < 3])
-    closest = runs["seed"][fresh][runs["margin"][fresh][:20].argsort()[:4]]
+    winner, own = (fresh & (runs["setting"] == setting) for setting in (best, 0))
+    closest = runs["seed"][winner][runs["margin"][winner].argsort()[:4]]
     assert list(runs["seed"][confirmed]) == list(closest)
-    winner, own = runs["seed"][fresh].reshape(2, 20)
-    assert list(winner) == list(own) and len(set(winner)) == 20
-    for row in 0, len(fresh) - 21:  # the own setting in the search, and the winner with CVODE
+    assert list(runs["seed"][winner][:16]) == list(runs["seed"][own]) and len(set(runs["seed"][winner])) == 20
+    for row in 0, len(fresh) - 1:  # the own setting in the search, and the winner with CVODE
         assert ptcsim_json("replay", path, "--row", row)["confirmed"]
 
 
@@ -75,6 +75,18 @@ def test_a_path_that_changes_nothing_is_within_the_noise():
     text = ptcsim("tune", SCENARIO, *sets("params.command=0.2"), "--vary", "controller.release=2:5",
                   *QUICK).stdout
     assert "within the noise" in text and "no reason to change" in text
+
+
+def test_the_terminal_the_json_the_file_and_the_header_keep_the_same_own_setting(tmp_path):
+    own = sets("params.command=0.2", "controller.release=7")
+    command = ["tune", SCENARIO, *own, "--vary", "controller.release=2:5", *QUICK, "-o", tmp_path / "t.h5"]
+    assert "Best safe setting: controller.release=7 (the scenario's own)\n" in ptcsim(*command).stdout
+    result = ptcsim_json(*command)
+    assert result["keep_own"] and result["best"] == {"controller.release": 7}
+    assert result["validation"] == result["own_validation"] and result["validation"]["draws"] == 20
+    with h5py.File(tmp_path / "t.h5") as file:
+        assert file["settings/own"][int(file["best"][0])] == 1
+    assert ptcsim("header", tmp_path / "t.h5").stdout == ptcsim("header", SCENARIO, *own).stdout
 
 
 def test_no_safe_setting_is_said_plainly():

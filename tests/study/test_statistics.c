@@ -1,3 +1,4 @@
+#include "sim/base/random.h"
 #include "sim/study/statistics.h"
 #include "tests/support/suite.h"
 
@@ -28,7 +29,42 @@ START_TEST(a_difference_is_judged_in_pairs) {
 }
 END_TEST
 
+// The share of comparisons that show a gain, and their mean length, where each difference is
+// normal.
+static double share_shown(double true_gain, double *mean_pairs) {
+  enum { TRIALS = 4000, MOST = 300 };
+  random_stream stream = random_open(1, "pairs");
+  static const double zeros[MOST];
+  double differences[MOST];
+  double shown = 0;
+  *mean_pairs = 0;
+  for (int trial = 0; trial < TRIALS; trial++) {
+    comparison verdict = UNDECIDED;
+    size_t pairs = 0;
+    for (size_t look = 16; verdict == UNDECIDED; look *= 2) {
+      for (; pairs < look && pairs < MOST; pairs++) {
+        differences[pairs] = true_gain + random_normal(&stream);
+      }
+      verdict = compare_so_far(paired_difference(differences, zeros, pairs), pairs, MOST);
+    }
+    shown += verdict == GAIN_SHOWN;
+    *mean_pairs += (double)pairs / TRIALS;
+  }
+  return shown / TRIALS;
+}
+
+// One look at a 95 % interval shows a gain that is not there in 2.5 % of trials.
+START_TEST(looking_early_adds_no_false_gains_and_misses_few_large_ones) {
+  double pairs = 0;
+  ck_assert_double_lt(share_shown(0, &pairs), 0.025);
+  ck_assert_double_lt(pairs, 60);
+  ck_assert_double_gt(share_shown(0.75, &pairs), 0.98);
+  ck_assert_double_lt(pairs, 60);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
+  tcase_add_test(tests, looking_early_adds_no_false_gains_and_misses_few_large_ones);
   tcase_add_test(tests, with_no_event_the_bound_has_a_closed_form);
   tcase_add_test(tests, the_bound_is_a_quantile_of_the_beta_distribution);
   tcase_add_test(tests, a_difference_is_judged_in_pairs);

@@ -41,7 +41,7 @@ START_TEST(the_winner_lies_on_the_edge_that_the_weakest_part_sets) {
   ck_assert(result.found);
   ck_assert_double_eq_tol(result.best.chosen.values[0], scenarios == 1 ? 0.74 : 0.64, 0.0151);
   ck_assert_double_eq_tol(result.best.chosen.values[1], 0.3, 0.06);
-  const validation *check = &result.checks[result.winner_count - 1];
+  const validation *check = &result.winners[result.winner_count - 1];
   ck_assert_uint_eq(check->runs.runs, 300 * scenarios);
   ck_assert_uint_eq(check->runs.tripped, 0);
   assert_close(check->bound, 0.0099361, 1e-4);
@@ -81,11 +81,11 @@ static run_outcome optimistic(const run_request *request, run_details *read, fau
 
 START_TEST(a_winner_that_trips_in_validation_gives_way_to_a_safer_one) {
   tune_result result = tune_with(optimistic, 1, 2, "t.h5");
-  ck_assert_uint_gt(result.checks[0].runs.tripped, 0);
+  ck_assert_uint_gt(result.winners[0].runs.tripped, 0);
   ck_assert(result.found);
   ck_assert_double_eq_tol(result.best.chosen.values[0], 0.55, 0.051);
-  ck_assert_uint_eq(result.checks[result.winner_count - 1].runs.tripped, 0);
-  ck_assert_double_eq(stored_number("t.h5", "settings/safe", result.checks[0].index), 0);
+  ck_assert_uint_eq(result.winners[result.winner_count - 1].runs.tripped, 0);
+  ck_assert_double_eq(stored_number("t.h5", "settings/safe", result.winners[0].index), 0);
 }
 END_TEST
 
@@ -99,7 +99,7 @@ static run_outcome narrow(const run_request *request, run_details *read, fault *
 
 START_TEST(a_widened_margin_never_rules_out_every_setting) {
   tune_result result = tune_with(narrow, 1, 2, NULL);
-  ck_assert_uint_gt(result.checks[0].runs.tripped, 0);
+  ck_assert_uint_gt(result.winners[0].runs.tripped, 0);
   ck_assert(result.found);
   ck_assert_double_le(result.best.chosen.values[0], 0.5);
 }
@@ -140,11 +140,42 @@ static run_outcome indifferent(const run_request *request, run_details *read, fa
   return formula_outcome(100 + sin(1e6 * weakness(request) * (1 + x_of(request))), 50);
 }
 
-START_TEST(a_lucky_winner_is_within_the_noise_on_fresh_draws) {
-  tune_result result = tune_with(indifferent, 1, 2, NULL);
-  ck_assert_double_gt(result.best.score - result.own.score, 2 * result.gain.noise);
+START_TEST(a_lucky_winner_does_not_displace_the_own_setting) {
+  tune_result result = tune_with(indifferent, 1, 2, "t.h5");
+  ck_assert(result.found && result.keeps_own && result.best.chosen.own);
   ck_assert_double_lt(fabs(result.gain.mean), result.gain.noise);
-  assert_close(result.gain.noise, 1.968 / sqrt(300), 0.1); // each sine has a variance of 1/2
+  ck_assert_uint_lt(winner_check(&result)->draws, 300);
+  ck_assert_uint_eq(own_check(&result)->draws, 300);
+  assert_close(own_check(&result)->bound, 0.0099361, 1e-4);
+  ck_assert_double_eq(stored_number("t.h5", "best", 0), 0);
+}
+END_TEST
+
+// Every setting scores the same, but one draw in a hundred trips the own setting alone.
+static run_outcome own_is_frail(const run_request *request, run_details *read, fault *error) {
+  (void)read, (void)error;
+  const bool own = isnan(assigned_number(request, "x", NAN));
+  return formula_outcome(1, own && weakness(request) < 0.01 ? -1 : 50);
+}
+
+START_TEST(an_own_setting_that_fails_its_validation_gives_way_to_the_winner) {
+  tune_result result = tune_with(own_is_frail, 1, 2, NULL);
+  ck_assert(result.found && !result.keeps_own);
+  ck_assert_uint_eq(own_check(&result)->draws, 300);
+  ck_assert_int_eq(tune_judge_own(&result), OWN_TRIPS);
+  ck_assert_uint_eq(winner_check(&result)->draws, 300);
+}
+END_TEST
+
+static run_outcome only_own_is_safe(const run_request *request, run_details *read, fault *error) {
+  (void)read, (void)error;
+  return formula_outcome(1, isnan(assigned_number(request, "x", NAN)) ? 50 : -1);
+}
+
+START_TEST(the_own_setting_stays_when_no_other_is_safe) {
+  tune_result result = tune_with(only_own_is_safe, 1, 2, NULL);
+  ck_assert(result.found && result.keeps_own);
+  ck_assert_uint_eq(deciding_check(&result)->draws, 300);
 }
 END_TEST
 
@@ -163,6 +194,8 @@ void add_tests(TCase *tests) {
   tcase_add_test(tests, a_rare_trip_is_caught_and_learnt_from);
   tcase_add_test(tests, a_widened_margin_never_rules_out_every_setting);
   tcase_add_test(tests, when_nothing_is_safe_the_nearest_is_named);
-  tcase_add_test(tests, a_lucky_winner_is_within_the_noise_on_fresh_draws);
+  tcase_add_test(tests, a_lucky_winner_does_not_displace_the_own_setting);
+  tcase_add_test(tests, an_own_setting_that_fails_its_validation_gives_way_to_the_winner);
+  tcase_add_test(tests, the_own_setting_stays_when_no_other_is_safe);
   tcase_add_test(tests, tuning_gives_the_same_bytes_with_any_number_of_jobs);
 }

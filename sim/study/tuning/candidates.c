@@ -9,7 +9,6 @@
 
 enum {
   FIRST_LOOK = 2,   // common draws, besides the hardest of each trial
-  CONFIRMED = 4,    // closest draws of a validation that CVODE runs again
   LEAST_SPREAD = 8, // draws that show how much a margin varies
   PROMOTED_AT_ONCE = 2,
 };
@@ -129,7 +128,34 @@ bool candidates_add(candidates *pool, const setting *chosen) {
   return true;
 }
 
+// Whether a `margin` is far above the required one, for how much that of a `witness` varies over
+// the common draws.
+static bool is_ample(const candidates *pool, double margin, const candidate *witness) {
+  const double count = (double)pool->common_draws;
+  double mean = 0, variance = 0;
+  for (size_t k = 0; k < pool->common_draws; k++) {
+    mean += witness->margins[k] / count;
+  }
+  for (size_t k = 0; k < pool->common_draws; k++) {
+    variance += (witness->margins[k] - mean) * (witness->margins[k] - mean) / count;
+  }
+  return pool->common_draws >= LEAST_SPREAD &&
+         !(margin - pool->margin < AMPLE_MARGIN * sqrt(variance));
+}
+
+// Until some candidate has come near being unsafe, a hard draw would show nothing new.
+static bool safety_is_in_question(const candidates *pool) {
+  bool near = !pool->items[OWN_CANDIDATE].summary.safe;
+  for (const candidate *tested = pool->items; tested < pool->items + pool->count; tested++) {
+    const tally *runs = &tested->summary.runs;
+    near |= runs->done &&
+            !(tested->summary.safe && is_ample(pool, runs->margin, &pool->items[OWN_CANDIDATE]));
+  }
+  return near;
+}
+
 bool candidates_look(candidates *pool, fault *error) {
+  const size_t hard_count = safety_is_in_question(pool) ? pool->hard_count : 0;
   draw_list list = {0};
   for (size_t index = 0; index < pool->count; index++) {
     if (pool->items[index].met_count) {
@@ -138,7 +164,7 @@ bool candidates_look(candidates *pool, fault *error) {
     for (size_t sample = 0; sample < FIRST_LOOK && sample < pool->common_draws; sample++) {
       plan_draw(pool, index, sample, &list);
     }
-    for (size_t k = 0; k < pool->hard_count; k += HARD_PER_TRIAL) {
+    for (size_t k = 0; k < hard_count; k += HARD_PER_TRIAL) {
       plan_draw(pool, index, pool->hard_draws[k], &list);
     }
   }
@@ -222,95 +248,46 @@ bool candidates_best(candidates *pool, size_t *index, fault *error) {
 }
 
 bool candidates_has_ample_margin(const candidates *pool, size_t index) {
-  const candidate *tested = &pool->items[index];
-  const double count = (double)pool->common_draws;
-  double mean = 0, variance = 0;
-  for (size_t k = 0; k < pool->common_draws; k++) {
-    mean += tested->margins[k] / count;
-  }
-  for (size_t k = 0; k < pool->common_draws; k++) {
-    variance += (tested->margins[k] - mean) * (tested->margins[k] - mean) / count;
-  }
-  return pool->common_draws >= LEAST_SPREAD &&
-         !(tested->summary.runs.margin - pool->margin < AMPLE_MARGIN * sqrt(variance));
+  return is_ample(pool, pool->items[index].summary.runs.margin, &pool->items[index]);
 }
 
-bool candidates_screen(candidates *pool, size_t index, size_t draws, bool learn, fault *error) {
+bool candidates_scout(candidates *pool, fault *error) {
+  draw_list list = {0};
+  bool ok = true;
+  for (size_t times = 1; ok && times <= MOST_SCOUTED; times++) {
+    const size_t met = list.count;
+    for (size_t sample = met; sample < times * pool->common_draws; sample++) {
+      plan_draw(pool, OWN_CANDIDATE, sample, &list);
+    }
+    ok = meet(pool, &(draw_list){list.items + met, list.count - met}, STAGE_SEARCH, error);
+    if (candidates_has_ample_margin(pool, OWN_CANDIDATE)) {
+      break;
+    }
+  }
+  if (ok) {
+    learn_hard_draws(pool, &list);
+  }
+  free(list.items);
+  return ok;
+}
+
+bool candidates_screen(candidates *pool, size_t index, size_t draws, fault *error) {
   draw_list list = {0};
   for (size_t sample = 0; sample < draws; sample++) {
     plan_draw(pool, index, sample, &list);
   }
-  bool ok = meet(pool, &list, index == OWN_CANDIDATE ? STAGE_SEARCH : STAGE_SCREEN, error);
-  if (ok && (learn || !pool->items[index].summary.safe)) {
+  bool ok = meet(pool, &list, STAGE_SCREEN, error);
+  if (ok && !pool->items[index].summary.safe) {
     learn_hard_draws(pool, &list);
   }
   free(list.items);
   return ok;
 }
 
-// CVODE has the last word on the closest draws, if it is the less kind.
-static bool confirm(candidates *pool, draw_list *list, trial *found, fault *error) {
-  draw_list closest = {0};
-  tally exact = tally_start();
-  for (size_t k = 0; k < CONFIRMED && k < list->count; k++) {
-    const draw *one = &list->items[k];
-    draws_add(&closest, (draw){one->candidate, one->sample, one->chosen, .runs = &exact});
-  }
-  bool ok = draws_run(&pool->rounds, &closest, STAGE_CONFIRM, error);
-  for (size_t k = 0; ok && k < closest.count; k++) {
-    list->items[k].tripped |= closest.items[k].tripped;
-    list->items[k].score = isnan(closest.items[k].score) ? NAN : list->items[k].score;
-  }
-  tally *runs = &found->runs;
-  runs->tripped += exact.tripped;
-  runs->unmet += exact.unmet;
-  runs->score_sum -= (double)(exact.runs - exact.done) * tally_score(runs);
-  runs->done -= exact.runs - exact.done;
-  runs->failed += exact.runs - exact.done;
-  runs->margin = fmin(runs->margin, exact.margin);
-  free(closest.items);
-  return ok;
-}
-
-static bool uses_another_solver(const study *subject) {
-  size_t k = 0;
-  while (k < subject->scenario_count && subject->scenarios[k].states_cvode) {
-    k++;
-  }
-  return k < subject->scenario_count;
-}
-
-bool candidates_validate(candidates *pool, size_t index, size_t first_sample, size_t draws,
-                         double margin, trial *found, fault *error) {
-  draw_list list = {0};
-  for (size_t k = 0; k < draws; k++) {
-    draws_add(&list, (draw){index, first_sample + k, &pool->items[index].summary.chosen,
-                            .runs = &found->runs});
-  }
-  *found = (trial){.runs = tally_start(), .scores = allocate(draws, sizeof(double))};
-  bool ok = draws_run(&pool->rounds, &list, STAGE_VALIDATE, error);
-  for (size_t k = 0; k < draws; k++) {
-    found->scores[k] = list.items[k].score;
-    found->draws_differ |= list.items[k].severity != list.items[0].severity ||
-                           list.items[k].score != list.items[0].score;
-  }
-  draws_sort(&list);
-  if (ok && index != OWN_CANDIDATE && tally_is_safe(&found->runs, margin) &&
-      uses_another_solver(pool->subject)) {
-    ok = confirm(pool, &list, found, error);
-  }
-  for (size_t k = 0; k < draws; k++) {
-    found->tripped_draws += list.items[k].tripped;
-    found->unfinished_draws += !list.items[k].tripped && isnan(list.items[k].score);
-  }
-  pool->items[index].rejected =
-      !tally_is_safe(&found->runs, index == OWN_CANDIDATE ? -INFINITY : margin);
-  if (ok && index != OWN_CANDIDATE && pool->items[index].rejected) {
-    learn_hard_draws(pool, &list);
-  }
+void candidates_reject(candidates *pool, size_t index, draw_list *failed) {
+  pool->items[index].rejected = true;
+  learn_hard_draws(pool, failed);
   judge_all(pool);
-  free(list.items);
-  return ok;
 }
 
 void candidates_free(candidates *pool) {

@@ -11,8 +11,9 @@
 #include "sim/study/tuning/draws.h"
 
 enum {
-  OWN_CANDIDATE = 0, // the scenarios as written; never the winner, though its values may be
+  OWN_CANDIDATE = 0, // the scenarios as written; never the winner of the search
   HARD_PER_TRIAL = 4,
+  MOST_SCOUTED = 2, // times the common draws, among which the first hard ones are sought
 };
 
 typedef struct {
@@ -59,24 +60,16 @@ void candidates_set_margin(candidates *pool, double margin);
 // likely to use that up.
 bool candidates_has_ample_margin(const candidates *pool, size_t index);
 
-// Runs the candidate on the samples below `draws` that it has not met, and makes the worst of them
-// hard if `learn` is set or the candidate turns out unsafe.
-bool candidates_screen(candidates *pool, size_t index, size_t draws, bool learn, fault *error);
+// Runs OWN_CANDIDATE on the common draws, and on more unless its margin is ample. The worst become
+// hard.
+bool candidates_scout(candidates *pool, fault *error);
 
-// One candidate on a run of fresh draws.
-typedef struct {
-  tally runs;
-  size_t tripped_draws;    // a draw is one run of each scenario
-  size_t unfinished_draws; // of the others
-  bool draws_differ;       // in score or in margin
-  double *scores;          // per draw, the mean over the scenarios; release with free()
-} trial;
+// Runs the candidate on the samples below `draws` that it has not met. If it turns out unsafe, the
+// worst of them become hard.
+bool candidates_screen(candidates *pool, size_t index, size_t draws, fault *error);
 
-// Unless it is OWN_CANDIDATE, the closest draws are then run again with CVODE. If a run trips,
-// fails, misses an expectation or keeps less than `margin`, it is rejected and the worst draws
-// become hard.
-bool candidates_validate(candidates *pool, size_t index, size_t first_sample, size_t draws,
-                         double margin, trial *found, fault *error);
+// For one that has `failed` on fresh draws, the worst of which become hard.
+void candidates_reject(candidates *pool, size_t index, draw_list *failed);
 
 // search.c. Proposes about `budget` new candidates. A search `again` stays near the leaders of the
 // earlier one.

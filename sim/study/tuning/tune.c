@@ -5,15 +5,12 @@
 
 #include "sim/base/memory.h"
 #include "sim/store/table.h"
-#include "sim/study/tuning/candidates.h"
 
 // Each round checks one winner. Only the first few search anew, each with half the budget of the
 // one before; later rounds fall back on the candidates already tried.
 enum { MOST_ROUNDS = 12, SEARCH_ROUNDS = 3 };
 
-enum { SCOUTED = 2 }; // times the common draws, among which the first hard ones are sought
-
-enum { SHORT_COMPARISON = 32 }; // draws
+enum { FIRST_LOOK = 16 }; // draws of a comparison; each later look doubles them
 
 static const double MOST_WIDENING = 10; // K added to the margin after one failed validation
 
@@ -21,12 +18,13 @@ typedef struct {
   candidates pool;
   const tune_options *options;
   tune_result *result;
+  size_t fresh_blocks; // of draws that have been used
 } tuning;
 
 static bool check_size(const study *subject, const tune_options *options, fault *error) {
   double hard_draws = HARD_PER_TRIAL * (MOST_ROUNDS + 1);
   double search = 2 * (double)options->tries * ((double)options->samples + hard_draws);
-  double checks = (MOST_ROUNDS + MOST_VALIDATIONS + 2) * (double)options->validations;
+  double checks = (MOST_ROUNDS + 2 * MOST_VALIDATIONS + 1) * (double)options->validations;
   double runs = (search + checks) * (double)subject->scenario_count;
   return runs <= MOST_RUNS ||
          bad_input(error,
@@ -59,28 +57,8 @@ static bool meet_own_setting(tuning *job, fault *error) {
   candidates *pool = &job->pool;
   begin_task(pool, "Finding hard draws", 1);
   candidates_add(pool, &(setting){.own = true});
-  bool ok = candidates_screen(pool, OWN_CANDIDATE, SCOUTED * pool->common_draws, true, error);
+  bool ok = candidates_scout(pool, error);
   add_own_values(pool);
-  return ok;
-}
-
-// The caller releases `*scores`.
-static bool validate(tuning *job, size_t index, size_t first_sample, size_t draws, double margin,
-                     double **scores, fault *error) {
-  trial found;
-  bool ok = candidates_validate(&job->pool, index, first_sample, draws, margin, &found, error);
-  validation *check = &job->result->checks[job->result->check_count++];
-  *check = (validation){
-      .index = index,
-      .chosen = job->pool.items[index].summary.chosen,
-      .runs = found.runs,
-      .draws = draws,
-      .tripped_draws = found.tripped_draws,
-      .unfinished_draws = found.unfinished_draws,
-      .bound = probability_bound(found.tripped_draws + found.unfinished_draws, draws),
-      .draws_differ = found.draws_differ,
-  };
-  *scores = found.scores;
   return ok;
 }
 
@@ -88,7 +66,7 @@ static bool validate(tuning *job, size_t index, size_t first_sample, size_t draw
 // solver. Its neighbours would fail alike, so later winners must keep that much more. The cap is
 // there because a fuse that has tripped runs on far past its trip temperature.
 static void widen_margin(tuning *job, size_t rejected) {
-  const tally *fresh = &job->result->checks[job->result->check_count - 1].runs;
+  const tally *fresh = &winner_check(job->result)->runs;
   if (fresh->tripped) {
     double screened = job->pool.items[rejected].summary.runs.margin;
     double lost = fmin(screened - fresh->margin, MOST_WIDENING);
@@ -96,43 +74,114 @@ static void widen_margin(tuning *job, size_t rejected) {
   }
 }
 
-// Whether the search has made it clear that the own setting should go. It then needs no close
-// bound.
-static bool is_outclassed(const candidates *pool, size_t winner) {
-  const candidate *own = &pool->items[OWN_CANDIDATE];
-  const candidate *best = &pool->items[winner];
-  const size_t pairs = own->common_met < best->common_met ? own->common_met : best->common_met;
-  if (own->summary.runs.tripped || pairs < LEAST_PAIRS) {
-    return own->summary.runs.tripped;
-  }
-  const estimate gain = paired_difference(best->scores, own->scores, pairs);
-  return gain.mean > 2 * gain.noise;
+// The first of a block of draws that nothing has seen.
+static size_t fresh_samples(tuning *job) {
+  return MOST_SCOUTED * job->options->samples + ++job->fresh_blocks * job->options->validations;
 }
 
-// Each winner gets draws that nothing before it has seen. One that was not screened has still to
-// show that it keeps the margin.
-static bool validate_winner(tuning *job, size_t winner, bool screened, fault *error) {
+// A recommendation gives one value for each path, so the own setting needs one too.
+static bool own_is_a_choice(const study *subject) {
+  bool stated = true;
+  for (size_t k = 0; k < subject->scenario_count; k++) {
+    for (size_t j = 0; j < subject->axis_count; j++) {
+      stated &= subject->scenarios[k].own[j] == subject->scenarios[0].own[j]; // false for NAN
+    }
+  }
+  return stated;
+}
+
+static bool own_may_stay(const candidates *pool) {
+  return pool->items[OWN_CANDIDATE].summary.safe && own_is_a_choice(pool->subject);
+}
+
+static bool browns_out(const candidates *pool, const trial *fresh) {
+  return fresh->runs.browned_out || pool->items[fresh->index].summary.runs.browned_out;
+}
+
+static bool validate_own(tuning *job, trial *own, fault *error) {
+  candidates *pool = &job->pool;
+  begin_task(pool, "Validating the own setting", 1);
+  bool ok = trial_extend(pool, own, job->options->validations, error) &&
+            trial_judge(pool, own, pool->margin, error);
+  job->result->found = job->result->keeps_own = ok && own_may_stay(pool);
+  return ok;
+}
+
+// Runs both on ever more draws, until it is clear whether the own setting `*stays`.
+static bool compare(tuning *job, trial *winner, trial *own, bool *stays, fault *error) {
+  candidates *pool = &job->pool;
+  const size_t most = job->options->validations;
+  begin_task(pool, "Comparing the winner with the own setting", 1);
+  comparison verdict = UNDECIDED;
+  for (size_t look = FIRST_LOOK; verdict == UNDECIDED; look *= 2) {
+    const size_t draws = look < most ? look : most;
+    if (!trial_extend(pool, winner, draws, error) || !trial_extend(pool, own, draws, error)) {
+      return false;
+    }
+    job->result->gain = paired_difference(winner->scores, own->scores, draws);
+    if (!own_may_stay(pool) || !tally_is_safe(&own->runs, pool->margin) ||
+        !tally_is_safe(&winner->runs, -INFINITY) ||
+        (browns_out(pool, own) && !browns_out(pool, winner))) {
+      return true;
+    }
+    verdict = compare_so_far(job->result->gain, draws, most);
+  }
+  *stays = verdict == NO_GAIN_SHOWN;
+  return true;
+}
+
+// A winner that was not screened has still to show that it keeps the margin.
+static bool validate_winner(tuning *job, trial *winner, bool screened, fault *error) {
+  candidates *pool = &job->pool;
+  begin_task(pool, "Validating the winner", 1);
+  bool ok = trial_extend(pool, winner, job->options->validations, error) &&
+            trial_judge(pool, winner, screened ? -INFINITY : pool->margin, error);
+  job->result->found = ok && pool->items[winner->index].summary.safe;
+  return ok;
+}
+
+// Whatever made the own setting unsafe stays on record.
+static void note_own_trial(tuning *job, const trial *own) {
+  candidate *judged = &job->pool.items[OWN_CANDIDATE];
+  validation *kept = &job->result->own_fresh;
+  if (!kept->draws || tally_is_safe(&kept->runs, job->pool.margin)) {
+    *kept = trial_result(&job->pool, own);
+  }
+  judged->rejected |= !tally_is_safe(&kept->runs, job->options->margin);
+  judged->summary.safe &= !judged->rejected;
+}
+
+static bool try_on_fresh_draws(tuning *job, size_t index, bool screened, fault *error) {
+  candidates *pool = &job->pool;
   tune_result *result = job->result;
-  size_t draws = job->options->validations;
-  size_t first_sample = SCOUTED * job->options->samples + ++result->winner_count * draws;
-  double *scores = NULL;
-  double *own_scores = NULL;
-  begin_task(&job->pool, "Validating the winner", 1);
-  bool ok = validate(job, winner, first_sample, draws, screened ? -INFINITY : job->pool.margin,
-                     &scores, error);
-  result->found = ok && job->pool.items[winner].summary.safe;
-  if (result->found && job->pool.items[OWN_CANDIDATE].summary.runs.done) {
-    begin_task(&job->pool, "Checking the own setting", 1);
-    size_t compared =
-        draws > SHORT_COMPARISON && is_outclassed(&job->pool, winner) ? SHORT_COMPARISON : draws;
-    ok = validate(job, OWN_CANDIDATE, first_sample, compared, -INFINITY, &own_scores, error);
-    result->gain = paired_difference(scores, own_scores, compared);
+  trial winner = trial_open(index, fresh_samples(job));
+  trial own = trial_open(OWN_CANDIDATE, winner.first_sample);
+  bool own_stays = false;
+  bool ok = (!pool->items[OWN_CANDIDATE].summary.runs.done ||
+             compare(job, &winner, &own, &own_stays, error)) &&
+            (!own_stays || validate_own(job, &own, error)) &&
+            (result->found || validate_winner(job, &winner, screened, error));
+  result->winners[result->winner_count++] = trial_result(pool, &winner);
+  if (ok && own.met.count) {
+    note_own_trial(job, &own);
   }
   if (ok && !result->found) {
-    widen_margin(job, winner);
+    widen_margin(job, index);
   }
-  free(scores);
-  free(own_scores);
+  trial_close(&winner);
+  trial_close(&own);
+  return ok;
+}
+
+// When no other setting has passed.
+static bool fall_back_on_own(tuning *job, fault *error) {
+  if (job->result->found || job->result->scoreless || !own_may_stay(&job->pool)) {
+    return true;
+  }
+  trial own = trial_open(OWN_CANDIDATE, fresh_samples(job));
+  bool ok = validate_own(job, &own, error);
+  job->result->own_fresh = trial_result(&job->pool, &own);
+  trial_close(&own);
   return ok;
 }
 
@@ -141,10 +190,9 @@ static bool check_winner(tuning *job, size_t winner, fault *error) {
   const candidate *checked = &pool->items[winner];
   begin_task(pool, "Screening the winner", 1);
   bool screened = job->result->winner_count > 0 || !candidates_has_ample_margin(pool, winner);
-  bool ok =
-      (!screened || candidates_screen(pool, winner, job->options->validations, false, error)) &&
-      (!checked->summary.safe || validate_winner(job, winner, screened, error));
-  if (ok && !checked->summary.safe) {
+  bool ok = (!screened || candidates_screen(pool, winner, job->options->validations, error)) &&
+            (!checked->summary.safe || try_on_fresh_draws(job, winner, screened, error));
+  if (ok && !job->result->found && !checked->summary.safe) {
     char *text = setting_text(pool->subject, &checked->summary.chosen);
     runner_note(pool->rounds.work, "%s did not pass its %s; looking for a safer setting.", text,
                 checked->rejected ? "validation" : "screen");
@@ -217,9 +265,10 @@ static void put_validations(store *file, const tune_result *result) {
       {"tune/validation/brownout_runs", COLUMN_WHOLE, .meaning = "runs with a brown-out"},
       {"tune/validation/unfinished_draws", COLUMN_WHOLE, .meaning = "others, with a run not done"},
   };
-  store_table *table = table_open(file, columns, COUNT_OF(columns), result->check_count);
-  for (size_t k = 0; k < result->check_count; k++) {
-    const validation *check = &result->checks[k];
+  const size_t rows = result->winner_count + (own_check(result) != NULL);
+  store_table *table = table_open(file, columns, COUNT_OF(columns), rows);
+  for (size_t k = 0; k < rows; k++) {
+    const validation *check = k < result->winner_count ? &result->winners[k] : own_check(result);
     table_append(table, (table_cell[]){{.whole = check->index},
                                        {.whole = check->draws},
                                        {.whole = check->tripped_draws},
@@ -254,7 +303,7 @@ static bool write_file(const tuning *job, size_t winner, const char *output, fau
   }
   store *file = sweep_writer_store(writer);
   store_put_numbers(file, "tune/required_margin", &pool->margin, 1, "K");
-  if (job->result->check_count) {
+  if (winner_check(job->result) || own_check(job->result)) {
     put_validations(file, job->result);
   }
   return sweep_writer_commit(writer, job->result->found ? (double)winner : NAN, error);
@@ -263,10 +312,12 @@ static bool write_file(const tuning *job, size_t winner, const char *output, fau
 static bool tune(tuning *job, const char *output, fault *error) {
   const candidates *pool = &job->pool;
   size_t winner = 0;
-  if (!meet_own_setting(job, error) || !find_winner(job, &winner, error)) {
+  if (!meet_own_setting(job, error) || !find_winner(job, &winner, error) ||
+      !fall_back_on_own(job, error)) {
     return false;
   }
   tune_result *result = job->result;
+  winner = result->keeps_own ? OWN_CANDIDATE : winner;
   result->best = pool->items[winner].summary;
   result->own = pool->items[OWN_CANDIDATE].summary;
   result->margin = pool->margin;
@@ -297,7 +348,7 @@ bool tune_run(const study_context *context, const tune_options *options, tune_re
                  options->samples,
                  .margin = options->margin},
                 options,
-                result};
+                .result = result};
   bool ok = tune(&job, context->output, error);
   candidates_free(&job.pool);
   runner_close(work, ok, error);
@@ -315,7 +366,8 @@ own_verdict tune_judge_own(const tune_result *result) {
   if (own->runs.browned_out || result->own.runs.browned_out) {
     return OWN_BROWNS_OUT;
   }
-  bool as_good =
-      (within_noise(result) || result->gain.mean < 0) && own->draws == winner_check(result)->draws;
-  return !result->own.safe ? OWN_LACKS_MARGIN : as_good ? OWN_WILL_DO : OWN_SCORES_LESS;
+  if (!result->own.safe || own->runs.margin < result->margin) {
+    return OWN_LACKS_MARGIN;
+  }
+  return result->gain.mean > result->gain.noise ? OWN_SCORES_LESS : OWN_IS_NO_CHOICE;
 }

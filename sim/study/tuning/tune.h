@@ -1,15 +1,16 @@
 // Tuning: the best score with no trip, and how far that finding can be trusted.
 //
-// A search on a few draws proposes a winner. A screen on many more draws, if its margin is tight,
-// and then a validation on fresh ones, each either pass it or send the search back with the draws
-// that beat it.
+// A search on a few draws proposes a winner, which is screened on many more if its margin is tight.
+// Fresh draws then compare it with the scenarios' own setting, which stays unless it is unsafe or
+// beaten. Whichever is to be recommended is validated in full. A winner that fails sends the search
+// back, with the draws that beat it.
 #ifndef SIM_STUDY_TUNING_TUNE_H
 #define SIM_STUDY_TUNING_TUNE_H
 
 #include <math.h>
 
 #include "sim/study/statistics.h"
-#include "sim/study/sweep/sweep_file.h"
+#include "sim/study/tuning/trial.h"
 
 enum { MOST_VALIDATIONS = 3 }; // winners validated before giving up
 
@@ -21,38 +22,33 @@ typedef struct {
 } tune_options;
 
 typedef struct {
-  size_t index; // row of /settings
-  setting chosen;
-  tally runs;
-  size_t draws, tripped_draws; // a draw is one run of each scenario
-  size_t unfinished_draws;     // of the others
-  double bound;                // 95 % upper bound on the probability that a draw is either
-  bool draws_differ;           // false if every draw gave the same score and margin
-} validation;
-
-typedef struct {
   tune_options options; // as they were given
   bool found;           // a setting passed its validation
+  bool keeps_own;       // and it is the scenarios' own
   bool scoreless;       // every setting scored 0, so none was validated
   setting_summary best; // that setting or, if there is none, the nearest to being safe
   setting_summary own;  // the scenarios as written, in the search and the screen
-  // Each winner in turn, of which only the last can have passed; then, if it did and the scenarios
-  // run as written, their own setting on the same draws.
-  validation checks[MOST_VALIDATIONS + 1];
-  size_t winner_count, check_count;
-  estimate gain; // of the winner's score over the own setting's, on those draws
+  validation winners[MOST_VALIDATIONS]; // each in turn; all but the last were rejected
+  size_t winner_count;
+  validation own_fresh; // it has no draws if the own setting met none
+  estimate gain; // of the last winner's score over the own setting's, on the draws that both met
   double margin; // K required in the end, which is more than was asked if a winner tripped
   size_t settings_tried, runs, rounds;
   fault first_failure; // of a run; its status is STATUS_DONE if there was none
 } tune_result;
 
-// The last winner's validation, and the own setting's beside it; NULL where there was none.
+// Each is NULL where there was none.
 static inline const validation *winner_check(const tune_result *result) {
-  return result->winner_count ? &result->checks[result->winner_count - 1] : NULL;
+  return result->winner_count ? &result->winners[result->winner_count - 1] : NULL;
 }
 
 static inline const validation *own_check(const tune_result *result) {
-  return result->check_count > result->winner_count ? &result->checks[result->winner_count] : NULL;
+  return result->own_fresh.draws ? &result->own_fresh : NULL;
+}
+
+// That of the recommended setting or, if there is none, of the last winner.
+static inline const validation *deciding_check(const tune_result *result) {
+  return result->keeps_own ? own_check(result) : winner_check(result);
 }
 
 static inline bool within_noise(const tune_result *result) {
@@ -64,11 +60,11 @@ typedef enum {
   OWN_FAILS,
   OWN_BROWNS_OUT,
   OWN_LACKS_MARGIN,
-  OWN_WILL_DO,
+  OWN_IS_NO_CHOICE, // as good, but it has no one value for some path
   OWN_SCORES_LESS
 } own_verdict;
 
-// How the scenario's own setting compares with the winner. It needs an own_check.
+// Why the winner is recommended over the scenario's own setting. It needs an own_check.
 own_verdict tune_judge_own(const tune_result *result);
 
 // Finding no safe setting is a result, not a failure. Options under which the
