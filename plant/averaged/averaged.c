@@ -223,7 +223,7 @@ static void prepare(const plant_model *model, const plant_mode *mode, const doub
     }
   }
   averaged->revision = mode->revision;
-  ripple_prepare(model, work, averaged->windings, averaged->ripple);
+  ripple_prepare(model, mode, work, averaged->windings, averaged->ripple);
 }
 
 ALSO_FOR_AVX2 static bool solve(const plant_model *model, const plant_mode *mode, const double *y,

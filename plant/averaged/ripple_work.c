@@ -97,14 +97,17 @@ static bool is_stale(const plant_model *model, const plant_work *work, size_t in
   return stale;
 }
 
-void ripple_prepare(const plant_model *model, const plant_work *work, const double *windings,
-                    ripple_work *ripple) {
+void ripple_prepare(const plant_model *model, const plant_mode *mode, const plant_work *work,
+                    const double *windings, ripple_work *ripple) {
   const ripple_layout *layout = model->ripple;
-  for (size_t c = 0; c < layout->carrier_count; c++) {
-    if (is_stale(model, work, c, ripple)) {
+  size_t last = PLANT_NONE;
+  for (size_t k = 0; k < mode->ripple->chopping_count; k++) {
+    const size_t c = layout->groups[mode->ripple->chopping[k]].carrier; // they come in order
+    if (c != last && is_stale(model, work, c, ripple)) {
       prepare_carrier(model, work, c, ripple);
       ripple->epoch++;
     }
+    last = c;
   }
   for (size_t t = 0; t < layout->tap_count; t++) {
     double gain = ripple->taps[t].most_ohms * windings[layout->taps[t].bank];

@@ -62,9 +62,10 @@ typedef struct {
 ripple_work *ripple_work_create(const plant_model *model, plant_allocator *allocate);
 void ripple_work_free(ripple_work *ripple);
 
-// Finds the supply's impedance from the bank fuses' resistance in `work`. `windings` is, for each
-// bank, the conductance of the windings that follow its bus within a period.
-void ripple_prepare(const plant_model *model, const plant_work *work, const double *windings,
-                    ripple_work *ripple);
+// Finds the supply's impedance, for the bridges that are chopping, from the bank fuses' resistance
+// in `work`. `windings` is, for each bank, the conductance of the windings that follow its bus
+// within a period.
+void ripple_prepare(const plant_model *model, const plant_mode *mode, const plant_work *work,
+                    const double *windings, ripple_work *ripple);
 
 #endif

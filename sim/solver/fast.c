@@ -387,7 +387,8 @@ static bool take_step(fast_solver *self, double horizon) {
   if (!advance(self, room)) {
     return false;
   }
-  if (self->fresh) {
+  // With averaged PWM, a segment that begins at a root is no guide to one that begins at a command.
+  if (self->fresh && (self->guide || isnan(self->root_fraction))) {
     self->opening[self->guided] = self->wanted;
   }
   self->fresh = false;
@@ -457,6 +458,7 @@ solver *fast_solver_create(solver_problem problem) {
                         .problem = problem,
                         .systems = {linear_create(problem.model, JACOBIAN_WHOLE),
                                     linear_create(problem.model, JACOBIAN_OF_LOADS)},
+                        .root_fraction = NAN,
                         .opening = {FIRST_STEP, FIRST_STEP}};
   // An averaged segment mostly takes one step, which should be cheap. A switched one takes several.
   self->explicit_method = &third_order_method;
