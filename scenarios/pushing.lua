@@ -2,6 +2,7 @@
 -- after each. The score is the metres gained.
 local driver = require "ptcsim.driver"
 local robot = require "lib.robot"
+local routine = require "ptcsim.routine"
 
 local RUN_UP = 1 -- s
 
@@ -11,6 +12,7 @@ return robot.scenario {
   duration = 45,
   params = { opponent = 40, shove = 10, breather = 4 }, -- N, s, s
   script = function(sim)
+    routine.command(sim, robot.motors, 0) -- the arm and the intake stay idle
     while true do
       driver.arcade(sim, robot.wheels, 1, 0)
       sim:wait(RUN_UP)

@@ -22,6 +22,9 @@ static void add_headings(text_table *table, const study *subject, const tally *a
     text_table_add(table, "margin");
     text_table_add(table, "closest fuse");
   }
+  if (all->engagements_sum > 0) {
+    text_table_add(table, "engagements");
+  }
   if (!isnan(all->voltage_ripple)) {
     text_table_add(table, "ripple V p-p");
     text_table_add(table, "capacitor A RMS");
@@ -39,6 +42,9 @@ static void add_figures(text_table *table, const study *subject, const tally *al
     text_table_number(table, runs->done ? (double)runs->tripped : NAN, 9);
     text_table_add(table, "%s", margin_text(runs->margin).text);
     text_table_add(table, "%s", runs->closest);
+  }
+  if (all->engagements_sum > 0) {
+    text_table_number(table, tally_mean(runs, runs->engagements_sum), 3);
   }
   if (!isnan(all->voltage_ripple)) {
     text_table_number(table, runs->voltage_ripple, 3);

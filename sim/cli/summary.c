@@ -24,6 +24,14 @@ static void note_choice(void *context, const parameter *item) {
   }
 }
 
+// The article's rule has no guard, and judges the request alone. A guard of NAN is the default one.
+static const char *rule_of(const controller_spec *controller) {
+  if (controller->guard == 0 && controller->averaging == 0) {
+    return controller->taper ? "the article's rule with a taper" : "the article's plain rule";
+  }
+  return controller->guard == 0 ? "with no guard" : "guarded";
+}
+
 static void print_heading(const run_request *request, const scenario *model) {
   run_choices choices = {0};
   scenario_visit(model, note_choice, &choices);
@@ -37,7 +45,8 @@ static void print_heading(const run_request *request, const scenario *model) {
     printf(is_own ? "%s controller" : "%s limiter", choices.controller);
   }
   if (model->controller.kind == CONTROLLER_HYSTERESIS) {
-    printf(" (%g s / %g s)", model->controller.engage, model->controller.release);
+    printf(" (%g s / %g s, %s)", model->controller.engage, model->controller.release,
+           rule_of(&model->controller));
   }
   if (request->draw) {
     printf(", tolerances drawn with seed %" PRIu64, request->seed);
@@ -186,7 +195,7 @@ static void print_totals(const scenario *model, const run_result *result, int wi
   double largest = fmax(fabs(energy->battery), fabs(energy->heat));
   int decimals = largest >= 100 ? 1 : largest >= 1 ? 3 : 6;
   printf("\n%-*s  %.*f J delivered to the loads\n", width, "Work", decimals, energy->work);
-  if (result->complete && result->score != energy->work) {
+  if (result->complete && (result->score != energy->work || result->score == 0)) {
     printf("%-*s  %.6g\n", width, "Score", result->score);
   }
   for (size_t k = 0; k < result->metric_count; k++) {
@@ -195,6 +204,7 @@ static void print_totals(const scenario *model, const run_result *result, int wi
   }
   if (model->controller.kind != CONTROLLER_NONE) {
     printf("%-*s  %.1f s\n", width, "Time limited", result->time_limited);
+    printf("%-*s  %zu\n", width, "Engagements", result->engagements);
   }
   printf("%-*s  battery %.*f J = work %.*f + heat %.*f %c stored %.*f (error %.3f %%)\n", width,
          "Energy", decimals, energy->battery, decimals, energy->work, decimals, energy->heat,
@@ -226,8 +236,8 @@ void summary_print(const session *job) {
   if (controller_is_built_in(model->controller.kind)) {
     settings_name_belief(run, "", stdout);
     if (result->time_limited > result->end_time / 2) {
-      puts("It limited most of the run. --set controller.kind=oracle shows what these fuses could "
-           "give.");
+      puts("The limiter acted for most of the run. --set controller.kind=oracle shows what these "
+           "fuses could give.");
     }
   }
   if (result->warnings.count) {

@@ -54,6 +54,7 @@ static void open_engine(engine *e) {
   e->watches = allocate(spec->battery_count, sizeof *e->watches);
   e->loops = allocate(spec->motor_count, sizeof *e->loops);
   e->holdbacks = allocate(spec->motor_count, sizeof *e->holdbacks);
+  e->commanded = allocate(spec->motor_count, sizeof *e->commanded);
   brownouts_start(w, e->watches);
 }
 
@@ -71,6 +72,7 @@ void engine_close(engine *e) {
   free(e->watches);
   free(e->loops);
   free(e->holdbacks);
+  free(e->commanded);
   averaging_watch_close(e->averaging);
   current_samples_free(&e->samples);
   interval_free(&e->since_wake);
@@ -198,11 +200,28 @@ bool engine_play(engine *e, double until, fault *error) {
   return true;
 }
 
+static void warn_of_uncommanded_motors(const engine *e) {
+  const scenario *spec = &e->world.spec;
+  char *names = NULL;
+  for (size_t k = 0; k < spec->motor_count; k++) {
+    if (!e->commanded[k]) {
+      names = motor_list_add(names, spec->motors[k].name);
+    }
+  }
+  if (names) {
+    warnings_add(&e->result->warnings,
+                 "nothing ever commanded %s. If a motor is meant to stay idle, command it 0",
+                 names);
+  }
+  free(names);
+}
+
 bool engine_finish(engine *e, bool complete, fault *error) {
   run_result *result = e->result;
   result_builder_close(&e->builder, &e->world);
   if (complete) { // a fuse may be cool only because the run was cut short
     holdback_warn(e->holdbacks, &e->world, e->run, result);
+    warn_of_uncommanded_motors(e);
   }
   averaging_watch_warn(e->averaging, &e->world, &result->warnings);
   window_meter_report(&e->window, &e->world, result);

@@ -86,9 +86,7 @@ static void review_motors(const review *all) {
       warnings_add(&all->result->warnings,
                    "motors.%s was held back though its fuse stayed cool: %s", name, cause);
     } else if (stayed_below(all, fuse, COLD)) {
-      char *longer = format_text("%s%smotors.%s", names ? names : "", names ? ", " : "", name);
-      free(names);
-      names = longer;
+      names = motor_list_add(names, name);
     }
     free(cause);
   }

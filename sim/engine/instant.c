@@ -63,6 +63,7 @@ static double host_time(void *context) {
 
 static void request(engine *e, size_t motor, double value) {
   e->world.request[motor] = value;
+  e->commanded[motor] = true;
   if (!e->computer && e->silent_until == SIM_NEVER) {
     world_apply(&e->world, motor, value);
   }
@@ -149,6 +150,7 @@ static bool run_controller(engine *e, fault *error) {
   }
   for (size_t k = 0; k < w->model.motor_count; k++) {
     world_apply(w, k, e->commands[k]);
+    e->commanded[k] |= e->commands[k] != 0;
   }
   current_samples_update(&e->samples, w, next_tick(e));
   result_builder_note_limits(&e->builder, w, e->computer);

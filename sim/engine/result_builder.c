@@ -152,6 +152,7 @@ void result_builder_note_limits(result_builder *builder, const world *w, const c
     if (limiting != builder->limiting[k]) {
       add_event(builder, w, limiting ? EVENT_ENGAGE : EVENT_RELEASE, builder->result->sources[k]);
       builder->limiting[k] = limiting;
+      builder->result->engagements += limiting;
     }
   }
 }

@@ -36,6 +36,7 @@ typedef struct engine {
   brownout_watch *watches;                             // per battery
   current_loop *loops;                                 // per motor
   holdback *holdbacks;                                 // per motor
+  bool *commanded;                                     // per motor: anything has given it a command
   sim_time silent_until; // while the firmware restarts; otherwise SIM_NEVER
   sim_time wake;         // of the script
   sim_time origin;       // of the solver's time

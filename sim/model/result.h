@@ -66,6 +66,7 @@ typedef struct {
   bool complete;   // false if the run was interrupted or failed
   double end_time; // s
   size_t trips, brownouts;
+  size_t engagements;     // times that a limit was applied, over all motors and banks
   double first_trip_time; // s; NAN if none
   double margin;          // K, the least of any fuse; NAN with no fuse
   double time_limited;    // s for which anything was limited

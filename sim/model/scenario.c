@@ -63,3 +63,9 @@ bool scenario_same_parts(const scenario *a, const scenario *b) {
          same_names(a->motors, a->motor_count, b->motors, b->motor_count, sizeof(motor_spec)) &&
          same_names(a->loads, a->load_count, b->loads, b->load_count, sizeof(load_spec));
 }
+
+char *motor_list_add(char *list, const char *name) {
+  char *longer = format_text("%s%smotors.%s", list ? list : "", list ? ", " : "", name);
+  free(list);
+  return longer;
+}

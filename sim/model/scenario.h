@@ -85,4 +85,8 @@ typedef struct {
   double number;    // a flag is 0 or 1
 } path_value;
 
+// Adds "motors.NAME" to a list for a message. `list` is NULL or an earlier result, which this
+// frees.
+char *motor_list_add(char *list, const char *name);
+
 #endif

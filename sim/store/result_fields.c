@@ -16,6 +16,7 @@ static const result_field top_fields[] = {
     FIELD(run_result, "work", energy.work, RESULT_NUMBER, "J"),
     NUMBER(run_result, score, NULL),
     OTHER(run_result, brownouts, RESULT_COUNT),
+    OTHER(run_result, engagements, RESULT_COUNT),
     {0},
 };
 

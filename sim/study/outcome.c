@@ -16,6 +16,7 @@ run_outcome outcome_of_result(const run_result *result) {
   figures[FIGURE_LOWEST_VOLTAGE] = result->lowest_voltage;
   figures[FIGURE_UNMET_EXPECTATIONS] = (double)result_unmet_expectations(result);
   figures[FIGURE_BROWNOUTS] = (double)result->brownouts;
+  figures[FIGURE_ENGAGEMENTS] = (double)result->engagements;
   for (size_t k = 0; k < result->bank_count; k++) {
     const bank_result *bank = &result->banks[k];
     figures[FIGURE_VOLTAGE_RIPPLE] =
@@ -70,6 +71,8 @@ void tally_add(tally *sum, const run_outcome *outcome) {
     sum->unmet += outcome->figures[FIGURE_UNMET_EXPECTATIONS] > 0;
     sum->browned_out += outcome->figures[FIGURE_BROWNOUTS] > 0;
     sum->score_sum += outcome->figures[FIGURE_SCORE];
+    sum->time_limited_sum += outcome->figures[FIGURE_TIME_LIMITED];
+    sum->engagements_sum += outcome->figures[FIGURE_ENGAGEMENTS];
     if (!(sum->margin <= outcome->figures[FIGURE_MARGIN]) && outcome->closest[0]) {
       memcpy(sum->closest, outcome->closest, sizeof sum->closest);
     }
@@ -84,8 +87,12 @@ void tally_add(tally *sum, const run_outcome *outcome) {
   }
 }
 
+double tally_mean(const tally *sum, double total) {
+  return sum->done ? total / (double)sum->done : NAN;
+}
+
 double tally_score(const tally *sum) {
-  return sum->done ? sum->score_sum / (double)sum->done : NAN;
+  return tally_mean(sum, sum->score_sum);
 }
 
 double tally_metric(const tally *sum, size_t index) {

@@ -24,8 +24,9 @@ typedef enum {
   FIGURE_BROWNOUTS,
   FIGURE_VOLTAGE_RIPPLE,
   FIGURE_CAPACITOR_CURRENT,
+  FIGURE_ENGAGEMENTS,
   FIGURE_COUNT,
-  FIRST_LATER_FIGURE = FIGURE_BROWNOUTS // files of release 0.1 lack it and those after it
+  FIRST_LATER_FIGURE = FIGURE_BROWNOUTS // earlier releases' files may lack it and those after it
 } figure;
 
 typedef struct {
@@ -45,7 +46,7 @@ typedef struct {
   size_t runs, done, invalid, failed;
   size_t tripped, unmet; // of those that are done: runs with a trip, or an unmet expectation
   size_t browned_out;    // likewise. That is not unsafe, so whoever says "safe" must add it
-  double score_sum;
+  double score_sum, time_limited_sum, engagements_sum;
   double margin;                            // K, the least; NAN with no run or no fuse
   char closest[SOURCE_SIZE];                // in the run with that margin
   double voltage_ripple, capacitor_current; // the most; NAN for none
@@ -56,7 +57,8 @@ typedef struct {
 tally tally_start(void);
 void tally_add(tally *sum, const run_outcome *outcome);
 
-// The mean over the runs that are done; NAN if there is none.
+// Means over the runs that are done; NAN if there is none. `total` is one of the tally's sums.
+double tally_mean(const tally *sum, double total);
 double tally_score(const tally *sum);
 double tally_metric(const tally *sum, size_t index);
 

@@ -54,11 +54,18 @@ def test_octave_loads_every_dataset(results, name):
             assert loaded[path] == pytest.approx(np.abs(finite).sum()), path
 
 
-@pytest.mark.parametrize("arguments, points", [("'trace.h5'", 2 * 2001), ("'sweep.h5', 'sweep'", 4)])
-def test_the_matlab_example_plots_in_octave(results, arguments, points):
-    code = (f"figure('visible', 'off'); plot_ptcsim({arguments});"
+def test_the_matlab_example_plots_a_trace_in_octave(results):
+    code = ("figure('visible', 'off'); plot_ptcsim('trace.h5');"
             "disp(sum(cellfun(@numel, get(findobj('type', 'line'), 'ydata'))))")
-    assert int(octave(code, results).stdout) == points
+    assert int(octave(code, results).stdout) == 2 * 2001
+
+
+def test_the_matlab_example_maps_a_sweep_in_octave(results):
+    code = ("figure('visible', 'off'); plot_ptcsim('sweep.h5', 'sweep', 'margin');"
+            "printf('%.17g ', get(findobj(gca, 'type', 'image'), 'cdata'))")
+    with h5py.File(results / "sweep.h5") as file:
+        margins = file["settings/margin"][:].reshape(2, 2)[:, ::-1]  # the words are sorted
+    assert list(map(float, octave(code, results).stdout.split())) == list(margins.flat)
 
 
 def test_the_guides_matlab_lines_design_a_stable_loop_in_octave(tmp_path):

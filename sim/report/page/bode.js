@@ -46,13 +46,18 @@ function bodePoints(model, input, output, [from, to]) {
   });
 }
 
+function decadeText(power) {
+  return power >= 6 ? `${10 ** (power - 6)}M` : power >= 3 ? `${10 ** (power - 3)}k` : brief(10 ** power);
+}
+
 function bodeChart(points, range, title, names) {
-  const ticks = roundTicks(range, NARROW ? 3 : 6)
+  const ticks = roundTicks(range, NARROW ? 4 : 9)
     .filter(({ at }) => Number.isInteger(at))
-    .map(({ at }) => ({ at, text: brief(10 ** at) }));
+    .map(({ at }) => ({ at, text: decadeText(at) }));
   const [low, high] = extent(points.map((point) => point[names[0]]));
   const y = { title, range: padded([names.length > 1 ? low - 90 : low, high], 0.05) };
-  const chart = new Chart({ x: { title: "Frequency (rad/s)", range, ticks }, y, height: 300 });
+  const x = { title: "Frequency (rad/s)", range, ticks };
+  const chart = new Chart({ x, y, height: 240, width: NARROW ? 350 : 900, longestTick: 5 });
   names.forEach((name, k) => {
     const places = points.map((point) => [chart.x(point.power), chart.y(point[name])]);
     const inside = places.filter((place) => chart.contains(...place)).join(" ");
@@ -63,7 +68,7 @@ function bodeChart(points, range, title, names) {
 
 function bodeCard(model) {
   const chosen = { inputs: 0, outputs: 0 };
-  const body = html("div", { class: "pair", id: "bode" });
+  const body = html("div", { id: "bode" });
   const key = html("p", { class: "note" }, swatch(PALETTE[1], "line"), "with the bridge's delay");
   const draw = () => {
     const range = bodeRange(model);

@@ -15,12 +15,13 @@ function roundTicks([low, high], wanted) {
 
 class Chart {
   // An axis is {title, range: [low, high], ticks}; `ticks`, a list of {at, text}, is optional.
-  constructor({ x, y, height, width = NARROW ? 350 : 520 }) {
+  // Charts that stand above each other line up if they have the same `longestTick`, in characters.
+  constructor({ x, y, height, width = NARROW ? 350 : 520, longestTick = 3 }) {
     const yTicks = y.ticks ?? roundTicks(y.range, height / 60);
-    const longest = Math.max(3, ...yTicks.map(({ text }) => text.length));
+    const longest = Math.max(longestTick, ...yTicks.map(({ text }) => text.length));
     this.box = {
       left: 34 + 6.5 * Math.min(longest, 16),
-      right: width - 14,
+      right: width - 20,
       top: 12,
       bottom: height - 44,
     };

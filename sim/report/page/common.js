@@ -59,6 +59,19 @@ function brief(value, digits = 4) {
   return (size >= 1e9 ? rounded.toExponential() : String(rounded)).replace("-", "−");
 }
 
+const PREFIXED_UNITS = ["F", "H", "s", "Hz", "Ω", "A", "V"];
+const PREFIXES = new Map([[-4, "p"], [-3, "n"], [-2, "µ"], [-1, "m"], [1, "k"], [2, "M"]]);
+
+// As `brief`, but a very small or large quantity gets a prefix and its unit: "47 µF".
+function quantity(value, unit, digits = 4) {
+  const size = Math.abs(value);
+  const awkward = isNumber(value) && (size < 0.01 || size >= 1e4) && PREFIXED_UNITS.includes(unit);
+  const thousands = Math.floor(Math.log10(size) / 3 + 1e-9);
+  return awkward && PREFIXES.has(thousands)
+    ? `${brief(value / 1000 ** thousands, digits)} ${PREFIXES.get(thousands)}${unit}`
+    : brief(value, digits);
+}
+
 function count(number, noun) {
   return `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
 }

@@ -6,8 +6,8 @@ function showTraces(page, traces) {
   page.append(heading(names, facts));
   page.append(...runSummary(runs, plots));
   runs.forEach((run) => showLog(page, run, runs.length > 1));
-  page.append(...pathCards(runs));
   plots.show(page);
+  page.append(...pathCards(runs));
   page.append(...runDetails(runs));
 }
 

@@ -93,12 +93,28 @@ class Run {
   }
 
   limiter() {
-    const [kind, engage, release] = ["kind", "engage", "release"].map(
-      (name) => this.parameters[`controller.${name}`],
-    );
-    if (kind === "hysteresis")
-      return `hysteresis limiter, ${brief(engage)} s / ${brief(release)} s`;
+    const [kind, engage, release] = ["kind", "engage", "release"].map((name) => this.setting(name));
+    if (kind === "hysteresis") {
+      return `hysteresis limiter, ${brief(engage)} s / ${brief(release)} s, ${this.rule()}`;
+    }
     return kind === "none" ? "no limiter" : `${kind} limiter`;
+  }
+
+  setting(name) {
+    return this.parameters[`controller.${name}`];
+  }
+
+  // As in the terminal's summary. Release 0.1 had only the article's rule, and no field for a guard.
+  rule() {
+    const [guard, averaging] = ["guard", "averaging"].map((name) => this.setting(name));
+    if (this.setting("belief") === undefined || (guard === 0 && averaging === 0)) {
+      return this.setting("taper") ? "the article's rule with a taper" : "the article's plain rule";
+    }
+    return guard === 0 ? "with no guard" : "guarded";
+  }
+
+  engagements() {
+    return this.summary.engagements?.[0] ?? null; // releases 0.1 and 0.2 did not count them
   }
 
   settings() {

@@ -78,17 +78,19 @@ function mood(run) {
   return close || warnings(run).length ? "warning" : "good";
 }
 
+// The most telling come first, so that a phone shows them.
 function figures(run, withScore, withFuses = true) {
   const ofFuses = [
     ["Trips", String(run.figure("trips"))],
     ["Least margin", fixed(run.figure("margin"), 1, "K")],
     ["Time limited", fixed(run.figure("time_limited"), 1, "s")],
+    ["Engagements", brief(run.engagements())],
   ];
   return [
+    ...(withScore ? [["Score", brief(run.figure("score"))]] : []),
     ...(withFuses ? ofFuses : []),
     ["Lowest bus voltage", fixed(run.figure("lowest_voltage"), 2, "V")],
     ["Work delivered", `${brief(run.figure("work"))} J`],
-    ...(withScore ? [["Score", brief(run.figure("score"))]] : []),
   ];
 }
 
@@ -110,13 +112,13 @@ function comparison(runs, withScore) {
     (runs.some((run) => run.fuses.length) ? "No fuse tripped in any run" : "The runs compared");
   const rows = runs.map((run) => [
     [swatch(run.colour), run.label],
-    run.limiter(),
     ...figures(run, withScore).map(([, value]) => value),
+    run.limiter(),
   ]);
   const names = figures(runs[0], withScore).map(([name]) => name);
   return [
     verdict(worst, headline, ...lines),
-    card("Runs", "", table(["Run", "Limiter", ...names], rows)),
+    card("Runs", "", table(["Run", ...names, "Limiter"], rows, "runs")),
   ];
 }
 
@@ -194,20 +196,20 @@ function fuseTable(runs, plots) {
     swatch(COLOUR.trip),
     "tripped",
   ];
-  return card(
-    "Fuses",
-    "closest to a trip first; choose one to plot it",
-    table(
-      ["Fuse", "From ambient to the trip", "Peak", "Margin", key, "Limited", "Tripped at"],
-      rows,
-      "fuses",
-    ),
+  const fuses = table(
+    ["Fuse", "From ambient to the trip", "Peak", "Margin", key, "Limited", "Tripped at"],
+    rows,
+    "fuses",
   );
+  // An overlay's table is several times as long, and would push the plots out of sight.
+  return runs.length > 1
+    ? folded("Each fuse in each run", fuses)
+    : card("Fuses", "closest to a trip first; choose one to plot it", fuses);
 }
 
 function runSummary(runs, plots) {
   const withScore = runs.some(
-    (run) => run.figure("complete") && run.figure("score") !== run.figure("work"),
+    (run) => run.figure("complete") && (run.figure("score") !== run.figure("work") || !run.figure("score")),
   );
   const run = runs[0];
   const top =

@@ -34,16 +34,21 @@ class Sweep {
     return this.settings.find(isOwn) ?? { values };
   }
 
+  unitOf(path) {
+    return prettyUnit(this.data.units[path.replaceAll(".", "/")] ?? "");
+  }
+
   titleOf(path) {
-    const unit = this.data.units[path.replaceAll(".", "/")];
-    return unit ? `${path} (${prettyUnit(unit)})` : path;
+    return this.unitOf(path) ? `${path} (${this.unitOf(path)})` : path;
+  }
+
+  valueText(path, value, digits = 6) {
+    return quantity(value, this.unitOf(path), digits);
   }
 
   nameOf(setting) {
-    return (
-      [...setting.values].map(([path, value]) => `${path}=${brief(value, 6)}`).join(", ") ||
-      "as written"
-    );
+    const each = [...setting.values].map(([path, value]) => `${path}=${this.valueText(path, value)}`);
+    return each.join(", ") || "as written";
   }
 
   resultOf(setting) {
@@ -56,6 +61,7 @@ class Sweep {
     return (
       `It scored ${setting.partial ? "about " : ""}${brief(setting.score)}` +
       `${this.hasFuses ? ofFuses : ""}.` +
+      (setting.engagements ? ` On average it limited for ${fixed(setting.time_limited, 1, "s")}, in ${brief(setting.engagements, 3)} engagements.` : "") +
       (unfinished ? ` ${count(unfinished, "run")} did not finish.` : "") +
       (setting.brownout_runs ? ` It browned out in ${setting.brownout_runs}.` : "")
     );
@@ -104,7 +110,10 @@ function judgement(sweep, setting) {
 function ownLine(sweep) {
   const { own } = sweep;
   if (!own || !sweep.paths.length) return null;
-  if (own === sweep.best) return "This is the scenario's own setting.";
+  if (own === sweep.best) {
+    const unbeaten = " No other beat it beyond the noise, so there is no reason to change it.";
+    return `This is the scenario's own setting.${sweep.isTuning ? unbeaten : ""}`;
+  }
   const result = own.runs ? judgement(sweep, own) : "It is not on this grid.";
   return `The scenario's own setting is ${sweep.nameOf(own)}. ${result}`;
 }
@@ -169,34 +178,49 @@ function sweepVerdict(sweep) {
   );
 }
 
-function heatMapCard(sweep) {
-  const chosen = sweep.paths.slice(0, 2);
-  const body = html("div", { id: "heat-map" });
-  const draw = () => body.replaceChildren(...heatMap(sweep, ...chosen));
+// What a map or a plot of the settings can show, as {name, title}. The first is shown at first.
+function mappedFigures(sweep) {
+  const limiting = [
+    { name: "time_limited", title: "Mean time limited (s)" },
+    { name: "engagements", title: "Mean engagements" },
+  ].filter(({ name }) => sweep.settings.some((setting) => setting[name] > 0));
+  const [score, ...others] = figureColumns(sweep);
+  // With no fuse, a study is of its other figures, and tied scores would show only the solver's error.
+  return sweep.hasFuses
+    ? [score, { name: "margin", title: "Least margin (K)" }, ...limiting, ...others]
+    : sweep.data.tied[0] ? [...others, score] : [score, ...others];
+}
+
+// A map over two paths, or a plot against the only one.
+function figureCard(sweep) {
+  const figures = mappedFigures(sweep);
+  const chosen = { figure: figures[0], paths: sweep.paths.slice(0, 2) };
+  const isMap = sweep.paths.length > 1;
+  const body = html("div", { id: isMap ? "heat-map" : "plot" });
+  const draw = () => body.replaceChildren(...(isMap ? heatMap : plotAgainst)(sweep, chosen.figure, ...chosen.paths));
+  const titles = figures.map(({ title }) => title);
+  const figureChooser = chooser(isMap ? "Colour" : "Show", titles, titles[0], (title) => {
+    chosen.figure = figures[titles.indexOf(title)];
+    draw();
+  });
   const axisChooser = (label, k) =>
-    chooser(label, sweep.paths, chosen[k], (path) => {
-      chosen[k] = path;
+    chooser(label, sweep.paths, chosen.paths[k], (path) => {
+      chosen.paths[k] = path;
       draw();
     });
   draw();
   const many = sweep.paths.length > 2;
   return card(
-    "Score",
-    many ? "the best over the other paths" : "point at a cell for its figures",
-    many && html("p", { class: "other" }, axisChooser("Across", 0), " ", axisChooser("Up", 1)),
+    isMap ? "Map" : `Against ${sweep.paths[0]}`,
+    many ? "each cell is the best setting over the other paths" : "point at a setting for its figures",
+    html("p", { class: "other" }, figureChooser, many && [" ", axisChooser("Across", 0), " ", axisChooser("Up", 1)]),
     body,
   );
 }
 
-function scoreCard(sweep) {
-  if (sweep.paths.length > 1) return heatMapCard(sweep);
-  const [path] = sweep.paths;
+function plotAgainst(sweep, figure, path) {
   const axis = parameterAxis(sweep, path);
-  return card(
-    "Score",
-    "",
-    scatter(sweep, axis, ({ values }) => axis.place(values.get(path))),
-  );
+  return scatter(sweep, figure, { ...axis, along: ({ values }) => axis.place(values.get(path)) });
 }
 
 function marginCard(sweep) {
@@ -208,8 +232,8 @@ function marginCard(sweep) {
     "",
     scatter(
       sweep,
-      { title: "Least margin of any fuse (K)", range },
-      (setting) => setting.margin,
+      figureColumns(sweep)[0],
+      { title: "Least margin of any fuse (K)", range, along: (setting) => setting.margin },
       limit,
     ),
   );
@@ -231,12 +255,9 @@ function showSweep(page, data) {
   fill(page, {}, [
     heading((data.inputs.scenarios ?? [data.label]).join(", "), facts),
     sweepVerdict(sweep),
-    !sweep.hasFuses && settingsCard(sweep),
-    sweep.paths.length > 0 &&
-      (sweep.hasFuses || !data.tied[0]) && // a map of tied scores would show only the solver's error
-      html("div", { class: "pair" }, scoreCard(sweep), sweep.hasFuses && marginCard(sweep)),
+    sweep.paths.length > 0 && html("div", { class: "pair" }, figureCard(sweep), sweep.hasFuses && marginCard(sweep)),
     sweep.validations.length > 0 && validationCard(sweep),
-    sweep.hasFuses && settingsCard(sweep),
+    settingsCard(sweep),
     failures.length > 0 &&
       folded(
         "The first runs that were invalid or failed",

@@ -1,18 +1,21 @@
 // The heat map and the scatter plots of a sweep.
 
-const SCORE_COLOURS = [
+const MAP_COLOURS = [
   [240, 247, 224],
   [160, 214, 180],
   [66, 170, 190],
   [36, 108, 172],
   [26, 48, 112],
 ];
-const MOST_GRID_TICKS = 11;
+const AXIS_CHARACTERS = NARROW ? 40 : 60; // that fit along a chart
+const MOST_LABELLED_CELLS = NARROW ? 8 : 12; // along either axis
 
-function scoreColour(fraction) {
-  const place = Math.min(Math.max(fraction, 0), 1) * (SCORE_COLOURS.length - 1);
-  const index = Math.min(Math.floor(place), SCORE_COLOURS.length - 2);
-  const [low, high] = SCORE_COLOURS.slice(index);
+const LABEL_CLEARANCE = 16; // by which a mark stands above a cell's figure
+
+function mapColour(fraction) {
+  const place = Math.min(Math.max(fraction, 0), 1) * (MAP_COLOURS.length - 1);
+  const index = Math.min(Math.floor(place), MAP_COLOURS.length - 2);
+  const [low, high] = MAP_COLOURS.slice(index);
   return `rgb(${low.map((part, k) => Math.round(part + (place - index) * (high[k] - part)))})`;
 }
 
@@ -22,7 +25,9 @@ function parameterAxis(sweep, path) {
   const title = sweep.titleOf(path);
   const values = [...new Set(sweep.settings.map((setting) => setting.values.get(path)))];
   if (sweep.isTuning && values.every((value) => typeof value !== "string")) {
-    return { title, range: padded(extent(values), 0.03), place: (value) => value ?? NaN };
+    const range = padded(extent(values), 0.03);
+    const ticks = roundTicks(range, NARROW ? 4 : 6).map(({ at }) => ({ at, text: sweep.valueText(path, at) }));
+    return { title, range, ticks, place: (value) => value ?? NaN };
   }
   if (values.includes("")) values.splice(values.indexOf(""), 1); // an own word beyond the list
   if (values.every(isNumber)) values.sort((a, b) => a - b);
@@ -33,10 +38,10 @@ function parameterAxis(sweep, path) {
     const above = values.findIndex((each) => each > value);
     return above > 0 ? above - (values[above] - value) / (values[above] - values[above - 1]) : NaN;
   };
-  const every = Math.ceil(values.length / MOST_GRID_TICKS);
-  const ticks = values
-    .map((value, at) => ({ at, text: brief(value) }))
-    .filter(({ at }) => at % every === 0);
+  const all = values.map((value, at) => ({ at, text: sweep.valueText(path, value, 4) }));
+  const longest = Math.max(...all.map(({ text }) => text.length));
+  const every = Math.ceil((values.length * (longest + 1)) / AXIS_CHARACTERS);
+  const ticks = all.filter(({ at }) => at % every === 0 || typeof values[at] === "string" && values.length < 6);
   return { title, range: [-0.5, values.length - 0.5], ticks, place };
 }
 
@@ -98,7 +103,7 @@ function markSettings(sweep, chart, locate) {
 function chartKey(chart, ...entries) {
   const icon = (mark) => svg("svg", { viewBox: "-12 -12 24 24" }, mark(0, 0));
   const marks = [
-    [".winner", winnerMark, "winner"],
+    [".winner", winnerMark, "best"],
     [".own", ownMark, "the scenario's own"],
   ]
     .filter(([selector]) => chart.element.querySelector(selector))
@@ -124,7 +129,7 @@ function bestAtEachPlace(settings, locate) {
   return [...places.values()].filter(({ x, y }) => isNumber(x + y));
 }
 
-function heatMap(sweep, xPath, yPath) {
+function heatMap(sweep, { name, title }, xPath, yPath) {
   const [x, y] = [parameterAxis(sweep, xPath), parameterAxis(sweep, yPath)];
   const chart = new Chart({ x, y, height: 420 });
   const locate = ({ values }) => [
@@ -132,7 +137,8 @@ function heatMap(sweep, xPath, yPath) {
     chart.y(y.place(values.get(yPath))),
   ];
   const points = bestAtEachPlace(sweep.settings, locate);
-  const [low, high] = extent(points.map(({ setting }) => setting.score));
+  const [low, high] = extent(points.map(({ setting }) => setting[name]));
+  const labelled = !sweep.isTuning && Math.max(x.range[1], y.range[1]) < MOST_LABELLED_CELLS;
   chart.add(
     svg(
       "pattern",
@@ -148,11 +154,11 @@ function heatMap(sweep, xPath, yPath) {
     ),
   );
   for (const point of points) {
-    const { score, safe } = point.setting;
+    const { score, safe, [name]: value } = point.setting;
     const corners = cellOf(sweep, chart, point, points).join(" ");
-    const colour = isNumber(score)
-      ? scoreColour(high > low ? (score - low) / (high - low) : 0.5)
-      : "#e4e7eb";
+    const fraction = high > low ? (value - low) / (high - low) : 0.5;
+    const colour = isNumber(value) ? mapColour(fraction) : "#e4e7eb";
+    const ink = `fill: ${fraction > 0.55 && safe ? "#fff" : "var(--ink)"}`;
     chart.add(
       svg(
         "g",
@@ -163,17 +169,21 @@ function heatMap(sweep, xPath, yPath) {
           !safe &&
           svg("polygon", { class: "unsafe", points: corners, fill: "url(#hatch)" }),
         sweep.isTuning && svg("circle", { cx: point.x, cy: point.y, r: 1.3 }),
+        labelled && isNumber(value) && svg("text", { x: point.x, y: point.y + 4, style: ink }, brief(value, 3)),
       ),
     );
   }
-  markSettings(sweep, chart, locate);
-  const ramp = `background: linear-gradient(to right, ${SCORE_COLOURS.map((colour) => `rgb(${colour})`)})`;
+  markSettings(sweep, chart, (setting) => {
+    const [across, up] = locate(setting);
+    return [across, labelled ? up - LABEL_CLEARANCE : up];
+  });
+  const ramp = `background: linear-gradient(to right, ${MAP_COLOURS.map((colour) => `rgb(${colour})`)})`;
   return [
     chart.element,
     chartKey(
       chart,
       low <= high && [
-        `score ${brief(low)}`,
+        `${title}: ${brief(low)}`,
         html("i", { class: "ramp", style: ramp }),
         brief(high),
       ],
@@ -189,14 +199,13 @@ function heatMap(sweep, xPath, yPath) {
   ];
 }
 
-// Score against whatever `along` gives for a setting, on the axis `x`. `limit` is marked by a line.
-function scatter(sweep, x, along, limit) {
-  const scored = sweep.settings.filter(
-    (setting) => isNumber(setting.score) && isNumber(along(setting)),
-  );
-  const range = padded(extent(scored.map((setting) => setting.score)), 0.06);
-  const chart = new Chart({ x, y: { title: "Score", range }, height: 420 });
-  const locate = (setting) => [chart.x(along(setting)), chart.y(setting.score ?? NaN)];
+// A figure against whatever the axis `x` gives for a setting with `along`. `limit` is marked by a line.
+function scatter(sweep, { name, title }, x, limit) {
+  const { along } = x;
+  const scored = sweep.settings.filter((setting) => isNumber(setting[name]) && isNumber(along(setting)));
+  const range = padded(extent(scored.map((setting) => setting[name])), 0.06);
+  const chart = new Chart({ x, y: { title, range }, height: 420 });
+  const locate = (setting) => [chart.x(along(setting)), chart.y(setting[name] ?? NaN)];
   if (limit) {
     const { left, top, bottom } = chart.box;
     const at = chart.x(limit.at);
@@ -227,6 +236,6 @@ function scatter(sweep, x, along, limit) {
   );
   return [
     chart.element,
-    chartKey(chart, [swatch(PALETTE[0], "round"), "safe"], [swatch(COLOUR.trip, "ring"), "unsafe"]),
+    sweep.hasFuses ? chartKey(chart, [swatch(PALETTE[0], "round"), "safe"], [swatch(COLOUR.trip, "ring"), "unsafe"]) : chartKey(chart),
   ];
 }

@@ -3,10 +3,10 @@
 const LISTED_SETTINGS = 10;
 
 function settingName(sweep, setting) {
-  const roles = [setting === sweep.best && "winner", setting === sweep.own && "own"].filter(
+  const roles = [setting === sweep.best && "best", setting === sweep.own && "own"].filter(
     Boolean,
   );
-  const values = [...setting.values.values()].map((value) => brief(value, 6)).join(", ");
+  const values = [...setting.values].map(([path, value]) => sweep.valueText(path, value)).join(", ");
   return [values || "as written", ...roles.map((role) => html("span", { class: "tag" }, role))];
 }
 

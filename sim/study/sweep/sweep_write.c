@@ -38,6 +38,8 @@ static const table_column SETTING_COLUMNS[] = {
     {"settings/closest", COLUMN_TEXT, SOURCE_SIZE, .meaning = "the fuse of the least margin"},
     {"settings/voltage_peak_to_peak", COLUMN_NUMBER, .units = "V", .meaning = "the most"},
     {"settings/recorded_capacitor_current_rms", COLUMN_NUMBER, .units = "A", .meaning = "the most"},
+    {"settings/time_limited", COLUMN_NUMBER, .units = "s", .meaning = "the mean"},
+    {"settings/engagements", COLUMN_NUMBER, .units = "1", .meaning = "the mean"},
 };
 
 static const table_column BREAKDOWN_COLUMNS[] = {
@@ -68,6 +70,7 @@ const table_column FIGURE_COLUMNS[FIGURE_COUNT] = {
         FIGURE("voltage_peak_to_peak", "V", "most on any bus, while recorded"),
     [FIGURE_CAPACITOR_CURRENT] =
         FIGURE("recorded_capacitor_current_rms", "A", "most in any capacitor"),
+    [FIGURE_ENGAGEMENTS] = FIGURE("engagements", "1", "times that a limit was applied"),
 };
 
 char *layout_scenario(size_t index) {
@@ -261,6 +264,8 @@ void sweep_writer_add_setting(sweep_writer *writer, const setting_summary *summa
       {.text = runs->closest},
       {.number = runs->voltage_ripple},
       {.number = runs->capacitor_current},
+      {.number = tally_mean(runs, runs->time_limited_sum)},
+      {.number = tally_mean(runs, runs->engagements_sum)},
   };
   fill_axes(writer->subject, &summary->chosen, 0,
             fill_metrics(writer->subject, runs, cells + COUNT_OF(SETTING_COLUMNS)));
