@@ -145,26 +145,19 @@ typedef struct {
   double slope;             // N per m/s of slip
 } grip;
 
-static inline void add_term(grip *g, size_t axis, double lever) {
-  g->axis[g->count] = axis;
-  g->lever[g->count++] = lever;
-}
-
-// `ahead` matters only to a sliding body.
+// `ahead` matters only to a sliding body. Every contact of any other body is a wheel.
 static inline grip grip_of(const load_view *view, size_t index, phasor ahead) {
   const plant_load *load = view->load;
   const floor_contact *contact = &load->contacts[index];
-  grip g = {0};
+  const size_t wheel = PLANAR_FIRST_WHEEL + index;
+  grip g = {3,
+            {PLANAR_TRAVEL, PLANAR_YAW, wheel},
+            .lever = {-contact->ahead, -contact->turn, contact->rim}};
   if (slides(load)) {
     phasor along = phasor_times((phasor){contact->ahead, contact->left}, ahead);
-    add_term(&g, PLANAR_TRAVEL, -along.re);
-    add_term(&g, y_axis(load), -along.im);
-  } else {
-    add_term(&g, PLANAR_TRAVEL, -contact->ahead);
-  }
-  add_term(&g, PLANAR_YAW, -contact->turn);
-  if (contact->rim > 0) {
-    add_term(&g, PLANAR_FIRST_WHEEL + index, contact->rim);
+    g = (grip){contact->rim > 0 ? 4 : 3,
+               {PLANAR_TRAVEL, y_axis(load), PLANAR_YAW, wheel},
+               .lever = {-along.re, -along.im, -contact->turn, contact->rim}};
   }
   double slip = 0;
   for (size_t k = 0; k < g.count; k++) {
