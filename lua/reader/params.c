@@ -270,7 +270,8 @@ void params_warn_of_unread(lua_State *L, warning_list *warnings) {
     lua_rawgeti(L, paths + 1, k);
     warnings_add_unused(
         warnings,
-        "%s was given a value that nothing then read, so it had no effect. To build "
+        "%s was given a value, but the scenario did not read it afterwards, so it had no effect. "
+        "To build "
         "parts from it, declare it: local params = require(\"ptcsim.params\").declare { ... }",
         lua_tostring(L, -1));
     lua_pop(L, 1);

@@ -73,10 +73,11 @@ static bool reject_spread(const char *key, fault *error) {
   for (size_t k = 0; key && k < COUNT_OF(spread_keys); k++) {
     suggestion_offer(&hint, spread_keys[k]);
   }
-  return bad_input(error,
-                   "a spread is false, or has one of relative, absolute, factor and between, as in "
-                   "{ relative = 0.1 }%s",
-                   hint.text);
+  return bad_input(
+      error,
+      "a tolerance must be false, or have one of relative, absolute, factor and between, as in "
+      "{ relative = 0.1 }%s",
+      hint.text);
 }
 
 // Reads the table on top of the stack.

@@ -139,7 +139,8 @@ static int guarded_setmetatable(lua_State *L) {
   for (size_t k = 0; lua_istable(L, 2) && k < COUNT_OF(refused); k++) {
     lua_pushstring(L, refused[k]);
     if (lua_rawget(L, 2) != LUA_TNIL) {
-      sandbox_raise(L, "%s is not available, as collection varies from run to run", refused[k]);
+      sandbox_raise(L, "%s is not available, because garbage collection would make runs differ",
+                    refused[k]);
     }
     lua_pop(L, 1);
   }

@@ -77,7 +77,8 @@ static traversal *push_traversal(lua_State *L, int index) {
   qsort(walk->keys, (size_t)walk->count, sizeof(sort_key), compare_keys);
   for (int k = 1; k < walk->count; k++) {
     if (walk->keys[k].rank == RANK_OBJECT && !compare_keys(&walk->keys[k - 1], &walk->keys[k])) {
-      sandbox_raise(L, "built-in functions have no repeatable order as the keys of a table");
+      sandbox_raise(L, "a table whose keys are built-in functions cannot be walked in a repeatable "
+                       "order; use other keys");
     }
   }
   lua_pushvalue(L, -1);

@@ -143,7 +143,8 @@ static bool step(void *state, const driver_tick *tick, fault *error) {
   self->calls->tick(self->state, &inputs, &self->outputs);
   if (!take_beliefs(self->outputs.motors, tick->motors, motors) ||
       !take_beliefs(self->outputs.banks, tick->banks, self->setup.bank_count)) {
-    return bad_input(error, "controller.plugin \"%s\": gave a belief that is not finite, at %g s",
+    return bad_input(error,
+                     "controller.plugin \"%s\": reported an estimate that is not finite, at %g s",
                      self->name, tick->time);
   }
   for (size_t m = 0; m < motors; m++) {

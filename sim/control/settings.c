@@ -64,11 +64,12 @@ static ptc_fuse_config fuse_settings(const converter *place, fuse_range range) {
   place->settings->own_fuses += believed.own;
   place->settings->unrated_fuses += believed.unrated;
   if (believed.bold) {
-    warnings_add(&place->settings->warnings,
-                 "%s.%s: the constants in ptc.firmware, or controller.tau_factor, allow more than "
-                 "the weakest fuse within its tolerances bears, so it may trip. Leave them out, or "
-                 "set controller.belief = \"article\" for the settings that go with the article's",
-                 place->group, place->name);
+    warnings_add(
+        &place->settings->warnings,
+        "%s.%s: the constants in ptc.firmware, or controller.tau_factor, allow more current than "
+        "the weakest fuse within the tolerances can bear, so it may trip. Leave them out. If they "
+        "come from Siegert's article, set controller.belief = \"article\" too",
+        place->group, place->name);
   }
   return fuse;
 }
@@ -316,7 +317,7 @@ void settings_name_belief(const prepared_run *run, const char *margin, FILE *out
   static const char *const beliefs[] = {
       "the weakest that its datasheet allows (belief \"rated\")",
       "the weakest within its tolerances (belief \"tolerances\"); a real one may be weaker",
-      "the article's (belief \"article\"), which is slower than the quickest real ones"};
+      "that of Siegert's article (belief \"article\"); a real one may trip sooner"};
   limiter_settings settings = settings_create(run);
   fprintf(out, "%sThe limiter takes each fuse to be %s.\n", margin,
           beliefs[run->nominal.controller.belief]);

@@ -66,10 +66,11 @@ static char *blindness_of(const review *all, size_t motor) {
 }
 
 static const char *weak_belief(belief_kind belief) {
-  return belief == BELIEF_TOLERANCES ? "the limiter allows for the weakest fuse within the "
-                                       "tolerances. A stall test can narrow them: see `calibration`"
-                                     : "the limiter allows for a much weaker fuse than this one. "
-                                       "controller.belief = \"tolerances\" is bolder";
+  return belief == BELIEF_TOLERANCES
+             ? "the limiter allows for the weakest fuse within the "
+               "tolerances. A stall test can narrow them, as docs/calibration.md shows"
+             : "the limiter allows for a much weaker fuse than this one. "
+               "controller.belief = \"tolerances\" is bolder";
 }
 
 // Motors with a cause of their own get a warning each. The rest share one about the belief.

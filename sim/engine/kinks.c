@@ -24,8 +24,10 @@ void kinks_of_command(const world *w, size_t motor, warning_list *warnings) {
                  w->spec.motors[motor].name, kink);
   }
   if (command < fabs(w->request[motor]) - SMALL_CHANGE) {
-    warnings_add(warnings, "the controller is holding motors.%s back, and is no part of the model",
-                 w->spec.motors[motor].name);
+    warnings_add(
+        warnings,
+        "the controller is holding motors.%s back, but the linear model leaves the controller out",
+        w->spec.motors[motor].name);
   }
 }
 

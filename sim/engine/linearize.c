@@ -172,8 +172,8 @@ static bool read_field(void *context, const field_place *place, fault *error) {
                      ? field_read(place->entry, place->record, place->model).number
                      : NAN;
   if (!isfinite(value)) {
-    return bad_input(
-        error, "it must be a motor's command, or a live number that is finite and is not a state");
+    return bad_input(error, "it must be a motor's command, or a finite number that sim:set can "
+                            "change, other than a state such as a speed");
   }
   if (!isnan(*common) && value != *common) {
     return bad_input(error, "its matches have different values; give each as an input of its own");
@@ -229,8 +229,8 @@ static bool find_outputs(probe *p, fault *error) {
     }
     const char *quantity = strrchr(path, '.');
     if (strncmp(path, "controller.", 11) == 0 || strstr(" .command .applied .duty", quantity)) {
-      return bad_input(error, "--output %s comes before the plant, so it is no part of the model",
-                       path);
+      return bad_input(
+          error, "--output %s is a command or an estimate, and not an output of the plant", path);
     }
     p->outputs[k] = *source;
   }

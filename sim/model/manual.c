@@ -88,25 +88,54 @@ static void write_range(FILE *out, const field *entry) {
   }
 }
 
+// Names the kinds that take a field or, where that is shorter, those that do not.
+static void write_kinds(FILE *out, const char *const *choices, unsigned kinds) {
+  unsigned others = 0;
+  int surplus = 0;
+  for (unsigned k = 0; choices[k]; k++) {
+    others |= KIND(k) & ~kinds;
+    surplus += kinds & KIND(k) ? 1 : -1;
+  }
+  fputs(surplus > 1 && others ? " Not for " : " For ", out);
+  write_choices(out, choices, surplus > 1 && others ? others : kinds, "`", ", ");
+  fputc('.', out);
+}
+
 static void write_meaning(FILE *out, const schema *table, const field *entry) {
   fprintf(out, "%s.", entry->help);
   if (entry->kinds) {
-    fputs(" For ", out);
-    write_choices(out, table->fields->choices, entry->kinds, "`", ", ");
-    fputc('.', out);
+    write_kinds(out, table->fields->choices, entry->kinds);
   }
+  fputs(entry->live ? " Live." : "", out);
 }
 
-static void write_section(FILE *out, const schema *table) {
+// The first of the `list` that has the same fields as `table`.
+static const schema *first_alike(const table_list *list, const schema *table) {
+  size_t k = 0;
+  while (list->tables[k]->fields != table->fields) {
+    k++;
+  }
+  return list->tables[k];
+}
+
+static void write_section(FILE *out, const schema *table, const schema *alike) {
   fprintf(out, "## %s\n\n%s\n\n", table->name, table->help);
-  fputs("| Field | Unit | Default | Range | Live | Meaning |\n|---|---|---|---|---|---|\n", out);
+  if (alike != table) {
+    fprintf(out, "Its fields are those of [%s](#%s).\n", alike->name, alike->name);
+    return;
+  }
+  fputs("| Field | Default | Range | Meaning |\n|---|---|---|---|\n", out);
   const field *entry = NULL;
   for (size_t k = 0; (entry = schema_field(table, k)); k++) {
-    fprintf(out, "| `%s` | %s | ", entry->name, entry->unit ? entry->unit : "");
+    fprintf(out, "| `%s` ", entry->name);
+    if (entry->unit && entry->unit[0]) {
+      fprintf(out, "(%s) ", entry->unit);
+    }
+    fputs("| ", out);
     write_default(out, entry);
     fputs(" | ", out);
     write_range(out, entry);
-    fprintf(out, " | %s | ", entry->live ? "yes" : "");
+    fputs(" | ", out);
     write_meaning(out, table, entry);
     fputs(" |\n", out);
   }
@@ -114,12 +143,12 @@ static void write_section(FILE *out, const schema *table) {
 
 static const char preface[] =
     "# Scenario fields\n\n"
-    "This is the output of `ptcsim fields`, made from the tables that check a scenario.\n"
-    "[Writing scenarios](scenarios.md) explains paths, scripts and tolerances.\n\n"
-    "- Ranges include their ends. NaN is never legal.\n"
-    "- `sim:set` may change a *live* field during a run.\n"
-    "- A load refuses a field that is for another `kind`. Any other table ignores a field that is\n"
-    "  for another `model`, `mode` or `kind`, so that changing that choice alone is valid.\n"
+    "`ptcsim fields` prints this page. [Writing scenarios](scenarios.md) explains how the tables\n"
+    "fit together, and the [glossary](glossary.md) defines the terms.\n\n"
+    "- A range includes its ends.\n"
+    "- `sim:set` may change a field that is marked *Live* during a run.\n"
+    "- Some fields are only for certain values of their table's `kind`, `model` or `mode`. A load\n"
+    "  refuses the other fields, and any other table ignores them.\n"
     "- `false` in place of a table or a function is the same as leaving it out.\n";
 
 bool manual_write(FILE *out, const char *name, fault *error) {
@@ -130,9 +159,9 @@ bool manual_write(FILE *out, const char *name, fault *error) {
   for (size_t k = 0; k < list.count; k++) {
     if (!name) {
       fputc('\n', out);
-      write_section(out, list.tables[k]);
+      write_section(out, list.tables[k], first_alike(&list, list.tables[k]));
     } else if (strcmp(name, list.tables[k]->name) == 0) {
-      write_section(out, list.tables[k]);
+      write_section(out, list.tables[k], list.tables[k]);
       return true;
     } else {
       suggestion_offer(&hint, list.tables[k]->name);

@@ -8,7 +8,7 @@ static const field record_fields[] = {
     {NUMBER(record_spec, period, "s", 0.01, 1e-9, 1e6), .help = "Time between samples"},
     {NUMBER(record_spec, from, "s", 0, 0, 1e6), .help = "Time of the first sample"},
     {NUMBER(record_spec, to, "s", INFINITY, 0, 1e6), .or_initial = true, .otherwise = "`duration`",
-     .help = "Time of the last sample; a later one is brought back to `duration`"},
+     .help = "Time of the last sample"},
     {0}};
 
 static bool check_record(void *record, const scenario *model, fault *error) {
@@ -38,15 +38,14 @@ static const field log_fields[] = {
     {TEXT(log_spec, file), .required = true,
      .help = "A CSV file or a WPILib `.wpilog`, beside the scenario"},
     {OPEN("time", "ptcsim.column"), .or_text = true, .otherwise = "found by its heading",
-     .help = "The column of times, and the seconds in one of its units. With no such column, give "
-             "`{ period = SECONDS }`"},
+     .help = "The column of times. If there is none, give `{ period = SECONDS }`"},
     {OPEN("commands", COLUMNS), .help = "Columns that command motors, by motor"},
     {OPEN("inputs", COLUMNS), .help = "Columns that set live fields, by path"},
     {OPEN("measured", COLUMNS), .help = "Columns to compare the run with, by signal"},
     {OPEN("excluded", "number[][]"), .help = "Stretches `{ from, to }` that are not compared"},
     {OPEN("held_back", "number[][]"), .help = "Stretches that judge a fit, and take no part in it"},
     {NUMBER(log_spec, stretch, "s", 0, 0, INFINITY),
-     .help = "Above 0, the run starts again from the measured state this often, and after each "
+     .help = "If above 0, the loads are reset to their measured state this often, and after each "
              "excluded stretch"},
     {0}};
 
@@ -71,15 +70,17 @@ const field scenario_fields[] = {
     [PARTS_MOTORS] = {PARTS(motors, motor), .help = "The motors, by name"},
     {NUMBER(scenario, duration, "s", NAN, 1e-9, 1e6), .exact = true,
      .otherwise = "the length of `log`; required without one",
-     .help = "Simulated time, whether the script ends sooner or never"},
+     .help = "How long the run lasts, whether the script ends sooner or never"},
     {NUMBER(scenario, ambient, "°C", 25, -100, 200), .live = true, .most_usual = 60,
      .hint = "the unit is °C, not kelvin or °F", .help = "Temperature of the air around the fuses"},
     {CHOICE(scenario, pwm, pwm_names, PWM_AVERAGED),
-     .help = "Average over each PWM period, ripple heating included, or follow every edge"},
+     .help = "`averaged` works with each PWM period's mean and ripple. `switched` follows every "
+             "edge, and is far slower"},
     {CHOICE(scenario, solver, solver_names, SOLVER_CVODE),
-     .help = "The reference integrator, or the one that `sweep` and `tune` start from"},
+     .help = "`cvode` is the reference. Sweeps, tunings and calibrations use `fast` unless you "
+             "state this"},
     {NUMBER(scenario, accuracy, "", 1, 0.01, 1e4), .exact = true,
-     .help = "Divides the solver's tolerances"},
+     .help = "The solver's tolerances are divided by this"},
     {TABLE(scenario, controller, controller_schema), .exact = true,
      .help = "The firmware between the script's commands and the bridges"},
     {TABLE(scenario, record, record_schema), .exact = true,
@@ -96,7 +97,7 @@ const field scenario_fields[] = {
      .type = FIELD_CODE,
      .lua_type = "fun(sim: ptcsim.sim, result: ptcsim.result): number",
      .otherwise = "the work",
-     .help = "Rates a finished run; higher is better"},
+     .help = "Rates a finished run. Higher is better"},
     {OPEN("metrics", "table<string, fun(sim: ptcsim.sim, result: ptcsim.result): number?>"),
      .help = "Your own figures of a finished run, by name"},
     {.name = "expect",
@@ -108,7 +109,7 @@ const field scenario_fields[] = {
      .type = FIELD_OPEN,
      .lua_type = "table",
      .help = "Your own values, seen as `sim.params`"},
-    {TOLERANCES, .help = "Spreads by path, which override those of the parts"},
+    {TOLERANCES, .help = "How far values vary, by path. These override the parts' own"},
     {0}};
 
 const schema scenario_schema = {.name = "scenario",

@@ -22,7 +22,7 @@ static const field sensors_fields[] = {
     {NUMBER(sensors_spec, latency, "s", 0, 0, 0.5), .hint = SECONDS,
      .help = "Age of every reading"},
     {NUMBER(sensors_spec, jitter, "s", 0, 0, 1), .hint = SECONDS,
-     .help = "Each period runs over by a random time up to this"},
+     .help = "Each tick comes late by a random time up to this"},
     {0}};
 
 static const schema sensors_schema = {.name = "sensors",
@@ -47,69 +47,70 @@ static const char *const observers[] = {"constant", "linear", "coated", "auto", 
 static const char *const forecasts[] = {"closed_form", "look_ahead", NULL};
 
 static const field controller_fields[] = {
-    {CHOICE(controller_spec, kind, controller_kinds, CONTROLLER_NONE), .help = "The strategy"},
+    {CHOICE(controller_spec, kind, controller_kinds, CONTROLLER_NONE),
+     .help = "Which [strategy](strategies.md) runs, or your own controller"},
     {CHOICE(controller_spec, belief, beliefs, BELIEF_RATED), .kinds = BUILT_IN,
-     .help = "The fuse that is guarded: the weakest that its datasheet allows, the weakest within "
-             "its tolerances, or the article's"},
+     .help = "[Which fuse](strategies.md#which-fuse) the limiter assumes. `article` also changes "
+             "the defaults below"},
     {NUMBER(controller_spec, period, "s", 0.02, 1e-5, 1), .kinds = ANY, .hint = SECONDS,
-     .help = "Time between ticks. For the built-in limiter it is at least 0.0001"},
-    {NUMBER(controller_spec, reboot_time, "s", NAN, 0, 1e3), .otherwise = "it runs on",
-     .help = "A brown-out restarts the firmware, which forgets its estimates and is silent for "
-             "this long"},
+     .help = "Time between ticks. The limiter needs at least 0.0001"},
+    {NUMBER(controller_spec, reboot_time, "s", NAN, 0, 1e3), .otherwise = "no restart",
+     .help = "If given, a brown-out restarts the firmware. It forgets its estimates, and stops the "
+             "motors for this long"},
     {NUMBER(controller_spec, engage, "s", 4, 0, 120), .kinds = HYSTERESIS,
-     .help = "Time to trip below which the limit is applied"},
+     .help = "The limit is applied when the time to trip falls below this"},
     {NUMBER(controller_spec, release, "s", 10, 0, 120), .kinds = HYSTERESIS,
-     .help = "Time to trip above which it is lifted"},
+     .help = "The limit is lifted when the time to trip rises above this"},
     {NUMBER(controller_spec, averaging, "s", NAN, 0, 10), .kinds = HYSTERESIS,
-     .otherwise = "1; the article's is 0",
-     .help = "Both are judged on the mean-square current over this time; with 0, on the request's"},
+     .otherwise = "1 (`article`: 0)",
+     .help = "The time to trip is that of the RMS current over this time. With 0, it is that of "
+             "the request"},
     {NUMBER(controller_spec, guard, "s", NAN, 0.05, 10), .or_zero = true,
      .kinds = HYSTERESIS | PREDICTIVE,
-     .otherwise = "4 times the loop's delay, and at least 0.25; the article's is 0",
-     .help = "No fuse ever gets a current with less time to trip than this; 0 for no guard"},
+     .otherwise = "4 times the loop's delay, at least 0.25 (`article`: 0)",
+     .help = "No fuse ever gets a current that would trip it within this time. 0 turns that off"},
     {NUMBER(controller_spec, horizon, "s", NAN, 0.05, 100), .kinds = PREDICTIVE,
-     .otherwise = "0.3; the article's is 8",
-     .help = "The allowed current is the one with this time to trip"},
+     .otherwise = "0.3 (`article`: 8)",
+     .help = "A fuse is allowed the current that would trip it in this time"},
     {NUMBER(controller_spec, threshold_drop, "K", 10, 0, 100), .kinds = THRESHOLD,
      .help = "The limit is lifted this far below the trip temperature"},
     {NUMBER(controller_spec, margin, "K", NAN, 0, 100), .kinds = HYSTERESIS | PREDICTIVE,
-     .otherwise = "3; the article's is 10",
-     .help = "Time to trip is counted to this far below the trip temperature"},
+     .otherwise = "3 (`article`: 10)",
+     .help = "The limiter aims to stay this far below the trip temperature"},
     {NUMBER(controller_spec, safe_fraction, "", NAN, 0, 1), .kinds = HYSTERESIS | THRESHOLD,
-     .otherwise = "1; the article's, and the threshold's, is 0.9",
-     .help = "The safe current, over the hold current at the assumed ambient"},
+     .otherwise = "1 (`article` or `threshold`: 0.9)",
+     .help = "The safe current, as a fraction of the hold current"},
     {FLAG(controller_spec, taper, true), .kinds = HYSTERESIS,
-     .help = "While limited, a cool fuse gets more than the safe current, but never less than "
-             "`release` to trip"},
+     .help = "Under the limit, a fuse that is still cool gets more than the safe current"},
     {NUMBER(controller_spec, retries, "", NAN, 0, INFINITY), .whole = true,
-     .kinds = HYSTERESIS | PREDICTIVE, .otherwise = "no end; the article's is 0",
-     .help = "A motor that stalls under its limit rests, and then tries again. After this many "
-             "failed tries it pushes steadily instead"},
+     .kinds = HYSTERESIS | PREDICTIVE, .otherwise = "no end (`article`: 0)",
+     .help = "A motor that stalls under its limit rests and tries again this many times, and then "
+             "pushes steadily"},
     {NUMBER(controller_spec, slew, "1/s", 0, 0.01, 2000), .or_zero = true, .kinds = BUILT_IN,
-     .not_of_a_kind = true, .help = "How fast a request may grow; 0 for no limit"},
+     .not_of_a_kind = true, .help = "How fast a command may grow. 0 means no limit"},
     {CHOICE(controller_spec, observer, observers, OBSERVER_AUTO), .kinds = BUILT_IN,
-     .help = "A fuse is one node of constant resistance, one whose resistance is linear in "
-             "temperature, or such a core in a coating. `auto` is `coated`; the article's is "
-             "`constant`"},
+     .help =
+         "The limiter's model of a fuse: a constant resistance, one that rises with temperature, "
+         "or such a core in a coating. `auto` means `coated` (`article`: `constant`)"},
     {CHOICE(controller_spec, forecast, forecasts, FORECAST_CLOSED_FORM), .kinds = BUILT_IN,
-     .help = "Time to trip comes from a formula, or from integrating ahead"},
+     .help = "How the time to trip is found. Looking ahead costs more, and is no more accurate"},
     {NUMBER(controller_spec, tau_factor, "", NAN, 0.01, 10), .kinds = BUILT_IN, .otherwise = "0.5",
-     .help = "The factor in a time constant that comes from `trip_current` and `trip_time`. If it "
-             "is given, every fuse that has those gets its time constant so"},
+     .help = "If you give this, each fuse's time constant is worked out from its "
+             "`ptc.firmware.trip_time`"},
     {NUMBER(controller_spec, ambient, "°C", NAN, -100, 200), .kinds = BUILT_IN,
-     .otherwise = "the highest `ambient` within its tolerance; the article's is the nominal",
-     .hint = CELSIUS, .help = "The air temperature that the firmware assumes"},
+     .otherwise = "the hottest within tolerance (`article`: nominal)", .hint = CELSIUS,
+     .help = "The air temperature that the firmware assumes"},
     {NUMBER(controller_spec, start_temperature, "°C", NAN, -100, 250), .kinds = BUILT_IN,
      .otherwise = "the assumed ambient", .hint = CELSIUS,
-     .help = "What it assumes of every fuse at power-on, whatever the truth"},
+     .help = "The temperature that the firmware assumes of every fuse at power-on"},
     {NUMBER(controller_spec, speed_window, "s", 0.02, 0, 1), .kinds = BUILT_IN, .hint = SECONDS,
-     .help = "Faster ticks average the speed over this time"},
+     .help = "If ticks are shorter than this, the speed is averaged over it"},
     {TABLE(controller_spec, sensors, sensors_schema), .kinds = ANY,
      .help = "How well the robot measures"},
     {TEXT(controller_spec, plugin), .kinds = KIND(CONTROLLER_PLUGIN), .required = true,
      .help = "Your controller's shared object, from the scenario's folder"},
     {TABLE(controller_spec, options, options_schema), .kinds = KIND(CONTROLLER_PLUGIN),
-     .help = "Numbers for it"},
+     .help = "Numbers for the plugin"},
     {.name = "step",
      .type = FIELD_CODE,
      .kinds = KIND(CONTROLLER_LUA),
@@ -159,7 +160,7 @@ const schema controller_schema = {.name = "controller",
 static const field fuse_belief_fields[] = {
     {NUMBER(fuse_constants, hold_current, "A", NAN, 0.01, 500),
      .otherwise = "by `controller.belief`", .hint = "the unit is amperes, so 900 mA is 0.9",
-     .help = "At 25 °C"},
+     .help = "The current that the fuse is believed to hold at 25 °C"},
     {NUMBER(fuse_constants, time_constant, "s", NAN, 0.1, 2000),
      .otherwise = "from `trip_time`, or else by `controller.belief`",
      .help = "Thermal time constant"},
@@ -178,47 +179,46 @@ static bool check_fuse_belief(void *record, const scenario *model, fault *error)
 }
 
 static const schema preset_schema = {.name = "ptc_preset",
-                                     .help = "`ptc.firmware.preset`: the constants that came with "
-                                             "a part. Its `hold_current` is the fuse's rating.",
+                                     .help = "`ptc.firmware.preset`: a library part's own "
+                                             "constants. Its `hold_current` is the fuse's rating.",
                                      .fields = fuse_belief_fields};
 
-static const field preset_field = {
-    TABLE(fuse_belief, preset, preset_schema),
-    .help = "A constant above that only repeats its preset is the part's, and gives way to "
-            "`controller.belief`. Any other wins"};
+static const field preset_field = {TABLE(fuse_belief, preset, preset_schema),
+                                   .help = "The constants that a library part came with"};
 
-const schema fuse_belief_schema = {.name = "ptc_firmware",
-                                   .help = "`ptc.firmware`: what the firmware believes of a fuse.",
-                                   .fields = fuse_belief_fields,
-                                   .extra = &preset_field,
-                                   .check = check_fuse_belief};
+const schema fuse_belief_schema = {
+    .name = "ptc_firmware",
+    .help = "`ptc.firmware`: what the limiter assumes of one fuse. A constant that you set here "
+            "overrides `controller.belief`. A library part's own constants do not.",
+    .fields = fuse_belief_fields,
+    .extra = &preset_field,
+    .check = check_fuse_belief};
 
 static const field motor_belief_fields[] = {
     {NUMBER(motor_belief, resistance, "Ω", NAN, 1e-3, 200),
-     .otherwise = "the least within its tolerance; the article's is the nominal",
-     .help = "Of the winding"},
+     .otherwise = "the least within tolerance (`article`: nominal)",
+     .help = "The winding's resistance"},
     {NUMBER(motor_belief, ke, "V·s/rad", NAN, 0, 1e3),
-     .otherwise = "whichever end of its tolerance draws more; the article's is the nominal",
+     .otherwise = "the worse end of its tolerance (`article`: nominal)",
      .help = "Back-EMF constant"},
     {NUMBER(motor_belief, priority, "", 1, 0.1, 10),
-     .help = "A higher one keeps more of its current when the bank is limited"},
+     .help = "A motor of higher priority keeps more current when its bank is limited"},
     {NUMBER(motor_belief, coast_time, "s", NAN, 1e-3, 100),
-     .otherwise = "from its load, and at least the article's 0.5",
-     .help = "Time constant with which it is taken to slow down when no encoder sees it"},
+     .otherwise = "from its load, at least 0.5",
+     .help = "With no encoder, the motor is assumed to slow down with this time constant"},
     {NUMBER(motor_belief, free_run, "s", 0, 0, INFINITY),
-     .help = "With no working encoder, the time for which it is taken to turn one way as its load "
-             "allows, before it is taken to be stalled. Use `math.huge` for a roller or a drive, "
-             "and the time from stop to stop for an arm or a claw. **It cannot see a jam in "
-             "mid-travel, which can then trip the fuse**"},
+     .help = "With no working encoder, the motor is trusted to turn one way for this long, and is "
+             "then assumed stalled. Use `math.huge` for a roller or a drive, and the time from "
+             "stop to stop for an arm or a claw. **It cannot see a jam in mid-travel, which can "
+             "then trip the fuse**"},
     {FLAG(motor_belief, borrow_encoder, true),
-     .help =
-         "With no encoder, or one that fails, it reads that of a motor on the same shaft or side. "
-         "Not with the article's belief"},
+     .help = "With no working encoder, the limiter reads that of another motor on the same shaft "
+             "or side. `article` never does"},
     {0}};
 
 const schema motor_belief_schema = {
     .name = "motor_firmware",
-    .help = "`motors.NAME.firmware`: what the firmware believes of a motor.",
+    .help = "`motors.NAME.firmware`: what the limiter assumes of one motor.",
     .fields = motor_belief_fields};
 
 static const char *const encoder_faults[] = {"none", "zeroed", "unplugged", "reversed", NULL};
@@ -229,8 +229,7 @@ static const field encoder_fields[] = {
     {NUMBER(encoder_spec, bits, "", 32, 8, 32), .whole = true,
      .help = "Width of the signed counter, which wraps"},
     {CHOICE(encoder_spec, fault, encoder_faults, ENCODER_SOUND), .live = true,
-     .help = "The count restarts from 0 on becoming `zeroed`, stands still while `unplugged`, and "
-             "runs backward while `reversed`"},
+     .help = "A [fault to simulate](controllers.md#imperfect-sensing)"},
     {0}};
 
 const schema encoder_schema = {.name = "encoder",
@@ -239,13 +238,13 @@ const schema encoder_schema = {.name = "encoder",
 
 static const field derating_fields[] = {
     {NUMBER(derating_spec, temperature, "°C", 0, -100, 1000), .required = true,
-     .help = "Of the winding, at the first step"},
+     .help = "The winding's temperature at which the limit first drops"},
     {NUMBER(derating_spec, current, "A", 0, 1e-3, 1e6), .required = true,
-     .help = "The limit from there on, unless `bridge.current_limit` is lower"},
+     .help = "The limit from that temperature on"},
     {NUMBER(derating_spec, step, "K", INFINITY, 0.01, 1000), .or_initial = true,
      .help = "The limit halves again with each such rise"},
     {NUMBER(derating_spec, off, "°C", INFINITY, -100, 1000), .or_initial = true,
-     .help = "From here on the motor gets no current"},
+     .help = "From this temperature on, the motor gets no current"},
     {0}};
 
 const schema derating_schema = {
@@ -258,7 +257,7 @@ const schema derating_schema = {
 static const field current_sensor_fields[] = {
     {NUMBER(current_sensor_spec, sample, "", 0.5, 0, 1),
      .hint = "it is a fraction of the period, so 50 % is 0.5",
-     .help = "The point in each PWM period at which it reads, counted after the bridge's `phase`"},
+     .help = "When it reads, as a fraction of the bridge's PWM period"},
     {NUMBER(current_sensor_spec, step, "A", 0, 1e-9, 1e3), .or_zero = true,
      .help = "Resolution of a reading; 0 for exact"},
     {NUMBER(current_sensor_spec, noise, "A", 0, 0, 1e3), .help = "Standard deviation of a reading"},

@@ -55,7 +55,8 @@ function bodeChart(points, range, title, names) {
     .filter(({ at }) => Number.isInteger(at))
     .map(({ at }) => ({ at, text: decadeText(at) }));
   const [low, high] = extent(points.map((point) => point[names[0]]));
-  const y = { title, range: padded([names.length > 1 ? low - 90 : low, high], 0.05) };
+  const span = padded([names.length > 1 ? low - 90 : low, high], 0.05);
+  const y = { title, range: span, ticks: roundTicks(span, 6) };
   const x = { title: "Frequency (rad/s)", range, ticks };
   const chart = new Chart({ x, y, height: 240, width: NARROW ? 350 : 900, longestTick: 5 });
   names.forEach((name, k) => {

@@ -14,6 +14,8 @@ const PALETTE = [
 const NARROW = matchMedia("(max-width: 600px)").matches; // a phone
 const COLOUR = { grey: "#8b95a1", trip: "#c62828", limit: "#e69f00", safe: "#1b7f4b" };
 
+const MOST_VERDICT_LINES = 4; // the rest are folded away
+
 function fill(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
     if (typeof value === "function") {
@@ -66,7 +68,8 @@ const PREFIXES = new Map([[-4, "p"], [-3, "n"], [-2, "µ"], [-1, "m"], [1, "k"],
 function quantity(value, unit, digits = 4) {
   const size = Math.abs(value);
   const awkward = isNumber(value) && (size < 0.01 || size >= 1e4) && PREFIXED_UNITS.includes(unit);
-  const thousands = Math.floor(Math.log10(size) / 3 + 1e-9);
+  const usual = Math.floor(Math.log10(size) / 3 + 1e-9);
+  const thousands = unit === "F" && usual === -1 ? -2 : usual; // capacitors are sold in µF
   return awkward && PREFIXES.has(thousands)
     ? `${brief(value / 1000 ** thousands, digits)} ${PREFIXES.get(thousands)}${unit}`
     : brief(value, digits);
@@ -134,11 +137,14 @@ function heading(title, facts) {
 
 // `mood` is "good", "warning" or "bad".
 function verdict(mood, headline, ...details) {
+  const lines = details.filter(Boolean).map((line) => html("p", {}, line));
+  const rest = lines.length > MOST_VERDICT_LINES + 1 ? lines.splice(MOST_VERDICT_LINES) : [];
   return html(
     "section",
     { class: `verdict ${mood}` },
     html("h2", {}, headline),
-    details.filter(Boolean).map((line) => html("p", {}, line)),
+    lines,
+    rest.length > 0 && html("details", {}, html("summary", {}, `${rest.length} more`), rest),
   );
 }
 

@@ -94,11 +94,11 @@ class Plot {
       axisLabelFontSize: 11,
       rightGap: NARROW ? 4 : 80,
       axes: {
-        x: { axisLabelFormatter: (at) => this.group.timeText(at), pixelsPerLabel: 80 },
+        x: { axisLabelFormatter: (at) => this.group.timeText(at), pixelsPerLabel: NARROW ? 50 : 80 },
         y: {
           axisLabelFormatter: (value) => brief(+value.toFixed(12), 6),
           pixelsPerLabel: 21,
-          axisLabelWidth: NARROW ? 30 : 50,
+          axisLabelWidth: NARROW ? 36 : 50,
         },
       },
       dateWindow: [...this.group.window],

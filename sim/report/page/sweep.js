@@ -185,10 +185,10 @@ function mappedFigures(sweep) {
     { name: "engagements", title: "Mean engagements" },
   ].filter(({ name }) => sweep.settings.some((setting) => setting[name] > 0));
   const [score, ...others] = figureColumns(sweep);
-  // With no fuse, a study is of its other figures, and tied scores would show only the solver's error.
-  return sweep.hasFuses
-    ? [score, { name: "margin", title: "Least margin (K)" }, ...limiting, ...others]
-    : sweep.data.tied[0] ? [...others, score] : [score, ...others];
+  const ofFuses = sweep.hasFuses ? [{ name: "margin", title: "Least margin (K)" }, ...limiting] : [];
+  // Tied scores would show only the solver's error, and whoever follows every PWM edge wants the ripple.
+  const scoreLeads = !(sweep.data.tied[0] && !sweep.hasFuses) && others[0]?.name !== "voltage_peak_to_peak";
+  return scoreLeads ? [score, ...ofFuses, ...others] : [...others, score, ...ofFuses];
 }
 
 // A map over two paths, or a plot against the only one.

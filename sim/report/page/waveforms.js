@@ -37,12 +37,10 @@ function spectrumChart(title, lines, pwmFrequency) {
   const all = spectra.flatMap(({ bins }) => bins);
   if (!all.length) return null;
   const tallest = extent(all.map((bin) => bin.amplitude))[1] || 1;
+  const range = [0, (extent(all.map((bin) => bin.frequency))[1] + pwmFrequency / 2) / 1e3];
   const chart = new Chart({
     height: 260,
-    x: {
-      title: "Frequency (kHz)",
-      range: [0, (extent(all.map((bin) => bin.frequency))[1] + pwmFrequency / 2) / 1e3],
-    },
+    x: {      title: "Frequency (kHz)", range, ticks: roundTicks(range, 6) },
     y: { title: "Amplitude (A)", range: [0, 1.12 * tallest] },
   });
   spectra.forEach(({ colour, bins }, k) => {
@@ -58,7 +56,7 @@ function spectrumChart(title, lines, pwmFrequency) {
           svg("title", {}, `${brief(amplitude)} A at ${brief(frequency, 6)} Hz`),
         ),
       );
-      if (spectra.length === 1 && amplitude > 0.1 * tallest) {
+      if (spectra.length === 1 && amplitude > (NARROW ? 0.25 : 0.1) * tallest) {
         chart.add(svg("text", { x, y: y - 5, "text-anchor": "middle" }, brief(amplitude, 3)));
       }
     }

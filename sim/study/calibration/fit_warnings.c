@@ -40,10 +40,10 @@ void calibration_warn(study *subject, const calibration *result) {
     warn_if_outvoted(subject, best, column);
   }
   if (result->leans_on_undetermined) {
-    warnings_add(
-        &subject->warnings,
-        "the errors shown need the undetermined values, which a calibration file leaves out; "
-        "measure one of them, put it in the scenario, and calibrate the rest");
+    warnings_add(&subject->warnings,
+                 "the errors shown rest on values that the log could not determine, and the "
+                 "calibration file leaves those out. Measure one of them, put it in the scenario, "
+                 "and calibrate the rest");
   }
   if (result->avoided.status) {
     warnings_add(&subject->warnings, "part of the ranges could not be tried: %.400s",

@@ -24,7 +24,7 @@ typedef struct {
 static bool check_size(const study *subject, const tune_options *options, fault *error) {
   double hard_draws = HARD_PER_TRIAL * (MOST_ROUNDS + 1);
   double search = 2 * (double)options->tries * ((double)options->samples + hard_draws);
-  double checks = (MOST_ROUNDS + 2 * MOST_VALIDATIONS + 1) * (double)options->validations;
+  double checks = (MOST_ROUNDS + MOST_VALIDATIONS + 2) * (double)options->validations;
   double runs = (search + checks) * (double)subject->scenario_count;
   return runs <= MOST_RUNS ||
          bad_input(error,
@@ -130,14 +130,33 @@ static bool compare(tuning *job, trial *winner, trial *own, bool *stays, fault *
   return true;
 }
 
-// A winner that was not screened has still to show that it keeps the margin.
-static bool validate_winner(tuning *job, trial *winner, bool screened, fault *error) {
+// A winner with little margin to spare is screened first, and one that fails there uses up no
+// validation. One that was not screened has still to show that it keeps the margin.
+static bool validate_winner(tuning *job, trial *winner, fault *error) {
   candidates *pool = &job->pool;
+  tune_result *result = job->result;
+  const candidate *checked = &pool->items[winner->index];
+  const size_t draws = job->options->validations;
+  const bool screened =
+      result->winner_count > 0 || !candidates_has_ample_margin(pool, winner->index);
+  begin_task(pool, "Screening the winner", 1);
+  if (screened && !candidates_screen(pool, winner->index, draws, error)) {
+    return false;
+  }
+  if (!checked->summary.safe) {
+    return true;
+  }
   begin_task(pool, "Validating the winner", 1);
-  bool ok = trial_extend(pool, winner, job->options->validations, error) &&
-            trial_judge(pool, winner, screened ? -INFINITY : pool->margin, error);
-  job->result->found = ok && pool->items[winner->index].summary.safe;
-  return ok;
+  if (!trial_extend(pool, winner, draws, error) ||
+      !trial_judge(pool, winner, screened ? -INFINITY : pool->margin, error)) {
+    return false;
+  }
+  result->winners[result->winner_count++] = trial_result(pool, winner);
+  result->found = checked->summary.safe;
+  if (!result->found) {
+    widen_margin(job, winner->index);
+  }
+  return true;
 }
 
 // Whatever made the own setting unsafe stays on record.
@@ -151,7 +170,7 @@ static void note_own_trial(tuning *job, const trial *own) {
   judged->summary.safe &= !judged->rejected;
 }
 
-static bool try_on_fresh_draws(tuning *job, size_t index, bool screened, fault *error) {
+static bool check_winner(tuning *job, size_t index, fault *error) {
   candidates *pool = &job->pool;
   tune_result *result = job->result;
   trial winner = trial_open(index, fresh_samples(job));
@@ -159,14 +178,20 @@ static bool try_on_fresh_draws(tuning *job, size_t index, bool screened, fault *
   bool own_stays = false;
   bool ok = (!pool->items[OWN_CANDIDATE].summary.runs.done ||
              compare(job, &winner, &own, &own_stays, error)) &&
-            (!own_stays || validate_own(job, &own, error)) &&
-            (result->found || validate_winner(job, &winner, screened, error));
-  result->winners[result->winner_count++] = trial_result(pool, &winner);
+            (!own_stays || validate_own(job, &own, error));
   if (ok && own.met.count) {
     note_own_trial(job, &own);
   }
+  if (result->keeps_own) {
+    result->winners[result->winner_count++] = trial_result(pool, &winner);
+  } else {
+    ok = ok && validate_winner(job, &winner, error);
+  }
   if (ok && !result->found) {
-    widen_margin(job, index);
+    char *text = setting_text(pool->subject, &pool->items[index].summary.chosen);
+    runner_note(pool->rounds.work, "%s did not pass its %s; looking for a safer setting.", text,
+                pool->items[index].rejected ? "validation" : "screen");
+    free(text);
   }
   trial_close(&winner);
   trial_close(&own);
@@ -182,22 +207,6 @@ static bool fall_back_on_own(tuning *job, fault *error) {
   bool ok = validate_own(job, &own, error);
   job->result->own_fresh = trial_result(&job->pool, &own);
   trial_close(&own);
-  return ok;
-}
-
-static bool check_winner(tuning *job, size_t winner, fault *error) {
-  candidates *pool = &job->pool;
-  const candidate *checked = &pool->items[winner];
-  begin_task(pool, "Screening the winner", 1);
-  bool screened = job->result->winner_count > 0 || !candidates_has_ample_margin(pool, winner);
-  bool ok = (!screened || candidates_screen(pool, winner, job->options->validations, error)) &&
-            (!checked->summary.safe || try_on_fresh_draws(job, winner, screened, error));
-  if (ok && !job->result->found && !checked->summary.safe) {
-    char *text = setting_text(pool->subject, &checked->summary.chosen);
-    runner_note(pool->rounds.work, "%s did not pass its %s; looking for a safer setting.", text,
-                checked->rejected ? "validation" : "screen");
-    free(text);
-  }
   return ok;
 }
 

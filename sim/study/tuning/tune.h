@@ -1,9 +1,8 @@
 // Tuning: the best score with no trip, and how far that finding can be trusted.
 //
-// A search on a few draws proposes a winner, which is screened on many more if its margin is tight.
-// Fresh draws then compare it with the scenarios' own setting, which stays unless it is unsafe or
-// beaten. Whichever is to be recommended is validated in full. A winner that fails sends the search
-// back, with the draws that beat it.
+// A search on a few draws proposes a winner. Fresh draws compare it with the scenarios' own
+// setting, which stays unless it is unsafe or beaten. Whichever is to be recommended is then
+// validated in full. A winner that fails sends the search back, with the draws that beat it.
 #ifndef SIM_STUDY_TUNING_TUNE_H
 #define SIM_STUDY_TUNING_TUNE_H
 
