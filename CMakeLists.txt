@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.20)
-project(ptcsim VERSION 0.2.0 LANGUAGES C
+project(ptcsim VERSION 0.3.0 LANGUAGES C
         DESCRIPTION "Simulator for designing PTC fuse protection on small robots")
 
 option(PTCSIM_TESTS "Build the tests" OFF)

@@ -11,7 +11,7 @@ install(DIRECTORY controllers DESTINATION ${data_folder} PATTERN CMakeLists.txt 
 install(DIRECTORY lua DESTINATION ${data_folder} FILES_MATCHING PATTERN *.lua)
 install(FILES packaging/completion.bash RENAME ptcsim
         DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
-install(FILES README.md TYPE DOC)
+install(FILES README.md CONTRIBUTING.md TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
 
 # The program, the library and every FMU contain other people's libraries. Their notices go with them.

@@ -12,15 +12,15 @@
 ---@field loads table<string, ptcsim.load>
 --- The motors, by name.
 ---@field motors table<string, ptcsim.motor>
---- (s) Simulated time, whether the script ends sooner or never.
+--- (s) How long the run lasts, whether the script ends sooner or never.
 ---@field duration? number
---- (°C) Temperature of the air around the fuses.
+--- (°C) Temperature of the air around the fuses. Live.
 ---@field ambient? number
---- Average over each PWM period, ripple heating included, or follow every edge.
+--- `averaged` works with each PWM period's mean and ripple. `switched` follows every edge, and is far slower.
 ---@field pwm? "averaged"|"switched"
---- The reference integrator, or the one that `sweep` and `tune` start from.
+--- `cvode` is the reference. Sweeps, tunings and calibrations use `fast` unless you state this.
 ---@field solver? "cvode"|"fast"
---- Divides the solver's tolerances.
+--- The solver's tolerances are divided by this.
 ---@field accuracy? number
 --- The firmware between the script's commands and the bridges.
 ---@field controller? ptcsim.controller|false
@@ -32,7 +32,7 @@
 ---@field calibration? string
 --- Drives the robot, as a coroutine in simulated time.
 ---@field script? fun(sim: ptcsim.sim)
---- Rates a finished run; higher is better.
+--- Rates a finished run. Higher is better.
 ---@field score? fun(sim: ptcsim.sim, result: ptcsim.result): number
 --- Your own figures of a finished run, by name.
 ---@field metrics? table<string, fun(sim: ptcsim.sim, result: ptcsim.result): number?>
@@ -40,45 +40,45 @@
 ---@field expect? ptcsim.expect
 --- Your own values, seen as `sim.params`.
 ---@field params? table
---- Spreads by path, which override those of the parts.
+--- How far values vary, by path. These override the parts' own.
 ---@field tolerances? table<string, ptcsim.spread|false>
 
 --- `batteries.NAME`: a source and its wiring.
 ---@class (exact) ptcsim.battery
---- (V) Open circuit and full.
+--- (V) The voltage when full and unloaded. Live.
 ---@field voltage number
---- (Ω) Internal, with the wiring.
+--- (Ω) Internal resistance, wiring included. Live.
 ---@field resistance? number
---- (H) Of the wiring.
+--- (H) The wiring's inductance.
 ---@field inductance? number
---- (C) In coulombs (1 Ah is 3600); 0 for a constant voltage.
+--- (C) The charge that it holds; 1 Ah is 3600 C. With 0 it never runs down.
 ---@field capacity? number
---- Fraction of the capacity at the start.
+--- Fraction of the capacity at the start. Live.
 ---@field charge? number
 --- Fraction of `voltage` against charge, as `{ { charge, fraction }, ... }`.
 ---@field curve? number[][]
---- (V) Terminal voltage below which its bridges turn off; 0 for never.
+--- (V) Its bridges turn off below this terminal voltage. 0 means never.
 ---@field brownout_voltage? number
---- (s) Time for which it must stay below. The default is an assumption.
+--- (s) How long the voltage must stay that low. The default is an assumption.
 ---@field brownout_delay? number
---- (V) Terminal voltage above which they turn on again.
+--- (V) The bridges turn on again above this.
 ---@field recovery_voltage? number
---- (s) Time between looks at the voltage while they are off.
+--- (s) How often the voltage is checked while they are off.
 ---@field recovery_time? number
---- It takes no current back, as a bench supply does not. A braking motor then charges the banks' capacitors.
+--- Like a bench supply, it takes no current back.
 ---@field one_way? boolean
 --- The main fuse or breaker, between the cells and the terminals.
 ---@field ptc? ptcsim.ptc|false
---- Spreads by path, counted from this table.
+--- How far its values vary.
 ---@field tolerances? table<string, ptcsim.spread|false>
 
 --- `ptc` of a bank, a motor or a battery: its fuse or breaker.
 ---@class (exact) ptcsim.ptc
---- The law of resistance against temperature.
+--- [How its resistance follows its temperature](model.md#fuses).
 ---@field model? "constant"|"linear"|"exponential"|"steinhart_hart"|"polymer"|"breaker"
---- (Ω) Resistance at 25 °C. A Steinhart–Hart fuse may give it too, to scale its curve. For `constant`, `linear`, `exponential`, `polymer`, `breaker`.
+--- (Ω) Resistance at 25 °C. A Steinhart–Hart fuse may give it too, to scale its curve. Not for `steinhart_hart`.
 ---@field r0? number
---- (1/K) Relative rise of resistance with temperature. For `linear`, `exponential`, `polymer`, `breaker`.
+--- (1/K) Relative rise of resistance with temperature. Not for `constant`, `steinhart_hart`.
 ---@field slope? number
 --- (1/K) In 1/T = a + b ln R + c (ln R)³, with T in kelvin. For `steinhart_hart`.
 ---@field a? number
@@ -86,40 +86,40 @@
 ---@field b? number
 --- (1/K) See `a`. For `steinhart_hart`.
 ---@field c? number
---- (J/K) Of the whole fuse, or of a polymer fuse's core.
+--- (J/K) Heat capacity of the fuse, or of its core if it has a coating.
 ---@field heat_capacity number
---- (W/K) Conductance to the air.
+--- (W/K) Thermal conductance to the air.
 ---@field dissipation number
---- (°C) It trips on rising through this.
+--- (°C) The fuse trips on reaching this.
 ---@field trip_temperature? number
---- (°C) At the start.
+--- (°C) Starting temperature. Live.
 ---@field temperature? number
---- This sample's hold current over the typical part's.
+--- Multiplies the hold current, to give a weak or a strong sample.
 ---@field hold_factor? number
---- This sample's trip time at high current over the typical part's.
+--- Multiplies the time to trip at a high current.
 ---@field time_factor? number
---- (J/K) Heat capacity of the coating; 0 for one thermal node. For `polymer`, `breaker`.
+--- (J/K) Heat capacity of the coating. 0 means none. For `polymer`, `breaker`.
 ---@field coating_capacity? number
---- (W/K) Conductance from core to coating; needed with a coating. For `polymer`, `breaker`.
+--- (W/K) Thermal conductance from the core to the coating. For `polymer`, `breaker`.
 ---@field coupling? number
 --- Powers of ten that the resistance climbs above the trip. For `polymer`.
 ---@field knee_decades? number
 --- (K) Rise in temperature over which it climbs. For `polymer`.
 ---@field knee_width? number
---- Factor on the resistance from the first trip on. For `polymer`.
+--- Multiplies the resistance from the first trip on. For `polymer`.
 ---@field post_trip? number
---- It closes by itself once it has cooled; otherwise it stays open. For `breaker`.
+--- Whether it closes again once it has cooled. For `breaker`.
 ---@field resets? boolean
---- (°C) It closes on falling through this. For `breaker`.
+--- (°C) It closes on cooling to this. For `breaker`.
 ---@field reset_temperature? number
---- Spreads by path, counted from this table.
+--- How far its values vary.
 ---@field tolerances? table<string, ptcsim.spread|false>
 --- What the firmware believes about this fuse.
 ---@field firmware? ptcsim.ptc_firmware|false
 
---- `ptc.firmware`: what the firmware believes of a fuse.
+--- `ptc.firmware`: what the limiter assumes of one fuse. A constant that you set here overrides `controller.belief`. A library part's own constants do not.
 ---@class (exact) ptcsim.ptc_firmware
---- (A) At 25 °C.
+--- (A) The current that the fuse is believed to hold at 25 °C.
 ---@field hold_current? number
 --- (s) Thermal time constant.
 ---@field time_constant? number
@@ -127,12 +127,12 @@
 ---@field trip_current? number
 --- (s) The datasheet's longest time to trip. The time constant is `controller.tau_factor` × (`trip_current` / `hold_current`)² × this.
 ---@field trip_time? number
---- A constant above that only repeats its preset is the part's, and gives way to `controller.belief`. Any other wins.
+--- The constants that a library part came with.
 ---@field preset? ptcsim.ptc_preset|false
 
---- `ptc.firmware.preset`: the constants that came with a part. Its `hold_current` is the fuse's rating.
+--- `ptc.firmware.preset`: a library part's own constants. Its `hold_current` is the fuse's rating.
 ---@class (exact) ptcsim.ptc_preset
---- (A) At 25 °C.
+--- (A) The current that the fuse is believed to hold at 25 °C.
 ---@field hold_current? number
 --- (s) Thermal time constant.
 ---@field time_constant? number
@@ -143,80 +143,80 @@
 
 --- `banks.NAME`: motor ports that share a bus.
 ---@class (exact) ptcsim.bank
---- Its supply.
+--- What supplies it.
 ---@field battery? string
---- (F) Of the DC link, which starts at the battery's voltage.
+--- (F) The DC-link capacitor, which starts charged.
 ---@field capacitance? number
---- (Ω) In series with the capacitor.
+--- (Ω) Resistance in series with the capacitor.
 ---@field esr? number
---- (A) Drawn from the bus by everything but its motors; it fades below 1 V.
+--- (A) The current drawn by everything but its motors. Live.
 ---@field auxiliary_current? number
 --- The fuse between the battery and the bus.
 ---@field ptc? ptcsim.ptc|false
---- Spreads by path, counted from this table.
+--- How far its values vary.
 ---@field tolerances? table<string, ptcsim.spread|false>
 
 --- `loads.NAME`: a mechanism.
 ---@class (exact) ptcsim.load
 --- A `speed` load is a dynamometer. A lift and the three drives move in metres.
 ---@field kind "speed"|"inertia"|"flywheel"|"arm"|"lift"|"drivetrain"|"mecanum"|"x_drive"
---- (rad) At the start. An arm is level at 0 and rises with it. For `speed`, `inertia`, `flywheel`, `arm`.
---- (m) At the start. For `lift`, `drivetrain`, `mecanum`, `x_drive`.
+--- (rad) Starting angle. An arm is level at 0, and rises as it grows. For `speed`, `inertia`, `flywheel`, `arm`. Live.
+--- (m) Starting position. For `lift`, `drivetrain`, `mecanum`, `x_drive`. Live.
 ---@field position? number
---- (rad/s) At the start. A `speed` load holds it, and 0 is a stall. For `speed`, `inertia`, `flywheel`, `arm`.
---- (m/s) At the start. For `lift`, `drivetrain`, `mecanum`, `x_drive`.
+--- (rad/s) Starting speed. A `speed` load keeps it, so 0 is a stall. For `speed`, `inertia`, `flywheel`, `arm`. Live.
+--- (m/s) Starting speed. For `lift`, `drivetrain`, `mecanum`, `x_drive`. Live.
 ---@field speed? number
---- (kg·m²) Of the shaft, the drum, or one side's wheels; of one wheel where each has its own motors. For `inertia`, `flywheel`, `arm`, `lift`, `drivetrain`, `mecanum`, `x_drive`.
+--- (kg·m²) Inertia of the shaft or drum, or of each side or corner of a drive. Not for `speed`. Live.
 ---@field inertia? number
---- (N·m·s/rad) Torque per unit of speed. For `inertia`, `flywheel`, `arm`.
---- (N·s/m) Force per unit of speed. For `lift`, `drivetrain`, `mecanum`, `x_drive`.
+--- (N·m·s/rad) Friction that grows with speed. For `inertia`, `flywheel`, `arm`. Live.
+--- (N·s/m) Friction that grows with speed. For `lift`, `drivetrain`, `mecanum`, `x_drive`. Live.
 ---@field viscous? number
---- (N·m) Coulomb friction, with true sticking. For `inertia`, `flywheel`, `arm`.
---- (N) Coulomb friction, with true sticking. A drive's acts at its wheels, as it rolls. For `lift`, `drivetrain`, `mecanum`, `x_drive`.
+--- (N·m) Constant friction. For `inertia`, `flywheel`, `arm`. Live.
+--- (N) Constant friction. For a drive, that of rolling. For `lift`, `drivetrain`, `mecanum`, `x_drive`. Live.
 ---@field friction? number
---- (N·m) What it takes to start from rest; at least `friction`. For `inertia`, `flywheel`, `arm`.
---- (N) What it takes to start from rest; at least `friction`. For `lift`, `drivetrain`, `mecanum`, `x_drive`.
+--- (N·m) What it takes to start from rest. For `inertia`, `flywheel`, `arm`. Live.
+--- (N) What it takes to start from rest. For `lift`, `drivetrain`, `mecanum`, `x_drive`. Live.
 ---@field static_friction? number
---- (N·m) Constant, against positive speed. For `inertia`, `flywheel`, `arm`.
+--- (N·m) Constant, against positive speed. For `inertia`, `flywheel`, `arm`. Live.
 ---@field torque? number
---- (N) Constant, against positive speed. For `lift`, `drivetrain`, `mecanum`, `x_drive`.
+--- (N) Constant, against positive speed. For `lift`, `drivetrain`, `mecanum`, `x_drive`. Live.
 ---@field force? number
---- (N·m/rad) Of a spring. For `inertia`, `flywheel`, `arm`.
---- (N/m) Of a spring. For `lift`, `drivetrain`, `mecanum`, `x_drive`.
+--- (N·m/rad) Stiffness of a spring. For `inertia`, `flywheel`, `arm`. Live.
+--- (N/m) Stiffness of a spring. For `lift`, `drivetrain`, `mecanum`, `x_drive`. Live.
 ---@field stiffness? number
---- (rad) Where the spring is slack. For `inertia`, `flywheel`, `arm`.
---- (m) Where the spring is slack. For `lift`, `drivetrain`, `mecanum`, `x_drive`.
+--- (rad) Where the spring is slack. For `inertia`, `flywheel`, `arm`. Live.
+--- (m) Where the spring is slack. For `lift`, `drivetrain`, `mecanum`, `x_drive`. Live.
 ---@field rest_position? number
---- (N·m·s²/rad²) Torque per speed squared. For `flywheel`.
+--- (N·m·s²/rad²) Air drag: torque per speed squared. For `flywheel`. Live.
 ---@field drag? number
---- (kg) Lumped at `length` from the pivot. For `arm`.
---- (kg) Of all that moves. For `lift`, `drivetrain`, `mecanum`, `x_drive`.
+--- (kg) The mass, taken to lie at `length`. For `arm`. Live.
+--- (kg) The mass of all that moves. For `lift`, `drivetrain`, `mecanum`, `x_drive`. Live.
 ---@field mass? number
---- (m) From the pivot to the mass. For `arm`.
+--- (m) Distance from the pivot to the mass. For `arm`. Live.
 ---@field length? number
---- (m) Of the drum or the wheels. For `lift`, `drivetrain`, `mecanum`, `x_drive`.
+--- (m) Radius of the drum or the wheels. For `lift`, `drivetrain`, `mecanum`, `x_drive`.
 ---@field radius? number
---- (rad) The lower end stop. For `inertia`, `arm`.
---- (m) The lower end stop, or a wall behind on the path. For `lift`, `drivetrain`.
+--- (rad) The lower end stop. For `inertia`, `arm`. Live.
+--- (m) The lower end stop, or a wall behind on the path. For `lift`, `drivetrain`. Live.
 ---@field min_position? number
---- (rad) The upper end stop. For `inertia`, `arm`.
---- (m) The upper end stop, or a wall ahead on the path. For `lift`, `drivetrain`.
+--- (rad) The upper end stop. For `inertia`, `arm`. Live.
+--- (m) The upper end stop, or a wall ahead on the path. For `lift`, `drivetrain`. Live.
 ---@field max_position? number
 --- (m) Distance between the two sides. For `drivetrain`, `mecanum`, `x_drive`.
 ---@field track? number
 --- (m) Distance between the front and the back wheels. For `mecanum`, `x_drive`.
 ---@field wheelbase? number
---- Friction coefficient between the wheels and the floor. For `drivetrain`, `mecanum`, `x_drive`.
+--- Friction coefficient between the wheels and the floor. For `drivetrain`, `mecanum`, `x_drive`. Live.
 ---@field traction? number
---- (m/s) Slip that gives 71 % of the traction. For `drivetrain`, `mecanum`, `x_drive`.
+--- (m/s) The wheel slip that gives 71 % of the traction. For `drivetrain`, `mecanum`, `x_drive`.
 ---@field slip_speed? number
---- (N·m) Coulomb friction against turning. For `drivetrain`, `mecanum`, `x_drive`.
+--- (N·m) Coulomb friction against turning. For `drivetrain`, `mecanum`, `x_drive`. Live.
 ---@field scrub? number
---- (N) Coulomb friction on the body, as from an opponent who is pushed; the wheels can spin against it. For `drivetrain`, `mecanum`, `x_drive`.
+--- (N) Friction on the body, as from pushing an opponent. For `drivetrain`, `mecanum`, `x_drive`. Live.
 ---@field body_friction? number
---- (kg·m²) Of the body, about the vertical. For `drivetrain`, `mecanum`, `x_drive`.
+--- (kg·m²) The body's inertia in turning. For `drivetrain`, `mecanum`, `x_drive`. Live.
 ---@field yaw_inertia? number
---- (m) The wall behind its start, as its centre meets it. For `drivetrain`, `mecanum`, `x_drive`.
+--- (m) How far back its centre can go before a wall. For `drivetrain`, `mecanum`, `x_drive`.
 ---@field min_x? number
 --- (m) The wall ahead of its start. For `drivetrain`, `mecanum`, `x_drive`.
 ---@field max_x? number
@@ -224,34 +224,34 @@
 ---@field min_y? number
 --- (m) The wall to the left of its start. For `drivetrain`, `mecanum`, `x_drive`.
 ---@field max_y? number
---- Spreads by path, counted from this table.
+--- How far its values vary.
 ---@field tolerances? table<string, ptcsim.spread|false>
 
 --- `motors.NAME`: a brushed DC motor. Its constants refer to the output shaft.
 ---@class (exact) ptcsim.motor
---- Its supply.
+--- What supplies it.
 ---@field bank? string
 --- What it drives; motors may share one.
 ---@field load? string
 --- Which wheels it turns: a side of a `drivetrain`, or a corner of a `mecanum` or an `x_drive`.
 ---@field side? "none"|"left"|"right"|"front_left"|"front_right"|"back_left"|"back_right"
---- Motor speed over the speed of the load's shaft; negative if reversed, never 0.
+--- Turns of the motor for each turn of the load. Negative reverses it. Live.
 ---@field gear? number
---- Of that gearing, whichever way the power flows.
+--- Efficiency of that gearing. Live.
 ---@field efficiency? number
---- (Ω) Of the winding, at 25 °C.
+--- (Ω) The winding's resistance at 25 °C. Live.
 ---@field resistance? number
---- (H) Of the winding.
+--- (H) The winding's inductance.
 ---@field inductance? number
---- (V·s/rad) Back-EMF constant.
+--- (V·s/rad) Back-EMF constant. Live.
 ---@field ke number
---- (N·m/A) Torque constant while it drives. `kt`/`ke` is the efficiency of its own gears, both ways.
+--- (N·m/A) Torque constant. `kt`/`ke` is the efficiency of the motor's own gears. Live.
 ---@field kt? number
---- (kg·m²) Of the rotor and gearbox.
+--- (kg·m²) Inertia of the rotor and gearbox.
 ---@field inertia? number
---- (N·m) Coulomb friction.
+--- (N·m) Coulomb friction. Live.
 ---@field friction? number
---- (N·m) What it takes to start from rest; at least `friction`.
+--- (N·m) What it takes to start from rest. Live.
 ---@field static_friction? number
 --- How its shaft twists.
 ---@field shaft? ptcsim.shaft|false
@@ -271,7 +271,7 @@
 ---@field derating? ptcsim.derating|false
 --- What the firmware believes about this motor.
 ---@field firmware? ptcsim.motor_firmware|false
---- Spreads by path, counted from this table.
+--- How far its values vary.
 ---@field tolerances? table<string, ptcsim.spread|false>
 
 --- `motors.NAME.shaft`: a spring between the rotor and `gear`, so that the rotor is a body of its own. Its values are at the motor's shaft. The encoder reads the rotor.
@@ -282,59 +282,59 @@
 ---@field damping? number
 --- (rad) The whole free play. The rotor starts in the middle of it.
 ---@field backlash? number
---- Spreads by path, counted from this table.
+--- How far its values vary.
 ---@field tolerances? table<string, ptcsim.spread|false>
 
 --- `motors.NAME.winding`: it warms by its own I²R. Its resistance rises by 0.393 %/K from 25 °C.
 ---@class (exact) ptcsim.winding
---- (J/K) Of the winding.
+--- (J/K) The winding's heat capacity.
 ---@field heat_capacity number
---- (W/K) Conductance to the air; from the case, if there is a `case_capacity`.
+--- (W/K) Thermal conductance to the air, from the case if there is one.
 ---@field dissipation number
---- (J/K) Heat capacity of the rest of the motor; 0 for one thermal node.
+--- (J/K) Heat capacity of the rest of the motor. 0 means no case.
 ---@field case_capacity? number
---- (W/K) Conductance from the winding to the case; needed with a `case_capacity`.
+--- (W/K) Thermal conductance from the winding to the case.
 ---@field coupling? number
---- (°C) Of the winding and its case, at the start.
+--- (°C) Starting temperature of the winding and its case. Live.
 ---@field temperature? number
---- Spreads by path, counted from this table.
+--- How far its values vary.
 ---@field tolerances? table<string, ptcsim.spread|false>
 
 --- `motors.NAME.bridge`: the H-bridge that drives it.
 ---@class (exact) ptcsim.bridge
---- Both legs switch, or one high switch is chopped and diodes carry the rest.
+--- Between pulses, the current flows through the switches or through a diode.
 ---@field mode? "synchronous"|"diode"
---- (Hz) Of the PWM.
+--- (Hz) PWM frequency.
 ---@field frequency? number
---- A leg is high from the period's start, or around its middle.
+--- Whether a pulse begins the period, or lies around its middle.
 ---@field align? "edge"|"center"
 --- Mean of the two legs' duties. For `synchronous`.
 ---@field common_mode? number
 --- Delay, as a fraction of the period.
 ---@field phase? number
---- Has its own oscillator, and so drifts against every other bridge.
+--- It has its own oscillator, and drifts against the other bridges.
 ---@field free_running? boolean
---- At zero duty. By nature a synchronous bridge brakes and a diode bridge coasts.
+--- What it does at zero duty. With `natural`, a synchronous bridge brakes and a diode bridge coasts.
 ---@field idle? "natural"|"brake"|"coast"
---- (Ω) Of each conducting switch.
+--- (Ω) Resistance of each closed switch.
 ---@field switch_resistance? number
---- (V) Of each conducting diode.
+--- (V) Voltage across each conducting diode.
 ---@field diode_drop? number
---- (s) Delay of each switch's turn-on; under a quarter of the period. For `synchronous`.
+--- (s) Delay before each switch turns on. For `synchronous`.
 ---@field dead_time? number
 --- Smaller commands give no duty.
 ---@field deadband? number
 --- The command that gives full duty.
 ---@field full_command? number
---- (s) Time between readings of the command; 0 for at once.
+--- (s) Time between its readings of the command. 0 means at once.
 ---@field frame? number
 --- (s) Time from reading a command to applying it.
 ---@field latency? number
---- (A) Mean current in the winding that the bridge's own loop holds it to, either way.
+--- (A) The bridge holds the winding's mean current within this. Live.
 ---@field current_limit? number
---- (A) Mean current from the bus that the same loop holds it to. What it gives back is not limited.
+--- (A) The bridge holds the mean current that it draws below this. Live.
 ---@field supply_limit? number
---- Spreads by path, counted from this table.
+--- How far its values vary.
 ---@field tolerances? table<string, ptcsim.spread|false>
 
 --- `motors.NAME.encoder`: the sensor on its output shaft.
@@ -343,12 +343,12 @@
 ---@field ticks? number
 --- Width of the signed counter, which wraps.
 ---@field bits? number
---- The count restarts from 0 on becoming `zeroed`, stands still while `unplugged`, and runs backward while `reversed`.
+--- A [fault to simulate](controllers.md#imperfect-sensing). Live.
 ---@field fault? "none"|"zeroed"|"unplugged"|"reversed"
 
 --- `motors.NAME.current_sensor`: it reads the winding's current once in each PWM period, for a controller in Lua or C.
 ---@class (exact) ptcsim.current_sensor
---- The point in each PWM period at which it reads, counted after the bridge's `phase`.
+--- When it reads, as a fraction of the bridge's PWM period.
 ---@field sample? number
 --- (A) Resolution of a reading; 0 for exact.
 ---@field step? number
@@ -357,79 +357,79 @@
 
 --- `motors.NAME.derating`: a smart motor lowers its current limit while its `winding` is hot, and raises it again as that cools. It reads the temperature every 0.1 s.
 ---@class (exact) ptcsim.derating
---- (°C) Of the winding, at the first step.
+--- (°C) The winding's temperature at which the limit first drops.
 ---@field temperature number
---- (A) The limit from there on, unless `bridge.current_limit` is lower.
+--- (A) The limit from that temperature on.
 ---@field current number
 --- (K) The limit halves again with each such rise.
 ---@field step? number
---- (°C) From here on the motor gets no current.
+--- (°C) From this temperature on, the motor gets no current.
 ---@field off? number
 
---- `motors.NAME.firmware`: what the firmware believes of a motor.
+--- `motors.NAME.firmware`: what the limiter assumes of one motor.
 ---@class (exact) ptcsim.motor_firmware
---- (Ω) Of the winding.
+--- (Ω) The winding's resistance.
 ---@field resistance? number
 --- (V·s/rad) Back-EMF constant.
 ---@field ke? number
---- A higher one keeps more of its current when the bank is limited.
+--- A motor of higher priority keeps more current when its bank is limited.
 ---@field priority? number
---- (s) Time constant with which it is taken to slow down when no encoder sees it.
+--- (s) With no encoder, the motor is assumed to slow down with this time constant.
 ---@field coast_time? number
---- (s) With no working encoder, the time for which it is taken to turn one way as its load allows, before it is taken to be stalled. Use `math.huge` for a roller or a drive, and the time from stop to stop for an arm or a claw. **It cannot see a jam in mid-travel, which can then trip the fuse**.
+--- (s) With no working encoder, the motor is trusted to turn one way for this long, and is then assumed stalled. Use `math.huge` for a roller or a drive, and the time from stop to stop for an arm or a claw. **It cannot see a jam in mid-travel, which can then trip the fuse**.
 ---@field free_run? number
---- With no encoder, or one that fails, it reads that of a motor on the same shaft or side. Not with the article's belief.
+--- With no working encoder, the limiter reads that of another motor on the same shaft or side. `article` never does.
 ---@field borrow_encoder? boolean
 
 --- `controller`: the firmware.
 ---@class (exact) ptcsim.controller
---- The strategy.
+--- Which [strategy](strategies.md) runs, or your own controller.
 ---@field kind? "none"|"hysteresis"|"threshold"|"predictive"|"plugin"|"lua"|"oracle"
---- The fuse that is guarded: the weakest that its datasheet allows, the weakest within its tolerances, or the article's. For `hysteresis`, `threshold`, `predictive`.
+--- [Which fuse](strategies.md#which-fuse) the limiter assumes. `article` also changes the defaults below. For `hysteresis`, `threshold`, `predictive`.
 ---@field belief? "rated"|"tolerances"|"article"
---- (s) Time between ticks. For the built-in limiter it is at least 0.0001. For `hysteresis`, `threshold`, `predictive`, `plugin`, `lua`, `oracle`.
+--- (s) Time between ticks. The limiter needs at least 0.0001. Not for `none`.
 ---@field period? number
---- (s) A brown-out restarts the firmware, which forgets its estimates and is silent for this long.
+--- (s) If given, a brown-out restarts the firmware. It forgets its estimates, and stops the motors for this long.
 ---@field reboot_time? number
---- (s) Time to trip below which the limit is applied. For `hysteresis`.
+--- (s) The limit is applied when the time to trip falls below this. For `hysteresis`.
 ---@field engage? number
---- (s) Time to trip above which it is lifted. For `hysteresis`.
+--- (s) The limit is lifted when the time to trip rises above this. For `hysteresis`.
 ---@field release? number
---- (s) Both are judged on the mean-square current over this time; with 0, on the request's. For `hysteresis`.
+--- (s) The time to trip is that of the RMS current over this time. With 0, it is that of the request. For `hysteresis`.
 ---@field averaging? number
---- (s) No fuse ever gets a current with less time to trip than this; 0 for no guard. For `hysteresis`, `predictive`.
+--- (s) No fuse ever gets a current that would trip it within this time. 0 turns that off. For `hysteresis`, `predictive`.
 ---@field guard? number
---- (s) The allowed current is the one with this time to trip. For `predictive`.
+--- (s) A fuse is allowed the current that would trip it in this time. For `predictive`.
 ---@field horizon? number
 --- (K) The limit is lifted this far below the trip temperature. For `threshold`.
 ---@field threshold_drop? number
---- (K) Time to trip is counted to this far below the trip temperature. For `hysteresis`, `predictive`.
+--- (K) The limiter aims to stay this far below the trip temperature. For `hysteresis`, `predictive`.
 ---@field margin? number
---- The safe current, over the hold current at the assumed ambient. For `hysteresis`, `threshold`.
+--- The safe current, as a fraction of the hold current. For `hysteresis`, `threshold`.
 ---@field safe_fraction? number
---- While limited, a cool fuse gets more than the safe current, but never less than `release` to trip. For `hysteresis`.
+--- Under the limit, a fuse that is still cool gets more than the safe current. For `hysteresis`.
 ---@field taper? boolean
---- A motor that stalls under its limit rests, and then tries again. After this many failed tries it pushes steadily instead. For `hysteresis`, `predictive`.
+--- A motor that stalls under its limit rests and tries again this many times, and then pushes steadily. For `hysteresis`, `predictive`.
 ---@field retries? number
---- (1/s) How fast a request may grow; 0 for no limit. For `hysteresis`, `threshold`, `predictive`.
+--- (1/s) How fast a command may grow. 0 means no limit. For `hysteresis`, `threshold`, `predictive`.
 ---@field slew? number
---- A fuse is one node of constant resistance, one whose resistance is linear in temperature, or such a core in a coating. `auto` is `coated`; the article's is `constant`. For `hysteresis`, `threshold`, `predictive`.
+--- The limiter's model of a fuse: a constant resistance, one that rises with temperature, or such a core in a coating. `auto` means `coated` (`article`: `constant`). For `hysteresis`, `threshold`, `predictive`.
 ---@field observer? "constant"|"linear"|"coated"|"auto"
---- Time to trip comes from a formula, or from integrating ahead. For `hysteresis`, `threshold`, `predictive`.
+--- How the time to trip is found. Looking ahead costs more, and is no more accurate. For `hysteresis`, `threshold`, `predictive`.
 ---@field forecast? "closed_form"|"look_ahead"
---- The factor in a time constant that comes from `trip_current` and `trip_time`. If it is given, every fuse that has those gets its time constant so. For `hysteresis`, `threshold`, `predictive`.
+--- If you give this, each fuse's time constant is worked out from its `ptc.firmware.trip_time`. For `hysteresis`, `threshold`, `predictive`.
 ---@field tau_factor? number
 --- (°C) The air temperature that the firmware assumes. For `hysteresis`, `threshold`, `predictive`.
 ---@field ambient? number
---- (°C) What it assumes of every fuse at power-on, whatever the truth. For `hysteresis`, `threshold`, `predictive`.
+--- (°C) The temperature that the firmware assumes of every fuse at power-on. For `hysteresis`, `threshold`, `predictive`.
 ---@field start_temperature? number
---- (s) Faster ticks average the speed over this time. For `hysteresis`, `threshold`, `predictive`.
+--- (s) If ticks are shorter than this, the speed is averaged over it. For `hysteresis`, `threshold`, `predictive`.
 ---@field speed_window? number
---- How well the robot measures. For `hysteresis`, `threshold`, `predictive`, `plugin`, `lua`, `oracle`.
+--- How well the robot measures. Not for `none`.
 ---@field sensors? ptcsim.sensors|false
 --- Your controller's shared object, from the scenario's folder. For `plugin`.
 ---@field plugin? string
---- Numbers for it. For `plugin`.
+--- Numbers for the plugin. For `plugin`.
 ---@field options? ptcsim.plugin_options|false
 --- Called at each tick, to change `tick.command`. For `lua`.
 ---@field step? fun(tick: ptcsim.tick)
@@ -444,7 +444,7 @@
 ---@field count_noise? number
 --- (s) Age of every reading.
 ---@field latency? number
---- (s) Each period runs over by a random time up to this.
+--- (s) Each tick comes late by a random time up to this.
 ---@field jitter? number
 
 --- `controller.options`: numbers for a plugin, which `sweep` and `tune` can vary.
@@ -464,14 +464,14 @@
 ---@field period? number
 --- (s) Time of the first sample.
 ---@field from? number
---- (s) Time of the last sample; a later one is brought back to `duration`.
+--- (s) Time of the last sample.
 ---@field to? number
 
 --- `log`: a robot's own record. See [Calibrating](calibration.md).
 ---@class (exact) ptcsim.log
 --- A CSV file or a WPILib `.wpilog`, beside the scenario.
 ---@field file string
---- The column of times, and the seconds in one of its units. With no such column, give `{ period = SECONDS }`.
+--- The column of times. If there is none, give `{ period = SECONDS }`.
 ---@field time? ptcsim.column
 --- Columns that command motors, by motor.
 ---@field commands? table<string, ptcsim.column>
@@ -483,5 +483,5 @@
 ---@field excluded? number[][]
 --- Stretches that judge a fit, and take no part in it.
 ---@field held_back? number[][]
---- (s) Above 0, the run starts again from the measured state this often, and after each excluded stretch.
+--- (s) If above 0, the loads are reset to their measured state this often, and after each excluded stretch.
 ---@field stretch? number

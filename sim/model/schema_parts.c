@@ -14,7 +14,7 @@
 #define REFERENCE(of, member, parts)                                                               \
   PART_MEMBER(of, member, FIELD_REFERENCE), .target = &scenario_fields[parts],                     \
                                             .otherwise = "the only one"
-#define OWN_TOLERANCES TOLERANCES, .help = "Spreads by path, counted from this table"
+#define OWN_TOLERANCES TOLERANCES, .help = "How far its values vary"
 
 #define CELSIUS "the unit is °C, not kelvin or °F"
 #define HENRIES "the unit is henries, so 650 µH is 650e-6"

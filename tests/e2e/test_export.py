@@ -94,6 +94,17 @@ def test_the_python_example_plots_a_trace(results, monkeypatch):
     assert "firmware's estimate" in lines
 
 
-def test_the_python_example_plots_a_sweep(results, monkeypatch):
-    lines = example_lines(results / "sweep.h5", monkeypatch)
-    assert list(lines["tripped"].get_xdata()) == list(lines["no trip"].get_xdata()) == [20, 30]
+def test_the_python_example_maps_a_sweep_over_both_of_its_paths(results, monkeypatch):
+    crosses = example_lines(results / "sweep.h5", monkeypatch)["unsafe"]
+    axes = plt.gcf().axes[0]
+    assert [label.get_text() for label in axes.get_yticklabels()] == ["hysteresis", "none"]
+    assert (list(crosses.get_xdata()), list(crosses.get_ydata())) == ([0, 1], [1, 1])
+    with h5py.File(results / "sweep.h5") as sweep:
+        scores = sweep["runs/score"][:].reshape(2, 2)  # by ambient, and then none and hysteresis
+    np.testing.assert_array_equal(axes.images[0].get_array(), scores.T[::-1])
+
+
+def test_the_python_example_plots_every_run_against_a_single_path(tmp_path, monkeypatch):
+    ptcsim("sweep", STALL, *sets("duration=10", "controller.kind=none"), "--vary", "ambient=20,30",
+           "-o", tmp_path / "sweep.h5")
+    assert list(example_lines(tmp_path / "sweep.h5", monkeypatch)["tripped"].get_xdata()) == [20, 30]

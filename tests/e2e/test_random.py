@@ -1,4 +1,4 @@
-"""Seeded random plants. PTCSIM_PLANTS sets how many of each kind; see docs/validation.md."""
+"""Seeded random plants. PTCSIM_PLANTS sets how many of each kind; see tests/README.md."""
 
 import os
 

@@ -187,7 +187,8 @@ def test_a_sweep_shows_the_unsafe_region_the_winner_and_the_own_setting(browser,
     assert "not a valid combination" in texts(browser, "#heat-map .cell")[5]
     for mark, cell in (("own", cells[3]), ("winner", cells[best])):
         element = browser.find_element(By.CSS_SELECTOR, f"#heat-map .chart .{mark}")
-        assert centre(browser, element) == pytest.approx(centre(browser, cell), abs=2)
+        raised = np.subtract(centre(browser, cell), (0, 16))  # above the cell's figure
+        assert centre(browser, element) == pytest.approx(raised, abs=2)
     assert len(texts(browser, ".chart .own")) == 2
     assert "Least margin of any fuse (K)" in texts(browser, ".axis")
     assert "give a sweep alone" in ptcsim("report", sweep, sweep, cwd=tmp_path, status=2).stderr
@@ -227,6 +228,9 @@ def test_an_own_setting_with_no_value_is_left_off_the_map(browser, tmp_path):
 
 @pytest.mark.parametrize("stored, headline", [
     ("trace/trace_v1.h5", "motors.m tripped at"), ("study/sweep_v1.h5", "safe"), ("study/tune_v1.h5", "safe"),
+    *((f"released/v0.2/stored/{name}", headline) for name, headline in [
+        ("trace.h5", "No fuse tripped"), ("sweep.h5", "winner"), ("tune.h5", "controller.engage=5.39"),
+        ("model.mat", "No pole is unstable")]),
 ])
 def test_files_of_format_version_1_still_have_a_report(browser, tmp_path, stored, headline):
     ptcsim("report", DATA / stored, "-o", tmp_path / "v1.html")

@@ -3,8 +3,11 @@
 import subprocess
 import sys
 
+import h5py
 import numpy as np
 import pytest
+from selenium.webdriver.common.by import By
+from selenium.webdriver.support.select import Select
 
 from browser import open_page, start_chromium, texts
 from harness import CASES, DATA, ROOT, SCENARIOS, ptcsim, ptcsim_json, run
@@ -57,6 +60,31 @@ def test_a_study_with_no_fuse_leads_with_its_ripple_and_names_no_winner(browser,
     assert headline == "2 settings of banks.link.capacitance"
     assert details.startswith("Ripple (V p-p) runs from") and "too close to name a winner" in details
     assert texts(browser, ".tag") in ([], ["own"])
+    assert {"470 µF", "1000 µF", "Ripple (V p-p)"} <= set(texts(browser, "#plot text"))
+    assert len(texts(browser, "#plot .dot")) == 2
+
+
+def test_a_map_is_coloured_by_the_figure_that_is_chosen(browser, tmp_path):
+    ptcsim("sweep", SMALL_FUSE, "--vary", "controller.engage=0.5,1", "--vary", "params.command=0.6,1",
+           "-o", tmp_path / "s.h5")
+    show(browser, tmp_path / "s.h5")
+    for title, name in [("Least margin (K)", "margin"), ("Mean time limited (s)", "time_limited"),
+                        ("Mean engagements", "engagements"), ("Mean score", "score")]:
+        Select(browser.find_element(By.CSS_SELECTOR, ".other select")).select_by_visible_text(title)
+        shown = [float(text.replace("−", "-")) for text in texts(browser, "#heat-map .cell text")]
+        with h5py.File(tmp_path / "s.h5") as file:
+            assert shown == pytest.approx(file["runs"][name][:], rel=0.005), name
+
+
+def test_an_overlay_shows_its_scores_and_soon_its_plots(browser, tmp_path):
+    traces = [tmp_path / f"{kind}.h5" for kind in ("none", "hysteresis", "predictive")]
+    for trace in traces:
+        run(SCENARIOS / "match.lua", "duration=5", f"controller.kind={trace.stem}", trace=trace)
+    ptcsim("report", *traces, "-o", tmp_path / "all.html")
+    open_page(browser, tmp_path / "all.html")
+    assert texts(browser, ".runs th")[1] == "Score"
+    assert max(browser.execute_script(RIGHT_EDGES, ".runs td:nth-child(-n+4)")) < 390
+    assert browser.find_element(By.ID, "plots").location["y"] < 800
 
 
 def test_the_banner_tells_the_terminals_story_and_every_warning(browser, tmp_path):
@@ -99,6 +127,8 @@ def test_the_bode_plot_is_the_models_response(browser, tmp_path):
     drawn = browser.execute_script("return responseAt(content.linear, 0, 0, 2)")
     assert complex(*drawn) == pytest.approx(exact)
     assert len(texts(browser, "#bode polyline")) == 3
+    assert max(browser.execute_script(RIGHT_EDGES, "#bode text")) < min(
+        browser.execute_script(RIGHT_EDGES, "#bode .chart"))
 
 
 def test_the_python_example_reads_names_beyond_ascii(tmp_path):

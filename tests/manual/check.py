@@ -16,6 +16,7 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), ROOT / "tests/README.md"]
 CHECKED = re.compile(r"^(<!-- slow -->\n)?(?:```console\n(.*?)^```|<!-- table from: (.*?) -->$)", re.M | re.S)
 
 
@@ -53,7 +54,7 @@ def faults_of(page: Path, folder: Path, build: Path, quick: bool) -> list[str]:
 def main(build: str, *arguments: str) -> int:
     pages = [word for word in arguments if word != "--quick"]
     faults = []
-    for page in [Path(name) for name in pages] or [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]:
+    for page in [Path(name) for name in pages] or PAGES:
         with tempfile.TemporaryDirectory() as scratch:
             for name in "scenarios", "examples", "tests", "lua", "controllers", "sim":
                 shutil.copytree(ROOT / name, Path(scratch, name))
