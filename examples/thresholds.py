@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Maps the limiter's two thresholds under both rules: thresholds.py SCENARIO.lua PICTURE.png
+"""Maps the limiter's two thresholds under both rules: thresholds.py SCENARIO.lua PICTURE.png [DRAWS]
 
 It also prints a few of the cells. It needs the ptcsim module, h5py and matplotlib.
 """
@@ -16,7 +16,6 @@ import numpy as np
 import ptcsim
 
 ENGAGE, RELEASE = [0.5, 1, 2, 4, 8], [1, 2, 4, 10, 20]  # s
-DRAWS = 20
 RULES: dict[str, dict[str, Any]] = {
     "Siegert's plain rule": {"controller.belief": "article", "controller.taper": False},
     "ptcsim's rule": {"controller.belief": "tolerances"},
@@ -26,12 +25,12 @@ FIGURES = {"score": "Mean score", "margin": "Least margin (K)", "time_limited": 
 PRINTED = [(0.5, 1), (1, 2), (4, 10), (8, 20)]
 
 
-def grids(scenario: str, rule: dict[str, Any]) -> dict[str, np.ndarray]:
+def grids(scenario: str, rule: dict[str, Any], draws: int) -> dict[str, np.ndarray]:
     """Each figure, with a row for each release and a column for each engage."""
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "sweep.h5")
         ptcsim.sweep(scenario, {"controller.release": RELEASE, "controller.engage": ENGAGE}, file,
-                     set={"controller.kind": "hysteresis", **rule}, samples=DRAWS)
+                     set={"controller.kind": "hysteresis", **rule}, samples=draws)
         with h5py.File(file) as sweep:
             return {name: sweep["settings"][name][:].reshape(len(RELEASE), len(ENGAGE))
                     for name in [*FIGURES, "tripped_runs"]}
@@ -60,8 +59,8 @@ def print_cells(found: dict[str, dict[str, np.ndarray]]) -> None:
                   f"{cell['margin']:.0f} K |")
 
 
-def main(scenario: str, picture: str) -> None:
-    found = {name: grids(scenario, rule) for name, rule in RULES.items()}
+def main(scenario: str, picture: str, draws: str = "20") -> None:
+    found = {name: grids(scenario, rule, int(draws)) for name, rule in RULES.items()}
     figure, rows = plt.subplots(len(RULES), len(FIGURES), figsize=(12, 6.6), layout="constrained")
     for row, (rule, figures) in zip(rows, found.items()):
         for axes, (name, title) in zip(row, FIGURES.items()):
@@ -69,13 +68,13 @@ def main(scenario: str, picture: str) -> None:
             draw(axes, figures[name], figures["tripped_runs"], top)
             axes.set(title=title, xlabel="engage (s)")
         row[0].set_ylabel(f"{rule}\n\nrelease (s)", fontsize=12)
-    figure.suptitle(f"{Path(scenario).name}, on {DRAWS} robots. A red square tripped a fuse; "
+    figure.suptitle(f"{Path(scenario).name}, on {draws} robots. A red square tripped a fuse; "
                     "the circle is 4 s / 10 s.")
     figure.savefig(picture, dpi=90)
     print_cells(found)
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 3:
+    if len(sys.argv) not in (3, 4):
         sys.exit(__doc__)
     main(*sys.argv[1:])

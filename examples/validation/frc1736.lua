@@ -1,4 +1,4 @@
--- FRC team 1736's robot of 2016, for the scenarios beside this file. docs/validation.md says where to
+-- FRC team 1736's robot of 2016, for the scenarios beside this file. README.md says where to
 -- get its log, which goes in this folder.
 local parts = require "ptcsim.parts"
 local units = require "ptcsim.units"

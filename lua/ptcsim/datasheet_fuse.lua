@@ -1,5 +1,5 @@
 -- A polymer fuse and its tolerances from six figures on its datasheet. Scenarios use
--- parts.datasheet_fuse, and docs/parts.md lists what is assumed.
+-- parts.datasheet_fuse. Six figures do not settle a fuse, so the constants below are assumed.
 --
 -- A sample's hold current goes as hold_factor / sqrt(resistance), and each value is drawn on its own. So
 -- the rise after a trip, the spread of r0 and that of hold_factor must share the span from the hold

@@ -9,7 +9,7 @@
 
 // A figure holds if it is within a share of itself, or within a least difference.
 #define SHARE 0.03
-#define LEAST_DIFFERENCE 1e-3
+#define LEAST_DIFFERENCE 1e-6
 #define LEAST_MARGIN 1.5 // K, and SHARE is then of the fuse's rise
 
 #define TIGHTER 10.0 // the accuracy of a repeat, over the run's and over the usual

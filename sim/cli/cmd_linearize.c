@@ -10,7 +10,9 @@ static void print_model(const linear_model *model) {
   const double *gains = model->gains;
   const state_space *m = &plant->model;
   puts(model->title);
-  puts(m->states ? "\nStates:" : "\nNo state lies between these inputs and outputs.");
+  puts(m->states ? "\nStates:"
+                 : "\nNo state lies between these inputs and outputs. Choose others, such as "
+                   "--output motors.NAME.current.");
   for (size_t k = 0; k < m->states; k++) {
     printf("  %s\n", plant->states[k].text);
   }

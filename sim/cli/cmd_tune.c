@@ -96,6 +96,10 @@ static void print_gain(const tune_result *result, const validation *own) {
   estimate gain = result->gain;
   double last_digits = fmax(gain.noise, fabs(gain.mean) / 100);
   int decimals = last_digits > 0 ? (int)fmin(fmax(1 - floor(log10(last_digits)), 0), 12) : 0;
+  if (gain.mean == 0 && gain.noise == 0) {
+    puts("The two score the same on every draw, so any difference is within the noise.");
+    return;
+  }
   if (within_noise(result)) {
     printf("The difference in score, %.*f +- %.*f, is within the noise.\n", decimals, gain.mean,
            decimals, gain.noise);

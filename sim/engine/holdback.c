@@ -55,9 +55,12 @@ static char *blindness_of(const review *all, size_t motor) {
                : NULL;
   }
   if (spec->firmware.free_run > 0) {
-    return format_text("motors.%s has no encoder, and turned more freely than its load and its "
-                       "firmware.free_run allow for. Lengthen that, or give it an encoder",
-                       spec->name);
+    return format_text("motors.%s has no encoder, and turned more freely than the limiter expects "
+                       "of its load. Give it an encoder%s",
+                       spec->name,
+                       isinf(spec->firmware.free_run)
+                           ? ""
+                           : ", or lengthen firmware.free_run if its travel takes longer");
   }
   return format_text(
       "motors.%s has no encoder, so the limiter takes it to be stalled. Give it one, or set "

@@ -54,7 +54,7 @@ def test_the_summary_and_the_header_name_the_fuse(belief):
 def test_constants_that_the_scenario_gives_win_even_if_they_repeat_the_parts(tmp_path):
     bolder = "controller.belief=tolerances"
     assert motor_constants(STALL, bolder, "motors.m.ptc.firmware.hold_current=0.9")["hold_current"] == 0.9
-    rig = write_rig(tmp_path, "", duration=1, controller={"kind": "hysteresis"},
+    rig = write_rig(tmp_path, 'sim:command("m", 0)', duration=1, controller={"kind": "hysteresis"},
                     motors="{ m = parts.vex393 { ptc = {"
                            " firmware = { hold_current = 0.9, time_constant = 20 } } } }")
     fuse = motor_constants(rig, bolder)

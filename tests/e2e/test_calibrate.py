@@ -42,7 +42,7 @@ def test_resistance_and_inertia_cannot_be_told_apart_without_a_current(tmp_path)
     said = ptcsim("calibrate", bench, *vary, *known, "-o", tmp_path / "c.lua")
     assert "cannot tell it from loads.w.inertia" in said.stdout
     assert "cannot tell it from motors.m.resistance" in said.stdout
-    assert "need the undetermined values" in said.stderr
+    assert "could not determine" in said.stderr
     assert '["' not in (tmp_path / "c.lua").read_text()
 
 

@@ -109,9 +109,9 @@ def test_a_stop_is_told(tmp_path):
 
 
 @pytest.mark.parametrize("options, said", [
-    (["--at", 99], "duration"), (["--at", 1, "--input", "loads.wheel.speed"], "is not a state"),
+    (["--at", 99], "duration"), (["--at", 1, "--input", "loads.wheel.speed"], "other than a state"),
     (["--at", 1, "--input", "motors.n.command"], "--input motors.n.command"),
-    (["--at", 1, "--output", "controller.motors.m.current"], "no part of the model"),
+    (["--at", 1, "--output", "controller.motors.m.current"], "not an output of the plant"),
 ])
 def test_bad_input_is_named(options, said):
     assert said in ptcsim("linearize", FLYWHEEL, *options, status=2).stderr

@@ -33,8 +33,9 @@ def test_a_kt_above_ke_runs_with_a_warning(variant):
 
 
 def test_a_kt_that_a_script_raises_above_ke_is_warned_of(bench):
-    assert not bench(dyno(1), [(0.1, "motors.m.ke", 1), (0.1, "motors.m.kt", 1)]).summary["warnings"]
-    assert "motors.m.kt" in bench(dyno(1), [(0.1, "motors.m.kt", 1)]).summary["warnings"][0]
+    idle = (0, "m", 0)
+    assert not bench(dyno(1), [idle, (0.1, "motors.m.ke", 1), (0.1, "motors.m.kt", 1)]).summary["warnings"]
+    assert "motors.m.kt" in bench(dyno(1), [idle, (0.1, "motors.m.kt", 1)]).summary["warnings"][0]
 
 
 @pytest.mark.parametrize("sign", [1, -1])

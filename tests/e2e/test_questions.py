@@ -17,6 +17,7 @@ return {
   motors = { left1 = parts[params.motor] { gear = params.ratio }, left2 = parts.vex269 {},
     x = parts.vex269 {} },
   loads = { w = { kind = "speed", speed = 2 } },
+  script = function(sim) require("ptcsim.routine").command(sim, { "left1", "left2", "x" }, 0) end,
   metrics = { speed = function(sim) return sim:get("motors.left1.speed") end },
 }"""
 

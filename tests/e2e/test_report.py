@@ -229,7 +229,8 @@ def test_an_own_setting_with_no_value_is_left_off_the_map(browser, tmp_path):
 @pytest.mark.parametrize("stored, headline", [
     ("trace/trace_v1.h5", "motors.m tripped at"), ("study/sweep_v1.h5", "safe"), ("study/tune_v1.h5", "safe"),
     *((f"released/v0.2/stored/{name}", headline) for name, headline in [
-        ("trace.h5", "No fuse tripped"), ("sweep.h5", "winner"), ("tune.h5", "controller.engage=5.39"),
+        ("trace.h5", "No fuse tripped"), ("sweep.h5", "Best safe setting"),
+        ("tune.h5", "controller.engage=5.39"),
         ("model.mat", "No pole is unstable")]),
 ])
 def test_files_of_format_version_1_still_have_a_report(browser, tmp_path, stored, headline):

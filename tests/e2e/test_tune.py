@@ -52,8 +52,9 @@ def test_validation_uses_draws_that_the_search_never_saw_and_cvode_on_the_closes
     winner, own = (fresh & (runs["setting"] == setting) for setting in (best, 0))
     closest = runs["seed"][winner][runs["margin"][winner].argsort()[:4]]
     assert list(runs["seed"][confirmed]) == list(closest)
-    assert list(runs["seed"][winner][:16]) == list(runs["seed"][own]) and len(set(runs["seed"][winner])) == 20
-    for row in 0, len(fresh) - 1:  # the own setting in the search, and the winner with CVODE
+    assert list(runs["seed"][winner][:16]) == list(runs["seed"][own])
+    assert len(set(runs["seed"][winner])) == 20
+    for row in 0, len(fresh) - 17:  # the own setting in the search, and the winner with CVODE
         assert ptcsim_json("replay", path, "--row", row)["confirmed"]
 
 

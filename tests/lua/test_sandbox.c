@@ -77,7 +77,7 @@ static const char *const refusals[][2] = {
     {"string.format('%p', 'x')", "%p is not available"},
     {"setmetatable({}, { __gc = print })", "__gc is not available"},
     {"setmetatable({}, { __mode = 'v' })", "__mode is not available"},
-    {"next({ [math.sin] = 1, [math.cos] = 2 })", "no repeatable order"},
+    {"next({ [math.sin] = 1, [math.cos] = 2 })", "a repeatable order"},
     {"while true do end", "team/robot.lua:2: " RUNAWAY},
     {NEARLY_SPENT "while true do pcall(function() while true do end end) end", RUNAWAY},
     {NEARLY_SPENT "local function spin() while true do end end xpcall(spin, spin)", RUNAWAY},

@@ -93,9 +93,9 @@ START_TEST(the_script_sees_drawn_params) {
 }
 
 static const char *const mistakes[][2] = {
-    {"ambient = 5", "tolerances[\"ambient\"]: a spread is false, or has one of"},
-    {"ambient = {}", "has one of"},
-    {"ambient = { relative = 0.1, absolute = 1 }", "has one of"},
+    {"ambient = 5", "tolerances[\"ambient\"]: a tolerance must be false, or have one of"},
+    {"ambient = {}", "have one of"},
+    {"ambient = { relative = 0.1, absolute = 1 }", "have one of"},
     {"ambient = { realtive = 0.1 }", "did you mean \"relative\"?"},
     {"ambient = { relative = 10 }", "10 % is 0.1"},
     {"ambient = { absolute = 0/0 }", "absolute must be at least 0"},

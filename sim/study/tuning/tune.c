@@ -175,17 +175,21 @@ static bool check_winner(tuning *job, size_t index, fault *error) {
   tune_result *result = job->result;
   trial winner = trial_open(index, fresh_samples(job));
   trial own = trial_open(OWN_CANDIDATE, winner.first_sample);
+  const bool contested = own_may_stay(pool);
   bool own_stays = false;
-  bool ok = (!pool->items[OWN_CANDIDATE].summary.runs.done ||
-             compare(job, &winner, &own, &own_stays, error)) &&
+  bool ok = (!contested || compare(job, &winner, &own, &own_stays, error)) &&
             (!own_stays || validate_own(job, &own, error));
-  if (ok && own.met.count) {
-    note_own_trial(job, &own);
-  }
   if (result->keeps_own) {
     result->winners[result->winner_count++] = trial_result(pool, &winner);
   } else {
     ok = ok && validate_winner(job, &winner, error);
+  }
+  // An own setting that cannot stay gets one look, only to show what changing it gains or costs.
+  if (ok && !contested && result->found && pool->items[OWN_CANDIDATE].summary.runs.done) {
+    ok = compare(job, &winner, &own, &own_stays, error);
+  }
+  if (ok && own.met.count) {
+    note_own_trial(job, &own);
   }
   if (ok && !result->found) {
     char *text = setting_text(pool->subject, &pool->items[index].summary.chosen);
