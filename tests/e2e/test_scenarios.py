@@ -48,7 +48,8 @@ def test_the_skills_score_counts_round_trips(tmp_path):
 @pytest.mark.parametrize("name, fuse", [
     ("pushing", "motors."), ("arm_hold", "motors."), ("flywheel", "motors."), ("expander", "banks.expander")])
 def test_a_hard_scenario_trips_only_without_the_limiter(name, fuse):
-    first = trips(run(SCENARIOS / f"{name}.lua", FAST, UNLIMITED))[0]
+    longer = ["duration=180"] if name == "expander" else []  # it trips at about 120 s
+    first = trips(run(SCENARIOS / f"{name}.lua", FAST, UNLIMITED, *longer))[0]
     assert first["source"].startswith(fuse) and first["time"] > 10
     limited = run(SCENARIOS / f"{name}.lua", FAST)
     assert limited["trips"] == 0 and limited["score"] > 0.5
