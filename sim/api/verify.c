@@ -9,8 +9,9 @@
 
 // A figure holds if it is within a share of itself, or within a least difference.
 #define SHARE 0.03
-#define LEAST_DIFFERENCE 1e-6
-#define LEAST_MARGIN 1.5 // K, and SHARE is then of the fuse's rise
+#define LEAST_DIFFERENCE 1e-6 // in the user's own unit, which may well be seconds
+#define LEAST_WORK 1e-3       // J
+#define LEAST_MARGIN 1.5      // K, and SHARE is then of the fuse's rise
 
 #define TIGHTER 10.0 // the accuracy of a repeat, over the run's and over the usual
 #define MOST_ACCURACY 1e4
@@ -51,7 +52,8 @@ static figure_list figures_of(const session *job) {
   figure_list list = {allocate(3 + result->fuse_count + result->metric_count, sizeof(figure)), 0};
   add_figure(&list, "", "the number of trips", (double)result->trips, 0);
   add_figure(&list, "", "the number of brown-outs", (double)result->brownouts, 0);
-  add_figure(&list, "", "the score", result->score, allowed_for(result->score));
+  const double least_score = result->score == result->energy.work ? LEAST_WORK : 0;
+  add_figure(&list, "", "the score", result->score, fmax(allowed_for(result->score), least_score));
   for (const fuse_result *fuse = result->fuses; fuse < result->fuses + result->fuse_count; fuse++) {
     const double rise = fuse->peak_temperature - loaded_run(job->loaded)->actual.ambient;
     add_figure(&list, "the margin of ", fuse->source, fuse->margin,

@@ -117,7 +117,8 @@ def test_init_sets_up_an_editor_and_keeps_existing_settings(tmp_path):
 
 
 def test_the_editor_knows_every_member_of_sim(tmp_path):
-    script = "s.script = function(sim) for name in pairs(sim) do print(name) end sim:command('m', 0) end return s"
+    script = """s.script = function(sim) for name in pairs(sim) do print(name) end sim:command("m", 0) end
+      return s"""
     (tmp_path / "members.lua").write_text(STALL.read_text().replace("return {", "local s = {") + script)
     members = ptcsim("run", tmp_path / "members.lua", "--no-trace", "--set", "duration=0.1").stderr
     sim_class = (ROOT / "lua/types/sim.lua").read_text().split("---@class")[1]

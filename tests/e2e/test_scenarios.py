@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from harness import SCENARIOS, ptcsim, run
+from harness import ROOT, SCENARIOS, ptcsim, run
 from rigs import Outcome
 
 FAST, UNLIMITED = "solver=fast", "controller.kind=none"
@@ -80,3 +80,9 @@ def test_the_ripple_study_shows_less_ripple_in_the_bus(tmp_path, change):
         return np.std(Outcome(SCENARIOS / "ripple.lua", tmp_path, *assignments)["banks.a.voltage"])
 
     assert bus_ripple(change) < 0.8 * bus_ripple()
+
+
+def test_the_readmes_plain_loop_holds_its_speed(tmp_path):
+    (tmp_path / "loop.lua").write_text((ROOT / "README.md").read_text().split("```lua\n")[1].split("```")[0])
+    summary = run(tmp_path / "loop.lua")
+    assert summary["metrics"]["speed"] == approx(100, rel=0.001) and summary["warnings"] == []
