@@ -10,6 +10,7 @@ from typing import Any
 import h5py
 import matplotlib.pyplot as plt
 import numpy as np
+from numpy.typing import NDArray
 
 
 def plot_trace(trace: h5py.File) -> None:
@@ -35,7 +36,7 @@ def plot_trace(trace: h5py.File) -> None:
     bottom.legend()
 
 
-def places(column: h5py.Dataset) -> tuple[np.ndarray, list[str]]:
+def places(column: h5py.Dataset) -> tuple[NDArray[Any], list[str]]:
     """Each setting's place among the distinct values of a path, and those values as text."""
     values = column.asstr("utf-8")[:] if column.dtype.kind == "S" else column[:]
     distinct, place = np.unique(values, return_inverse=True)

@@ -12,6 +12,7 @@ from typing import Any
 import h5py
 import matplotlib.pyplot as plt
 import numpy as np
+from numpy.typing import NDArray
 
 import ptcsim
 
@@ -25,7 +26,7 @@ FIGURES = {"score": "Mean score", "margin": "Least margin (K)", "time_limited": 
 PRINTED = [(0.5, 1), (1, 2), (4, 10), (8, 20)]
 
 
-def grids(scenario: str, rule: dict[str, Any], draws: int) -> dict[str, np.ndarray]:
+def grids(scenario: str, rule: dict[str, Any], draws: int) -> dict[str, NDArray[Any]]:
     """Each figure, with a row for each release and a column for each engage."""
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "sweep.h5")
@@ -36,7 +37,7 @@ def grids(scenario: str, rule: dict[str, Any], draws: int) -> dict[str, np.ndarr
                     for name in [*FIGURES, "tripped_runs"]}
 
 
-def draw(axes: Any, cells: np.ndarray, tripped: np.ndarray, top: float) -> None:
+def draw(axes: Any, cells: NDArray[Any], tripped: NDArray[Any], top: float) -> None:
     axes.imshow(cells, origin="lower", cmap="YlGnBu", vmin=0, vmax=top)
     for (row, column), value in np.ndenumerate(cells):
         if np.isfinite(value):
@@ -50,7 +51,7 @@ def draw(axes: Any, cells: np.ndarray, tripped: np.ndarray, top: float) -> None:
     axes.set_yticks(range(len(RELEASE)), [f"{value:g}" for value in RELEASE])
 
 
-def print_cells(found: dict[str, dict[str, np.ndarray]]) -> None:
+def print_cells(found: dict[str, dict[str, NDArray[Any]]]) -> None:
     for rule, figures in found.items():
         for engage, release in PRINTED:
             cell = {name: grid[RELEASE.index(release), ENGAGE.index(engage)] for name,
