@@ -271,8 +271,8 @@ void params_warn_of_unread(lua_State *L, warning_list *warnings) {
     warnings_add_unused(
         warnings,
         "%s was given a value, but the scenario did not read it afterwards, so it had no effect. "
-        "To build "
-        "parts from it, declare it: local params = require(\"ptcsim.params\").declare { ... }",
+        "To build parts from it, declare it: "
+        "local params = require(\"ptcsim.params\").declare { ... }",
         lua_tostring(L, -1));
     lua_pop(L, 1);
   }
