@@ -21,7 +21,7 @@
 #define FIRST_STEP 1e-4     // s
 #define SHORTEST_STEP 1e-18 // s
 #define ROOT_PRECISION 1e-7 // of the step, in locating a root function's zero
-enum { MOST_ROOT_PASSES = 60, VECTOR_WIDTH = 4 };
+enum { MOST_ROOT_PASSES = 60, MOST_DENIED_ROOTS = 500, VECTOR_WIDTH = 4 };
 
 // The plant only estimates its stiffness. If steps keep failing well within the reach that the
 // estimate gives them, the implicit method takes over for a while, with the whole Jacobian.
@@ -57,6 +57,7 @@ typedef struct {
   stiffness stiffness;
   bool fresh;                  // no step has been taken since the restart
   bool leap_failed;            // in the last segment that called for one
+  size_t denied_roots;         // steps in a row that began with a root function already past zero
   size_t unexplained_failures; // in this segment
   size_t fallback_steps;       // still to take
   double *storage;             // behind all the arrays below
@@ -378,6 +379,14 @@ static double locate_root(fast_solver *self) {
   return ends[1];
 }
 
+// Currents are found only to a tolerance, so the plant may deny a root when it settles, and the
+// next step find it again at once. If that goes on, each such step goes twice as far as the last.
+static double find_root(fast_solver *self) {
+  const double fraction = roots_at(self, self->after, self->roots[1]) ? locate_root(self) : NAN;
+  self->denied_roots = fraction <= ROOT_PRECISION ? self->denied_roots + 1 : 0;
+  return self->denied_roots > MOST_DENIED_ROOTS ? smaller(2 * self->root_fraction, 1) : fraction;
+}
+
 static bool take_step(fast_solver *self, double horizon) {
   double *latest = self->after;
   self->after = self->before;
@@ -388,14 +397,13 @@ static bool take_step(fast_solver *self, double horizon) {
     return false;
   }
   // With averaged PWM, a segment that begins at a root is no guide to one that begins at a command.
-  if (self->fresh && (self->guide || isnan(self->root_fraction))) {
+  if (self->fresh && (self->guide || isnan(self->root_fraction) || self->root_fraction == 1)) {
     self->opening[self->guided] = self->wanted;
   }
   self->fresh = false;
-  self->root_fraction = NAN;
   self->covered = self->length < room ? self->start + self->length : horizon;
-  if (roots_at(self, self->after, self->roots[1])) {
-    self->root_fraction = locate_root(self);
+  self->root_fraction = find_root(self);
+  if (!isnan(self->root_fraction)) {
     self->covered = smaller(self->start + self->root_fraction * self->length, horizon);
   }
   return true;

@@ -248,6 +248,14 @@ def test_rocking_a_jammed_load_with_very_noisy_counts_does_not_trip(seed, rockin
     assert summary["trips"] == 0 and summary["margin"] > 3 and summary["time_limited"] > 0
 
 
+def test_a_wheel_on_the_verge_of_breaking_loose_does_not_stall_the_fast_solver():
+    fast, cvode = (ptcsim_json("run", DATA / "search/adversary.lua", "--draw", "--seed", 4550409482194,
+                               "--no-trace", *sets("controller.kind=hysteresis", "controller.belief=rated",
+                                                   f"solver={solver}")) for solver in ("fast", "cvode"))
+    assert fast["work"] == pytest.approx(cvode["work"], rel=0.02)
+    assert fast["effort"]["restarts"] < 2 * cvode["effort"]["restarts"]
+
+
 @pytest.mark.skipif(SANITIZED, reason="too slow")
 @pytest.mark.parametrize("weakened, share",
                          [("controller.kind=none", 0.5), ("controller.belief=article", 0.02)])
