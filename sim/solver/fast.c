@@ -31,8 +31,6 @@ enum { MOST_UNEXPLAINED_FAILURES = 5, FALLBACK_STEPS = 50 };
 // An error in a wheel's spin counts for this much, since its grip on the floor soon wipes it out.
 #define GRIP_SHARE (1. / 3)
 
-#define LEAP_REACH 0.3 // step times stiffness, beyond which a transient is what keeps a step short
-
 // Over a guided step's reach, the rule for the integrals errs by this share of its estimate.
 #define GUIDED_SHARE (1. / 32)
 #define GUIDED_STEPS 8.0 // in a segment; a longer one settles, and then implicit steps cost less
@@ -56,7 +54,6 @@ typedef struct {
   double opening[2]; // s: the same, for the first step after a restart; unguided and guided
   stiffness stiffness;
   bool fresh;                  // no step has been taken since the restart
-  bool leap_failed;            // in the last segment that called for one
   size_t denied_roots;         // steps in a row that began with a root function already past zero
   size_t unexplained_failures; // in this segment
   size_t fallback_steps;       // still to take
@@ -255,25 +252,6 @@ static void note_failed_step(fast_solver *self) {
   }
 }
 
-// A new command starts a brief transient in whatever is stiff, such as a wheel's slip. Short steps
-// that follow it never find out that one long implicit step would pass over it, so this tries that.
-static bool leap(fast_solver *self, double room) {
-  const double opening = self->wanted;
-  if (self->guide || opening >= room || opening * self->stiffness.whole < LEAP_REACH) {
-    return false;
-  }
-  if (self->leap_failed) {
-    self->leap_failed = false;
-    return false;
-  }
-  self->wanted = smaller(room, LONGEST_STEP);
-  prepare_step(self, room);
-  const double error = attempt(self);
-  self->leap_failed = !(error <= 1);
-  self->wanted = self->leap_failed ? opening : allowed_step(self, error);
-  return !self->leap_failed;
-}
-
 // Tries ever shorter steps from `before` until one is accurate enough.
 static bool advance(fast_solver *self, double room) {
   const solver_problem *p = &self->problem;
@@ -298,9 +276,6 @@ static bool advance(fast_solver *self, double room) {
   }
   self->linear = NULL;
   weigh(self);
-  if (self->fresh && leap(self, room)) {
-    return true;
-  }
   while (self->wanted > SHORTEST_STEP) {
     prepare_step(self, room);
     double error = attempt(self);
