@@ -12,15 +12,13 @@
 enum { MOST_LAG_PASSES = 100, MOST_REFINEMENTS = 4 };
 #define ROUGH_SHARE 0.01 // of a current, or of
 #define ROUGH_AMPS 0.4   // this, which its slope may not be trusted to add
-#define STALE_SHARE 0.05 // of the tolerance: the change in a winding's resistance that is let pass
 #define LEAST_AMPS 1e-3
 #define LEAST_TOLERANCE 2e-6 // of the voltage: the ripple is only single precision
 
 typedef struct {
   winding winding;
-  double resistance; // ohm, that `winding` was prepared for
-  double emf;        // V
-  double across;     // V across a slow winding's inductance
+  double emf;    // V
+  double across; // V across a slow winding's inductance
 } motor_work;
 
 typedef struct averaged_work {
@@ -29,7 +27,6 @@ typedef struct averaged_work {
   supply_pulse *supply;
   double *windings; // per bank: S with which its windings follow it at once
   ripple_work *ripple;
-  uint64_t revision; // of the mode that the windings were prepared for
   bool has_squares;
 } averaged_work;
 
@@ -207,13 +204,8 @@ static void prepare(const plant_model *model, const plant_mode *mode, const doub
     const bridge_pulses *pulses = &mode->motors[k].pulses;
     motor_work *own = &averaged->motors[k];
     own->emf = motor->part.ke * motor_speed(model, motor, y);
-    double resistance = motor_ohms(model, work, k);
-    if (averaged->revision != mode->revision ||
-        !(fabs(own->resistance - resistance) < STALE_SHARE * work->tolerance * resistance)) {
-      own->resistance = resistance;
-      winding_prepare(&motor->part.bridge, pulses, resistance, motor->period_per_henry,
-                      &own->winding);
-    }
+    winding_prepare(&motor->part.bridge, pulses, motor_ohms(model, work, k),
+                    motor->period_per_henry, &own->winding);
     if (!mode->motors[k].cut) {
       double chopping = pulses->width > 0 ? smaller(4 * (1 - pulses->width), 1) : 0;
       averaged->windings[motor->part.bank] +=
@@ -222,7 +214,6 @@ static void prepare(const plant_model *model, const plant_mode *mode, const doub
                           : motor->tie_time / motor->part.inductance);
     }
   }
-  averaged->revision = mode->revision;
   ripple_prepare(model, mode, work, averaged->windings, averaged->ripple);
 }
 
