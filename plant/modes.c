@@ -9,9 +9,8 @@
 #include "plant/loads/shaft.h"
 #include "plant/plant.h"
 
-// A root function that is far from zero may use values from earlier in the same step, which saves
-// an evaluation. These are the fractions by which such values may be out of date.
-#define STALE_CURRENT 0.1 // the current of a motor at rest
+// The fractions by which these are assumed to change within a step, at most.
+#define STALE_CURRENT 0.1 // the current of a motor at rest, whose winding is settled
 #define STALE_VOLTAGE 0.1 // a battery's voltage
 
 #define LIMIT_TOLERANCE 0.02 // of a current limit: a current this near it has reached it
@@ -218,11 +217,30 @@ static void widen_stuck_roots(const plant_model *model, const plant_mode *mode,
   }
 }
 
-// Finds the axes' root functions with the currents last evaluated, which come from the same step.
-// Returns false if that will not do. A settled winding at rest changes its current only slowly,
-// with its bus and its fuse, so this saves an evaluation whenever nothing is about to break loose.
-static bool axis_roots_cheaply(const plant_model *model, const plant_mode *mode, plant_work *work,
-                               const double *y, double *roots) {
+static bool has_stuck_axis(const plant_model *model, const plant_mode *mode) {
+  for (size_t k = 0; k < model->axis_count; k++) {
+    if (mode->motion[k] == 0 && model->axes[k].can_stop) {
+      return true;
+    }
+  }
+  return false;
+}
+
+// Saves the evaluation at a step's end. It finds the axes' root functions from the currents of an
+// earlier stage, and leaves that stage's voltages for the batteries'. Returns false if a stuck axis
+// or a battery is too near its root for such stale values.
+static bool roots_from_earlier_stage(const plant_model *model, const plant_mode *mode,
+                                     plant_work *work, const double *y, double *roots) {
+  for (size_t k = 0; k < model->battery_count; k++) {
+    if (may_brown_out(model, mode, k) &&
+        brownout_root(model, work, k) < STALE_VOLTAGE * work->batteries[k].open_voltage) {
+      return false;
+    }
+  }
+  if (!has_stuck_axis(model, mode)) { // no root function depends on a force
+    mechanics_roots(model, mode, work->forces, y, roots);
+    return true;
+  }
   double *tolerance = work->scratch; // per root function
   mechanics_forces(model, mode, work->motors, y, work->trial_forces);
   mechanics_roots(model, mode, work->trial_forces, y, roots);
@@ -271,7 +289,7 @@ void plant_roots(const plant_model *model, const plant_mode *mode, plant_work *w
   if (model->pwm->roots) {
     model->pwm->roots(model, mode, work, y, roots + model->motor_roots);
   }
-  if (!axis_roots_cheaply(model, mode, work, y, roots)) {
+  if (!roots_from_earlier_stage(model, mode, work, y, roots)) {
     plant_evaluate(model, mode, work, y);
     mechanics_roots(model, mode, work->forces, y, roots);
   }
@@ -282,13 +300,8 @@ void plant_roots(const plant_model *model, const plant_mode *mode, plant_work *w
     roots[model->fuse_roots + k] = fuse_root(model, mode, k, y);
   }
   for (size_t k = 0; k < model->battery_count; k++) {
-    roots[model->battery_roots + k] = 1;
-    if (may_brown_out(model, mode, k)) {
-      if (brownout_root(model, work, k) < STALE_VOLTAGE * work->batteries[k].open_voltage) {
-        plant_evaluate(model, mode, work, y);
-      }
-      roots[model->battery_roots + k] = brownout_root(model, work, k);
-    }
+    roots[model->battery_roots + k] =
+        may_brown_out(model, mode, k) ? brownout_root(model, work, k) : 1;
     if (model->batteries[k].part.one_way) {
       plant_evaluate(model, mode, work, y);
       roots[model->batteries[k].diode_root] = supply_diode_root(mode, work, k);
