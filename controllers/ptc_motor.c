@@ -102,7 +102,11 @@ static void find_time_to_trip(ptc_motor *motor, const ptc_motor_inputs *in, esti
   ptc_fixed most =
       ptc_min(ptc_stall_safe_duty(&part->fuse, &motor->fuse), in->bank->stall_safe_duty);
   ptc_fixed duty = ptc_clamp(signed_duty(part, motor->wanted), -most, most);
-  draw_at(now, duty, &now->asked);
+  if (duty == now->applied.duty) {
+    now->asked = now->flowing;
+  } else {
+    draw_at(now, duty, &now->asked);
+  }
   if ((duty < 0) != (now->applied.duty < 0)) {
     now->flowing.duty = 0; // what flowed says nothing about the other direction
   }
