@@ -94,25 +94,27 @@ void winding_prepare(const bridge_part *bridge, const bridge_pulses *pulses, dou
   }
 }
 
-// The solvers below take the pulses as positive; winding_solve mirrors them.
-
 // Current flows only while the back-EMF overcomes the bus and two diodes.
-static motor_flow solve_open(const bridge_part *bridge, const winding *w, winding_voltages volts) {
+static void solve_open(const bridge_part *bridge, const winding *w, winding_voltages volts,
+                       motor_flow *flow) {
   double barrier = larger(volts.bus + 2 * bridge->diode_drop, 0);
   double amps = (fabs(volts.emf) - barrier) * w->on_conductance;
+  *flow = (motor_flow){0};
   if (amps <= 0) {
-    return (motor_flow){0};
+    return;
   }
   double side = sign_of(volts.emf);
-  return (motor_flow){.current = -side * amps,
-                      .square = square(amps),
-                      .supply = -amps,
-                      .heat = (barrier - volts.bus) * amps,
-                      .per_volt = side * w->on_conductance,
-                      .per_emf = -w->on_conductance,
-                      .coupling = side,
-                      .square_slope = -2 * side * amps};
+  *flow = (motor_flow){.current = -side * amps,
+                       .square = square(amps),
+                       .supply = -amps,
+                       .heat = (barrier - volts.bus) * amps,
+                       .per_volt = side * w->on_conductance,
+                       .per_emf = -w->on_conductance,
+                       .coupling = side,
+                       .square_slope = -2 * side * amps};
 }
+
+// The solvers below take the pulses as positive; winding_solve mirrors them.
 
 // One of the two parts of a chopped period: its share of the period's mean and mean square, and
 // the slopes of that mean against the current's two targets.
@@ -246,16 +248,18 @@ static motor_flow solve_solid(const bridge_part *bridge, const bridge_pulses *pu
 
 void winding_solve(const bridge_part *bridge, const bridge_pulses *pulses, const winding *prepared,
                    winding_voltages volts, motor_flow *flow, supply_pulse supply[MOST_PULSES]) {
+  if (pulses->kind == DRIVE_OPEN) {
+    solve_open(bridge, prepared, volts, flow);
+    return;
+  }
   // A braking bridge has no polarity. Taking the back-EMF's makes even its rounding symmetric.
   bool braking = pulses->kind == DRIVE_SOLID && pulses->width == 0;
   double polarity = braking ? copysign(1, volts.emf) : pulses->polarity;
   volts.emf *= polarity;
   if (pulses->kind == DRIVE_CHOPPED) {
     *flow = solve_chopped(bridge, pulses->width, prepared, volts, supply);
-  } else if (pulses->kind == DRIVE_SOLID) {
-    *flow = solve_solid(bridge, pulses, prepared, volts, supply);
   } else {
-    *flow = solve_open(bridge, prepared, volts);
+    *flow = solve_solid(bridge, pulses, prepared, volts, supply);
   }
   flow->current *= polarity;
   flow->per_volt *= polarity;

@@ -110,11 +110,8 @@ ALSO_FOR_AVX2 static void add_stages(const fast_solver *self, const double *rest
   case 4:
     add_count(self->stages, from, scale, weights, 4, size, to);
     break;
-  case 5:
-    add_count(self->stages, from, scale, weights, 5, size, to);
-    break;
   default:
-    memcpy(to, from, size * sizeof *to);
+    add_count(self->stages, from, scale, weights, MOST_STAGES, size, to);
   }
 }
 
@@ -129,9 +126,13 @@ static void follow_row(const fast_solver *self, size_t row, const double *weight
 
 // With s = sum c[j] k[j] / gamma, the stage's equation is (I - h gamma J)(k + s) = f + s.
 static void solve_stage(fast_solver *self, size_t index) {
-  size_t states = self->problem.model->state_count;
   const one_step_method *method = self->method;
   double *stage = self->stages[index];
+  if (index == 0) {
+    linear_solve(self->linear, stage);
+    return;
+  }
+  size_t states = linear_state_count(self->linear);
   add_stages(self, stage, 1 / method->gamma, method->c[index], index, states, self->scratch);
   linear_solve(self->linear, self->scratch);
   add_stages(self, self->scratch, -1 / method->gamma, method->c[index], index, states, self->error);

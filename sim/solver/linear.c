@@ -62,6 +62,10 @@ void linear_free(linear_system *system) {
   free(system);
 }
 
+size_t linear_state_count(const linear_system *system) {
+  return system->state_count;
+}
+
 // Which places hold a value, and how many each unknown has among those not yet eliminated.
 typedef struct {
   size_t size, count;
@@ -238,15 +242,25 @@ bool linear_factor(linear_system *system, double gamma) {
   return isfinite(total);
 }
 
-void linear_solve(linear_system *system, double *vector) {
+// `x` holds every unknown, links included.
+static void substitute(const linear_system *system, double *x) {
   const double *values = system->values;
-  double *x = system->solution;
-  memcpy(x, vector, system->state_count * sizeof *x);
-  memset(x + system->state_count, 0, (system->size - system->state_count) * sizeof *x);
   run(&system->down, 0, system->down.count, values, x);
   for (const factor_row *row = system->rows; row < system->rows + system->size; row++) {
     x[row->unknown] *= values[row->pivot];
   }
   run(&system->up, 0, system->up.count, values, x);
+}
+
+void linear_solve(linear_system *system, double *vector) {
+  const size_t links = system->size - system->state_count;
+  if (links == 0) {
+    substitute(system, vector);
+    return;
+  }
+  double *x = system->solution;
+  memcpy(x, vector, system->state_count * sizeof *x);
+  memset(x + system->state_count, 0, links * sizeof *x);
+  substitute(system, x);
   memcpy(vector, x, system->state_count * sizeof *x);
 }

@@ -14,6 +14,9 @@ typedef struct linear_system linear_system;
 linear_system *linear_create(const plant_model *model, jacobian_scope scope);
 void linear_free(linear_system *system);
 
+// How many of the states, from the first, have slopes in it.
+size_t linear_state_count(const linear_system *system);
+
 // Takes the Jacobian at `y`.
 void linear_update(linear_system *system, const solver_problem *problem, const double *y);
 
