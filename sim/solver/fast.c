@@ -12,16 +12,18 @@
 #include "sim/solver/linear.h"
 #include "sim/solver/methods.h"
 
-#define EXPLICIT_REACH 1.5 // the most step times stiffness for the explicit method; 2.5 is unstable
-#define LOADS_REACH 1.0    // likewise, for what the implicit method takes as explicit
-#define SAFETY 0.85        // of the step that the error estimate allows
-#define MOST_GROWTH 5.0    // of the step, from one to the next
+#define LOADS_REACH 1.0 // the most step times stiffness that the implicit method takes as explicit
+#define SAFETY 0.85     // of the step that the error estimate allows
+#define MOST_GROWTH 5.0 // of the step, from one to the next
 #define MOST_SHRINKING 0.1
-#define STRETCH 1.15        // of a step, to reach the stop without leaving a sliver
 #define FIRST_STEP 1e-4     // s
 #define SHORTEST_STEP 1e-18 // s
 #define ROOT_PRECISION 1e-7 // of the step, in locating a root function's zero
 enum { MOST_ROOT_PASSES = 60, MOST_DENIED_ROOTS = 500, VECTOR_WIDTH = 4 };
+
+// A step may be stretched by this, to reach the stop without leaving a sliver. It must be under
+// 1 / SAFETY, or a step that only just failed would be tried again for ever.
+#define STRETCH 1.15
 
 // The plant only estimates its stiffness. If steps keep failing well within the reach that the
 // estimate gives them, the implicit method takes over for a while, with the whole Jacobian.
@@ -29,7 +31,7 @@ enum { MOST_ROOT_PASSES = 60, MOST_DENIED_ROOTS = 500, VECTOR_WIDTH = 4 };
 enum { MOST_UNEXPLAINED_FAILURES = 5, FALLBACK_STEPS = 50 };
 
 // An error in a wheel's spin counts for this much, since its grip on the floor soon wipes it out.
-#define GRIP_SHARE (1. / 3)
+#define GRIP_SHARE 0.5
 
 // Over a guided step's reach, the rule for the integrals errs by this share of its estimate.
 #define GUIDED_SHARE (1. / 32)
@@ -227,8 +229,8 @@ static const one_step_method *choose_method(const fast_solver *self) {
   if (self->guided) {
     return &lobatto_method;
   }
-  return self->length * self->stiffness.whole <= EXPLICIT_REACH ? self->explicit_method
-                                                                : &stiff_method;
+  const bool stiff = self->length * self->stiffness.whole > self->explicit_method->reach;
+  return stiff ? &stiff_method : self->explicit_method;
 }
 
 static void prepare_step(fast_solver *self, double room) {

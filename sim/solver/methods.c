@@ -5,6 +5,7 @@
 const one_step_method third_order_method = {
     .stages = 3,
     .order = 3,
+    .reach = 0.7,
     .a = {{0}, {1}, {0.25, 0.25}},
     .b = {1. / 6, 1. / 6, 2. / 3},
     .embedded = {0.5, 0.5, 0},
@@ -16,6 +17,7 @@ const one_step_method third_order_method = {
 const one_step_method fourth_order_method = {
     .stages = 5,
     .order = 4,
+    .reach = 1.5,
     .a = {{0}, {1. / 3}, {-1. / 3, 1}, {1, -1, 1}, {1. / 8, 3. / 8, 3. / 8, 1. / 8}},
     .b = {1. / 8, 3. / 8, 3. / 8, 1. / 8, 0},
     .embedded = {1. / 12, 1. / 2, 1. / 4, 0, 1. / 6},

@@ -13,6 +13,9 @@ enum { MOST_STAGES = 5 };
 typedef struct {
   size_t stages;
   double order;
+  // The step times stiffness beyond which an explicit method gives way to the implicit one. That
+  // costs less well before the explicit one becomes unstable, at about 2.5.
+  double reach;
   double gamma; // 0 for an explicit method
   double a[MOST_STAGES][MOST_STAGES];
   double c[MOST_STAGES][MOST_STAGES];
