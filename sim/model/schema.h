@@ -9,8 +9,11 @@
 extern const schema scenario_schema;
 
 // schema_parts.c. A fuse has two, as its `firmware` lies elsewhere in a bank than in a motor.
-extern const schema battery_schema, bank_schema, motor_schema, load_schema;
+extern const schema battery_schema, bank_schema, motor_schema;
 extern const schema bank_fuse_schema, motor_fuse_schema;
+
+// schema_loads.c
+extern const schema load_schema;
 
 // schema_firmware.c
 extern const schema controller_schema, fuse_belief_schema, motor_belief_schema, encoder_schema;
