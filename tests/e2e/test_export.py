@@ -105,6 +105,8 @@ def test_the_python_example_maps_a_sweep_over_both_of_its_paths(results, monkeyp
 
 
 def test_the_python_example_plots_every_run_against_a_single_path(tmp_path, monkeypatch):
-    ptcsim("sweep", STALL, *sets("duration=10", "controller.kind=none"), "--vary", "ambient=20,30",
+    ptcsim("sweep", STALL, *sets("controller.kind=none"), "--vary", "duration=0.5,10,12",
            "-o", tmp_path / "sweep.h5")
-    assert list(example_lines(tmp_path / "sweep.h5", monkeypatch)["tripped"].get_xdata()) == [20, 30]
+    lines = example_lines(tmp_path / "sweep.h5", monkeypatch)
+    assert list(lines["no trip"].get_xdata()) == [0.5]
+    assert list(lines["tripped"].get_xdata()) == [10, 12]

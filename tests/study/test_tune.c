@@ -144,7 +144,10 @@ START_TEST(a_lucky_winner_does_not_displace_the_own_setting) {
   tune_result result = tune_with(indifferent, 1, 2, "t.h5");
   ck_assert(result.found && result.keeps_own && result.best.chosen.own);
   ck_assert_double_lt(fabs(result.gain.mean), result.gain.noise);
-  ck_assert_uint_lt(winner_check(&result)->draws, 300);
+  const size_t pairs = winner_check(&result)->draws;
+  ck_assert_uint_lt(pairs, 300);
+  // Each sine has a variance of 1/2. So few pairs give its root only to about a quarter.
+  assert_close(result.gain.noise, 2.1 / sqrt((double)pairs), 0.25);
   ck_assert_uint_eq(own_check(&result)->draws, 300);
   assert_close(own_check(&result)->bound, 0.0099361, 1e-4);
   ck_assert_double_eq(stored_number("t.h5", "best", 0), 0);
