@@ -70,6 +70,11 @@ static bool read_winner(store *file, stored_inputs *winner, run_request *request
       text_list_add(&request->assignments, "%s", text);
     }
   }
+  if (!store_has(file, "tune/required_margin")) {
+    warnings_add(warnings,
+                 "a sweep's best setting has met only the sweep's own runs, so it may still trip "
+                 "a fuse. `ptcsim tune` validates a setting on fresh draws");
+  }
   if (store_length(file, "inputs/scenarios") > 1) {
     warnings_add(warnings, "the header is for the robot of %s, the first of its scenarios",
                  request->file);

@@ -25,8 +25,8 @@ const cli_command cmd_header = {
                              {"set", 0, "PATH=VALUE", "change a field first; may be repeated"},
                              {0}},
     .details = "The header defines robot_config for ptc_limiter_init, with the very bits that the\n"
-               "simulator gives it, and an index for each motor and bank. From a tuning file or a "
-               "sweep\nit writes the winner's.",
+               "simulator gives it, and an index for each motor and bank. From a tuning file it\n"
+               "writes the recommended setting, and from a sweep the best one.",
     .examples = "ptcsim header robot.lua -o robot_config.h\n"
                 "ptcsim header tune.h5 -o robot_config.h\n"
                 "ptcsim header robot.lua --set controller.engage=2.5 -o robot_config.h",

@@ -90,6 +90,14 @@ def test_the_terminal_the_json_the_file_and_the_header_keep_the_same_own_setting
     assert ptcsim("header", tmp_path / "t.h5").stdout == ptcsim("header", SCENARIO, *own).stdout
 
 
+def test_a_header_warns_of_a_setting_that_was_not_validated(tmp_path):
+    study = [SCENARIO, "--vary", "params.command=0.1,0.2", "-o"]
+    ptcsim("tune", *study, tmp_path / "t.h5", *QUICK)
+    ptcsim("sweep", *study, tmp_path / "s.h5")
+    assert "validates" not in ptcsim("header", tmp_path / "t.h5").stderr
+    assert "`ptcsim tune` validates" in ptcsim("header", tmp_path / "s.h5").stderr
+
+
 def test_no_safe_setting_is_said_plainly():
     arguments = ["tune", SCENARIO, *UNLIMITED, "--vary", "params.command=0.9:1", *QUICK]
     assert ptcsim(*arguments, status=1).stdout.startswith("No safe setting")
