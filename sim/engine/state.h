@@ -37,11 +37,11 @@ typedef struct engine {
   current_loop *loops;                                 // per motor
   holdback *holdbacks;                                 // per motor
   bool *commanded;                                     // per motor: anything has given it a command
-  sim_time silent_until;  // while the firmware restarts; otherwise SIM_NEVER
-  sim_time wake;          // of the script
-  sim_time origin;        // of the solver's time
-  sim_time usual_segment; // the longest recent time between two restarts
-  sim_time checkpoint;    // the time STALL_STEPS steps ago
+  sim_time silent_until; // while the firmware restarts; otherwise SIM_NEVER
+  sim_time wake;         // of the script
+  sim_time origin;       // of the solver's time
+  sim_time last_segment; // its length: the time between the last two restarts
+  sim_time checkpoint;   // the time STALL_STEPS steps ago
   sim_time end;
   bool must_restart;
   bool must_rebuild;  // the solver, since the plant has other states now

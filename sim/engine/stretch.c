@@ -13,8 +13,6 @@ enum {
 };
 #define STALL_TIME 1e-4 // s
 
-#define SEGMENT_MEMORY 0.95 // how much of `usual_segment` outlasts a shorter one
-
 // A stretch this much shorter than the segment so far is lost in rounding, and gets a restart.
 #define SLIVER 1e-9
 
@@ -84,15 +82,15 @@ static bool rebuild_solver(engine *e, fault *error) {
 }
 
 // Many stops change nothing at once: a tick may repeat its commands, or a bridge may act on them
-// later. So a segment is expected to last as long as the longest of the recent ones, or some
-// times as long as it has. CVODE is the reference, and ends a step at every stop.
+// later. So a segment is expected to last as long as the one before it, or some times as long as it
+// has. CVODE is the reference, and ends a step at every stop.
 static sim_time expected_end(const engine *e, sim_time stop) {
   const world *w = &e->world;
   if (w->spec.solver != SOLVER_FAST || w->model.pwm->resolves_edges) {
     return stop;
   }
   const sim_time guess =
-      e->origin + time_later(e->usual_segment, SEGMENT_GROWTH * (w->now - e->origin));
+      e->origin + time_later(e->last_segment, SEGMENT_GROWTH * (w->now - e->origin));
   return time_later(stop, time_earlier(guess, time_earlier(e->end, w->bridges.next)));
 }
 
@@ -109,8 +107,7 @@ bool stretch_cross(engine *e, sim_time stop, fault *error) {
     }
     world_bank_integrals(w, time_in_seconds(start - e->origin));
     e->solver->restart(e->solver, w->y);
-    e->usual_segment =
-        time_later(start - e->origin, (sim_time)(SEGMENT_MEMORY * (double)e->usual_segment));
+    e->last_segment = start - e->origin;
     e->origin = start;
     e->must_restart = false;
     e->result->restarts++;

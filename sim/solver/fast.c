@@ -31,7 +31,7 @@ enum { MOST_ROOT_PASSES = 60, MOST_DENIED_ROOTS = 500, VECTOR_WIDTH = 4 };
 enum { MOST_UNEXPLAINED_FAILURES = 5, FALLBACK_STEPS = 50 };
 
 // An error in a wheel's spin counts for this much, since its grip on the floor soon wipes it out.
-#define GRIP_SHARE 0.5
+#define GRIP_SHARE (1. / 3)
 
 // Over a guided step's reach, the rule for the integrals errs by this share of its estimate.
 #define GUIDED_SHARE (1. / 32)

@@ -5,7 +5,7 @@
 const one_step_method third_order_method = {
     .stages = 3,
     .order = 3,
-    .reach = 0.7,
+    .reach = 1,
     .a = {{0}, {1}, {0.25, 0.25}},
     .b = {1. / 6, 1. / 6, 2. / 3},
     .embedded = {0.5, 0.5, 0},
