@@ -158,6 +158,14 @@ static void destroy(solver *base) {
   free(self);
 }
 
+// An averaged winding's slopes jump, with no root, where a dead time or a diode lets go of its
+// current. With the stiffer slopes from before, Newton's method would seem to converge at once.
+static long steps_between_factors(const plant_model *model) {
+  const long usual = 0; // CVODE's own choice
+  const bool has_circuit_states = model->state_count > model->fixed_states;
+  return has_circuit_states && !model->pwm->resolves_edges ? 1 : usual;
+}
+
 static bool set_up(cvode_solver *self) {
   const plant_model *model = self->problem.model;
   if (!sundials_open(&self->context)) {
@@ -182,6 +190,7 @@ static bool set_up(cvode_solver *self) {
            CVodeSetNonlinConvCoef(memory, NEWTON_SHARE) ||
            CVodeSetEtaFixedStepBounds(memory, 0, LEAST_GROWTH) ||
            CVodeSetDeltaGammaMaxLSetup(memory, STALE_GAMMA) ||
+           CVodeSetLSetupFrequency(memory, steps_between_factors(model)) ||
            CVodeSetMaxErrTestFails(memory, MOST_ERROR_FAILURES) ||
            CVodeSetMaxConvFails(memory, MOST_NEWTON_FAILURES));
 }

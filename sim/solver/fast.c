@@ -33,6 +33,8 @@ enum { MOST_UNEXPLAINED_FAILURES = 5, FALLBACK_STEPS = 50 };
 // An error in a wheel's spin counts for this much, since its grip on the floor soon wipes it out.
 #define GRIP_SHARE (1. / 3)
 
+#define SOFTENED 0.5 // of a winding's decay in the Jacobian, below which that no longer fits it
+
 // Over a guided step's reach, the rule for the integrals errs by this share of its estimate.
 #define GUIDED_SHARE (1. / 32)
 #define GUIDED_STEPS 8.0 // in a segment; a longer one settles, and then implicit steps cost less
@@ -64,6 +66,7 @@ typedef struct {
   double *rate;                // at `before`
   double *stages[MOST_STAGES];
   double *scratch, *weights, *error;
+  double *decays;   // per motor: 1/s, of its current in the whole Jacobian
   double *roots[3]; // at the near and far ends of a bracket, and on trial
 } fast_solver;
 
@@ -165,11 +168,34 @@ static bool find_stages(fast_solver *self) {
   return true;
 }
 
+static double winding_decay(const solver_problem *p, size_t motor) {
+  return p->model->pwm->stiffness(p->model, p->mode, p->work, motor).decay;
+}
+
+// An averaged winding is stiff while a dead time or a diode holds its current, and no root marks
+// the end of that. The old slopes would go on holding it, unseen by the estimate. So its error is
+// how far it has still to go at the last stage, which lies at the step's end.
+static void judge_softened_windings(fast_solver *self) {
+  const solver_problem *p = &self->problem;
+  for (size_t k = 0; k < p->model->motor_count; k++) {
+    const plant_motor *motor = &p->model->motors[k];
+    const double decay = winding_decay(p, k);
+    if (decay < SOFTENED * self->decays[k]) {
+      const double rate = p->work->motors[k].across / motor->part.inductance;
+      double *error = &self->error[motor->current_state];
+      *error = fabs(*error) + fabs(rate) / (decay + 1 / self->length);
+    }
+  }
+}
+
 // The estimate in `error` is that of a method of lower order, and overstates the solution's.
 static void refine_error(fast_solver *self) {
   const plant_model *model = self->problem.model;
   if (self->method == &stiff_method) {
     linear_solve(self->linear, self->error); // an error in a stiff state soon dies away
+    if (self->linear == self->systems[JACOBIAN_WHOLE]) {
+      judge_softened_windings(self);
+    }
   } else if (self->method == &lobatto_method) {
     for (size_t k = model->state_count; k < model->controlled_size; k++) {
       self->error[k] *= GUIDED_SHARE;
@@ -218,6 +244,9 @@ static void linearise(fast_solver *self) {
   if (self->linear != wanted && self->linear != whole) {
     linear_update(wanted, &self->problem, self->before);
     self->linear = wanted;
+    for (size_t k = 0; wanted == whole && k < self->problem.model->motor_count; k++) {
+      self->decays[k] = winding_decay(&self->problem, k);
+    }
   }
 }
 
@@ -455,7 +484,7 @@ solver *fast_solver_create(solver_problem problem) {
   double **arrays[] = {&self->before,    &self->after,     &self->rate,      &self->scratch,
                        &self->stages[0], &self->stages[1], &self->stages[2], &self->stages[3],
                        &self->stages[4], &self->roots[0],  &self->roots[1],  &self->roots[2],
-                       &self->weights,   &self->error};
+                       &self->weights,   &self->error,     &self->decays};
   size_t count = sizeof arrays / sizeof(double **);
   size_t size = problem.model->vector_size + problem.model->root_count + GUIDE_WIDTH; // for any
   self->storage = allocate(count * size, sizeof(double));

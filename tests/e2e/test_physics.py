@@ -128,6 +128,18 @@ def test_dead_time_costs_its_volt_seconds(rig, pwm, frequency):
     assert trace["motors/m/current_mean"][-1] == approx((4 - 2 * 0.01 * (8 + 2 * 0.5)) / 2, rel=0.002)
 
 
+@pytest.mark.parametrize("accuracy", [1, 1.2, 1.5, 2, 3])
+def test_a_current_leaves_the_dead_times_plateau_on_time(rig, accuracy):
+    """The back-EMF falls steadily. The current is 0 until the drive exceeds what the dead time costs."""
+    bridge = {"frequency": 10000, "dead_time": 1e-6, "diode_drop": 0.5}
+    motor = MOTOR | {"inductance": 0.004, "bridge": bridge}
+    load = {"kind": "inertia", "inertia": 100, "torque": 100, "speed": 8}
+    _, trace = rig(load, [(0, "m", 0.5)], motor, duration=1, accuracy=accuracy, record={"period": 0.02})
+    excess = 4 - 0.5 * trace["loads/l/speed"] - 2 * 0.01 * (8 + 2 * 0.5)
+    late = trace["time"] >= 0.5
+    assert trace["motors/m/current"][late] == approx(excess[late] / 2, abs=0.003)
+
+
 def test_a_command_waits_for_its_frame_and_latency(rig):
     motor = MOTOR | {"bridge": {"frame": 0.018, "latency": 0.015, "full_command": 0.8}}
     _, trace = rig(STALL, [(0.02, "m", 0.4)], motor, duration=0.1, record={"period": 0.001})
