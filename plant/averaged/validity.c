@@ -76,20 +76,32 @@ supply_ripple validity_supply_ripple(const plant_model *model, const plant_mode 
   return ripple;
 }
 
-// The pulses' area times how far they lie before the middle of the period.
-static double moment_of(const bridge_part *bridge, double duty) {
+// The integral of 1/2 less the fraction of the period.
+static double sawtooth_area(double periods) {
+  const double fraction = periods - floor(periods);
+  return fraction * (1 - fraction) / 2;
+}
+
+// The pulses' area times how far they lie before the middle of a period that begins at `start`.
+static double moment_of(const bridge_part *bridge, double duty, double start) {
   const bridge_pulses pulses = bridge_pulses_of(bridge, duty);
-  return pulses.count == 1
-             ? pulses.polarity * pulses.width * (0.5 - (pulses.centre[0] - bridge->phase))
-             : 0;
+  double moment = 0;
+  for (size_t k = 0; k < pulses.count; k++) {
+    const double centre = pulses.centre[k] - start;
+    const double half = pulses.width / (double)(2 * pulses.count);
+    moment += sawtooth_area(centre + half) - sawtooth_area(centre - half);
+  }
+  return pulses.polarity * moment;
 }
 
 double validity_head_start(const plant_model *model, const plant_work *work, size_t motor,
-                           double from, double to) {
+                           duty_change change) {
   const plant_motor *own = &model->motors[motor];
+  const bridge_part *bridge = &own->part.bridge;
+  const double start = change.time * own->frequency;
   const double conductance = smaller(1 / motor_ohms(model, work, motor), own->period_per_henry);
   return work->banks[own->part.bank].voltage * conductance *
-         fabs(moment_of(&own->part.bridge, to) - moment_of(&own->part.bridge, from));
+         fabs(moment_of(bridge, change.to, start) - moment_of(bridge, change.from, start));
 }
 
 bool validity_locked(const plant_model *model, size_t motor, size_t other, double seconds) {

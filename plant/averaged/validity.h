@@ -23,10 +23,15 @@ typedef struct {
 supply_ripple validity_supply_ripple(const plant_model *model, const plant_mode *mode,
                                      const plant_work *work, size_t motor);
 
+typedef struct {
+  double time; // s at which the bridge applies it
+  double from, to;
+} duty_change;
+
 // A by which the current, in the period after a change of duty, runs ahead of the averaged one or
-// behind it. That comes of a pulse which lies off the middle of its period.
+// behind it. That comes of pulses which lie off the middle of that period.
 double validity_head_start(const plant_model *model, const plant_work *work, size_t motor,
-                           double from, double to);
+                           duty_change change);
 
 // Whether the pulses of two bridges on one battery keep their overlap for `seconds`, although
 // their frequencies differ. Averaged PWM has them overlap at random.

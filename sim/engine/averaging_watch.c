@@ -23,7 +23,7 @@ typedef enum { MOTORS, BANKS, BATTERIES, LOADS } group;
 // clang-format off
 #define LIMITS(X)                                                                                  \
   X(QUICK_COMMANDS, MOTORS, 0.5, 8, "gets commands more often than once in a PWM period")          \
-  X(HEAD_START, MOTORS, 0.05, 8, "is controlled so quickly that it matters where in the period "   \
+  X(HEAD_START, MOTORS, 0.04, 8, "is controlled so quickly that it matters where in the period "   \
                                  "its pulse lies")                                                 \
   X(UNSEEN_LAG, MOTORS, 0, 1, "has a current that jumps at each command, although record.period "  \
                               "is short enough to show its rise")                                  \
@@ -248,8 +248,9 @@ void averaging_watch_command(averaging_watch *watch, const world *w, size_t moto
   const reading *read = &watch->readings[motor];
   if (periods < FEW_PERIODS && (read->ever || w->spec.motors[motor].current_sensor.present)) {
     const motor_drive *bridge = &w->bridges.motors[motor];
-    note_peaks(watch, HEAD_START, motor,
-               validity_head_start(&w->model, &w->work, motor, bridge->duty, bridge->latest),
+    const duty_change change = {time_in_seconds(drive_due(bridge, w->now)), bridge->duty,
+                                bridge->latest};
+    note_peaks(watch, HEAD_START, motor, validity_head_start(&w->model, &w->work, motor, change),
                larger(fabs(w->work.motors[motor].current), LEAST_AMPS));
   }
   if (read->ever && read->time == w->now) {

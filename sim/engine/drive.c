@@ -37,6 +37,11 @@ static void make_room(motor_drive *motor) {
   }
 }
 
+sim_time drive_due(const motor_drive *motor, sim_time now) {
+  sim_time read = motor->frame ? (now + motor->frame - 1) / motor->frame * motor->frame : now;
+  return read + motor->latency;
+}
+
 void drive_command(drive *bridges, size_t index, double command, sim_time now) {
   motor_drive *motor = &bridges->motors[index];
   double duty = bridge_duty(&bridges->model->motors[index].part.bridge, command);
@@ -45,8 +50,7 @@ void drive_command(drive *bridges, size_t index, double command, sim_time now) {
   }
   motor->latest = duty;
   motor->commanded = true;
-  sim_time read = motor->frame ? (now + motor->frame - 1) / motor->frame * motor->frame : now;
-  sim_time due = read + motor->latency;
+  const sim_time due = drive_due(motor, now);
   if (motor->tail > motor->head && motor->queue[motor->tail - 1].due == due) {
     motor->tail--;
   } else if (motor->tail == motor->capacity) {

@@ -37,6 +37,9 @@ typedef struct {
 drive drive_create(const plant_model *model);
 void drive_free(drive *bridges);
 
+// When a command that is given `now` takes effect.
+sim_time drive_due(const motor_drive *motor, sim_time now);
+
 void drive_command(drive *bridges, size_t index, double command, sim_time now);
 
 // Brings the bridges in `mode` up to `now`. Returns true if any changed.

@@ -107,6 +107,24 @@ def test_each_limit_of_averaged_pwm_is_told_only_beyond_it(said, tmp_path):
     assert not doubts_averaging(run(scenario, "pwm=switched"))
 
 
+@pytest.mark.parametrize("latency, warns", [(0, False), (20e-6, False), (35e-6, True)])
+def test_a_command_that_lands_between_pulses_agrees_with_switched_pwm_or_warns(latency, warns, tmp_path):
+    """Center-aligned pulses lie evenly around a command only if it lands at 0 or 1/2 of the period."""
+    motor = {"resistance": 0.35, "inductance": 180e-6, "ke": 0.11, "current_sensor": {"sample": 0.5},
+             "bridge": {"frequency": 25000, "align": "center", "latency": latency}}
+    step = """(function(loop) return function(tick)
+      tick.command.m = loop:update(5 - tick.current.m, tick.time)
+    end end)(pid.new { kp = 0.036, ki = 70 })"""
+    table = {"duration": 0.002, "batteries": {"b": {"voltage": 48}}, "banks": {"a": {}},
+             "loads": {"l": dyno(0)}, "motors": {"m": motor}, "record": {"period": 4e-5},
+             "controller": {"kind": "lua", "period": 4e-5, "step": Code(step)}}
+    scenario = write(tmp_path / "s.lua", table, "")
+    summary, averaged = simulate(scenario, tmp_path)
+    switched = simulate(scenario, tmp_path, "pwm=switched")[1]
+    peaks = [trace["motors/m/current_mean"].max() for trace in (averaged, switched)]
+    assert bool(doubts_averaging(summary)) == warns == (peaks[0] != approx(peaks[1], rel=0.05))
+
+
 def test_random_loops_agree_with_switched_pwm_or_warn_and_few_warn(tmp_path):
     warned, wrong = [], {}
     for seed in range(LOOPS):
