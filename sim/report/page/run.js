@@ -37,8 +37,10 @@ class Run {
     return this.summary[name][0];
   }
 
+  // A Lua controller has no estimates, and the trace only placeholders for them.
   signal(name) {
-    return signalOf(this.recording, name);
+    const isEstimate = /^controller\..*\.(current|temperature|time_to_trip)$/.test(name);
+    return signalOf(this.recording, isEstimate && this.setting("kind") === "lua" ? null : name);
   }
 
   // "motors.NAME" and "banks.NAME".
@@ -51,11 +53,13 @@ class Run {
     return this.fuses.find((fuse) => fuse.source === part);
   }
 
-  // The fuse that tripped first, or else came closest, among those of `parts`.
+  // The fuse that tripped first, or else came closest, among those of `parts`. With no fuse, it is
+  // the first motor.
   worstOf(parts) {
     const fuses = this.fuses.filter((fuse) => parts.includes(fuse.source));
     const first = this.tripped.find((fuse) => fuses.includes(fuse));
-    return (first ?? minimumBy(fuses, (fuse) => fuse.margin))?.source ?? parts[0];
+    const worst = first ?? minimumBy(fuses, (fuse) => fuse.margin);
+    return worst?.source ?? parts.find((part) => part.startsWith("motors.")) ?? parts[0];
   }
 
   bankOf(part) {
@@ -97,6 +101,7 @@ class Run {
     if (kind === "hysteresis") {
       return `hysteresis limiter, ${brief(engage)} s / ${brief(release)} s, ${this.rule()}`;
     }
+    if (kind === "lua" || kind === "plugin") return `${kind} controller`;
     return kind === "none" ? "no limiter" : `${kind} limiter`;
   }
 

@@ -215,8 +215,8 @@ class RunPlots {
         ]),
       },
       {
-        title: "Current",
-        unit: "A",
+        title: part === bank ? `Current of ${bank}` : "Current",
+        unit: this.runs.length > 1 ? "A RMS" : "A",
         lines: this.lines([
           {
             label: "mean",
