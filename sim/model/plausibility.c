@@ -51,6 +51,20 @@ static void warn_of_friction(const char *group, const char *name, double sliding
   }
 }
 
+static void warn_of_endless_free_run(const scenario *model, const motor_spec *motor,
+                                     warning_list *warnings) {
+  const load_spec *load = &model->loads[motor->part.load];
+  const bool has_stops = isfinite(load->part.min_position) || isfinite(load->part.max_position);
+  if (controller_is_built_in(model->controller.kind) && isinf(motor->firmware.free_run) &&
+      motor->part.side == SIDE_NONE && has_stops) {
+    warnings_add(warnings,
+                 "motors.%s.firmware.free_run is infinite, but loads.%s has an end stop. With no "
+                 "encoder the limiter cannot see a stall there, so the fuse may trip. Use the time "
+                 "from stop to stop",
+                 motor->name, load->name);
+  }
+}
+
 static bool has_capacitor(const scenario *model, size_t battery) {
   for (size_t k = 0; k < model->bank_count; k++) {
     if (model->banks[k].part.battery == battery && model->banks[k].part.capacitance > 0) {
@@ -69,6 +83,7 @@ void warn_of_mismatched_parts(const scenario *model, warning_list *warnings) {
     warn_of_hot_air(&motor->part.ptc, model->ambient, warnings);
     warn_of_friction("motors", motor->name, motor->part.friction, motor->part.static_friction,
                      warnings);
+    warn_of_endless_free_run(model, motor, warnings);
     if (motor->part.kt > motor->part.ke * (1 + ROUNDING)) {
       warnings_add(
           warnings,

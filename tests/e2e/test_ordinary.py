@@ -72,6 +72,13 @@ def test_an_intake_with_free_run_spins_as_it_would_with_no_limiter(belief):
     assert limited["warnings"] == []
 
 
+@pytest.mark.parametrize("command", [["check"], ["header"], ["run", "--no-trace"]])
+def test_an_endless_free_run_warns_only_beside_an_end_stop(command):
+    roller = [*command, CASES / "free_intake.lua", "--set=motors.m.firmware.free_run=inf"]
+    assert "end stop" not in ptcsim(*roller).stderr
+    assert "has an end stop" in ptcsim(*roller, "--set=loads.*.max_position=1000").stderr
+
+
 def test_a_stall_at_the_end_of_a_free_run_does_not_trip(tmp_path):
     rig = write_rig(tmp_path, 'for k = 0, 9 do sim:command("m", 1 - k % 2 * 2) sim:wait(8) end', duration=80,
                     controller={"kind": "hysteresis", "belief": "tolerances"},
