@@ -5,6 +5,7 @@ A sweep's FIGURE is score (the default), margin, time_limited, engagements or me
 """
 
 import sys
+from pathlib import Path
 from typing import Any
 
 import h5py
@@ -87,7 +88,9 @@ def plot_sweep(sweep: h5py.File, figure: str) -> None:
     if len(sweep.get("inputs/varied", [])) < 2:
         plot_runs(axes, sweep, figure)
     else:
-        picture.colorbar(plot_map(axes, sweep, figure), label=f"{figure}; a cross is unsafe")
+        unit = sweep["settings"][figure].attrs.get("units", b"").decode()
+        picture.colorbar(plot_map(axes, sweep, figure), label=f"{figure} ({unit})" if unit else figure)
+        axes.set_title(f"{Path(sweep.filename).name}: a cross is unsafe, and a blank is invalid")
 
 
 def main(path: str, picture: str = "", figure: str = "score") -> None:

@@ -76,7 +76,7 @@
 ---@class (exact) ptcsim.ptc
 --- [How its resistance follows its temperature](model.md#fuses).
 ---@field model? "constant"|"linear"|"exponential"|"steinhart_hart"|"polymer"|"breaker"
---- (Ω) Resistance at 25 °C. A Steinhart–Hart fuse may give it too, to scale its curve. Not for `steinhart_hart`.
+--- (Ω) Resistance at 25 °C. Not for `steinhart_hart`.
 ---@field r0? number
 --- (1/K) Relative rise of resistance with temperature. Not for `constant`, `steinhart_hart`.
 ---@field slope? number
@@ -117,7 +117,7 @@
 --- What the firmware believes about this fuse.
 ---@field firmware? ptcsim.ptc_firmware|false
 
---- `ptc.firmware`: what the limiter assumes of one fuse. A constant that you set here overrides `controller.belief`. A library part's own constants do not.
+--- `ptc.firmware`: what the limiter assumes of one fuse. A constant that you set here overrides `controller.belief`. The belief works out the others, from the part and its `preset`.
 ---@class (exact) ptcsim.ptc_firmware
 --- (A) The current that the fuse is believed to hold at 25 °C.
 ---@field hold_current? number
@@ -127,7 +127,7 @@
 ---@field trip_current? number
 --- (s) The datasheet's longest time to trip. The time constant is `controller.tau_factor` × (`trip_current` / `hold_current`)² × this.
 ---@field trip_time? number
---- The constants that a library part came with.
+--- The constants that a library part came with. You need not set it.
 ---@field preset? ptcsim.ptc_preset|false
 
 --- `ptc.firmware.preset`: a library part's own constants. Its `hold_current` is the fuse's rating.
@@ -306,11 +306,11 @@
 ---@field mode? "synchronous"|"diode"
 --- (Hz) PWM frequency.
 ---@field frequency? number
---- Whether a pulse begins the period, or lies around its middle.
+--- Whether each leg's pulse begins the period, or lies around its middle. With `center`, a synchronous bridge gives the motor two pulses, around ¼ and ¾ of the period.
 ---@field align? "edge"|"center"
 --- Mean of the two legs' duties. For `synchronous`.
 ---@field common_mode? number
---- Delay, as a fraction of the period.
+--- By how much its PWM lags that of the other bridges, as a fraction of the period.
 ---@field phase? number
 --- It has its own oscillator, and drifts against the other bridges.
 ---@field free_running? boolean
@@ -326,7 +326,7 @@
 ---@field deadband? number
 --- The command that gives full duty.
 ---@field full_command? number
---- (s) Time between its readings of the command. 0 means at once.
+--- (s) Time between its readings of the command. At 0 it reads each command as it comes.
 ---@field frame? number
 --- (s) Time from reading a command to applying it.
 ---@field latency? number
@@ -417,7 +417,7 @@
 ---@field observer? "constant"|"linear"|"coated"|"auto"
 --- How the time to trip is found. Looking ahead costs more, and is no more accurate. For `hysteresis`, `threshold`, `predictive`.
 ---@field forecast? "closed_form"|"look_ahead"
---- If you give this, each fuse's time constant is worked out from its `ptc.firmware.trip_time`. For `hysteresis`, `threshold`, `predictive`.
+--- Scales a time constant that comes from `ptc.firmware.trip_time`. If you state it, library fuses also take their time constant that way. For `hysteresis`, `threshold`, `predictive`.
 ---@field tau_factor? number
 --- (°C) The air temperature that the firmware assumes. For `hysteresis`, `threshold`, `predictive`.
 ---@field ambient? number
@@ -479,9 +479,9 @@
 ---@field inputs? table<string, ptcsim.column>
 --- Columns to compare the run with, by signal.
 ---@field measured? table<string, ptcsim.column>
---- Stretches `{ from, to }` that are not compared.
+--- Spans of time `{ from, to }` that are not compared.
 ---@field excluded? number[][]
---- Stretches that judge a fit, and take no part in it.
+--- Spans of time that judge a fit, and take no part in it.
 ---@field held_back? number[][]
---- (s) If above 0, the loads are reset to their measured state this often, and after each excluded stretch.
+--- (s) If above 0, the loads are reset to their measured state this often, and after each excluded span.
 ---@field stretch? number

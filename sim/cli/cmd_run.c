@@ -18,8 +18,8 @@ static void print_verification(const verification *found) {
   puts(found->differences.count ? ". The result does not hold:" : ". The result holds.");
   print_sentences(&found->differences);
   if (found->sensitive.count) {
-    puts("These differ too, but are sensitive: a change of under 1 % in the battery's voltage "
-         "explains most of that:");
+    puts("These figures differ, but are accepted because they are sensitive: varying the battery's "
+         "voltage by under 1 % moves them about as much.");
     print_sentences(&found->sensitive);
   }
 }

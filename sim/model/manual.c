@@ -149,6 +149,7 @@ static const char preface[] =
     "- `sim:set` may change a field that is marked *Live* during a run.\n"
     "- Some fields are only for certain values of their table's `kind`, `model` or `mode`. A load\n"
     "  refuses the other fields, and any other table ignores them.\n"
+    "- In a default, (`article`: x) means that it is x with `controller.belief = \"article\"`.\n"
     "- `false` in place of a table or a function is the same as leaving it out.\n";
 
 bool manual_write(FILE *out, const char *name, fault *error) {

@@ -42,11 +42,12 @@ static const field log_fields[] = {
     {OPEN("commands", COLUMNS), .help = "Columns that command motors, by motor"},
     {OPEN("inputs", COLUMNS), .help = "Columns that set live fields, by path"},
     {OPEN("measured", COLUMNS), .help = "Columns to compare the run with, by signal"},
-    {OPEN("excluded", "number[][]"), .help = "Stretches `{ from, to }` that are not compared"},
-    {OPEN("held_back", "number[][]"), .help = "Stretches that judge a fit, and take no part in it"},
+    {OPEN("excluded", "number[][]"), .help = "Spans of time `{ from, to }` that are not compared"},
+    {OPEN("held_back", "number[][]"),
+     .help = "Spans of time that judge a fit, and take no part in it"},
     {NUMBER(log_spec, stretch, "s", 0, 0, INFINITY),
      .help = "If above 0, the loads are reset to their measured state this often, and after each "
-             "excluded stretch"},
+             "excluded span"},
     {0}};
 
 static const schema log_schema = {

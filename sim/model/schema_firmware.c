@@ -95,8 +95,9 @@ static const field controller_fields[] = {
     {CHOICE(controller_spec, forecast, forecasts, FORECAST_CLOSED_FORM), .kinds = BUILT_IN,
      .help = "How the time to trip is found. Looking ahead costs more, and is no more accurate"},
     {NUMBER(controller_spec, tau_factor, "", NAN, 0.01, 10), .kinds = BUILT_IN, .otherwise = "0.5",
-     .help = "If you give this, each fuse's time constant is worked out from its "
-             "`ptc.firmware.trip_time`"},
+     .help = "Scales a time constant that comes from `ptc.firmware.trip_time`. If you state it, "
+             "library fuses "
+             "also take their time constant that way"},
     {NUMBER(controller_spec, ambient, "°C", NAN, -100, 200), .kinds = BUILT_IN,
      .otherwise = "the hottest within tolerance (`article`: nominal)", .hint = CELSIUS,
      .help = "The air temperature that the firmware assumes"},
@@ -183,13 +184,15 @@ static const schema preset_schema = {.name = "ptc_preset",
                                              "constants. Its `hold_current` is the fuse's rating.",
                                      .fields = fuse_belief_fields};
 
-static const field preset_field = {TABLE(fuse_belief, preset, preset_schema),
-                                   .help = "The constants that a library part came with"};
+static const field preset_field = {
+    TABLE(fuse_belief, preset, preset_schema),
+    .help = "The constants that a library part came with. You need not set it"};
 
 const schema fuse_belief_schema = {
     .name = "ptc_firmware",
     .help = "`ptc.firmware`: what the limiter assumes of one fuse. A constant that you set here "
-            "overrides `controller.belief`. A library part's own constants do not.",
+            "overrides `controller.belief`. The belief works out the others, from the part and its "
+            "`preset`.",
     .fields = fuse_belief_fields,
     .extra = &preset_field,
     .check = check_fuse_belief};
