@@ -249,11 +249,18 @@ def test_rocking_a_jammed_load_with_very_noisy_counts_does_not_trip(seed, rockin
 
 
 def test_a_wheel_on_the_verge_of_breaking_loose_does_not_stall_the_fast_solver():
-    fast, cvode = (ptcsim_json("run", DATA / "search/adversary.lua", "--draw", "--seed", 4550409482194,
-                               "--no-trace", *sets("controller.kind=hysteresis", "controller.belief=rated",
-                                                   f"solver={solver}")) for solver in ("fast", "cvode"))
-    assert fast["work"] == pytest.approx(cvode["work"], rel=0.02)
-    assert fast["effort"]["restarts"] < 2 * cvode["effort"]["restarts"]
+    """This run is chaotic: a tiny change of accuracy moves its work by up to 5 %, with either solver. About
+    one such variant in 15 meets the verge."""
+    def variants(solver):
+        return [ptcsim_json("run", DATA / "search/adversary.lua", "--draw", "--seed", 4550409482194,
+                            "--no-trace", *sets("controller.kind=hysteresis", "controller.belief=rated",
+                                                f"solver={solver}", f"accuracy={1 + k / 1000}"))
+                for k in range(30)]
+
+    fast, cvode = variants("fast"), variants("cvode")
+    assert sum(each["work"] for each in fast) == pytest.approx(sum(each["work"] for each in cvode), rel=0.02)
+    for ours, theirs in zip(fast, cvode):
+        assert ours["effort"]["restarts"] < 2 * theirs["effort"]["restarts"]
 
 
 @pytest.mark.skipif(SANITIZED, reason="too slow")
