@@ -22,7 +22,8 @@ def results(tmp_path_factory):
     short = [STALL, *sets("duration=10")]
     ptcsim("sweep", *short, "--vary", "ambient=20,30", "--vary", "controller.kind=none,hysteresis",
            "-o", folder / "sweep.h5")
-    ptcsim("tune", *short, "--vary", "controller.engage=2:5", "--samples", 2, "-o", folder / "tune.h5")
+    ptcsim("tune", SCENARIOS / "arm_hold.lua", *sets("controller.kind=hysteresis"),
+           "--vary", "controller.engage=2:5", "--samples", 2, "-o", folder / "tune.h5")
     return folder
 
 
