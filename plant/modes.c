@@ -219,7 +219,7 @@ static void widen_stuck_roots(const plant_model *model, const plant_mode *mode,
 
 static bool has_stuck_axis(const plant_model *model, const plant_mode *mode) {
   for (size_t k = 0; k < model->axis_count; k++) {
-    if (mode->motion[k] == 0 && model->axes[k].can_stop) {
+    if (mechanics_is_stuck(model, mode, k)) {
       return true;
     }
   }
@@ -248,7 +248,7 @@ static bool roots_from_earlier_stage(const plant_model *model, const plant_mode 
   for (size_t k = 0; k < model->motor_count; k++) {
     const plant_motor *motor = &model->motors[k];
     size_t first = 2 * motor->axis;
-    if (mode->motion[motor->axis] == 0 && model->axes[motor->axis].can_stop) {
+    if (mechanics_is_stuck(model, mode, motor->axis)) {
       widen_stuck_roots(model, mode, work, k, STALE_CURRENT * work->motors[k].current, tolerance);
       if (motor->current_state != PLANT_NONE || roots[first] <= tolerance[first] ||
           roots[first + 1] <= tolerance[first + 1]) {

@@ -117,15 +117,11 @@ bool validity_locked(const plant_model *model, size_t motor, size_t other, doubl
   return multiple <= MOST_MULTIPLE && fabs(high - multiple * low) * seconds < 2;
 }
 
-static bool is_stuck(const plant_model *model, const plant_mode *mode, size_t axis) {
-  return model->axes[axis].can_stop && mode->motion[axis] == 0;
-}
-
 // The longest PWM period among the motors that drive a stuck axis, or 0.
 static double stuck_period(const plant_model *model, const plant_mode *mode, size_t axis,
                            const double *duties) {
   double period = 0;
-  for (size_t k = 0; k < model->motor_count && is_stuck(model, mode, axis); k++) {
+  for (size_t k = 0; k < model->motor_count && mechanics_is_stuck(model, mode, axis); k++) {
     if (model->motors[k].axis == axis && duties[k] != 0 && !mode->motors[k].cut) {
       period = larger(period, 1 / model->motors[k].frequency);
     }
@@ -139,7 +135,7 @@ static bool sample_flows(const plant_model *model, const plant_mode *mode, const
   bool any = false;
   for (size_t k = 0; k < model->motor_count; k++) {
     const plant_motor *motor = &model->motors[k];
-    if (!is_stuck(model, mode, motor->axis) || duties[k] == 0 || mode->motors[k].cut) {
+    if (!mechanics_is_stuck(model, mode, motor->axis) || duties[k] == 0 || mode->motors[k].cut) {
       continue;
     }
     any = true;

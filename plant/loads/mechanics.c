@@ -213,7 +213,7 @@ void mechanics_choose(const plant_model *model, const plant_work *work, const do
     const plant_axis *axis = &model->axes[k];
     double position = y[axis->state];
     mode->motion[k] = axis->way ? axis->way : (int)sign_of(y[axis->state + 1]);
-    if (axis->can_stop && mode->motion[k] == 0) {
+    if (mechanics_is_stuck(model, mode, k)) {
       axis_force force = at_rest(model, k, work->forces, y);
       mode->motion[k] =
           (breakaway(axis, position, force, 1) > 0) - (breakaway(axis, position, force, -1) > 0);

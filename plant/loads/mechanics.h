@@ -15,6 +15,11 @@ static inline bool mechanics_moves(const plant_axis *axis, int motion) {
   return !axis->held && (motion != 0 || !axis->can_stop);
 }
 
+static inline bool mechanics_is_stuck(const plant_model *model, const plant_mode *mode,
+                                      size_t axis) {
+  return model->axes[axis].can_stop && mode->motion[axis] == 0;
+}
+
 // The change of an axis's acceleration for a unit of force.
 static inline double mechanics_mobility(const plant_model *model, const plant_mode *mode,
                                         size_t axis) {

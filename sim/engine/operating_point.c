@@ -36,7 +36,7 @@ void operating_point_prepare(world *w, bool sliding) {
   }
   for (size_t k = 0; k < model->axis_count && sliding; k++) {
     plant_axis *axis = &model->axes[k];
-    if (axis->can_stop && w->mode.motion[k] == 0 && !is_at_stop(w, axis)) {
+    if (mechanics_is_stuck(&w->model, &w->mode, k) && !is_at_stop(w, axis)) {
       const int pushed = w->work.forces[k].drive < 0 ? -1 : 1;
       axis->way = w->mode.last_motion[k] ? w->mode.last_motion[k] : pushed;
     }

@@ -96,8 +96,7 @@ static const field controller_fields[] = {
      .help = "How the time to trip is found. Looking ahead costs more, and is no more accurate"},
     {NUMBER(controller_spec, tau_factor, "", NAN, 0.01, 10), .kinds = BUILT_IN, .otherwise = "0.5",
      .help = "Scales a time constant that comes from `ptc.firmware.trip_time`. If you state it, "
-             "library fuses "
-             "also take their time constant that way"},
+             "library fuses also take their time constant that way"},
     {NUMBER(controller_spec, ambient, "°C", NAN, -100, 200), .kinds = BUILT_IN,
      .otherwise = "the hottest within tolerance (`article`: nominal)", .hint = CELSIUS,
      .help = "The air temperature that the firmware assumes"},

@@ -130,7 +130,7 @@ def test_dead_time_costs_its_volt_seconds(rig, pwm, frequency):
 
 @pytest.mark.parametrize("accuracy", [1, 1.2, 1.5, 2, 3])
 def test_a_current_leaves_the_dead_times_plateau_on_time(rig, accuracy):
-    """The back-EMF falls steadily. The current is 0 until the drive exceeds what the dead time costs."""
+    """The back-EMF falls steadily. The current stays put until the drive exceeds the dead time's cost."""
     bridge = {"frequency": 10000, "dead_time": 1e-6, "diode_drop": 0.5}
     motor = MOTOR | {"inductance": 0.004, "bridge": bridge}
     load = {"kind": "inertia", "inertia": 100, "torque": 100, "speed": 8}
