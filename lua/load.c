@@ -111,6 +111,10 @@ static bool prepare(lua_State *L, void *context, fault *error) {
       !tolerances_apply(L, run, outside, job->request->draw, error)) {
     return false;
   }
+  if (!check_limiter_range(&run->highest, error)) {
+    fault_prefix(error, "at the upper end of the tolerances");
+    return false;
+  }
   if (outside->declared && outside->draw_count == 0) {
     keep_param_draws(L, outside);
     job->again = outside->draw_count > 0;

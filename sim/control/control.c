@@ -111,6 +111,7 @@ bool control_tick(control *computer, const control_truth *truth, double *command
   driver_tick tick = {.time = time_in_seconds(now),
                       .request = truth->request,
                       .inputs = sensors_read(computer->rig, now, truth),
+                      .battery_mv = sensors_millivolts(computer->rig),
                       .current = sensors_currents(computer->rig),
                       .truth = truth,
                       .command = command,

@@ -18,6 +18,7 @@ typedef struct {
   double time;           // s
   const double *request; // per motor, before the rounding in `inputs`
   ptc_inputs inputs;
+  const int32_t *battery_mv;  // per bank, before it is narrowed for `inputs`
   const double *current;      // per motor, A; NAN without a sensor
   const control_truth *truth; // for the oracle alone
   double *command;            // per motor, to be written

@@ -137,8 +137,8 @@ static bool step(void *state, const driver_tick *tick, fault *error) {
   plugin *self = state;
   const ptc_inputs *read = &tick->inputs;
   size_t motors = self->setup.motor_count;
-  ptcsim_inputs inputs = {read->time_us, read->request, read->count, read->battery_mv,
-                          tick->current};
+  ptcsim_inputs inputs = {read->time_us,    read->request, read->count,
+                          read->battery_mv, tick->current, tick->battery_mv};
   memcpy(self->outputs.command, read->request, motors * sizeof *read->request);
   self->calls->tick(self->state, &inputs, &self->outputs);
   if (!take_beliefs(self->outputs.motors, tick->motors, motors) ||

@@ -26,7 +26,7 @@ static bool step(void *state, const driver_tick *tick, fault *error) {
   for (size_t m = 0; m < nominal->motor_count; m++) {
     const motor_spec *motor = &nominal->motors[m];
     self->counts[m] = motor->encoder.ticks > 0 ? (double)(int32_t)tick->inputs.count[m] : NAN;
-    self->voltage[m] = tick->inputs.battery_mv[motor->part.bank] / 1000.0;
+    self->voltage[m] = tick->battery_mv[motor->part.bank] / 1000.0;
     tick->command[m] = tick->request[m];
   }
   const script *code = &self->run->script;

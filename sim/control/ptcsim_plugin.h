@@ -14,7 +14,7 @@ extern "C" {
 #endif
 
 // Rises when a member is added below. A plugin that was built for an earlier version still loads.
-#define PTCSIM_PLUGIN_ABI 2
+#define PTCSIM_PLUGIN_ABI 3
 
 // A request or command runs from -PTCSIM_FULL_COMMAND to PTCSIM_FULL_COMMAND.
 #define PTCSIM_FULL_COMMAND 10000
@@ -41,8 +41,9 @@ typedef struct {
   uint32_t time_us;           // since power-on; wraps
   const int16_t *request;     // for each motor
   const uint32_t *count;      // for each motor; 0 without an encoder
-  const uint16_t *battery_mv; // for each bank, at its battery's terminals
+  const uint16_t *limiter_mv; // `battery_mv` as ptc_limiter_tick takes it, held within 0 to 65535
   const double *current;      // for each motor, A from its `current_sensor`; NaN without one
+  const int32_t *battery_mv;  // for each bank, at its battery's terminals
 } ptcsim_inputs;
 
 // What you believe about a fuse, for the trace. It keeps its value from tick to tick.

@@ -10,6 +10,7 @@
 
 #define TURN (2 * MATHS_PI) // rad
 #define MOST_COUNTS 9e18    // what an int64_t holds
+#define MOST_VOLTS 2e6      // what an int32_t holds in mV
 #define PICOSECONDS_PER_US 1000000
 
 typedef struct {
@@ -21,7 +22,7 @@ typedef struct {
 } encoder;
 
 typedef struct {
-  uint16_t millivolts;
+  int32_t millivolts;
   random_stream noise;
 } voltmeter;
 
@@ -38,7 +39,8 @@ struct sensors {
   double *currents;
   int16_t *request;
   uint32_t *count;
-  uint16_t *battery_mv; // per bank
+  int32_t *battery_mv;  // per bank
+  uint16_t *limiter_mv; // likewise
   bool has_run;         // so a time of 0 is a reboot
 
   // With latency: a ring of past ticks. A row holds each motor's angle, each motor's current,
@@ -67,6 +69,7 @@ sensors *sensors_create(const scenario *nominal, uint64_t seed) {
   rig->request = allocate(nominal->motor_count, sizeof *rig->request);
   rig->count = allocate(nominal->motor_count, sizeof *rig->count);
   rig->battery_mv = allocate(nominal->bank_count, sizeof *rig->battery_mv);
+  rig->limiter_mv = allocate(nominal->bank_count, sizeof *rig->limiter_mv);
   for (size_t m = 0; m < nominal->motor_count; m++) {
     const motor_spec *motor = &nominal->motors[m];
     rig->encoders[m] = (encoder){.counts_per_radian = motor->encoder.ticks / TURN,
@@ -97,6 +100,7 @@ void sensors_free(sensors *rig) {
   free(rig->request);
   free(rig->count);
   free(rig->battery_mv);
+  free(rig->limiter_mv);
   free(rig->times);
   free(rig->rows);
   free(rig->delayed);
@@ -170,8 +174,8 @@ static void read_voltmeter(voltmeter *sensor, const sensors_spec *spec, double v
   if (spec->voltage_noise > 0) {
     volts += spec->voltage_noise * random_normal(&sensor->noise);
   }
-  double steps = (double)to_whole(clamp(volts, 0, UINT16_MAX) / spec->voltage_step);
-  sensor->millivolts = (uint16_t)to_whole(smaller(steps * spec->voltage_step * 1000, UINT16_MAX));
+  double steps = (double)to_whole(clamp(volts, -MOST_VOLTS, MOST_VOLTS) / spec->voltage_step);
+  sensor->millivolts = (int32_t)to_whole(steps * spec->voltage_step * 1000);
 }
 
 static double read_ammeter(ammeter *sensor, const current_sensor_spec *spec, double amps) {
@@ -183,6 +187,10 @@ static double read_ammeter(ammeter *sensor, const current_sensor_spec *spec, dou
 
 const double *sensors_currents(const sensors *rig) {
   return rig->currents;
+}
+
+const int32_t *sensors_millivolts(const sensors *rig) {
+  return rig->battery_mv;
 }
 
 ptc_inputs sensors_read(sensors *rig, sim_time now, const control_truth *truth) {
@@ -208,9 +216,10 @@ ptc_inputs sensors_read(sensors *rig, sim_time now, const control_truth *truth) 
   }
   for (size_t b = 0; b < nominal->bank_count; b++) {
     rig->battery_mv[b] = rig->voltmeters[nominal->banks[b].part.battery].millivolts;
+    rig->limiter_mv[b] = (uint16_t)ptc_clamp(rig->battery_mv[b], 0, UINT16_MAX);
   }
   return (ptc_inputs){.time_us = (uint32_t)(now / PICOSECONDS_PER_US),
                       .request = rig->request,
                       .count = rig->count,
-                      .battery_mv = rig->battery_mv};
+                      .battery_mv = rig->limiter_mv};
 }

@@ -29,4 +29,7 @@ ptc_inputs sensors_read(sensors *rig, sim_time now, const control_truth *truth);
 // A for each motor, as of the last call; NAN without a current sensor.
 const double *sensors_currents(const sensors *rig);
 
+// The reading of each bank's battery, as of the last call. That in ptc_inputs stops at its ends.
+const int32_t *sensors_millivolts(const sensors *rig);
+
 #endif

@@ -19,6 +19,9 @@ extern const schema load_schema;
 extern const schema controller_schema, fuse_belief_schema, motor_belief_schema, encoder_schema;
 extern const schema current_sensor_schema, derating_schema;
 
+// Refuses a battery that the built-in limiter, if there is one, cannot read.
+bool check_limiter_range(const scenario *model, fault *error);
+
 // The top table's fields that hold named parts. A reference names only parts that come earlier.
 enum { PARTS_BATTERIES, PARTS_BANKS, PARTS_LOADS, PARTS_MOTORS };
 extern const field scenario_fields[];

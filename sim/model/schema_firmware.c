@@ -9,6 +9,7 @@
 #define BUILT_IN (HYSTERESIS | THRESHOLD | PREDICTIVE)
 #define ANY (BUILT_IN | KIND(CONTROLLER_PLUGIN) | KIND(CONTROLLER_LUA) | KIND(CONTROLLER_ORACLE))
 #define LIMITER_LEAST_PERIOD 1e-4 // s
+#define LIMITER_MOST_VOLTS 65.535 // it takes millivolts in 16 bits
 #define SECONDS "the unit is seconds, so 20 ms is 0.02"
 #define CELSIUS "the unit is °C, not kelvin or °F"
 
@@ -150,6 +151,28 @@ static bool check_controller(void *record, const scenario *model, fault *error) 
   return controller->kind != CONTROLLER_HYSTERESIS || controller->release >= controller->engage ||
          conflict(error, "release is %g s, below the engage time of %g s", controller->release,
                   controller->engage);
+}
+
+static double highest_voltage(const battery_part *battery) {
+  double fraction = battery->curve.count ? 0 : 1;
+  for (size_t k = 0; k < battery->curve.count; k++) {
+    fraction = fmax(fraction, battery->curve.y[k]);
+  }
+  return fraction * battery->voltage;
+}
+
+bool check_limiter_range(const scenario *model, fault *error) {
+  for (size_t b = 0; controller_is_built_in(model->controller.kind) && b < model->bank_count; b++) {
+    const battery_spec *battery = &model->batteries[model->banks[b].part.battery];
+    const double volts = highest_voltage(&battery->part);
+    if (volts > LIMITER_MOST_VOLTS) {
+      return bad_input(error,
+                       "batteries.%s.voltage gives up to %g V, and the built-in limiter reads at "
+                       "most %g V; a controller in Lua or a plugin can read it",
+                       battery->name, volts, LIMITER_MOST_VOLTS);
+    }
+  }
+  return true;
 }
 
 const schema controller_schema = {.name = "controller",

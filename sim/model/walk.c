@@ -262,7 +262,7 @@ static bool check_table(void *context, const field_place *place, fault *error) {
 }
 
 bool scenario_resolve(scenario *model, fault *error) {
-  return scenario_each_table(model, check_table, NULL, error);
+  return scenario_each_table(model, check_table, NULL, error) && check_limiter_range(model, error);
 }
 
 // Writes the value and checks it, then puts the old one back.
@@ -275,7 +275,7 @@ static bool rehearse(void *context, const field_place *place, fault *error) {
   if (!field_write(entry, place->record, place->model, *(const path_value *)context, error)) {
     return path_blame(&place->path, " ", error);
   }
-  bool ok = place_check(place, error);
+  bool ok = place_check(place, error) && check_limiter_range(place->model, error);
   if (entry->type == FIELD_NUMBER) {
     *(double *)field_address(entry, place->record) = old.number; // may be a marker such as NAN
   } else {

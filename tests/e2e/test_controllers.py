@@ -8,6 +8,7 @@ import pytest
 
 from cortex import compile_plugin
 from harness import DATA, ROOT, ptcsim, ptcsim_json, run, sets
+from rigs import MOTOR, Code, dyno, write
 
 STALL = DATA / "examples/stall.lua"
 
@@ -59,6 +60,54 @@ def test_a_bad_plugin_gets_one_clear_error(source, message, tmp_path):
                   *sets("controller.kind=plugin", f"controller.plugin={plugin}"), status=2)
     assert message in done.stderr and "bad.so" in done.stderr
     assert len(done.stderr.splitlines()) == 1
+
+
+def write_supplied(folder, volts, controller, script='sim:command("m", 0)', battery=None, **top):
+    """A stalled motor of 2 ohms on an ideal supply."""
+    return write(folder / "rig.lua", {
+        "duration": 0.01, "batteries": {"s": {"voltage": volts} | (battery or {})}, "banks": {"b": {}},
+        "motors": {"m": MOTOR | {"inductance": 1e-3, "bridge": {"frequency": 1e5}}}, "loads": {"w": dyno(0)},
+        "controller": controller | {"period": 1e-3},
+        "metrics": {"amps": Code('function(sim) return sim:get("motors.m.current") end')}} | top, script)
+
+
+@pytest.mark.parametrize("volts", [48, 96, 1000])
+def test_lua_and_a_plugin_read_any_battery(volts, tmp_path):
+    """Each divides by its reading, to put -10 V across the motor."""
+    step = Code("function(tick) tick.command.m = -10 / tick.voltage.m end")
+    scenario = write_supplied(tmp_path, volts, {"kind": "lua", "step": step})
+    assert run(scenario)["metrics"]["amps"] == pytest.approx(-5, rel=0.01)
+    (tmp_path / "own.c").write_text("""#include "ptcsim_plugin.h"
+      static void tick(void *state, const ptcsim_inputs *in, const ptcsim_outputs *out) {
+        (void)state, out->command[0] = (int16_t)(-10000 * PTCSIM_FULL_COMMAND / in->battery_mv[0]);
+      }
+      const ptcsim_plugin ptcsim_controller = {.abi = PTCSIM_PLUGIN_ABI, .tick = tick};""")
+    compile_plugin(tmp_path / "own.so", tmp_path / "own.c")
+    scenario = write_supplied(tmp_path, volts, {"kind": "plugin", "plugin": "own.so"})
+    summary = ptcsim_json("run", scenario, "--no-trace", "--allow-plugin")
+    assert summary["metrics"]["amps"] == pytest.approx(-5, rel=0.01)
+
+
+LIMITER = {"kind": "predictive"}
+UNREADABLE = "batteries.s.voltage gives up to 66 V"
+
+
+@pytest.mark.parametrize("command", [["run", "--no-trace"], ["check"], ["header"]], ids=lambda words: words[0])
+@pytest.mark.parametrize("volts, battery", [
+    (66, {}), (60, {"tolerances": {"voltage": {"relative": 0.1}}}), (60, {"curve": [[0, 0.8], [1, 1.1]]})])
+def test_the_limiter_refuses_a_battery_that_it_cannot_read(command, volts, battery, tmp_path):
+    scenario = write_supplied(tmp_path, volts, LIMITER, battery=battery)
+    assert UNREADABLE in ptcsim(*command, scenario, status=2).stderr
+    ptcsim(*command, scenario, *sets("batteries.s.voltage=59.5"))
+
+
+def test_the_limiter_refuses_a_battery_that_rises_during_the_run(tmp_path):
+    (tmp_path / "log.csv").write_text("time,volts\n0,60\n0.5,66\n1,60\n")
+    for change in ({"script": 'sim:wait(0.5) sim:set("batteries.*.voltage", 66)'},
+                   {"log": {"file": "log.csv", "inputs": {"batteries.s.voltage": "volts"}}}):
+        scenario = write_supplied(tmp_path, 60, LIMITER, duration=1, **change)
+        assert UNREADABLE in ptcsim("run", scenario, "--no-trace", status=2).stderr
+        assert run(scenario, "controller.kind=none")["complete"]
 
 
 # A shaft turning at 1000 counts a second, under a controller that shows one reading as its duty.

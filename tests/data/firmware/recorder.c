@@ -27,7 +27,7 @@ static ptcsim_belief belief_of(const ptc_fuse_config *part, const ptc_fuse *fuse
 }
 
 static void tick(void *state, const ptcsim_inputs *inputs, const ptcsim_outputs *outputs) {
-  ptc_inputs read = {inputs->time_us, inputs->request, inputs->count, inputs->battery_mv};
+  ptc_inputs read = {inputs->time_us, inputs->request, inputs->count, inputs->limiter_mv};
   ptc_limiter_tick(&limiter, &read, outputs->command);
   for (int m = 0; m < config->motor_count; m++) {
     outputs->motors[m] = belief_of(&config->motors[m].fuse, &motors[m].fuse);
