@@ -84,8 +84,14 @@ static bool is_wait(lua_State *L, int index) {
   return lua_type(L, index) == LUA_TNUMBER && lua_tonumber(L, index) >= 0;
 }
 
+static int end_wait(lua_State *L, int outcome, lua_KContext context) {
+  (void)outcome, (void)context;
+  unreached_note_wake(L, lua_touserdata(L, SCRIPT));
+  return lua_gettop(L) - 1; // whatever it was resumed with
+}
+
 static int sim_wait(lua_State *L) {
-  begin_method(L, "wait", true);
+  live_script *run = begin_method(L, "wait", true);
   if (!is_wait(L, 2)) {
     sandbox_raise(L, "sim:wait takes a number of seconds, 0 or more");
   }
@@ -93,7 +99,8 @@ static int sim_wait(lua_State *L) {
     sandbox_raise(L, "sim:wait cannot be called from inside require, table.sort or string.gsub");
   }
   lua_settop(L, 2);
-  return lua_yield(L, 1);
+  unreached_note_wait(L, run, lua_tonumber(L, 2));
+  return lua_yieldk(L, 1, 0, end_wait);
 }
 
 static int sim_time(lua_State *L) {
@@ -185,6 +192,7 @@ static int sim_expect(lua_State *L) {
                      "sim:expect(height > 1, \"the arm is up\")");
   }
   live_script_expect(L, run, text, lua_toboolean(L, 2));
+  unreached_note_call(L, text);
   lua_pushboolean(L, lua_toboolean(L, 2));
   return 1;
 }

@@ -16,6 +16,7 @@ typedef struct {
   double last_wait;        // s
   unsigned waits;          // since the count was last judged
   double waited;           // s that they add up to
+  int unwoken;             // waits less wake-ups, since abandoned tasks were last let go
   expectation *expectations;
   size_t expectation_count;
 } live_script;
@@ -34,6 +35,12 @@ size_t live_script_check_motor(lua_State *L, const live_script *run, int index);
 
 // tick.c
 bool tick_control(void *context, const script_tick *tick, fault *error);
+
+// unreached.c. The first three are for the coroutine that calls sim:expect or sim:wait.
+void unreached_note_call(lua_State *L, const char *text);
+void unreached_note_wait(lua_State *L, live_script *run, double seconds);
+void unreached_note_wake(lua_State *L, live_script *run);
+void unreached_judge(lua_State *L, live_script *run); // when the run is over
 
 // verdict.c
 bool verdict_check(lua_State *L, fault *error); // the form of `expect`, when loading

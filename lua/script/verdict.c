@@ -213,6 +213,7 @@ static bool judge(lua_State *L, void *context, fault *error) {
   }
   warnings_merge(&call->result->warnings, &call->run->box->warnings);
   params_warn_of_unread(L, &call->result->warnings);
+  unreached_judge(L, call->run);
   return true;
 }
 

@@ -8,7 +8,7 @@
 ---@field time fun(self: ptcsim.sim): number Simulated seconds since the start
 ---@field get fun(self: ptcsim.sim, path: string): number A signal's true value, such as "motors.m.speed"
 ---@field set fun(self: ptcsim.sim, path: string, value: number|string|boolean) Changes the world
----@field expect fun(self: ptcsim.sim, condition: any, text: string): boolean Fails the run if ever false
+---@field expect fun(self: ptcsim.sim, condition: any, text: string): boolean Fails if false or not reached
 
 ---@class ptcsim.fuse_result
 ---@field trips integer
