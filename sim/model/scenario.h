@@ -25,6 +25,7 @@ typedef struct {
 typedef struct {
   char name[NAME_SIZE];
   motor_part part;
+  bool kt_follows; // it was never given, and so equals ke
   fuse_belief ptc_firmware;
   motor_belief firmware;
   encoder_spec encoder;
