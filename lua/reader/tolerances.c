@@ -140,13 +140,20 @@ static void write_number(const field *entry, void *record, double value) {
   *(double *)field_address(entry, record) = entry->whole ? round(value) : value;
 }
 
+// A field with a tolerance of its own follows no other.
+static void note_end(const tolerance_pass *pass, const field_place *place, scenario *end,
+                     double value) {
+  void *record = scenario_counterpart(place->model, place->record, end);
+  write_number(place->entry, record, value);
+  field_set_following(place->entry, record,
+                      !pass->enabled && field_follows(place->entry, place->record));
+}
+
 static void note_ends(const tolerance_pass *pass, const field_place *place, double nominal) {
   double one = pass->enabled ? spread_at(&pass->range, nominal, 0) : nominal;
   double other = pass->enabled ? spread_at(&pass->range, nominal, 1) : nominal;
-  write_number(place->entry, scenario_counterpart(place->model, place->record, &pass->run->lowest),
-               fmin(one, other));
-  write_number(place->entry, scenario_counterpart(place->model, place->record, &pass->run->highest),
-               fmax(one, other));
+  note_end(pass, place, &pass->run->lowest, fmin(one, other));
+  note_end(pass, place, &pass->run->highest, fmax(one, other));
 }
 
 static bool note_field(void *context, const field_place *place, fault *error) {
@@ -283,6 +290,8 @@ bool tolerances_apply(lua_State *L, prepared_run *run, const changes *outside, b
   pass.calibrated = true;
   ok = ok && note_table(&pass, &(field_place){.model = &run->nominal}, error) &&
        (!drawing || write_draws(L, &run->actual, unread, error));
+  scenario_follow(&run->lowest);
+  scenario_follow(&run->highest);
   lua_settop(L, unread);
   return ok;
 }

@@ -120,6 +120,27 @@ path_value field_read(const field *entry, const void *record, const scenario *mo
   }
 }
 
+bool field_follows(const field *entry, const void *record) {
+  return entry->following && *(const bool *)((const char *)record + entry->following);
+}
+
+void field_set_following(const field *entry, void *record, bool follows) {
+  if (entry->following) {
+    *(bool *)((char *)record + entry->following) = follows;
+  }
+}
+
+void schema_follow(const schema *table, void *record) {
+  const field *entry = NULL;
+  for (size_t k = 0; (entry = schema_field(table, k)); k++) {
+    double *value = entry->following ? field_address(entry, record) : NULL;
+    if (value && (isnan(*value) || field_follows(entry, record))) {
+      field_set_following(entry, record, true);
+      memcpy(value, (const char *)record + entry->leader, sizeof *value);
+    }
+  }
+}
+
 static field_words choice_words(const char *const *choices) {
   field_words words = {""};
   for (size_t k = 0; choices[k]; k++) {

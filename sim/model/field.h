@@ -46,11 +46,13 @@ struct field {
   bool exact;                 // takes no tolerance, nor does anything inside it
   const char *hint;           // the likely mistake behind a number out of range
   const char *const *choices; // in the order of the enum; ends with NULL
-  size_t size;                // text: bytes with the terminator. Parts: bytes in each
-  size_t count_offset;        // parts
-  const schema *table;        // table, parts
-  const field *target;        // reference: the parts that it names one of
-  const char *lua_type;       // code, open: the type as LuaLS writes it
+  size_t leader;        // the offset of a number that this one equals until it is given a value
+  size_t following;     // the offset of the bool that says that it still does; 0 with no leader
+  size_t size;          // text: bytes with the terminator. Parts: bytes in each
+  size_t count_offset;  // parts
+  const schema *table;  // table, parts
+  const field *target;  // reference: the parts that it names one of
+  const char *lua_type; // code, open: the type as LuaLS writes it
 };
 
 struct schema {
@@ -78,6 +80,9 @@ struct schema {
   MEMBER(of, member, FIELD_CHOICE), .choices = (names), .initial = (its_default)
 #define TEXT(of, member) MEMBER(of, member, FIELD_TEXT), .size = sizeof(((of *)0)->member)
 #define TABLE(of, member, its_schema) MEMBER(of, member, FIELD_TABLE), .table = &(its_schema)
+
+// For a number whose default, NAN, stands for another that may be drawn or changed during a run.
+#define FOLLOWS(of, member, flag) .leader = offsetof(of, member), .following = offsetof(of, flag)
 
 // The table's fields in order, then NULL.
 const field *schema_field(const schema *table, size_t index);
@@ -109,6 +114,13 @@ static inline bool field_is_value(const field *entry) {
 
 void field_reset(const field *entry, void *record);
 path_value field_read(const field *entry, const void *record, const scenario *model);
+
+// Whether the field goes with its leader. One with no leader never does.
+bool field_follows(const field *entry, const void *record);
+void field_set_following(const field *entry, void *record, bool follows);
+
+// Gives each field that follows its leader's value. A NAN starts to follow.
+void schema_follow(const schema *table, void *record);
 
 // Checks `value` and stores it. The message reads on from the field's path: "must be ...".
 bool field_write(const field *entry, void *record, const scenario *model, path_value value,

@@ -303,6 +303,7 @@ static const field motor_fields[] = {
     {MOTOR(ke, "V·s/rad", 0, 0, 1e3), .required = true, .live = true,
      .hint = "the unit is V·s/rad, which is 9.549 over a Kv in rpm/V", .help = "Back-EMF constant"},
     {MOTOR(kt, "N·m/A", NAN, 0, 1e3), .otherwise = "`ke`", .live = true,
+     FOLLOWS(motor_spec, part.ke, kt_follows),
      .help = "Torque constant. `kt`/`ke` is the efficiency of the motor's own gears"},
     {MOTOR(inertia, "kg·m²", 0, 0, 1e6), .help = "Inertia of the rotor and gearbox"},
     {MOTOR(friction, "N·m", 0, 0, 1e6), .live = true, .help = "Coulomb friction"},
@@ -358,9 +359,6 @@ static bool check_motor(void *record, const scenario *model, fault *error) {
   }
   motor_part *motor = &((motor_spec *)record)->part;
   const load_spec *load = &model->loads[motor->load];
-  if (isnan(motor->kt)) {
-    motor->kt = motor->ke;
-  }
   if (fabs(motor->gear) < LEAST_GEAR) {
     return bad_input(error, "gear must be at least %g in size, not %g", LEAST_GEAR, motor->gear);
   }

@@ -256,12 +256,23 @@ bool scenario_find_motor(const scenario *model, const char *name, bool is_patter
   return bad_input(error, "there is no motor named \"%.80s\"%s", name, hint.text);
 }
 
+static bool follow_in_table(void *context, const field_place *place, fault *error) {
+  (void)context, (void)error;
+  schema_follow(place->table, place->record);
+  return true;
+}
+
+void scenario_follow(scenario *model) {
+  scenario_each_table(model, follow_in_table, NULL, NULL);
+}
+
 static bool check_table(void *context, const field_place *place, fault *error) {
   (void)context;
   return place_check(place, error);
 }
 
 bool scenario_resolve(scenario *model, fault *error) {
+  scenario_follow(model);
   return scenario_each_table(model, check_table, NULL, error) && check_limiter_range(model, error);
 }
 
@@ -285,8 +296,11 @@ static bool rehearse(void *context, const field_place *place, fault *error) {
 }
 
 static bool apply(void *context, const field_place *place, fault *error) {
-  return field_write(place->entry, place->record, place->model, *(const path_value *)context,
-                     error);
+  bool ok =
+      field_write(place->entry, place->record, place->model, *(const path_value *)context, error);
+  field_set_following(place->entry, place->record, false);
+  schema_follow(place->table, place->record);
+  return ok;
 }
 
 bool scenario_set(scenario *world, const char *path, path_value value, fault *error) {

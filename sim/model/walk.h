@@ -50,11 +50,15 @@ bool scenario_match(const scenario *model, const path_names *pattern, place_visi
 bool scenario_find_motor(const scenario *model, const char *name, bool is_pattern, size_t *index,
                          fault *error);
 
+// Brings each field that follows another up to date.
+void scenario_follow(scenario *model);
+
 // Fills in derived defaults, and runs every table's check.
 bool scenario_resolve(scenario *model, fault *error);
 
 // Changes a running world, as sim:set does, or on failure nothing. Each field that `path` matches
 // must be one that may change during a run, and `value` must suit it and the rest of its table.
+// A field that is set no longer follows another, and any that follow it change too.
 // The world's speeds, positions, charges and fuse temperatures may be NAN.
 bool scenario_set(scenario *world, const char *path, path_value value, fault *error);
 

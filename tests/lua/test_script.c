@@ -1,4 +1,6 @@
 // The sim object, the verdict, a controller in Lua, and files beside the scenario.
+#include <stdlib.h>
+
 #include "tests/lua/support.h"
 
 static const run_request plain = {0};
@@ -83,6 +85,31 @@ START_TEST(a_refused_change_leaves_the_world_alone) {
   ck_assert(engine.world.loads[1].part.min_position == -INFINITY);
   ck_assert(engine.world.loads[1].part.max_position == INFINITY);
   stand_in_free(&engine);
+}
+
+// Each leaves motor a, whose ke starts at 0.5, with this kt.
+static const struct {
+  const char *changes, *script;
+  double kt;
+} torque_constants[] = {
+    {"", "sim:set('motors.*.ke', 0.4) sim:set('motors.a.ke', 0.2)", 0.2},
+    {"s.tolerances = { ['motors.a.ke'] = { relative = 0.1 } }", "sim:set('motors.a.ke', 0.2)", 0.2},
+    {"", "pcall(sim.set, sim, 'motors.a.kt', -1) sim:set('motors.a.ke', 0.2)", 0.2},
+    {"", "sim:set('motors.b.kt', 0.1) sim:set('motors.a.ke', 0.2)", 0.2},
+    {"s.motors.a.kt = 0.5", "sim:set('motors.a.ke', 0.7)", 0.5},
+    {"", "sim:set('motors.a.kt', 0.5) sim:set('motors.a.ke', 0.7)", 0.5},
+    {"s.tolerances = { ['motors.a.kt'] = { between = { 0.3, 0.3 } } }",
+     "sim:set('motors.a.ke', 0.7)", 0.3},
+};
+
+START_TEST(kt_follows_ke_until_it_is_given_a_value) {
+  char *changes = format_text("%s s.script = function(sim) %s end", torque_constants[_i].changes,
+                              torque_constants[_i].script);
+  stand_in engine = {0};
+  ck_assert(play(must_load(changes, (run_request){.draw = true}), &engine));
+  ck_assert_double_eq(engine.world.motors[0].part.kt, torque_constants[_i].kt);
+  stand_in_free(&engine);
+  free(changes);
 }
 
 static void assert_expectation(const run_result *result, size_t k, const char *text, bool met) {
@@ -215,6 +242,8 @@ void add_tests(TCase *tests) {
   tcase_add_test(tests, a_wait_goes_to_whoever_resumed_it);
   tcase_add_loop_test(tests, each_mistake_names_its_line, 0, COUNT_OF(mistakes));
   tcase_add_test(tests, a_refused_change_leaves_the_world_alone);
+  tcase_add_loop_test(tests, kt_follows_ke_until_it_is_given_a_value, 0,
+                      COUNT_OF(torque_constants));
   tcase_add_test(tests, the_verdict_sees_the_result);
   tcase_add_test(tests, expect_may_be_one_function);
   tcase_add_loop_test(tests, a_bad_verdict_is_refused, 0, COUNT_OF(bad_verdicts));

@@ -65,6 +65,18 @@ START_TEST(each_value_has_its_own_draw_whatever_else_changes) {
   scenario_free(&other);
 }
 
+START_TEST(a_kt_with_no_value_or_tolerance_of_its_own_follows_the_ends_of_ke) {
+  loaded_scenario *loaded = must_load(KE_SPREAD "s.tolerances['motors.*.kt'] = { relative = 0.2 } "
+                                                "s.tolerances['motors.a.kt'] = false",
+                                      (run_request){0});
+  const prepared_run *run = loaded_run(loaded);
+  assert_close(run->lowest.motors[0].part.kt, 0.45, 1e-12);
+  assert_close(run->highest.motors[0].part.kt, 0.55, 1e-12);
+  assert_close(run->lowest.motors[1].part.kt, 0.2, 1e-12);
+  assert_close(run->highest.motors[1].part.kt, 0.3, 1e-12);
+  loaded_free(loaded);
+}
+
 START_TEST(the_outer_and_the_more_exact_tolerance_wins) {
   scenario actual =
       drawn("local function at(x) return { between = { x, x } } end "
@@ -131,6 +143,7 @@ void add_tests(TCase *tests) {
   tcase_add_loop_test(tests, draws_have_the_stated_distribution, 0, COUNT_OF(shapes));
   tcase_add_test(tests, without_a_draw_everything_is_nominal);
   tcase_add_test(tests, each_value_has_its_own_draw_whatever_else_changes);
+  tcase_add_test(tests, a_kt_with_no_value_or_tolerance_of_its_own_follows_the_ends_of_ke);
   tcase_add_test(tests, the_outer_and_the_more_exact_tolerance_wins);
   tcase_add_test(tests, the_script_sees_drawn_params);
   tcase_add_test(tests, a_tolerance_for_another_kind_of_load_passes_only_once_the_kind_is_assigned);
