@@ -360,7 +360,25 @@ static bool find_model(probe *p, fault *error) {
          failure(error, "the model's poles could not be found");
 }
 
+static bool stop_following(void *context, const field_place *place, fault *error) {
+  (void)context, (void)error;
+  field_set_following(place->entry, place->record, false);
+  return true;
+}
+
+// No input moves another, as ke would a kt that follows it. A bad path is reported later.
+static void separate_inputs(world *w, const linear_plant *plant) {
+  for (size_t k = 0; k < plant->model.inputs; k++) {
+    path_text storage;
+    path_names input;
+    if (path_split(plant->inputs[k], &storage, &input, &(fault){0})) {
+      scenario_match(&w->spec, &input, stop_following, NULL, &(fault){0});
+    }
+  }
+}
+
 bool engine_linearize(engine *e, linear_plant *plant, fault *error) {
+  separate_inputs(&e->world, plant);
   operating_point_prepare(&e->world, plant->sliding);
   kinks_of_gears(&e->world, &e->result->warnings);
   held_run origin;

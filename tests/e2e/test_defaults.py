@@ -43,6 +43,16 @@ def test_kt_follows_a_ke_that_is_an_input_of_a_linear_model(tmp_path):
     assert model["dc_gain"][0][0] == pytest.approx(-8 / 0.5**2 + 2 * 2 * FRICTION / 0.5**3, rel=0.005)
 
 
+@pytest.mark.parametrize("names", [("ke", "kt"), ("kt", "ke")], ids="-".join)
+def test_a_kt_that_is_an_input_too_is_independent_of_ke(names, tmp_path):
+    """The speed is (V - R T / kt) / ke."""
+    gains = {"ke": -(8 - 2 * FRICTION / 0.5) / 0.5**2, "kt": 2 * FRICTION / 0.5**3}
+    inputs = [word for name in names for word in ("--input", f"motors.m.{name}")]
+    model = ptcsim_json("linearize", rig(tmp_path), "--at", 0.9, *inputs, "--output", "loads.w.speed",
+                        cwd=tmp_path)
+    assert model["dc_gain"][0] == pytest.approx([gains[name] for name in names], rel=0.005)
+
+
 TURNING = {"motors": {"m": MOTOR | {"side": "left"}, "n": MOTOR | {"side": "right"}},
            "loads": {"w": {"kind": "drivetrain", "mass": 2, "radius": 0.05, "track": 0.4, "inertia": 1e-4}}}
 
