@@ -99,6 +99,9 @@ static int sim_wait(lua_State *L) {
     sandbox_raise(L, "sim:wait cannot be called from inside require, table.sort or string.gsub");
   }
   lua_settop(L, 2);
+  if (!unreached_is_possible(run)) {
+    return lua_yield(L, 1);
+  }
   unreached_note_wait(L, run, lua_tonumber(L, 2));
   return lua_yieldk(L, 1, 0, end_wait);
 }

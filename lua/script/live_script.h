@@ -17,6 +17,8 @@ typedef struct {
   unsigned waits;          // since the count was last judged
   double waited;           // s that they add up to
   int unwoken;             // waits less wake-ups, since abandoned tasks were last let go
+  size_t searched;         // files, for a call of sim:expect
+  bool calls_expect;       // one of them may have one
   expectation *expectations;
   size_t expectation_count;
 } live_script;
@@ -36,7 +38,8 @@ size_t live_script_check_motor(lua_State *L, const live_script *run, int index);
 // tick.c
 bool tick_control(void *context, const script_tick *tick, fault *error);
 
-// unreached.c. The first three are for the coroutine that calls sim:expect or sim:wait.
+// unreached.c. A note is made on the coroutine that calls sim:expect or sim:wait.
+bool unreached_is_possible(live_script *run); // if not, no wait need be noted
 void unreached_note_call(lua_State *L, const char *text);
 void unreached_note_wait(lua_State *L, live_script *run, double seconds);
 void unreached_note_wake(lua_State *L, live_script *run);

@@ -125,20 +125,10 @@ static void push_stack(lua_State *L, lua_State *thread) {
   }
 }
 
-static bool has_calls(const source_list *sources) {
-  for (size_t k = 0; k < sources->count; k++) {
-    if (strstr(sources->files[k].text, ":expect") || strstr(sources->files[k].text, ".expect")) {
-      return true;
-    }
-  }
-  return false;
-}
-
 // Gives up on the coroutines that were to wake by `time`. Pushes a list that describes each
 // expectation ahead of them, or of any earlier ones, that has not been reached.
 static void abandon(lua_State *L, double time) {
   luaL_checkstack(L, 16, NULL);
-  const bool matters = has_calls(&sandbox_of(L)->sources.used);
   luaL_getsubtable(L, LUA_REGISTRYINDEX, WAITING);
   const int waiting = lua_gettop(L), keys = waiting + 1, stacks = waiting + 2;
   const lua_Integer count = order_keys(L, waiting);
@@ -152,19 +142,15 @@ static void abandon(lua_State *L, double time) {
       lua_pop(L, 1);
       lua_pushnil(L);
       lua_rawset(L, waiting);
-      if (matters) {
-        push_stack(L, thread);
-        lua_rawseti(L, stacks, (lua_Integer)lua_rawlen(L, stacks) + 1);
-      }
+      push_stack(L, thread);
+      lua_rawseti(L, stacks, (lua_Integer)lua_rawlen(L, stacks) + 1);
     }
   }
-  if (matters) {
-    modules_require(L, "ptcsim.ahead");
-    lua_insert(L, stacks);
-    lua_pushcfunction(L, inspect);
-    luaL_getsubtable(L, LUA_REGISTRYINDEX, REACHED);
-    lua_call(L, 3, 1);
-  }
+  modules_require(L, "ptcsim.ahead");
+  lua_insert(L, stacks);
+  lua_pushcfunction(L, inspect);
+  luaL_getsubtable(L, LUA_REGISTRYINDEX, REACHED);
+  lua_call(L, 3, 1);
   lua_replace(L, waiting);
   lua_settop(L, waiting);
 }
@@ -176,6 +162,15 @@ static void set_waiting(lua_State *L) {
   lua_rotate(L, -3, -1);
   lua_rawset(L, -3);
   lua_pop(L, 1);
+}
+
+bool unreached_is_possible(live_script *run) {
+  const source_list *sources = &run->box->sources.used;
+  for (; !run->calls_expect && run->searched < sources->count; run->searched++) {
+    const char *text = sources->files[run->searched].text;
+    run->calls_expect = strstr(text, ":expect") || strstr(text, ".expect");
+  }
+  return run->calls_expect;
 }
 
 void unreached_note_wait(lua_State *L, live_script *run, double seconds) {
@@ -197,7 +192,7 @@ void unreached_note_wake(lua_State *L, live_script *run) {
 
 void unreached_judge(lua_State *L, live_script *run) {
   if (lua_getfield(L, LUA_REGISTRYINDEX, WAITING) == LUA_TNIL) {
-    return; // nothing ever waited, as when another program drives the run
+    return; // no wait was noted, as when another program drives the run
   }
   abandon(L, INFINITY);
   for (lua_Integer k = 1; lua_rawgeti(L, -1, k) == LUA_TSTRING; k++, lua_pop(L, 1)) {

@@ -92,7 +92,7 @@ LIMITER = {"kind": "predictive"}
 UNREADABLE = "batteries.s.voltage gives up to 66 V"
 
 
-@pytest.mark.parametrize("command", [["run", "--no-trace"], ["check"], ["header"]], ids=lambda words: words[0])
+@pytest.mark.parametrize("command", [["run", "--no-trace"], ["check"], ["header"]], ids=" ".join)
 @pytest.mark.parametrize("volts, battery", [
     (66, {}), (60, {"tolerances": {"voltage": {"relative": 0.1}}}), (60, {"curve": [[0, 0.8], [1, 1.1]]})])
 def test_the_limiter_refuses_a_battery_that_it_cannot_read(command, volts, battery, tmp_path):
