@@ -8,12 +8,12 @@
 #include "sim/base/memory.h"
 #include "sim/base/outfile.h"
 #include "sim/base/text.h"
-#include "sim/model/plausibility.h"
 #include "sim/model/schema.h"
 
 #define POOR_FIT 0.25 // a larger error than this suggests a mistake in the table
 
 bool trip_curve_find(trip_curve *trips, warning_list *warnings, fault *error) {
+  (void)warnings;
   fuse_part fuse;
   if (!fuse_load(trips->part, &fuse, error)) {
     return false;
@@ -21,7 +21,6 @@ bool trip_curve_find(trip_curve *trips, warning_list *warnings, fault *error) {
   if (isnan(trips->start)) {
     trips->start = isnan(fuse.temperature) ? trips->ambient : fuse.temperature;
   }
-  warn_of_hot_air(&fuse, trips->ambient, warnings);
   trips->hold_current = bench_hold_current(&fuse, trips->ambient);
   bool ok = true;
   for (size_t k = 0; ok && k < trips->count; k++) {

@@ -4,8 +4,6 @@
 
 #include "sim/model/walk.h"
 
-#define HOT_AIR                                                                                    \
-  35.0 // C, at which the library's fuse holds some 6 % more than its datasheet's would
 #define ROUNDING 1e-9 // by which two ways of working out one constant may differ
 
 static bool warn_of_table(void *warnings, const field_place *table, fault *error) {
@@ -28,17 +26,6 @@ static bool warn_of_table(void *warnings, const field_place *table, fault *error
 
 void warn_of_unusual_units(const scenario *model, warning_list *warnings) {
   scenario_each_table(model, warn_of_table, warnings, NULL);
-}
-
-void warn_of_hot_air(const fuse_part *fuse, double ambient, warning_list *warnings) {
-  if (fuse->present && fuse->model == FUSE_POLYMER && ambient > HOT_AIR) {
-    warnings_add(
-        warnings,
-        "in air above %g °C a simulated polymer fuse derates less than a real one, by 14 %% "
-        "of the current at 60 °C, so a real one may trip sooner. Lower its hold_factor to allow "
-        "for that",
-        HOT_AIR);
-  }
 }
 
 // A draw of the tolerances or a script may raise the friction alone, so this is no error.
@@ -75,12 +62,8 @@ static bool has_capacitor(const scenario *model, size_t battery) {
 }
 
 void warn_of_mismatched_parts(const scenario *model, warning_list *warnings) {
-  for (size_t k = 0; k < model->bank_count; k++) {
-    warn_of_hot_air(&model->banks[k].part.ptc, model->ambient, warnings);
-  }
   for (size_t k = 0; k < model->motor_count; k++) {
     const motor_spec *motor = &model->motors[k];
-    warn_of_hot_air(&motor->part.ptc, model->ambient, warnings);
     warn_of_friction("motors", motor->name, motor->part.friction, motor->part.static_friction,
                      warnings);
     warn_of_endless_free_run(model, motor, warnings);
@@ -98,7 +81,6 @@ void warn_of_mismatched_parts(const scenario *model, warning_list *warnings) {
                      warnings);
   }
   for (size_t k = 0; k < model->battery_count; k++) {
-    warn_of_hot_air(&model->batteries[k].part.ptc, model->ambient, warnings);
     if (model->batteries[k].part.one_way && !has_capacitor(model, k)) {
       warnings_add(warnings,
                    "batteries.%s is one_way, and none of its banks has a capacitance to take a "

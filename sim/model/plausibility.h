@@ -8,9 +8,6 @@
 // Values that are far likelier to be in the wrong unit.
 void warn_of_unusual_units(const scenario *model, warning_list *warnings);
 
-// A polymer fuse in air that is hotter than its model is good for.
-void warn_of_hot_air(const fuse_part *fuse, double ambient, warning_list *warnings);
-
 // Parts whose values do not go together. It is cheap enough to repeat after sim:set.
 void warn_of_mismatched_parts(const scenario *model, warning_list *warnings);
 

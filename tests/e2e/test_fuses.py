@@ -125,11 +125,9 @@ def test_a_tripped_fuse_latches_at_its_rated_power(tmp_path, part, rated_watts):
     assert rated_watts is None or rated_watts / 2 < watts < rated_watts * 2
 
 
-@pytest.mark.parametrize("ambient, warns", [(35, False), (50, True)])
-def test_hot_air_is_warned_of(tmp_path, ambient, warns):
-    assert ("derates less" in ptcsim("trip", "mf_r090", "--current", 1, "--ambient", ambient).stderr) == warns
-    warnings = run_rig(tmp_path, "", duration=0.1, ambient=ambient).summary["warnings"]
-    assert any("derates less" in warning for warning in warnings) == warns
+def test_hot_air_needs_no_warning(tmp_path):
+    assert ptcsim("trip", "mf_r090", "--current", 1, "--ambient", 50).stderr == ""
+    assert run_rig(tmp_path, "", duration=0.1, ambient=50).summary["warnings"] == []
 
 
 def test_a_bank_resets_some_ten_seconds_after_its_load_goes(tmp_path):

@@ -32,9 +32,9 @@ def test_check_gives_one_line_that_names_the_file_and_the_field():
 def test_check_warns_of_legal_values_in_a_likely_wrong_unit():
     assert ptcsim("check", *SCENARIOS.glob("*.lua")).stderr == ""
     slips = sets("ambient=77", "motors.m.inductance=0.65", "batteries.main.capacity=3")
-    capacity, inductance, ambient, hot_air = ptcsim("check", STALL, *slips).stderr.splitlines()
+    capacity, inductance, ambient = ptcsim("check", STALL, *slips).stderr.splitlines()
     assert "batteries.main.capacity" in capacity and "coulombs" in capacity
-    assert "henries" in inductance and "°F" in ambient and "derates" in hot_air
+    assert "henries" in inductance and "°F" in ambient
 
 
 def test_a_plugin_needs_permission():
