@@ -9,10 +9,10 @@
 #include "plant/settled.h"
 
 // Ideal parts get these least values, far below any real part's, so that nothing divides by zero.
-#define LEAST_RESISTANCE 1e-6  // ohm, of a winding or a capacitor
-#define LEAST_TIME 2e-8        // s, a winding's L/R and a capacitor's ESR times C
-#define LEAST_INDUCTANCE 1e-9  // H
-#define LEAST_CAPACITANCE 1e-9 // F; anything smaller counts as none
+#define LEAST_RESISTANCE 1e-6 // ohm, of a winding or a capacitor
+#define LEAST_LAG 2e-8        // s, a winding's L/R
+#define LEAST_ESR_TIME 1e-10  // s, a capacitor's ESR times C
+#define LEAST_INDUCTANCE 1e-9 // H
 
 #define CAPACITOR_AMPS 4.0 // the scale of its current, whose errors soon fade
 #define LEAST_AMPS 0.01    // the scale of a winding's current, even with its battery taken off
@@ -24,7 +24,6 @@
 #define LONGEST_TIE 5e-6 // s: see plant_motor.tie_time
 #define TIE_SHARE 0.005
 
-#define WIRING_Q 50.0     // the most that wiring and capacitors may ring
 #define DRIFT_SPREAD 0.04 // of a free-running bridge's frequency, from end to end
 
 plant_model plant_model_allocate(size_t batteries, size_t banks, size_t motors, size_t loads,
@@ -49,7 +48,7 @@ static void condition_motor(plant_model *model, size_t index) {
   motor_part *part = &motor->part;
   part->resistance = larger(part->resistance, LEAST_RESISTANCE);
   part->inductance =
-      larger(part->inductance, larger(part->resistance * LEAST_TIME, LEAST_INDUCTANCE));
+      larger(part->inductance, larger(part->resistance * LEAST_LAG, LEAST_INDUCTANCE));
 
   // Multiples of the golden ratio keep any number of oscillators well apart.
   double place = (double)(index + 1) * 0.6180339887498949;
@@ -73,7 +72,7 @@ static void condition_bank(plant_bank *bank) {
   if (bank->part.capacitance < LEAST_CAPACITANCE) {
     bank->part.capacitance = 0;
   } else {
-    double least = larger(LEAST_TIME / bank->part.capacitance, LEAST_RESISTANCE);
+    double least = larger(LEAST_ESR_TIME / bank->part.capacitance, LEAST_RESISTANCE);
     bank->part.esr = larger(bank->part.esr, least);
   }
 }
@@ -100,8 +99,6 @@ static void condition_battery(plant_model *model, size_t index) {
   double capacitance = battery->capacitance = capacitance_on(model, index);
   if (capacitance == 0 || battery->part.inductance < LEAST_INDUCTANCE) {
     battery->part.inductance = 0;
-  } else {
-    battery->damping = WIRING_Q * sqrt(battery->part.inductance / capacitance);
   }
 }
 

@@ -43,6 +43,7 @@ typedef struct {
   int *last_motion;      // per axis: the last of those that was not 0, if any
   supply_mode *supplies; // per battery
   bool *blocking;        // per battery: it is one-way, and its bus stands above it
+  bool *wire_cut;        // per battery: a breaker or its diode parts its wiring from the capacitors
   struct ripple_shapes *ripple;
 } plant_mode;
 
@@ -50,6 +51,7 @@ typedef struct {
   double open_voltage;      // V in the cells
   double charge_slope;      // V per unit of charge
   double blocking_ohms;     // OPEN_OHMS while a one-way battery blocks, and otherwise 0
+  bool inductive;           // its wiring's state is its current
   double voltage;           // V at the terminals
   double current;           // A
   double square;            // A^2

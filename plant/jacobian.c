@@ -9,7 +9,7 @@
 #include "plant/pwm.h"
 
 // The most entries for each part.
-enum { BATTERY_ENTRIES = 16, BANK_ENTRIES = 20, MOTOR_ENTRIES = 27 };
+enum { BATTERY_ENTRIES = 17, BANK_ENTRIES = 20, MOTOR_ENTRIES = 27 };
 
 typedef struct {
   const plant_model *model;
@@ -35,11 +35,17 @@ static size_t current_link(const plant_model *model, size_t motor) {
                                      : model->motors[motor].current_state;
 }
 
+// The voltage across a battery's wiring.
+static size_t wiring_link(const plant_model *model, size_t battery) {
+  return bus_link(model, model->bank_count) + model->pwm->links_per_motor * model->motor_count +
+         battery;
+}
+
 size_t jacobian_size(const plant_model *model, jacobian_scope scope) {
   if (scope == JACOBIAN_OF_LOADS) {
     return model->mechanical_states;
   }
-  return bus_link(model, model->bank_count) + model->pwm->links_per_motor * model->motor_count;
+  return wiring_link(model, model->battery_count);
 }
 
 size_t jacobian_capacity(const plant_model *model) {
@@ -82,12 +88,28 @@ static void put_fuse(writer *w, size_t index, branch in) {
   }
 }
 
+// The wiring's voltage is whatever makes the banks draw its current.
+static void put_wiring(writer *w, size_t index) {
+  const plant_battery *battery = &w->model->batteries[index];
+  const battery_flow *flow = &w->work->batteries[index];
+  size_t terminals = terminal_link(w->model, index);
+  size_t across = wiring_link(w->model, index);
+  // Any factor would do. This one keeps the link's pivot near 1.
+  double ohms =
+      flow->inductive ? battery_ohms(w->model, w->work, index) + 1 / flow->conductance : 0;
+  put(w, across, across, flow->inductive);
+  put(w, across, terminals + 1, ohms);
+  put(w, across, battery->current_state, -ohms);
+  put(w, terminals, across, -1);
+  put(w, battery->current_state, across, 1 / battery->part.inductance);
+}
+
 static void put_battery(writer *w, size_t index) {
   const plant_battery *battery = &w->model->batteries[index];
   const battery_flow *flow = &w->work->batteries[index];
   size_t terminals = terminal_link(w->model, index);
   size_t current = terminals + 1;
-  put(w, terminals, current, -battery_source_ohms(w->model, w->work, index));
+  put(w, terminals, current, -battery_ohms(w->model, w->work, index));
   put_fuse(w, battery->fuse, (branch){terminals, -1, current, flow->current, 2 * flow->current});
   if (battery->charge_state != PLANT_NONE) {
     double per_coulomb = 1 / battery->part.capacity;
@@ -98,10 +120,7 @@ static void put_battery(writer *w, size_t index) {
                                                     : 0);
   }
   if (battery->current_state != PLANT_NONE) {
-    double per_second = battery->damping / battery->part.inductance;
-    put(w, terminals, battery->current_state, battery->damping);
-    put(w, battery->current_state, current, per_second);
-    put(w, battery->current_state, battery->current_state, -per_second);
+    put_wiring(w, index);
   }
 }
 
@@ -192,6 +211,21 @@ static double fuse_stiffness(const plant_model *model, const plant_work *work, s
                            current_square * fabs(work->fuses[index].slope));
 }
 
+// Its decay, or its ringing with each capacitor by the share of its current that goes there.
+static double wiring_stiffness(const plant_model *model, const plant_work *work, size_t index) {
+  const double ohms = 1 / work->batteries[index].conductance;
+  double per_farad = 0;
+  for (size_t k = 0; k < model->bank_count; k++) {
+    const bank_part *bank = &model->banks[k].part;
+    if (bank->battery == index && bank->capacitance > 0) {
+      per_farad += square(ohms * work->banks[k].divider / bank->esr) / bank->capacitance;
+    }
+  }
+  const double inductance = model->batteries[index].part.inductance;
+  return larger((battery_ohms(model, work, index) + ohms) / inductance,
+                sqrt(per_farad / inductance));
+}
+
 static double supply_stiffness(const plant_model *model, const plant_work *work, const double *y) {
   double fastest = 0;
   for (size_t k = 0; k < model->battery_count; k++) {
@@ -206,9 +240,8 @@ static double supply_stiffness(const plant_model *model, const plant_work *work,
     if (battery->charge_state != PLANT_NONE) {
       fastest = larger(fastest, fabs(flow->charge_slope) * conductance / battery->part.capacity);
     }
-    if (battery->current_state != PLANT_NONE) {
-      double loop = battery->damping * (1 - battery->damping * conductance);
-      fastest = larger(fastest, loop / battery->part.inductance);
+    if (flow->inductive) {
+      fastest = larger(fastest, wiring_stiffness(model, work, k));
     }
   }
   for (size_t k = 0; k < model->bank_count; k++) {

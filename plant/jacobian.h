@@ -2,7 +2,8 @@
 //
 // Through its bus every motor acts on every other, so the Jacobian itself is dense. It is given
 // instead as a sparse system in the states and a few links: the voltages and currents that join
-// the parts. A state's row gives its rate, and a link's row the link itself.
+// the parts. A state's row gives its rate, and a link's row the link itself. A link that has a
+// slope against itself is implicit: it is known only through all the others.
 //
 // With averaged PWM the slopes leave out most of the ripple's feedback. Both solvers allow for
 // that.

@@ -24,7 +24,6 @@ typedef struct {
   size_t fuse;          // or PLANT_NONE
   size_t charge_state;  // or PLANT_NONE
   size_t current_state; // in the wiring's inductance, or PLANT_NONE
-  double damping;       // ohm across that inductance
   double capacitance;   // F on all its banks
   size_t diode_root;    // one-way: the root function for its blocking; otherwise PLANT_NONE
 } plant_battery;

@@ -25,6 +25,7 @@ plant_mode plant_mode_create(const plant_model *model, plant_allocator *allocate
                      .last_motion = allocate(model->axis_count, sizeof(int)),
                      .supplies = allocate(model->battery_count, sizeof(supply_mode)),
                      .blocking = allocate(model->battery_count, sizeof(bool)),
+                     .wire_cut = allocate(model->battery_count, sizeof(bool)),
                      .ripple = pwm_storage_create(model->pwm->in_mode, model, allocate)};
   for (size_t k = 0; k < model->motor_count; k++) {
     mode.motors[k].pulses = BRIDGE_OFF;
@@ -41,6 +42,7 @@ void plant_mode_free(const plant_model *model, plant_mode *mode) {
   free(mode->last_motion);
   free(mode->supplies);
   free(mode->blocking);
+  free(mode->wire_cut);
 }
 
 static void warm_nodes(const fuse_thermal *thermal, size_t first, double temperature, double *y) {
@@ -87,30 +89,50 @@ static bool is_open(const plant_mode *mode, size_t fuse) {
   return fuse != PLANT_NONE && mode->fuses[fuse].open;
 }
 
+static bool reaches_capacitor(const plant_model *model, const plant_mode *mode, size_t battery) {
+  for (const plant_bank *bank = model->banks; bank < model->banks + model->bank_count; bank++) {
+    if (bank->part.battery == battery && bank->part.capacitance > 0 && !is_open(mode, bank->fuse)) {
+      return true;
+    }
+  }
+  return false;
+}
+
 // Whether a bus is joined to neither a battery nor a capacitor, and so cannot run its bridges.
 static bool is_dead(const plant_model *model, const plant_mode *mode, const plant_bank *bank) {
   if (is_open(mode, bank->fuse)) {
     return bank->part.capacitance == 0;
   }
-  bool dead = is_open(mode, model->batteries[bank->part.battery].fuse);
-  for (const plant_bank *other = model->banks; dead && other < model->banks + model->bank_count;
-       other++) {
-    dead = other->part.battery != bank->part.battery || other->part.capacitance == 0 ||
-           is_open(mode, other->fuse);
-  }
-  return dead;
+  return is_open(mode, model->batteries[bank->part.battery].fuse) &&
+         !reaches_capacitor(model, mode, bank->part.battery);
 }
 
 // A current that loses its circuit stops at once, and its energy goes into the arc.
+static void stop_current(const plant_model *model, size_t state, double inductance, double *y) {
+  y[model->state_count + SUM_HEAT] += inductance * square(y[state]) / 2;
+  y[state] = 0;
+}
+
 static void cut_motors(const plant_model *model, plant_mode *mode, double *y) {
   for (size_t k = 0; k < model->motor_count; k++) {
     const plant_motor *motor = &model->motors[k];
     mode->motors[k].cut =
         is_open(mode, motor->fuse) || is_dead(model, mode, &model->banks[motor->part.bank]);
     if (mode->motors[k].cut && motor->current_state != PLANT_NONE) {
-      y[model->state_count + SUM_HEAT] +=
-          motor->part.inductance * square(y[motor->current_state]) / 2;
-      y[motor->current_state] = 0;
+      stop_current(model, motor->current_state, motor->part.inductance, y);
+    }
+  }
+}
+
+// Wiring that has lost its capacitors feeds the other banks as if it had no inductance.
+static void cut_wires(const plant_model *model, plant_mode *mode, double *y) {
+  for (size_t k = 0; k < model->battery_count; k++) {
+    const plant_battery *battery = &model->batteries[k];
+    mode->wire_cut[k] =
+        battery->current_state != PLANT_NONE &&
+        (mode->blocking[k] || is_open(mode, battery->fuse) || !reaches_capacitor(model, mode, k));
+    if (mode->wire_cut[k]) {
+      stop_current(model, battery->current_state, battery->part.inductance, y);
     }
   }
 }
@@ -181,6 +203,13 @@ static void add_to_jumps(const plant_model *model, int sign, plant_work *work) {
   }
 }
 
+static void settle_circuit(const plant_model *model, plant_mode *mode, plant_work *work,
+                           double *y) {
+  cut_wires(model, mode, y);
+  model->pwm->settle(model, mode, work, y);
+  plant_evaluate(model, mode, work, y);
+}
+
 void plant_settle(const plant_model *model, plant_mode *mode, plant_work *work, double *y) {
   bool follows_another = work->evaluations > 0;
   add_to_jumps(model, -follows_another, work);
@@ -192,12 +221,11 @@ void plant_settle(const plant_model *model, plant_mode *mode, plant_work *work, 
   gearing_engage(model, mode, y);
   mechanics_arrest(model, mode, y);
   shaft_settle(model, y, mode);
-  model->pwm->settle(model, mode, work, y);
-  plant_evaluate(model, mode, work, y);
-  if (supply_turn_diodes(model, work, mode)) {
+  settle_circuit(model, mode, work, y);
+  // A diode that stops its wiring's current may be forward biased at once.
+  for (int turn = 0; turn < 2 && supply_turn_diodes(model, work, mode); turn++) {
     mode->revision++;
-    model->pwm->settle(model, mode, work, y);
-    plant_evaluate(model, mode, work, y);
+    settle_circuit(model, mode, work, y);
   }
   mechanics_choose(model, work, y, mode);
   plant_evaluate(model, mode, work, y);

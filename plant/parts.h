@@ -61,6 +61,7 @@ typedef struct {
 
 // F that a one-way battery is given if its banks have none: an assumption, for a bench supply.
 #define OUTPUT_CAPACITANCE 470e-6
+#define LEAST_CAPACITANCE 1e-9 // F; anything smaller counts as none
 
 typedef struct {
   size_t battery;

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "plant/electrical/supply.h"
 #include "plant/pwm.h"
 
 // Of the battery's voltage: a state this near to where it would settle may be settled again.
@@ -45,12 +46,8 @@ static bool wiring_is_state(const survey *s, size_t index) {
       inductance * battery->capacitance > square(quick)) {
     return true;
   }
-  if (!s->work || battery->current_state == PLANT_NONE) {
-    return false;
-  }
-  const battery_flow *flow = &s->work->batteries[index];
-  return is_behind(&battery->part, flow->open_voltage - flow->voltage -
-                                       flow->current * battery_ohms(s->model, s->work, index));
+  return s->work && battery->current_state != PLANT_NONE && s->work->batteries[index].inductive &&
+         is_behind(&battery->part, battery_wiring_volts(s->model, s->work, index));
 }
 
 static bool capacitor_is_state(const survey *s, size_t index) {

@@ -31,6 +31,7 @@ void supply_prepare(const plant_model *model, const plant_mode *mode, const doub
     const plant_battery *battery = &model->batteries[k];
     battery_flow *flow = &work->batteries[k];
     flow->blocking_ohms = mode->blocking[k] ? OPEN_OHMS : 0;
+    flow->inductive = battery->current_state != PLANT_NONE && !mode->wire_cut[k];
     flow->open_voltage =
         battery->charge_state == PLANT_NONE
             ? battery->part.voltage
@@ -76,13 +77,15 @@ static void solve_batteries(const plant_model *model, const double *y, plant_wor
   for (size_t k = 0; k < model->battery_count; k++) {
     const plant_battery *battery = &model->batteries[k];
     battery_flow *flow = &work->batteries[k];
-    double source = passed_by(work, battery->fuse, flow->open_voltage);
-    if (battery->current_state != PLANT_NONE) {
-      source += battery->damping * y[battery->current_state];
+    if (flow->inductive) {
+      flow->current = y[battery->current_state];
+      flow->voltage = (flow->current - flow->load) / flow->conductance;
+    } else {
+      double source = passed_by(work, battery->fuse, flow->open_voltage);
+      double resistance = battery_ohms(model, work, k);
+      flow->voltage = (source - resistance * flow->load) / (1 + resistance * flow->conductance);
+      flow->current = flow->load + flow->conductance * flow->voltage;
     }
-    double resistance = battery_source_ohms(model, work, k);
-    flow->voltage = (source - resistance * flow->load) / (1 + resistance * flow->conductance);
-    flow->current = flow->load + flow->conductance * flow->voltage;
     flow->square = square(flow->current);
   }
 }
@@ -189,9 +192,8 @@ void supply_rates(const plant_model *model, const plant_work *work, const double
       rate[battery->charge_state] = -from_store / battery->part.capacity;
     }
     if (battery->current_state != PLANT_NONE) {
-      double bypass = flow->current - y[battery->current_state];
-      rate[battery->current_state] = battery->damping * bypass / battery->part.inductance;
-      totals[SUM_HEAT] += battery->damping * square(bypass);
+      rate[battery->current_state] =
+          flow->inductive ? battery_wiring_volts(model, work, k) / battery->part.inductance : 0;
     }
   }
   for (size_t k = 0; k < model->bank_count; k++) {

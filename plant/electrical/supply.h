@@ -33,9 +33,14 @@ void supply_rates(const plant_model *model, const plant_work *work, const double
 // Ohms between the cells and the terminals, for a sudden change of current.
 static inline double battery_source_ohms(const plant_model *model, const plant_work *work,
                                          size_t index) {
-  const plant_battery *battery = &model->batteries[index];
-  return battery_ohms(model, work, index) +
-         (battery->current_state == PLANT_NONE ? 0 : battery->damping);
+  return work->batteries[index].inductive ? OPEN_OHMS : battery_ohms(model, work, index);
+}
+
+// V across the wiring's inductance.
+static inline double battery_wiring_volts(const plant_model *model, const plant_work *work,
+                                          size_t index) {
+  const battery_flow *flow = &work->batteries[index];
+  return flow->open_voltage - flow->voltage - flow->current * battery_ohms(model, work, index);
 }
 
 // A full battery turns a charging current into heat. The share that it stores instead falls from

@@ -52,13 +52,34 @@ static void warn_of_endless_free_run(const scenario *model, const motor_spec *mo
   }
 }
 
-static bool has_capacitor(const scenario *model, size_t battery) {
-  for (size_t k = 0; k < model->bank_count; k++) {
-    if (model->banks[k].part.battery == battery && model->banks[k].part.capacitance > 0) {
-      return true;
+// The first of a battery's banks, if none of them has a capacitor; otherwise NULL.
+static const bank_spec *bare_bank(const scenario *model, size_t battery) {
+  const bank_spec *first = NULL;
+  for (const bank_spec *bank = model->banks; bank < model->banks + model->bank_count; bank++) {
+    if (bank->part.battery == battery) {
+      if (bank->part.capacitance >= LEAST_CAPACITANCE) {
+        return NULL;
+      }
+      first = first ? first : bank;
     }
   }
-  return false;
+  return first;
+}
+
+static void warn_of_missing_capacitor(const scenario *model, size_t index, warning_list *warnings) {
+  const battery_spec *battery = &model->batteries[index];
+  const bank_spec *bank = bare_bank(model, index);
+  if (bank && battery->part.one_way) {
+    warnings_add(warnings,
+                 "batteries.%s is one_way, and none of its banks has a capacitance to take a "
+                 "returning current, so %g µF is assumed. State banks.%s.capacitance",
+                 battery->name, 1e6 * OUTPUT_CAPACITANCE, bank->name);
+  } else if (bank && battery->part.inductance > 0) {
+    warnings_add(warnings,
+                 "batteries.%s.inductance is ignored, since none of its banks has a capacitance to "
+                 "take its current when a bridge turns off. State banks.%s.capacitance",
+                 battery->name, bank->name);
+  }
 }
 
 void warn_of_mismatched_parts(const scenario *model, warning_list *warnings) {
@@ -81,12 +102,7 @@ void warn_of_mismatched_parts(const scenario *model, warning_list *warnings) {
                      warnings);
   }
   for (size_t k = 0; k < model->battery_count; k++) {
-    if (model->batteries[k].part.one_way && !has_capacitor(model, k)) {
-      warnings_add(warnings,
-                   "batteries.%s is one_way, and none of its banks has a capacitance to take a "
-                   "returning current, so %g µF is assumed. State the real one",
-                   model->batteries[k].name, 1e6 * OUTPUT_CAPACITANCE);
-    }
+    warn_of_missing_capacitor(model, k, warnings);
     if (model->batteries[k].part.ptc.present && controller_is_built_in(model->controller.kind)) {
       warnings_add(
           warnings,

@@ -69,7 +69,7 @@ size_t linear_state_count(const linear_system *system) {
 // Which places hold a value, and how many each unknown has among those not yet eliminated.
 typedef struct {
   size_t size, count;
-  bool *filled, *done;
+  bool *filled, *done, *implicit;
   size_t *in_row, *in_column;
 } pattern;
 
@@ -82,13 +82,15 @@ static void fill(pattern *p, size_t row, size_t column) {
   }
 }
 
-// Markowitz's rule: the unknown whose elimination can fill the fewest places.
+// Markowitz's rule: the unknown whose elimination can fill the fewest places. An implicit link has
+// no pivot until the others have gone.
 static size_t cheapest(const pattern *p) {
   size_t best = 0;
   size_t least = SIZE_MAX;
   for (size_t k = 0; k < p->size; k++) {
-    if (!p->done[k] && p->in_row[k] * p->in_column[k] < least) {
-      least = p->in_row[k] * p->in_column[k];
+    const size_t cost = p->implicit[k] ? SIZE_MAX - 1 : p->in_row[k] * p->in_column[k];
+    if (!p->done[k] && cost < least) {
+      least = cost;
       best = k;
     }
   }
@@ -175,13 +177,16 @@ static void analyse(linear_system *system) {
   pattern p = {.size = size,
                .filled = allocate(size * size, sizeof(bool)),
                .done = allocate(size, sizeof(bool)),
+               .implicit = allocate(size, sizeof(bool)),
                .in_row = allocate(size, sizeof(size_t)),
                .in_column = allocate(size, sizeof(size_t))};
   for (size_t k = 0; k < size; k++) {
     fill(&p, k, k);
   }
   for (size_t k = 0; k < system->entry_count; k++) {
-    fill(&p, system->entries[k].row, system->entries[k].column);
+    const jacobian_entry *entry = &system->entries[k];
+    fill(&p, entry->row, entry->column);
+    p.implicit[entry->row] |= entry->row == entry->column && entry->row >= system->state_count;
   }
   system->rows = allocate(size, sizeof *system->rows);
   system->rank = allocate(size, sizeof *system->rank);
@@ -195,6 +200,7 @@ static void analyse(linear_system *system) {
   list_operations(system);
   free(p.filled);
   free(p.done);
+  free(p.implicit);
   free(p.in_row);
   free(p.in_column);
 }

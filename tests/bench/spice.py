@@ -1,7 +1,7 @@
 """Solves a scenario's plant with ngspice, as an independent reference and as a peer for speed.
 
 A case is a scenario's table as a dict, with `commands` in place of `script`: a list of
-[time, motor, command].
+[time, motor, command]. If it has `record.from`, its figures start there, and include each bus's ripple.
 """
 
 import math
@@ -15,6 +15,7 @@ Table = dict[str, Any]
 
 WINDOW = 0.1  # figures cover the last 0.1 s: a whole number of PWM periods in every case
 EDGE = 2e-9  # rise and fall time of a gate signal
+LEAK = 2e4  # ohm across a winding's inductance, which helps ngspice where a diode stops its current
 
 
 def _ptc(name: str, a: str, b: str, ptc: Table | None, ambient: float) -> list[str]:
@@ -65,7 +66,7 @@ def _torque(name: str, motor: Table) -> str:
     return f"Btorque_{name} 0 {shaft} I={gear}*{current}*({driven} ? {ke * ke / kt} : {kt})"
 
 
-def _motor(name: str, motor: Table, case: Table) -> list[str]:
+def _motor(name: str, motor: Table, case: Table, leak: float) -> list[str]:
     bridge, bus = motor["bridge"], f"bus_{motor['bank']}"
     steps = [(t, duty) for t, who, duty in case["commands"] if who == name]
     ends = [t for t, _ in steps[1:]] + [1e9]
@@ -87,7 +88,7 @@ def _motor(name: str, motor: Table, case: Table) -> list[str]:
     return lines + _ptc(name, f"a_{name}", f"p_{name}", motor.get("ptc"), case["ambient"]) + [
         f"R_{name} p_{name} q_{name} {motor['resistance']}",
         f"L_{name} q_{name} r_{name} {motor['inductance']} ic=0",
-        f"Rleak_{name} q_{name} r_{name} 2e4",
+        f"Rleak_{name} q_{name} r_{name} {leak}",
         f"Vi_{name} r_{name} e_{name} 0",
         f"E_{name} e_{name} b_{name} w_{motor['load']} 0 {motor['ke'] * motor.get('gear', 1)}",
         _torque(name, motor),
@@ -95,13 +96,16 @@ def _motor(name: str, motor: Table, case: Table) -> list[str]:
 
 
 def _probes(case: Table) -> dict[str, tuple[str, str]]:
-    """Trace path -> (how the last WINDOW is reduced, ngspice vector)."""
+    """Trace path -> (how the window is reduced, ngspice vector)."""
     probes = {}
     for name in case["batteries"]:
         probes[f"batteries/{name}/current_mean"] = ("avg", f"i(Vi_{name})")
-    for name in case["banks"]:
+    for name, bank in case["banks"].items():
         probes[f"banks/{name}/current_rms"] = ("rms", f"i(Vi_{name})")
-        probes[f"banks/{name}/capacitor_current_rms"] = ("rms", f"i(Vc_{name})")
+        if "capacitance" in bank:
+            probes[f"banks/{name}/capacitor_current_rms"] = ("rms", f"i(Vc_{name})")
+        if "from" in case.get("record", {}):
+            probes[f"banks/{name}/voltage_peak_to_peak"] = ("pp", f"v(bus_{name})")
     for name in case["motors"]:
         probes[f"motors/{name}/current_mean"] = ("avg", f"i(Vi_{name})")
         probes[f"motors/{name}/current_rms"] = ("rms", f"i(Vi_{name})")
@@ -115,22 +119,27 @@ def _probes(case: Table) -> dict[str, tuple[str, str]]:
     return probes
 
 
-def netlist(case: Table, steps_per_period: int) -> str:
+def netlist(case: Table, steps_per_period: int, leak: float = LEAK) -> str:
     lines = ["ptcsim reference"]
     for name, battery in case["batteries"].items():
         lines += [
             f"V_{name} oc_{name} 0 {battery['voltage']}",
             f"R_{name} oc_{name} x_{name} {battery['resistance']}",
-            f"Vi_{name} x_{name} out_{name} 0",
+            f"Vi_{name} x_{name} z_{name} 0",
+            f"L_{name} z_{name} out_{name} {battery['inductance']} ic=0" if "inductance" in battery
+            else f"Vz_{name} z_{name} out_{name} 0",
         ]
     for name, bank in case["banks"].items():
         lines += [f"Vi_{name} out_{bank['battery']} in_{name} 0"]
         lines += _ptc(name, f"in_{name}", f"bus_{name}", bank.get("ptc"), case["ambient"])
-        lines += [
-            f"Vc_{name} y_{name} bus_{name} 0",
-            f"Resr_{name} y_{name} c_{name} {bank['esr']}",
-            f"C_{name} c_{name} 0 {bank['capacitance']} ic={case['batteries'][bank['battery']]['voltage']}",
-        ]
+        lines += [f"Iaux_{name} bus_{name} 0 {bank.get('auxiliary_current', 0)}"]
+        if "capacitance" in bank:
+            volts = case["batteries"][bank["battery"]]["voltage"]
+            lines += [
+                f"Vc_{name} y_{name} bus_{name} 0",
+                f"Resr_{name} y_{name} c_{name} {bank['esr']}",
+                f"C_{name} c_{name} 0 {bank['capacitance']} ic={volts}",
+            ]
     for name, load in case["loads"].items():
         if load["kind"] == "speed":
             lines.append(f"Vw_{name} w_{name} 0 {load['speed']}")
@@ -139,22 +148,23 @@ def netlist(case: Table, steps_per_period: int) -> str:
             torque = f"{load.get('viscous', 0)}*V(w_{name})+{load.get('torque', 0)}"
             lines.append(f"Bw_{name} w_{name} 0 I={torque}")
     for name, motor in case["motors"].items():
-        lines += _motor(name, motor, case)
+        lines += _motor(name, motor, case, leak)
     step = 1 / max(m["bridge"]["frequency"] for m in case["motors"].values()) / steps_per_period
     end, probes = case["duration"], _probes(case).values()
+    start = case.get("record", {}).get("from", end - WINDOW)
     lines += [".options method=gear", ".control",
               "save " + " ".join(sorted({v for _, v in probes}))]
-    lines.append(f"tran {step} {end + step} {end - WINDOW - step} {step} uic")
+    lines.append(f"tran {step} {end + step} {start - step} {step} uic")
     for k, (how, vector) in enumerate(probes):
-        span = f"find {vector} at={end}" if how == "end" else f"{how} {vector} from={end - WINDOW} to={end}"
+        span = f"find {vector} at={end}" if how == "end" else f"{how} {vector} from={start} to={end}"
         lines.append(f"meas tran figure{k} {span}")
     return "\n".join(lines + [".endc", ".end", ""])
 
 
-def solve(case: Table, steps_per_period: int = 400) -> dict[str, float]:
+def solve(case: Table, steps_per_period: int = 400, leak: float = LEAK) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "case.cir")
-        path.write_text(netlist(case, steps_per_period))
+        path.write_text(netlist(case, steps_per_period, leak))
         done = subprocess.run(["ngspice", "-b", path], capture_output=True, text=True)
     found = dict(re.findall(r"^figure(\d+)\s*=\s*(\S+)", done.stdout, re.M))
     probes = _probes(case)
