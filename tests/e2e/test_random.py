@@ -23,10 +23,10 @@ HARDEST_EXTENDED = [642, 882, 918, 1112, 1191, 1928, 2502, 2621, 3297, 3894, 430
 DELICATE_MIRRORS = [11, 39, 3105, 3112, 3159, 3164, 3170, 3202, 3312, 3365, 3386, 3500, 3545, 3558, 3561,
                     3618, 3682]
 # Small capacitors, whose current is mostly above the twelfth harmonic.
-RIPPLE_TAILS = [215, 250, 309, 324, 382, 395, 455, 511, 570, 623, 993]
+RIPPLE_TAILS = [215, 250, 309, 382, 395, 455, 511, 570, 623, 993]
 # Every ordinary circuit of the first 1000 that averaged PWM gets wrong: those of which it warns, and
 # the others by their cause.
-WARNED = [83, 91, 276, 402, 408, 635, 668, 723, 921]
+WARNED = [83, 91, 276, 324, 402, 408, 635, 668, 723, 921]
 DISAGREEMENTS = {
     "the slivers between overlapping pulses put more current through a small capacitor": [293],
     "a motor's small current at the end is wrong, but that is little beside its earlier one": [870]}
