@@ -50,7 +50,7 @@ typedef struct {
 typedef struct {
   double open_voltage;      // V in the cells
   double charge_slope;      // V per unit of charge
-  double blocking_ohms;     // OPEN_OHMS while a one-way battery blocks, and otherwise 0
+  bool blocked;             // by its diode
   bool inductive;           // its wiring's state is its current
   double voltage;           // V at the terminals
   double current;           // A
@@ -133,10 +133,10 @@ static inline double motor_ohms(const plant_model *model, const plant_work *work
   return work->winding_ohms[motor] + work_ohms(work, model->motors[motor].fuse);
 }
 
-// Between a battery's cells and its terminals, for a steady current.
+// Between a battery's cells and its terminals, for a steady current that no diode blocks.
 static inline double battery_ohms(const plant_model *model, const plant_work *work,
                                   size_t battery) {
-  return model->batteries[battery].part.resistance + work->batteries[battery].blocking_ohms +
+  return model->batteries[battery].part.resistance +
          work_ohms(work, model->batteries[battery].fuse);
 }
 

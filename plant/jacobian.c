@@ -109,7 +109,7 @@ static void put_battery(writer *w, size_t index) {
   const battery_flow *flow = &w->work->batteries[index];
   size_t terminals = terminal_link(w->model, index);
   size_t current = terminals + 1;
-  put(w, terminals, current, -battery_ohms(w->model, w->work, index));
+  put(w, terminals, current, -battery_path_ohms(w->model, w->work, index));
   put_fuse(w, battery->fuse, (branch){terminals, -1, current, flow->current, 2 * flow->current});
   if (battery->charge_state != PLANT_NONE) {
     double per_coulomb = 1 / battery->part.capacity;

@@ -332,7 +332,7 @@ void plant_roots(const plant_model *model, const plant_mode *mode, plant_work *w
         may_brown_out(model, mode, k) ? brownout_root(model, work, k) : 1;
     if (model->batteries[k].part.one_way) {
       plant_evaluate(model, mode, work, y);
-      roots[model->batteries[k].diode_root] = supply_diode_root(mode, work, k);
+      roots[model->batteries[k].diode_root] = supply_diode_root(model, mode, work, k);
     }
   }
 }

@@ -1,5 +1,7 @@
 #include "plant/electrical/supply.h"
 
+#include "plant/pwm.h"
+
 #define COLLAPSE 0.02 // fraction of the capacity past empty over which the voltage falls to zero
 
 double battery_voltage(const battery_part *battery, double charge, double *slope) {
@@ -30,7 +32,7 @@ void supply_prepare(const plant_model *model, const plant_mode *mode, const doub
   for (size_t k = 0; k < model->battery_count; k++) {
     const plant_battery *battery = &model->batteries[k];
     battery_flow *flow = &work->batteries[k];
-    flow->blocking_ohms = mode->blocking[k] ? OPEN_OHMS : 0;
+    flow->blocked = mode->blocking[k];
     flow->inductive = battery->current_state != PLANT_NONE && !mode->wire_cut[k];
     flow->open_voltage =
         battery->charge_state == PLANT_NONE
@@ -73,6 +75,12 @@ static void gather_banks(const plant_model *model, const double *y, plant_work *
   }
 }
 
+// A that a battery's banks would draw at the voltage of its cells. Its diode blocks if that is
+// negative.
+static double demand_on(const battery_flow *flow) {
+  return flow->load + flow->conductance * flow->open_voltage;
+}
+
 static void solve_batteries(const plant_model *model, const double *y, plant_work *work) {
   for (size_t k = 0; k < model->battery_count; k++) {
     const plant_battery *battery = &model->batteries[k];
@@ -81,8 +89,14 @@ static void solve_batteries(const plant_model *model, const double *y, plant_wor
       flow->current = y[battery->current_state];
       flow->voltage = (flow->current - flow->load) / flow->conductance;
     } else {
+      // Averaged currents are found only to a tolerance, so there the diode's mode is a little
+      // late.
+      if (battery->part.one_way && !model->pwm->resolves_edges &&
+          battery->current_state == PLANT_NONE) {
+        flow->blocked = demand_on(flow) < 0;
+      }
       double source = passed_by(work, battery->fuse, flow->open_voltage);
-      double resistance = battery_ohms(model, work, k);
+      double resistance = battery_path_ohms(model, work, k);
       flow->voltage = (source - resistance * flow->load) / (1 + resistance * flow->conductance);
       flow->current = flow->load + flow->conductance * flow->voltage;
     }
@@ -149,16 +163,39 @@ void supply_solve(const plant_model *model, const double *y, plant_work *work) {
 // A one-way battery turns at these distances past zero, so that it cannot chatter.
 #define DIODE_MARGIN 1e-6 // A or V
 
-double supply_diode_root(const plant_mode *mode, const plant_work *work, size_t battery) {
+// A by which the averaged bridges on a battery may be found to draw more or less.
+static double demand_noise(const plant_model *model, const plant_work *work, size_t battery) {
+  double conductance = 0;
+  for (size_t k = 0; k < model->bank_count; k++) {
+    conductance += model->banks[k].part.battery == battery ? work->banks[k].conductance : 0;
+  }
+  return work->tolerance * work->batteries[battery].open_voltage * conductance;
+}
+
+// How far a diode is from turning, with a `share` of its margins.
+static double diode_distance(const plant_model *model, const plant_mode *mode,
+                             const plant_work *work, size_t battery, double share) {
   const battery_flow *flow = &work->batteries[battery];
-  return mode->blocking[battery] ? flow->voltage - flow->open_voltage + DIODE_MARGIN
-                                 : flow->current + DIODE_MARGIN;
+  const double noise = share * demand_noise(model, work, battery);
+  double distance = flow->current;
+  if (mode->blocking[battery]) {
+    distance = (noise - demand_on(flow)) / (flow->conductance + 1 / OPEN_OHMS);
+  } else if (!flow->inductive) {
+    distance =
+        (noise + demand_on(flow)) / (1 + flow->conductance * battery_ohms(model, work, battery));
+  }
+  return distance + share * DIODE_MARGIN;
+}
+
+double supply_diode_root(const plant_model *model, const plant_mode *mode, const plant_work *work,
+                         size_t battery) {
+  return diode_distance(model, mode, work, battery, 1);
 }
 
 bool supply_turn_diodes(const plant_model *model, const plant_work *work, plant_mode *mode) {
   bool turned = false;
   for (size_t k = 0; k < model->battery_count; k++) {
-    if (model->batteries[k].part.one_way && supply_diode_root(mode, work, k) < DIODE_MARGIN / 2) {
+    if (model->batteries[k].part.one_way && diode_distance(model, mode, work, k, 0.5) < 0) {
       mode->blocking[k] = !mode->blocking[k];
       turned = true;
     }

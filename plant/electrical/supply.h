@@ -19,7 +19,8 @@ void supply_prepare(const plant_model *model, const plant_mode *mode, const doub
 void supply_solve(const plant_model *model, const double *y, plant_work *work);
 
 // A one-way battery has an ideal diode in series. This is positive until that diode has to turn.
-double supply_diode_root(const plant_mode *mode, const plant_work *work, size_t battery);
+double supply_diode_root(const plant_model *model, const plant_mode *mode, const plant_work *work,
+                         size_t battery);
 
 // Turns each such diode that has to. Returns true if any did.
 bool supply_turn_diodes(const plant_model *model, const plant_work *work, plant_mode *mode);
@@ -30,10 +31,16 @@ double supply_feed_ohms(const plant_model *model, const plant_work *work, size_t
 // Writes the rates of the supply's states and integrals, and adds to the totals' rates.
 void supply_rates(const plant_model *model, const plant_work *work, const double *y, double *rate);
 
-// Ohms between the cells and the terminals, for a sudden change of current.
+// Ohms between the cells and the terminals, with the diode as it is.
+static inline double battery_path_ohms(const plant_model *model, const plant_work *work,
+                                       size_t index) {
+  return battery_ohms(model, work, index) + (work->batteries[index].blocked ? OPEN_OHMS : 0);
+}
+
+// The same, for a sudden change of current.
 static inline double battery_source_ohms(const plant_model *model, const plant_work *work,
                                          size_t index) {
-  return work->batteries[index].inductive ? OPEN_OHMS : battery_ohms(model, work, index);
+  return work->batteries[index].inductive ? OPEN_OHMS : battery_path_ohms(model, work, index);
 }
 
 // V across the wiring's inductance.
