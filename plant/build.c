@@ -6,6 +6,7 @@
 #include "plant/loads/mechanics.h"
 #include "plant/loads/shaft.h"
 #include "plant/pwm.h"
+#include "plant/ringing.h"
 #include "plant/settled.h"
 
 // Ideal parts get these least values, far below any real part's, so that nothing divides by zero.
@@ -59,7 +60,6 @@ static void condition_motor(plant_model *model, size_t index) {
   motor->cold_time = part->inductance / (part->resistance + cold_resistance(&part->ptc) +
                                          2 * part->bridge.switch_resistance);
   model->has_limits |= isfinite(part->bridge.current_limit) || isfinite(part->bridge.supply_limit);
-  motor->tie_time = smaller(model->tie_share * motor->cold_time, LONGEST_TIE);
 
   plant_bank *bank = &model->banks[part->bank];
   bank->floor = larger(bank->floor, -part->bridge.diode_drop);
@@ -184,7 +184,8 @@ static void set_scale(plant_model *model, size_t state, state_scale scale) {
 
 static void scale_temperatures(plant_model *model, size_t first, const fuse_thermal *thermal) {
   for (size_t node = 0; node < thermal->nodes; node++) {
-    set_scale(model, first + node, (state_scale){5, 0.05, model->ambient, 0});
+    set_scale(model, first + node,
+              (state_scale){.scale = 5, .relative = 0.05, .origin = model->ambient});
   }
 }
 
@@ -215,7 +216,9 @@ static void scale_motor(plant_model *model, const plant_motor *motor) {
   double amps = larger(volts / (motor->part.resistance + battery->resistance), LEAST_AMPS);
   double share = fading_share(model, motor->cold_time);
   set_scale(model, motor->current_state,
-            (state_scale){share * smaller(amps, 1), share, 0, motor->part.inductance});
+            (state_scale){.scale = share * smaller(amps, 1),
+                          .relative = share,
+                          .storage = motor->part.inductance});
 
   scale_temperatures(model, motor->heat_state, &motor->thermal);
 
@@ -240,8 +243,10 @@ static void scale_bank(plant_model *model, const plant_bank *bank) {
   double share =
       fading_share(model, bank->part.capacitance * (loop + (alone ? 0 : battery->resistance)));
   set_scale(model, bank->voltage_state,
-            (state_scale){CAPACITOR_AMPS * share * smaller(loop, 1), share, battery->voltage,
-                          bank->part.capacitance});
+            (state_scale){.scale = CAPACITOR_AMPS * share * smaller(loop, 1),
+                          .relative = share,
+                          .origin = battery->voltage,
+                          .storage = bank->part.capacitance});
 }
 
 // A spring turns an error of position into one of speed.
@@ -270,7 +275,7 @@ static void scale_states(plant_model *model) {
     double share =
         fading_share(model, battery->inductance / larger(battery->resistance, LEAST_RESISTANCE));
     set_scale(model, model->batteries[k].current_state,
-              (state_scale){share, share, 0, battery->inductance});
+              (state_scale){.scale = share, .relative = share, .storage = battery->inductance});
   }
   for (size_t k = 0; k < model->bank_count; k++) {
     scale_bank(model, &model->banks[k]);
@@ -284,17 +289,29 @@ static void scale_states(plant_model *model) {
   for (size_t k = 0; k < model->fuse_count; k++) {
     scale_temperatures(model, model->fuses[k].state, &model->fuses[k].thermal);
   }
+  ringing_describe(model);
+  model->scaling++;
+}
+
+// A tie must add only its share to the damping that a winding gives to a ringing.
+static void tie_windings(plant_model *model) {
+  for (plant_motor *motor = model->motors; motor < model->motors + model->motor_count; motor++) {
+    double lag = motor->cold_time / (1 + square(motor->ringing * motor->cold_time));
+    motor->tie_time = smaller(model->tie_share * lag, LONGEST_TIE);
+  }
 }
 
 void plant_model_refresh(plant_model *model) {
   condition_parts(model);
   mechanics_describe(model);
   scale_states(model);
+  tie_windings(model);
 }
 
 void plant_model_rearrange(plant_model *model) {
   place_sums(model);
   scale_states(model);
+  tie_windings(model);
 }
 
 void plant_model_build(plant_model *model, pwm_kind pwm, plant_allocator *allocate) {

@@ -58,7 +58,8 @@ typedef struct {
   // Averaged PWM ties the periodic solution to the current's state by a resistor across the
   // inductance, of L over this many seconds. It adds that much to the winding's lag.
   double tie_time;
-  bool pinned; // in a linear model: its bridge's loop fixes its current, which is then no state
+  double ringing; // rad/s: of the quickest ringing that it helps to damp, or 0
+  bool pinned;    // in a linear model: its bridge's loop fixes its current, which is then no state
 } plant_motor;
 
 // See loads/shaft.h.
@@ -85,6 +86,7 @@ typedef struct {
   double stiction;        // what it has on top of that at rest
   double parked_friction; // holds it too, but only while its whole load is at rest
   double stiffness;       // a spring pulls towards position 0; `constant` holds the rest
+  double pendulum;        // the most stiffness that gravity adds
   double viscous, drag;   // per speed, and per speed squared
   double constant;        // against positive speed
   double low, high;       // end stops
@@ -120,10 +122,19 @@ enum { SUM_BATTERY_ENERGY, SUM_WORK, SUM_HEAT, SUM_TURNOVER, TOTAL_SUMS };
 enum { SUM_CURRENT, SUM_SQUARE, SUM_CAPACITOR_SQUARE, SUM_VOLTAGE = SUM_SQUARE };
 enum { BATTERY_SUMS = 2, BANK_SUMS = 3, MOTOR_SUMS = 2 };
 
+// How a state can ring. The last two are in its own unit.
+typedef struct {
+  double frequency; // rad/s; 0 if it cannot
+  double decay;     // 1/s, at least
+  double least;     // the smallest motion that is worth following
+  double sticking;  // the swing at which friction stops it
+} state_ringing;
+
 // A state's error is judged against scale + relative * |value - origin|, and by its energy.
 typedef struct {
   double scale, relative, origin;
   double storage; // H or F
+  state_ringing ringing;
 } state_scale;
 
 typedef struct {
@@ -153,6 +164,7 @@ typedef struct {
   size_t shaft_roots, motor_roots, fuse_roots, battery_roots; // where each kind's start
   size_t limit_root; // one for all the bridges, so that a limit can be set during a run
   state_scale *scales;
+  uint64_t scaling;             // rises whenever they are worked out
   struct ripple_layout *ripple; // averaged PWM only
 } plant_model;
 

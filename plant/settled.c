@@ -9,6 +9,8 @@
 // Of the battery's voltage: a state this near to where it would settle may be settled again.
 #define CAUGHT_UP 1e-4
 
+#define UNFELT_LAG 0.01 // rad of a ringing, by which a settled winding may lag it
+
 // `mode` and `work` are NULL before the run, when every fuse counts as cold.
 typedef struct {
   plant_model *model;
@@ -78,7 +80,8 @@ static bool capacitor_is_state(const survey *s, size_t index) {
 static bool winding_is_state(const survey *s, size_t index) {
   const plant_model *model = s->model;
   const plant_motor *motor = &model->motors[index];
-  if (motor->pinned || motor->cold_time > model->settled_time) {
+  if (motor->pinned || motor->cold_time > model->settled_time ||
+      motor->cold_time * motor->ringing > UNFELT_LAG) {
     return !motor->pinned;
   }
   return s->work && motor->current_state != PLANT_NONE &&

@@ -17,6 +17,7 @@ static load_shape shape(const load_part *part) {
 static void describe(plant_load *load, plant_axis *axes) {
   const load_part *part = &load->part;
   load_describe_axis(part, part->inertia + part->mass * square(part->length), axes);
+  axes->pendulum = level_torque(part);
   axes->position_matters |= level_torque(part) > 0;
 }
 

@@ -32,8 +32,8 @@ static void open_engine(engine *e) {
   if (spec->solver == SOLVER_FAST) {
     w->work.ripple_tolerance = FAST_RIPPLE_TOLERANCE / spec->accuracy;
   }
-  e->problem =
-      (solver_problem){&w->model, &w->mode, &w->work, tolerance, energy_tolerance, w->recent};
+  e->problem = (solver_problem){&w->model,        &w->mode,  &w->work,      tolerance,
+                                energy_tolerance, w->recent, spec->duration};
   e->must_rebuild = true;
   e->silent_until = SIM_NEVER;
   e->signals = signals_create(spec);

@@ -5,6 +5,7 @@
 
 #include "sim/base/memory.h"
 #include "sim/solver/linear.h"
+#include "sim/solver/motion.h"
 #include "sim/solver/vector.h"
 
 #define FIRST_STEP 1e-6       // s, before any segment has shown a better one
@@ -13,6 +14,10 @@
 #define STALE_GAMMA 0.6       // the change in step that calls for new factors
 #define NEWTON_SHARE 0.5      // of a step's allowed error that Newton's method may leave
 enum { MOST_ERROR_FAILURES = 40, MOST_NEWTON_FAILURES = 40 }; // in one step; each shrinks it
+
+// Its estimate is the error itself, and every step's adds to the last. It starts a segment with
+// many steps that are far shorter than those before.
+static const motion_rule rule = {.share = 15, .power = 1, .restart = 0.03};
 
 typedef struct {
   solver base;
@@ -23,8 +28,10 @@ typedef struct {
   SUNMatrix matrix; // empty: CVODE wants one, and `linear` stands behind it
   SUNLinearSolver linear_solver;
   linear_system *linear;
+  motion *motion;
   double *roots, *earlier; // as last found, and at the end of the last step
   bool has_earlier;
+  double time;       // s last reported
   double first_step; // s
   bool fresh;        // no step has been taken since the restart
 } cvode_solver;
@@ -57,9 +64,11 @@ static int least_root(double time, N_Vector y, double *least, void *context) {
 }
 
 static int weigh(N_Vector y, N_Vector weights, void *context) {
-  const solver_problem *p = &((cvode_solver *)context)->problem;
+  const cvode_solver *self = context;
+  const solver_problem *p = &self->problem;
   size_t controlled = p->model->controlled_size;
   solver_weigh(p, NV_DATA_S(y), NV_DATA_S(weights));
+  motion_tighten(self->motion, NV_DATA_S(y), 1, NV_DATA_S(weights));
   memset(NV_DATA_S(weights) + controlled, 0, (p->model->vector_size - controlled) * sizeof(double));
   return 0;
 }
@@ -101,6 +110,7 @@ static void restart(solver *base, const double *y) {
   memcpy(NV_DATA_S(self->y), y, bytes_of(self));
   CVodeReInit(self->memory, 0, self->y);
   CVodeSetInitStep(self->memory, self->first_step);
+  self->time = 0;
   self->fresh = true;
   self->has_earlier = false;
 }
@@ -117,6 +127,9 @@ static step_outcome step(solver *base, solver_goal goal, double *time, double *y
   cvode_solver *self = (cvode_solver *)base;
   const double stop = goal.stop;
   double reached;
+  if (self->fresh) {
+    motion_restart(self->motion, NV_DATA_S(self->y), stop);
+  }
   CVodeSetStopTime(self->memory, stop);
   int flag = CVode(self->memory, stop, self->y, &reached, CV_ONE_STEP);
   if (flag < 0) {
@@ -124,6 +137,8 @@ static step_outcome step(solver *base, solver_goal goal, double *time, double *y
   }
   *time = reached;
   memcpy(y, NV_DATA_S(self->y), bytes_of(self));
+  motion_note(self->motion, y, reached - self->time);
+  self->time = reached;
   if (self->fresh && flag == CV_SUCCESS) {
     learn_first_step(self);
   }
@@ -153,6 +168,7 @@ static void destroy(solver *base) {
   N_VDestroy(self->y);
   SUNContext_Free(&self->context);
   linear_free(self->linear);
+  motion_free(self->motion);
   free(self->roots);
   free(self->earlier);
   free(self);
@@ -203,6 +219,7 @@ solver *cvode_solver_create(solver_problem problem) {
                          .roots = allocate(problem.model->root_count, sizeof(double)),
                          .earlier = allocate(problem.model->root_count, sizeof(double)),
                          .first_step = FIRST_STEP};
+  self->motion = motion_create(&self->problem, rule);
   if (!set_up(self)) {
     destroy(&self->base);
     return NULL;

@@ -11,6 +11,7 @@
 #include "sim/solver/guide.h"
 #include "sim/solver/linear.h"
 #include "sim/solver/methods.h"
+#include "sim/solver/motion.h"
 
 #define LOADS_REACH 1.0 // the most step times stiffness that the implicit method takes as explicit
 #define SAFETY 0.85     // of the step that the error estimate allows
@@ -37,8 +38,12 @@ enum { MOST_UNEXPLAINED_FAILURES = 5, FALLBACK_STEPS = 50 };
 
 // Over a guided step's reach, the rule for the integrals errs by this share of its estimate.
 #define GUIDED_SHARE (1. / 32)
-#define GUIDED_STEPS 8.0 // in a segment; a longer one settles, and then implicit steps cost less
+#define GUIDED_SLACK 10.0 // on a state's motion, since that method's estimate is two orders lower
+#define GUIDED_STEPS 8.0  // in a segment; a longer one settles, and then implicit steps cost less
 enum { SOLUTION = MOST_STAGES, EMBEDDED, ROWS }; // the rows of a method, after one for each stage
+
+// Its estimate is of an order lower than its solution, whose error therefore falls faster.
+static const motion_rule rule = {.share = 8, .power = 0.7, .restart = 1};
 
 typedef struct {
   solver base;
@@ -46,6 +51,7 @@ typedef struct {
   linear_system *systems[JACOBIAN_SCOPES];
   linear_system *linear; // the one that has been updated for this step, if any
   guide *guide;          // NULL with averaged PWM
+  motion *motion;
   guide_row rows[ROWS];
   bool guided; // in this segment
   const one_step_method *explicit_method;
@@ -219,7 +225,10 @@ static double attempt(fast_solver *self) {
     self->error[k] = self->after[k] - self->scratch[k];
   }
   refine_error(self);
-  return solver_norm(self->error, self->weights, controlled);
+  memcpy(self->scratch, self->weights, controlled * sizeof(double));
+  motion_tighten(self->motion, self->after, method == &lobatto_method ? GUIDED_SLACK : 1,
+                 self->scratch);
+  return solver_norm(self->error, self->scratch, controlled);
 }
 
 // The length that the `error` of the last attempt calls for.
@@ -408,6 +417,7 @@ static bool take_step(fast_solver *self, double horizon) {
     self->opening[self->guided] = self->wanted;
   }
   self->fresh = false;
+  motion_note(self->motion, self->after, self->length);
   self->covered = self->length < room ? self->start + self->length : horizon;
   self->root_fraction = find_root(self);
   if (!isnan(self->root_fraction)) {
@@ -424,6 +434,9 @@ static void interpolate(solver *base, double time, double *y) {
 
 static step_outcome step(solver *base, solver_goal goal, double *time, double *y) {
   fast_solver *self = (fast_solver *)base;
+  if (self->fresh) {
+    motion_restart(self->motion, self->after, goal.stop);
+  }
   if (self->time >= self->covered && !take_step(self, goal.horizon)) {
     return STEP_FAILED;
   }
@@ -453,6 +466,7 @@ static void destroy(solver *base) {
   linear_free(self->systems[JACOBIAN_WHOLE]);
   linear_free(self->systems[JACOBIAN_OF_LOADS]);
   guide_free(self->guide);
+  motion_free(self->motion);
   free(self->storage);
   free(self);
 }
@@ -475,6 +489,7 @@ solver *fast_solver_create(solver_problem problem) {
                                     linear_create(problem.model, JACOBIAN_OF_LOADS)},
                         .root_fraction = NAN,
                         .opening = {FIRST_STEP, FIRST_STEP}};
+  self->motion = motion_create(&self->problem, rule);
   // An averaged segment mostly takes one step, which should be cheap. A switched one takes several.
   self->explicit_method = &third_order_method;
   if (problem.model->pwm->resolves_edges) {

@@ -16,6 +16,7 @@ typedef struct {
   double tolerance;        // of each state's error in one step, against its scale
   double energy_tolerance; // of an energy's error in one step, against the energy recently moved
   const double *recent;    // indexed like the vector: the scale of each integral
+  double duration;         // s of the whole run
 } solver_problem;
 
 typedef enum {
