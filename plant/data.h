@@ -50,7 +50,7 @@ typedef struct {
 typedef struct {
   double open_voltage;      // V in the cells
   double charge_slope;      // V per unit of charge
-  bool blocked;             // by its diode
+  bool blocking, blocked;   // its diode's mode, and whether that passes no current
   bool inductive;           // its wiring's state is its current
   double voltage;           // V at the terminals
   double current;           // A

@@ -32,7 +32,7 @@ void supply_prepare(const plant_model *model, const plant_mode *mode, const doub
   for (size_t k = 0; k < model->battery_count; k++) {
     const plant_battery *battery = &model->batteries[k];
     battery_flow *flow = &work->batteries[k];
-    flow->blocked = mode->blocking[k];
+    flow->blocked = flow->blocking = mode->blocking[k];
     flow->inductive = battery->current_state != PLANT_NONE && !mode->wire_cut[k];
     flow->open_voltage =
         battery->charge_state == PLANT_NONE
@@ -89,11 +89,10 @@ static void solve_batteries(const plant_model *model, const double *y, plant_wor
       flow->current = y[battery->current_state];
       flow->voltage = (flow->current - flow->load) / flow->conductance;
     } else {
-      // Averaged currents are found only to a tolerance, so there the diode's mode is a little
-      // late.
+      // The mode of an averaged diode turns a little late, yet no current may go back.
       if (battery->part.one_way && !model->pwm->resolves_edges &&
           battery->current_state == PLANT_NONE) {
-        flow->blocked = demand_on(flow) < 0;
+        flow->blocked = flow->blocking || demand_on(flow) < 0;
       }
       double source = passed_by(work, battery->fuse, flow->open_voltage);
       double resistance = battery_path_ohms(model, work, k);
