@@ -6,6 +6,7 @@
 
 #define MEMORY 0.7         // of a state's motion, from one step to the next
 #define ROUNDING 1e-14     // of a state: no error is asked to be less
+#define STILL 1e-100       // keeps a fading motion from the denormal numbers, which are slow
 #define INTEGRAL_SHARE 2.0 // of what a step adds to a part's integral, over the tolerance
 
 // A ringing's life is the angle that it turns through while it lasts.
@@ -22,6 +23,14 @@
 #define AVERAGED_RATE 5000.0 // such periods that a second of averaged PWM counts for
 #define LONG_SEGMENT 0.1     // s: a segment with no stop for so long is cheap in any run
 
+// Noise looks like a small motion, and following it would never end. So steps are paid for from a
+// credit, which each segment and each radian of a ringing add to. If that runs out, nothing is
+// followed until a debt has been paid off, which doubles each time.
+#define MOST_CREDIT 2000.0
+#define SEGMENT_CREDIT 100.0
+#define RADIAN_CREDIT 12.0    // times the cube root of its life
+#define PRICED_TOLERANCE 1e-3 // at which a step costs 1; the steps of a tighter run cost less
+
 typedef struct {
   double share; // of its motion
   double least; // swing that a ringing counts as having
@@ -33,10 +42,12 @@ typedef struct {
 struct motion {
   const solver_problem *problem;
   motion_rule rule;
-  double finest;     // of the usual error, in this run
-  double finest_now; // in this segment
-  bool rings;        // any state
-  uint64_t scaling;  // the model's, when the shares were worked out
+  double finest;       // of the usual error, in this run
+  double finest_now;   // in this segment
+  double income;       // credit in a second; 0 if no state rings
+  double price;        // of a step
+  double credit, debt; // the debt is that of the next time
+  uint64_t scaling;    // the model's, when the shares were worked out
   followed *elements;
 };
 
@@ -55,6 +66,9 @@ motion *motion_create(const solver_problem *problem, motion_rule rule) {
   *self = (motion){.problem = problem,
                    .rule = rule,
                    .finest = larger(square(cost * cost * cost), FINEST),
+                   .price = sqrt(problem->tolerance / PRICED_TOLERANCE),
+                   .credit = MOST_CREDIT,
+                   .debt = MOST_CREDIT,
                    .elements = allocate(problem->model->controlled_size, sizeof(followed))};
   return self;
 }
@@ -64,13 +78,14 @@ void motion_free(motion *self) {
   free(self);
 }
 
-static void share_state(const motion *self, const state_ringing *ring, followed *own) {
+static void share_state(motion *self, const state_ringing *ring, followed *own) {
   const double share = self->rule.share * self->problem->tolerance;
   const double life = ring->frequency / larger(ring->decay, 1 / self->problem->duration);
   const bool rings = life > SHORT_LIFE;
   own->ring = rings ? ring->frequency : 0;
-  own->share =
-      share * quick_exp(-self->rule.power * quick_log(rings ? smaller(life, LONG_LIFE) : NO_LIFE));
+  const double log_life = quick_log(rings ? smaller(life, LONG_LIFE) : NO_LIFE);
+  own->share = share * quick_exp(-self->rule.power * log_life);
+  self->income = larger(self->income, RADIAN_CREDIT * quick_exp(log_life / 3) * own->ring);
   own->least = larger(ring->least, STICKING_SHARE * ring->sticking * share / own->share);
 }
 
@@ -78,10 +93,9 @@ static void share_state(const motion *self, const state_ringing *ring, followed 
 static void share_all(motion *self) {
   const plant_model *model = self->problem->model;
   self->scaling = model->scaling;
-  self->rings = false;
+  self->income = 0;
   for (size_t k = 0; k < model->state_count; k++) {
     share_state(self, &model->scales[k].ringing, &self->elements[k]);
-    self->rings |= self->elements[k].ring > 0;
   }
   for (size_t k = model->state_count; k < model->controlled_size; k++) {
     self->elements[k].share =
@@ -92,13 +106,14 @@ static void share_all(motion *self) {
 // How many elements of the vector there are to follow.
 static size_t count_of(const motion *self) {
   const plant_model *model = self->problem->model;
-  return self->finest_now < 1 ? model->controlled_size : self->rings ? model->state_count : 0;
+  return self->finest_now < 1 ? model->controlled_size : self->income > 0 ? model->state_count : 0;
 }
 
 void motion_restart(motion *self, const double *y, double seconds) {
   if (self->scaling != self->problem->model->scaling) {
     share_all(self);
   }
+  self->credit = smaller(self->credit + SEGMENT_CREDIT, MOST_CREDIT);
   self->finest_now = seconds < LONG_SEGMENT ? self->finest : FINEST;
   for (size_t k = 0, count = count_of(self); k < count; k++) {
     followed *own = &self->elements[k];
@@ -107,19 +122,34 @@ void motion_restart(motion *self, const double *y, double seconds) {
   }
 }
 
+static void pay_for_step(motion *self, double length) {
+  const bool in_credit = self->credit > 0;
+  self->credit =
+      smaller(self->credit + self->income * length - in_credit * self->price, MOST_CREDIT);
+  if (in_credit && self->credit <= 0) {
+    self->credit = -self->debt;
+    self->debt *= 2;
+  }
+}
+
 // A ringing state all but stops at each end of its swing, so its motion is kept for a radian.
 void motion_note(motion *self, const double *y, double length) {
-  for (size_t k = 0, count = count_of(self); k < count; k++) {
+  const size_t count = count_of(self);
+  if (count > 0) {
+    pay_for_step(self, length);
+  }
+  for (size_t k = 0; k < count; k++) {
     followed *own = &self->elements[k];
     const double turn = smaller(own->ring * length, 1);
     const double kept = own->ring > 0 ? larger(1 - turn, MEMORY) : MEMORY;
-    own->moved = larger(larger(kept * own->moved, turn * own->least), fabs(y[k] - own->last));
+    own->moved =
+        larger(larger(kept * own->moved, turn * own->least), fabs(y[k] - own->last) + STILL);
     own->last = y[k];
   }
 }
 
 void motion_tighten(const motion *self, const double *y, double slack, double *weights) {
-  for (size_t k = 0, count = count_of(self); k < count; k++) {
+  for (size_t k = 0, count = self->credit > 0 ? count_of(self) : 0; k < count; k++) {
     const followed *own = &self->elements[k];
     const double least =
         own->ring > 0 ? own->share * own->least * LEAST_TURN : self->finest_now / weights[k];
