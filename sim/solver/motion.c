@@ -22,6 +22,7 @@
 #define FINEST 1e-4
 #define AVERAGED_RATE 5000.0 // such periods that a second of averaged PWM counts for
 #define LONG_SEGMENT 0.1     // s: a segment with no stop for so long is cheap in any run
+#define LONG_FINEST 4e-4     // in place of FINEST, for such a segment of a dear run
 
 // Noise looks like a small motion, and following it would never end. So steps are paid for from a
 // credit, which each segment and each radian of a ringing add to. If that runs out, nothing is
@@ -114,7 +115,7 @@ void motion_restart(motion *self, const double *y, double seconds) {
     share_all(self);
   }
   self->credit = smaller(self->credit + SEGMENT_CREDIT, MOST_CREDIT);
-  self->finest_now = seconds < LONG_SEGMENT ? self->finest : FINEST;
+  self->finest_now = seconds < LONG_SEGMENT ? self->finest : smaller(self->finest, LONG_FINEST);
   for (size_t k = 0, count = count_of(self); k < count; k++) {
     followed *own = &self->elements[k];
     own->last = y[k];
