@@ -10,7 +10,7 @@ typedef enum {
   FUSE_LINEAR,         // R = r0 (1 + slope (T - 25))
   FUSE_EXPONENTIAL,    // R = r0 exp(slope (T - 25))
   FUSE_STEINHART_HART, // 1 / T[K] = a + b ln R + c (ln R)^3
-  FUSE_POLYMER,        // linear up to the trip, then a knee; a core inside a coating
+  FUSE_POLYMER,        // linear or curved up to the trip, then a knee; a core inside a coating
   FUSE_BREAKER,        // linear up to the trip, and open until it resets
 } fuse_law;
 
@@ -19,6 +19,8 @@ typedef struct {
   fuse_law model;
   double r0;                // ohm at 25 C. Steinhart-Hart: scales the curve, unless 0
   double slope;             // 1/K
+  double resistance_ratio;  // R at the trip over r0, if no slope was stated
+  bool curved;              // polymer: 1 / R falls linearly to that ratio, and slope is unused
   double a, b, c;           // Steinhart-Hart coefficients, 1/K; b < 0 and c <= 0
   double heat_capacity;     // J/K; of the core, in a polymer fuse
   double dissipation;       // W/K to the air

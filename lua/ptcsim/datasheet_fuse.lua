@@ -30,37 +30,37 @@ local TIME_FACTOR = 2 -- from the typical time to trip to the longest, and to th
 
 local INSIDE = 1 - 1e-9 -- keeps rounding from carrying a resistance out of its range
 local LEAST_HOLD, MOST_HOLD = 0.01, 500 -- A, as the firmware takes them
+local RISE_STEPS = 400 -- of temperature, from 25 C to the trip
 
---- The time in which a steady current trips a cold fuse, from the closed form for two thermal nodes.
+--- The fraction of its conductance at 25 C that a fuse loses in each kelvin.
 ---@param fuse table
----@param watts number that the current gives at 25 C; more than the fuse holds
+---@return number
+local function conductance_fall(fuse)
+  return (1 - 1 / fuse.resistance_ratio) / (fuse.trip_temperature - RATED)
+end
+
+--- The time in which a steady current trips a cold fuse. It takes implicit steps of the core's
+--- temperature, in each of which the heat balances of core and coating give a quadratic in the core's rate.
+---@param fuse table
+---@param cold_watts number that the current gives at 25 C; more than the fuse holds
 ---@return number seconds
-local function time_to_trip(fuse, watts)
-  local core = (watts * fuse.slope - fuse.coupling) / fuse.heat_capacity -- 1/s
-  local coating = -(fuse.coupling + fuse.dissipation) / fuse.coating_capacity
-  local gap = math.sqrt((core - coating) ^ 2
-    + 4 * fuse.coupling ^ 2 / (fuse.heat_capacity * fuse.coating_capacity))
-  local share = (1 + (core - coating) / gap) / 2 -- of the core's heat, in the mode with the higher rate
-
-  local function grown(rate, time)
-    return math.abs(rate * time) < 1e-9 and time or (math.exp(rate * time) - 1) / rate
+local function time_to_trip(fuse, cold_watts)
+  local step = (fuse.trip_temperature - RATED) / RISE_STEPS -- K
+  local fall = conductance_fall(fuse)
+  local lag = fuse.heat_capacity / fuse.coupling -- s
+  local leak = 1 + fuse.dissipation / fuse.coupling
+  local storage = fuse.coating_capacity / step
+  local coating, time = 0, 0 -- K above the air, and s
+  for k = 1, RISE_STEPS do
+    local core = k * step
+    local watts = cold_watts / (1 - fall * core)
+    local still = core - watts / fuse.coupling -- the coating, if the core's rate were 0
+    local b = storage * (still - coating) + fuse.heat_capacity * leak
+    local c = watts * leak - fuse.dissipation * core
+    local rate = (math.sqrt(b ^ 2 + 4 * storage * lag * c) - b) / (2 * storage * lag)
+    coating, time = still + lag * rate, time + step / rate
   end
-  local function has_tripped(time)
-    local rise = watts / fuse.heat_capacity * (share * grown((core + coating + gap) / 2, time)
-      + (1 - share) * grown((core + coating - gap) / 2, time))
-    return rise >= fuse.trip_temperature - RATED
-  end
-
-  local early, late = 1e-12, 1e12
-  while late > early * (1 + 1e-12) do
-    local middle = math.sqrt(early * late)
-    if has_tripped(middle) then
-      late = middle
-    else
-      early = middle
-    end
-  end
-  return late
+  return time
 end
 
 --- A fuse of the pattern's proportions that just holds a current.
@@ -69,8 +69,8 @@ end
 ---@return table
 local function holding(r0, current)
   local fuse = catalogue.build(PATTERN)
-  local rise = fuse.trip_temperature - RATED
-  local conductance = current ^ 2 * r0 * (1 + fuse.slope * rise) / rise
+  local rise = 1 / (2 * conductance_fall(fuse)) -- K at which it runs away, with twice its resistance
+  local conductance = current ^ 2 * 2 * r0 / rise
   local scale = conductance * (1 / fuse.coupling + 1 / fuse.dissipation)
   fuse.r0 = r0
   for _, name in ipairs { "heat_capacity", "coupling", "coating_capacity", "dissipation" } do

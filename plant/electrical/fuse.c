@@ -16,6 +16,21 @@ static fuse_ohms linear(const fuse_part *fuse, double temperature) {
   return (fuse_ohms){fuse->r0 * ratio, fuse->r0 * fuse->slope};
 }
 
+// The fraction of its conductance at 25 C that a curved fuse loses in each kelvin.
+static double conductance_fall(const fuse_part *fuse) {
+  return (1 - 1 / fuse->resistance_ratio) / fuse_rise_to_trip(fuse);
+}
+
+// R = r0 (T0 - 25) / (T0 - T). Its pole T0 lies above the trip, so from the trip on R follows the
+// tangent.
+static fuse_ohms curved(const fuse_part *fuse, double temperature) {
+  double fall = conductance_fall(fuse);
+  double on_curve = smaller(temperature, fuse->trip_temperature);
+  double ratio = 1 / (1 - fall * (on_curve - REFERENCE));
+  double slope = fuse->r0 * fall * square(ratio);
+  return (fuse_ohms){fuse->r0 * ratio + slope * (temperature - on_curve), slope};
+}
+
 // R and its slope, from ln(R / scale) and its slope.
 static fuse_ohms from_logarithm(double scale, double growth, double slope) {
   double value = scale * quick_exp(clamp(growth, -MOST_GROWTH, MOST_GROWTH));
@@ -48,7 +63,7 @@ static fuse_ohms steinhart_hart(const fuse_part *fuse, double temperature) {
 
 // Above the trip, log R climbs along a smooth step.
 static fuse_ohms polymer(const fuse_part *fuse, double temperature, bool has_tripped) {
-  fuse_ohms ohms = linear(fuse, temperature);
+  fuse_ohms ohms = fuse->curved ? curved(fuse, temperature) : linear(fuse, temperature);
   if (temperature > fuse->trip_temperature) {
     double x = smaller((temperature - fuse->trip_temperature) / fuse->knee_width, 1);
     double height = LN10 * fuse->knee_decades;
@@ -99,12 +114,23 @@ fuse_thermal winding_thermal_of(const winding_part *winding) {
                           : (fuse_thermal){0};
 }
 
-double fuse_hold_current(const fuse_part *fuse, double ambient) {
+double fuse_steady_current(const fuse_part *fuse, double temperature, double ambient) {
   fuse_thermal thermal = fuse_thermal_of(fuse);
   double conductance = thermal.inner;
   if (thermal.nodes == 2 && conductance > 0) {
     conductance *= thermal.outer / (thermal.inner + thermal.outer);
   }
-  double power = conductance * larger(fuse->trip_temperature - ambient, 0);
-  return sqrt(power / fuse_resistance(fuse, fuse->trip_temperature, false).value);
+  double power = conductance * larger(temperature - ambient, 0);
+  return sqrt(power / fuse_resistance(fuse, temperature, false).value);
+}
+
+// The steady current's square goes as (T - ambient) (T0 - T), which peaks halfway.
+double fuse_runaway_temperature(const fuse_part *fuse, double ambient) {
+  double pole = fuse->curved && fuse->resistance_ratio > 1 ? REFERENCE + 1 / conductance_fall(fuse)
+                                                           : INFINITY;
+  return smaller((ambient + pole) / 2, fuse->trip_temperature);
+}
+
+double fuse_hold_current(const fuse_part *fuse, double ambient) {
+  return fuse_steady_current(fuse, fuse_runaway_temperature(fuse, ambient), ambient);
 }

@@ -19,6 +19,11 @@ static inline double fuse_reset_temperature(const fuse_part *fuse) {
   return stated ? fuse->reset_temperature : fuse->trip_temperature - usual_drop;
 }
 
+// K from 25 C over which it reaches its resistance_ratio.
+static inline double fuse_rise_to_trip(const fuse_part *fuse) {
+  return larger(fuse->trip_temperature - 25, 1);
+}
+
 typedef struct {
   double value; // ohm
   double slope; // ohm/K
@@ -54,7 +59,14 @@ static inline void fuse_heat(const fuse_thermal *thermal, double power, double a
   rate[1] = (flow - thermal->outer * (temperature[1] - ambient)) * thermal->per_coating;
 }
 
-// The steady current that holds the core exactly at its trip temperature; 0 if the air does.
+// The current that keeps the core at `temperature`; 0 if the air is as hot.
+double fuse_steady_current(const fuse_part *fuse, double temperature, double ambient);
+
+// C at which a curved fuse's steady current is largest, and above which it runs away. Any other
+// fuse is taken to be stable up to its trip.
+double fuse_runaway_temperature(const fuse_part *fuse, double ambient);
+
+// The steady current at that temperature.
 double fuse_hold_current(const fuse_part *fuse, double ambient);
 
 #endif

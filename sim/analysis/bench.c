@@ -17,7 +17,8 @@ enum {
   HOLD_SAMPLES = 1000 // temperatures tried for the largest steady current
 };
 
-void bench_rates(const fuse_bench *bench, const double temperature[2], double rate[2]) {
+// Writes K/s for the core and the coating. A coating that is absent stays still.
+static void bench_rates(const fuse_bench *bench, const double temperature[2], double rate[2]) {
   fuse_thermal thermal = fuse_thermal_of(bench->fuse);
   double ohms = fuse_resistance(bench->fuse, temperature[0], false).value;
   rate[1] = 0;
@@ -91,11 +92,10 @@ bool bench_time_to_trip(const fuse_bench *bench, double start, double *seconds, 
 // A steep law runs away before its trip temperature, so its largest steady current lies below that.
 double bench_hold_current(const fuse_part *fuse, double ambient) {
   double most = 0;
-  fuse_part cooler = *fuse;
   for (int k = 0; k < HOLD_SAMPLES && ambient < fuse->trip_temperature; k++) {
-    cooler.trip_temperature =
+    double temperature =
         fuse->trip_temperature - (fuse->trip_temperature - ambient) * k / HOLD_SAMPLES;
-    most = larger(most, fuse_hold_current(&cooler, ambient));
+    most = larger(most, fuse_steady_current(fuse, temperature, ambient));
   }
   return most;
 }

@@ -11,9 +11,6 @@ typedef struct {
   double ambient; // C
 } fuse_bench;
 
-// Writes K/s for the core and the coating, before any trip. A coating that is absent stays still.
-void bench_rates(const fuse_bench *bench, const double temperature[2], double rate[2]);
-
 // Seconds to the trip, with the whole fuse at `start` C at first; INFINITY if it holds.
 bool bench_time_to_trip(const fuse_bench *bench, double start, double *seconds, fault *error);
 

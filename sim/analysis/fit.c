@@ -27,12 +27,13 @@ static const double LOWEST[UNKNOWNS] = {-6, -4, -2.3, -2.5, 0};
 static const double HIGHEST[UNKNOWNS] = {6.5, 1, 2.5, 3, HUGE_VAL};
 
 #define REFERENCE 25.0        // C at which r0 and the firmware's hold current are stated
+#define TRIP 100.0            // C, as in the library's fuses
 #define USUAL_HOLD_WATTS 0.35 // r0 times the hold current squared, as in the MF-R090
 #define MOST_OHMS 1e6         // the largest r0 that a part may have
 #define TIE_BREAK 1e-5        // weight of the distance from the origin, for a table with few points
 #define STEP 1e-6             // of the finite differences
 
-enum { STARTS = 8, MOST_EVALUATIONS = 150, BISECTIONS = 46 };
+enum { STARTS = 8, MOST_EVALUATIONS = 150, RISE_STEPS = 256 };
 
 typedef struct {
   const trip_table *table;
@@ -44,8 +45,9 @@ static fuse_part fuse_at(const fit_problem *problem, const double *x) {
   fuse_part fuse = {.present = true,
                     .model = FUSE_POLYMER,
                     .r0 = 1,
-                    .slope = 1. / 75, // doubles by the trip
-                    .trip_temperature = 100,
+                    .resistance_ratio = 3.5, // as in the library's fuses
+                    .curved = true,
+                    .trip_temperature = TRIP,
                     .temperature = NAN,
                     .hold_factor = 1,
                     .time_factor = 1,
@@ -66,53 +68,35 @@ static fuse_part fuse_at(const fit_problem *problem, const double *x) {
   return fuse;
 }
 
-// Below its trip a polymer fuse is a linear system, so its core rises by the sum of two modes.
-typedef struct {
-  double rate[2];   // 1/s
-  double weight[2]; // K/s
-} core_response;
-
-static core_response response_of(const fuse_bench *bench) {
-  double ambient = bench->ambient;
-  double cold[2];
-  double core[2];
-  double coating[2];
-  bench_rates(bench, (const double[]){ambient, ambient}, cold);
-  bench_rates(bench, (const double[]){ambient + 1, ambient}, core);
-  bench_rates(bench, (const double[]){ambient, ambient + 1}, coating);
-  double self = core[0] - cold[0];
-  double gap = sqrt(square(self - coating[1]) + 4 * (coating[0] - cold[0]) * core[1]);
-  double slow = (self + coating[1] + gap) / 2;
-  double fast = slow - gap;
-  return (core_response){{slow, fast},
-                         {cold[0] * (self - fast) / gap, cold[0] * (slow - self) / gap}};
-}
-
-static double rise_after(const core_response *response, double time) {
-  double rise = 0;
-  for (int k = 0; k < 2; k++) {
-    double exponent = response->rate[k] * time;
-    rise += response->weight[k] * time * (exponent == 0 ? 1 : expm1(exponent) / exponent);
+// The search needs thousands of times, smooth in the unknowns, so it takes fixed steps. They are
+// steps of the core's temperature, which only rises: the box keeps every current above the hold
+// current. The coating follows by the implicit rule BDF2, which with the two heat balances gives a
+// quadratic in the core's rate.
+static double stepped_time(const fuse_bench *bench) {
+  const fuse_part *fuse = bench->fuse;
+  const double step = (fuse->trip_temperature - bench->ambient) / RISE_STEPS; // K
+  const double lag = fuse->heat_capacity / fuse->coupling;                    // s
+  const double leak = 1 + fuse->dissipation / fuse->coupling;
+  double coating = 0, before = 0; // K above the air, at the last two steps
+  double time = 0;
+  for (int k = 0; k <= RISE_STEPS; k++) {
+    double core = k * step;
+    double watts =
+        square(bench->current) * fuse_resistance(fuse, bench->ambient + core, false).value;
+    double rate = watts / fuse->heat_capacity; // K/s
+    if (k > 0) {
+      double still = core - watts / fuse->coupling; // the coating, if the core's rate were 0
+      double storage = fuse->coating_capacity / (k == 1 ? step : step * 2 / 3);
+      double a = storage * lag;
+      double b = storage * (still - (4 * coating - before) / 3) + fuse->heat_capacity * leak;
+      double c = watts * leak - fuse->dissipation * core;
+      rate = 2 * c / (b + sqrt(square(b) + 4 * a * c));
+      before = coating;
+      coating = still + lag * rate;
+    }
+    time += (k == 0 || k == RISE_STEPS ? step / 2 : step) / rate;
   }
-  return rise;
-}
-
-// The search needs thousands of times, smooth in the unknowns, so it does not integrate. The box
-// keeps every current above the hold current, so there is always a trip.
-static double closed_form_time(const fuse_bench *bench) {
-  core_response response = response_of(bench);
-  double rise = bench->fuse->trip_temperature - bench->ambient;
-  double early = 0;
-  double late = rise / (response.weight[0] + response.weight[1]);
-  while (rise_after(&response, late) < rise) {
-    early = late;
-    late *= 2;
-  }
-  for (int k = 0; k < BISECTIONS; k++) {
-    double middle = (early + late) / 2;
-    *(rise_after(&response, middle) < rise ? &early : &late) = middle;
-  }
-  return late;
+  return time;
 }
 
 // Writes the logarithm of the model's time over the table's, for each point.
@@ -121,7 +105,7 @@ static void log_ratios(const fit_problem *problem, const double *x, double *rati
   for (size_t k = 0; k < problem->table->count; k++) {
     const trip_point *point = &problem->table->points[k];
     fuse_bench bench = {&fuse, point->current, problem->ambient};
-    ratios[k] = log(closed_form_time(&bench) / point->time);
+    ratios[k] = log(stepped_time(&bench) / point->time);
   }
 }
 
@@ -229,7 +213,6 @@ static fuse_part finished_fuse(const fit_problem *problem, const double *x, doub
     r0 = smaller(USUAL_HOLD_WATTS / square(fuse_hold_current(&fuse, REFERENCE)), MOST_OHMS);
   }
   fuse.r0 = six_digits(r0);
-  fuse.slope = six_digits(fuse.slope);
   fuse.heat_capacity = six_digits(fuse.heat_capacity * r0 * centring);
   fuse.coating_capacity = six_digits(fuse.coating_capacity * r0 * centring);
   fuse.coupling = six_digits(fuse.coupling * r0);
@@ -237,16 +220,17 @@ static fuse_part finished_fuse(const fit_problem *problem, const double *x, doub
   return fuse;
 }
 
-// The firmware's fuse trips after -tau ln(1 - (hold / I)^2), with `hold` taken at the ambient.
+// The firmware's fuse trips after -tau ln(1 - (hold / I)^2). Its resistance is constant, so the
+// square of `hold` is in proportion to the rise from the ambient to the trip.
 static fuse_constants cautious_belief(const fit_problem *problem, const fuse_part *fuse) {
-  const double caution = 1 - FIT_HOLD_SPREAD;
-  double hold = caution * fuse_hold_current(fuse, problem->ambient);
+  const double rated = (1 - FIT_HOLD_SPREAD) * fuse_hold_current(fuse, REFERENCE);
+  const double hold = rated * sqrt((TRIP - problem->ambient) / (TRIP - REFERENCE));
   double time_constant = INFINITY;
   for (size_t k = 0; k < problem->table->count; k++) {
     const trip_point *point = &problem->table->points[k];
     time_constant = smaller(time_constant, -point->time / log1p(-square(hold / point->current)));
   }
-  return (fuse_constants){.hold_current = six_digits(caution * fuse_hold_current(fuse, REFERENCE)),
+  return (fuse_constants){.hold_current = six_digits(rated),
                           .time_constant = six_digits(time_constant),
                           .trip_current = NAN,
                           .trip_time = NAN};

@@ -64,7 +64,8 @@ void fit_job_write_part(FILE *out, const fit_job *job) {
   fprintf(out, "  dissipation = %g, -- W/K; fitted\n", fuse->dissipation);
   write_belief(out, &job->fit.firmware);
   fputs("  -- The rest are assumptions, as in the library's fuses.\n", out);
-  fprintf(out, "  slope = %g, trip_temperature = %g,\n", fuse->slope, fuse->trip_temperature);
+  fprintf(out, "  resistance_ratio = %g, trip_temperature = %g,\n", fuse->resistance_ratio,
+          fuse->trip_temperature);
   fprintf(out, "  knee_decades = %g, knee_width = %g, post_trip = %g,\n", fuse->knee_decades,
           fuse->knee_width, fuse->post_trip);
   fprintf(out,

@@ -15,12 +15,13 @@ static void print_json(const fit_job *job) {
                                     point->time, "fitted", json_finite(fit->times[k]), "error",
                                     json_finite(fit->errors[k])));
   }
-  json_t *part =
-      json_pack("{ss sf sf sf sf sf sf sf sf sf sf}", "model", "polymer", "r0", fuse->r0,
-                "heat_capacity", fuse->heat_capacity, "coupling", fuse->coupling,
-                "coating_capacity", fuse->coating_capacity, "dissipation", fuse->dissipation,
-                "slope", fuse->slope, "trip_temperature", fuse->trip_temperature, "knee_decades",
-                fuse->knee_decades, "knee_width", fuse->knee_width, "post_trip", fuse->post_trip);
+  // A stated slope would give the part another law, so that key is null.
+  json_t *part = json_pack(
+      "{ss sf sf sf sf sf sn sf sf sf sf sf}", "model", "polymer", "r0", fuse->r0, "heat_capacity",
+      fuse->heat_capacity, "coupling", fuse->coupling, "coating_capacity", fuse->coating_capacity,
+      "dissipation", fuse->dissipation, "slope", "resistance_ratio", fuse->resistance_ratio,
+      "trip_temperature", fuse->trip_temperature, "knee_decades", fuse->knee_decades, "knee_width",
+      fuse->knee_width, "post_trip", fuse->post_trip);
   json_print(json_pack("{so sf sf so s{sf sf} so}", "max_error", json_finite(fit->max_error),
                        "ambient", job->ambient, "hold_current", job->hold_current, "part", part,
                        "firmware", "hold_current", fit->firmware.hold_current, "time_constant",

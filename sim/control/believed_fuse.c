@@ -13,16 +13,43 @@ static double ohms(const fuse_part *part, double temperature) {
   return fuse_resistance(part, temperature, false).value;
 }
 
-// The fuse that is at once the lowest in every thermal constant, and the highest in resistance.
-static believed_fuse weakest(const fuse_part *lowest, const fuse_part *highest) {
-  double trip = lowest->trip_temperature;
+// C at which the limiter counts a fuse as tripped. A curved fuse runs away before its trip, and the
+// library's stays at its trip with only 90 % of its hold current. A third of the way back to the
+// runaway it takes 96 %, and there is still room for hot air.
+static double guarded_temperature(const fuse_part *part) {
+  return part->trip_temperature -
+         (part->trip_temperature - fuse_runaway_temperature(part, RATED)) / 3;
+}
+
+// The steady current at that temperature, over the largest.
+static double held_share(const fuse_part *part) {
+  double most = fuse_hold_current(part, RATED);
+  return most > 0 ? fuse_steady_current(part, guarded_temperature(part), RATED) / most : 1;
+}
+
+// The firmware knows only straight lines. The one that heats the fuse joins the ends of the curve,
+// and so lies above it: more heat capacity makes the two bear the same I^2 t. The one that gives
+// the current has the curve's mean instead, as too high a resistance would hide some of a bank's
+// current.
+static void straighten(believed_fuse *fuse) {
+  const double ratio = 1 + fuse->growth;
+  const double line_conductance = log1p(fuse->growth) / fuse->growth; // means, over that at 25 C
+  const double curve_conductance = (1 + 1 / ratio) / 2;
+  fuse->time_constant *= curve_conductance / line_conductance;
+  fuse->coating_time *= curve_conductance / line_conductance;
+  fuse->growth = 2 * (ratio * line_conductance - 1);
+}
+
+// The fuse that is at once the lowest in every thermal constant, and the highest in resistance. It
+// counts as tripped at `trip` C.
+static believed_fuse weakest(const fuse_part *lowest, const fuse_part *highest, double trip) {
   double hot = fmax(ohms(lowest, trip), ohms(highest, trip));
   double cold = fmin(ohms(lowest, RATED), ohms(highest, RATED));
   double growth = cold > 0 ? fmin(ohms(lowest, trip) / ohms(lowest, RATED),
                                   ohms(highest, trip) / ohms(highest, RATED))
                            : 1;
   fuse_thermal thermal = fuse_thermal_of(lowest);
-  double hold = fuse_hold_current(lowest, RATED) * sqrt(ohms(lowest, trip) / hot);
+  double hold = fuse_steady_current(lowest, trip, RATED) * sqrt(ohms(lowest, trip) / hot);
   believed_fuse fuse = {.hold_current = hold,
                         .time_constant = (trip - RATED) /
                                          (thermal.per_core * square(fmax(hold, LEAST_HOLD)) * hot),
@@ -33,6 +60,9 @@ static believed_fuse weakest(const fuse_part *lowest, const fuse_part *highest) 
   if (thermal.nodes == 2 && thermal.outer > 0) {
     fuse.coupling = thermal.inner / thermal.outer;
     fuse.coating_time = 1 / (thermal.per_coating * (thermal.inner + thermal.outer));
+  }
+  if (lowest->curved && fuse.growth > 0) {
+    straighten(&fuse);
   }
   return fuse;
 }
@@ -70,8 +100,13 @@ believed_fuse believe_fuse(const controller_spec *controller, const fuse_range *
   const fuse_constants *given = &range->told->given;
   const fuse_constants *preset = &range->told->preset;
   const bool article = controller->belief == BELIEF_ARTICLE;
+  fuse_part lowest = *range->lowest, highest = *range->highest;
+  if (lowest.slope != range->nominal->slope || highest.slope != range->nominal->slope) {
+    lowest.curved = highest.curved = false; // a drawn slope counts as stated
+  }
   const believed_fuse real =
-      article ? weakest(range->nominal, range->nominal) : weakest(range->lowest, range->highest);
+      article ? weakest(range->nominal, range->nominal, range->nominal->trip_temperature)
+              : weakest(&lowest, &highest, guarded_temperature(&lowest));
   believed_fuse fuse = real;
 
   bool own_hold = is_own(given->hold_current, preset->hold_current);
@@ -79,7 +114,7 @@ believed_fuse believe_fuse(const controller_spec *controller, const fuse_range *
     set_hold(&fuse, given->hold_current);
   } else if (controller->belief == BELIEF_RATED) {
     fuse.unrated = isnan(preset->hold_current);
-    set_hold(&fuse, fmin(preset->hold_current, real.hold_current));
+    set_hold(&fuse, fmin(preset->hold_current * held_share(&lowest), real.hold_current));
   }
 
   // A time constant in the article's terms is that of one node with a constant resistance.

@@ -2,6 +2,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "plant/electrical/fuse.h"
 #include "plant/maths.h"
 #include "sim/base/suggest.h"
 #include "sim/model/part_fields.h"
@@ -29,8 +30,12 @@ static const field fuse_fields[] = {
      .help = "[How its resistance follows its temperature](model.md#fuses)"},
     {FUSE(r0, "Ω", 0, 1e-9, 1e6), .required = true, .kinds = SLOPED | KIND(FUSE_CONSTANT),
      .help = "Resistance at 25 °C"},
-    {FUSE(slope, "1/K", 0, 0, 1), .kinds = SLOPED, .hint = "it is a fraction, so 1.3 %/K is 0.013",
+    {FUSE(slope, "1/K", NAN, 0, 1), .kinds = SLOPED,
+     .hint = "it is a fraction, so 1.3 %/K is 0.013", .otherwise = "from `resistance_ratio`",
      .help = "Relative rise of resistance with temperature"},
+    {FUSE(resistance_ratio, "", 1, 1, 10), .kinds = SLOPED,
+     .help = "Resistance at the trip over `r0`, unless a `slope` is stated. A polymer fuse reaches "
+             "it [along a curve](model.md#fuses)"},
     {FUSE(a, "1/K", 0, -1, 1), .required = true, .kinds = KIND(FUSE_STEINHART_HART),
      .help = "In 1/T = a + b ln R + c (ln R)³, with T in kelvin"},
     {FUSE(b, "1/K", 0, -1, -1e-9), .required = true, .kinds = KIND(FUSE_STEINHART_HART),
@@ -64,9 +69,19 @@ static const field fuse_fields[] = {
     {OWN_TOLERANCES},
     {0}};
 
+// The slope with which the fuse reaches its resistance_ratio at the trip.
+static double slope_of_ratio(const fuse_part *fuse) {
+  const double ratio = fuse->resistance_ratio;
+  return (fuse->model == FUSE_EXPONENTIAL ? log(ratio) : ratio - 1) / fuse_rise_to_trip(fuse);
+}
+
 static bool check_fuse(void *record, const scenario *model, fault *error) {
   (void)model;
-  const fuse_part *fuse = record;
+  fuse_part *fuse = record;
+  if (isnan(fuse->slope)) {
+    fuse->slope = slope_of_ratio(fuse);
+    fuse->curved = fuse->model == FUSE_POLYMER;
+  }
   if ((KIND(fuse->model) & COATED) && fuse->coating_capacity > 0 && fuse->coupling == 0) {
     return bad_input(error, "coupling must be above 0 in a fuse with a coating_capacity");
   }

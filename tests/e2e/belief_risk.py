@@ -19,7 +19,7 @@ ROBOTS = [SCENARIOS / "match.lua", SCENARIOS / "skills.lua", SCENARIOS / "lift.l
 DRAWS = 20
 WEAKENED = """local robot = require "{name}"
 robot.tolerances = robot.tolerances or {{}}
-robot.tolerances["motors.*.ptc.hold_factor"] = {{ between = {{ 0.9 / 1.57, 0.9 / 1.57 }} }}
+robot.tolerances["motors.*.ptc.hold_factor"] = {{ between = {{ 0.9 / 1.529, 0.9 / 1.529 }} }}
 return robot"""
 
 

@@ -7,6 +7,7 @@ import h5py
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.integrate import quad
 
 from harness import CASES, DATA, DRAWS, ROOT, SANITIZED, SCENARIOS, draws, ptcsim, ptcsim_json, run, sets
 from rigs import Code, Outcome, write_rig
@@ -20,6 +21,9 @@ HARD_ROBOTS = {"a bridge that brakes a heavy flywheel": 16917301292099,
                "a faulty encoder on a shaft that another motor turns": 16917301290606,
                "a reversed encoder behind a bridge that brakes at a low duty": 3151603618861,
                "an encoder that reverses between two readings": 1779872090972}
+# A library fuse's resistance goes as 1 / (105 K - rise), so the square of its steady current goes as
+# rise (105 K - rise). This is that current at the 67.5 K where the limiter stops, over the largest.
+GUARDED_SHARE = np.sqrt(67.5 * 37.5) / 52.5
 
 both_strategies = pytest.mark.parametrize("kind", STRATEGIES)
 both_beliefs = pytest.mark.parametrize("belief", ["rated", "tolerances"])
@@ -33,12 +37,15 @@ def motor_constants(scenario, *assignments):
 
 
 def test_each_belief_has_its_fuse():
-    # 0.142 J/K inside 0.01323 and 0.03022 W/K, and 0.28 ohm at 75 K up; at worst 0.8 and 1 / 1.4 of those.
-    weakest = 0.8 * np.sqrt(75 / (1 / 0.01323 + 1 / 0.03022) / 0.28)
+    # 0.1434 J/K inside 0.01746 and 0.04364 W/K; at worst 0.8 of the current and 1 / 1.4 of the capacity.
+    weakest = 0.8 * np.sqrt(52.5 / (1 / 0.01746 + 1 / 0.04364) / 0.28)
+    i2t = 0.1434 / 1.4 * quad(lambda rise: (105 - rise) / 105 / 0.14, 0, 67.5)[0]
     for belief, hold in [("rated", 0.9), ("tolerances", weakest)]:
         fuse = motor_constants(STALL, f"controller.belief={belief}")
-        assert fuse["hold_current"] == approx(hold, rel=1e-5)
-        assert fuse["time_constant"] == approx(0.142 / 1.4 * 75 / (0.28 * hold**2), rel=1e-5)
+        assert fuse["trip_temperature"] == 92.5
+        assert fuse["hold_current"] == approx(hold * GUARDED_SHARE, rel=1e-5)
+        lifetimes = quad(lambda rise, warming=fuse["warming"]: 1 / (1 - warming * (1 - rise)), 0, 1)[0]
+        assert fuse["hold_current"]**2 * fuse["time_constant"] * lifetimes == approx(i2t, rel=1e-4)
     assert motor_constants(STALL) == motor_constants(STALL, "controller.belief=rated")
     article = motor_constants(STALL, "controller.belief=article")
     assert (article["hold_current"], article["time_constant"]) == (0.9, 88.75)
@@ -71,18 +78,43 @@ def test_narrower_tolerances_make_a_bolder_limiter(tmp_path):
     assert motor_constants(rig)["hold_current"] == approx(wide * 0.95 / 0.8, rel=1e-5)
 
 
-def test_the_observer_follows_the_very_fuse_that_it_believes_in(tmp_path):
+def observed(folder, *assignments):
+    """The true temperature of a fuse with no tolerances, and the limiter's estimate less that."""
     exact = {f"{part}.{name}": False for part in ("motors.m.ptc", "banks.a.ptc")
              for name in ("hold_factor", "time_factor")}
-    rig = write_rig(tmp_path, 'for k = 1, 12 do sim:command("m", k % 2) sim:wait(k) end', duration=80,
+    rig = write_rig(folder, 'for k = 1, 12 do sim:command("m", k % 2) sim:wait(k) end', duration=80,
                     controller={"kind": "predictive", "belief": "tolerances"},
                     tolerances=exact | {"motors.m.resistance": False})
-    run(rig, trace=tmp_path / "t.h5")
-    with h5py.File(tmp_path / "t.h5") as trace:
+    run(rig, *assignments, trace=folder / "t.h5")
+    with h5py.File(folder / "t.h5") as trace:
         true = trace["motors/m/ptc_temperature"][()]
-        assert 96 < true.max() < 98
-        error = trace["controller/motors/m/temperature"][()] - true
-        assert -0.5 < error.min() and error.max() < 1.5
+        return true, trace["controller/motors/m/temperature"][()] - true
+
+
+def test_the_observer_follows_the_very_fuse_that_it_believes_in(tmp_path):
+    true, error = observed(tmp_path, "motors.m.ptc.slope=0.0133")
+    assert 96 < true.max() < 98
+    assert -0.5 < error.min() and error.max() < 1.5
+
+
+@pytest.mark.parametrize("ambient", [-20, 25, 60])
+def test_the_observer_errs_on_the_hot_side_of_a_curved_fuse(ambient, tmp_path):
+    true, error = observed(tmp_path, f"ambient={ambient}")
+    assert 70 < true.max() < 92.5 and error.min() > -1.5
+
+
+@both_strategies
+@both_beliefs
+def test_a_weak_bank_holds_behind_motor_fuses_that_are_cooler_than_believed(kind, belief, tmp_path):
+    """Their resistance is then lower than believed, and their current higher."""
+    rig = write_rig(tmp_path, 'for k = 1, 4 do sim:command("m" .. k, 1) end', duration=400, solver="fast",
+                    controller={"kind": kind, "belief": belief}, loads={"w": {"kind": "speed"}},
+                    motors={f"m{k}": Code("parts.vex393 {}") for k in range(1, 5)},
+                    tolerances={"loads.w.speed": {"between": [4, 9.5]}, "motors.*.ke": False,
+                                "motors.*.resistance": {"factor": [0.9, 0.9]},
+                                "banks.a.ptc.hold_factor": {"factor": [0.97, 0.97]}})
+    runs = draws(tmp_path, rig, "batteries.*.capacity=0")
+    assert runs["trips"].sum() == 0 and runs["margin"].min() < 40
 
 
 @both_strategies
@@ -148,7 +180,7 @@ def test_a_motor_at_its_stop_rests_so_many_times_at_half_the_hold_current(retrie
     run(rig, trace=tmp_path / "t.h5")
     with h5py.File(tmp_path / "t.h5") as trace:
         current = trace["controller/motors/m/current"][()]
-    resting = abs(current - 0.9 / 2) < 0.01
+    resting = abs(current - 0.9 * GUARDED_SHARE / 2) < 0.01
     lasting = np.convolve(resting, np.ones(10), "valid") == 10
     assert np.sum(lasting[1:] & ~lasting[:-1]) == retries
     assert current[-500:].min() > 0.8
@@ -206,7 +238,7 @@ def test_the_default_holds_when_every_motor_fuse_only_just_meets_its_rating(kind
         (tmp_path / f"{name}.lua").write_text((CASES / f"{name}.lua").read_text())
     (tmp_path / "weak.lua").write_text("""
       local match = require "cycles"
-      match.tolerances["motors.*.ptc.hold_factor"] = { between = { 0.9 / 1.57, 0.9 / 1.57 } }
+      match.tolerances["motors.*.ptc.hold_factor"] = { between = { 0.9 / 1.529, 0.9 / 1.529 } }
       return match""")
     runs = draws(tmp_path, tmp_path / "weak.lua", f"controller.kind={kind}")
     assert runs["trips"].sum() == 0 and runs["margin"].min() < 30
@@ -219,6 +251,14 @@ def test_the_search_finds_no_trip(kind, belief, tmp_path):
                  f"controller.belief={belief}", samples=SEARCHES)
     assert np.isfinite(runs["score"]).all()
     assert list(np.flatnonzero(runs["trips"])) == []
+
+
+@both_strategies
+@pytest.mark.parametrize("ambient", [-20, 60])
+def test_the_search_finds_no_trip_in_cold_or_hot_air(ambient, kind, tmp_path):
+    runs = draws(tmp_path, DATA / "search/adversary.lua", f"controller.kind={kind}",
+                 f"params.ambient={ambient}", samples=SEARCHES // 5)
+    assert runs["trips"].sum() == 0 and runs["score"].mean() > 0
 
 
 @both_strategies

@@ -66,8 +66,8 @@ def test_there_is_a_largest_command_that_holds_an_arm_for_ever(tmp_path):
         held, tripped = (held, command) if hold(command).summary["trips"] else (command, tripped)
     outcome = hold(held)
     assert outcome.summary["trips"] == 0 and min(outcome["loads.arm.position"]) > -1e-3
-    # The limit is where the RMS current, and not the mean, reaches the typical part's 1.6 A.
-    assert outcome["motors.m.current_rms"][-1] == approx(1.57, rel=0.02)
+    # The limit is where the RMS current, and not the mean, reaches the typical part's 1.5 A.
+    assert outcome["motors.m.current_rms"][-1] == approx(1.53, rel=0.02)
     assert outcome["motors.m.current_mean"][-1] < 0.95 * outcome["motors.m.current_rms"][-1]
 
 

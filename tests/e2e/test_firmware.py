@@ -154,7 +154,7 @@ def test_a_header_compiles_for_any_names(tmp_path):
 
 
 def test_a_header_shows_its_values_in_plain_units():
-    text = ptcsim("header", STALL, *sets("controller.tau_factor=0.75")).stdout
+    text = ptcsim("header", STALL, *sets("controller.tau_factor=0.75", "motors.m.ptc.slope=0.01")).stdout
     assert ".hold_current = PTC_FIXED(0.9), // A" in text
     assert ".time_constant = PTC_FIXED(133.125), // s" in text  # 0.75 (4.5 / 0.9)^2 7.1
     assert "--set controller.tau_factor=0.75" in text
@@ -169,7 +169,7 @@ def test_a_file_name_cannot_reach_the_headers_code(tmp_path):
 
 
 def test_a_header_warns_of_a_value_outside_the_firmwares_range():
-    done = ptcsim("header", STALL, *sets("motors.m.ptc.trip_temperature=500"))
+    done = ptcsim("header", STALL, *sets("motors.m.ptc.trip_temperature=500", "motors.m.ptc.slope=0.01"))
     assert "motors.m: the trip temperature of 500" in done.stderr
 
 

@@ -1,14 +1,15 @@
 """The fuse bench and the fit, against closed forms, datasheets and published measurements."""
 
 import json
-from math import log, log1p, sqrt
+from math import atan, log, log1p, sqrt
 
+import h5py
 import numpy as np
 import pytest
 from pytest import approx
 
 from harness import DATA, ptcsim, ptcsim_json
-from rigs import run_rig
+from rigs import Outcome, lua, run_rig, write_rig
 
 ARTICLE, DATASHEET = DATA / "fuses/mf_r090_article.csv", DATA / "fuses/mf_r090_datasheet.csv"
 
@@ -53,6 +54,56 @@ def test_an_exponential_fuse_runs_away_below_its_trip_temperature(tmp_path):
     assert [time is None for time in got["time_to_trip"]] == [True, False]
 
 
+def test_a_curved_fuse_follows_the_closed_form(tmp_path):
+    """With R = 0.1 ohm * 100 K / (125 C - T), the rise x follows 20 x' = 1000 I^2 / (100 - x) - x."""
+    def closed_form(current):
+        gap = sqrt(1000 * current**2 - 50**2)
+        return 20 * (50 / gap * (atan(25 / gap) + atan(50 / gap))
+                     - log((gap**2 + 25**2) / (gap**2 + 50**2)) / 2)
+
+    currents = [1.6, 3, 20]
+    got = trip(one_node(tmp_path, 'model = "polymer", resistance_ratio = 4'), currents)
+    assert got["hold_current"] == approx(sqrt(2.5), rel=1e-5)
+    assert got["time_to_trip"] == approx(list(map(closed_form, currents)), rel=1e-5)
+
+
+@pytest.mark.parametrize("fields, law", [
+    ({}, lambda rise: 105 / (105 - rise)),
+    ({"slope": 0.01}, lambda rise: 1 + 0.01 * rise),
+    ({"slope": 0}, lambda rise: 1),
+    ({"resistance_ratio": 2}, lambda rise: 150 / (150 - rise)),
+    ({"trip_temperature": 175}, lambda rise: 210 / (210 - rise)),
+    ({"model": "constant"}, lambda rise: 1),
+    ({"model": "linear"}, lambda rise: 1 + 2.5 * rise / 75),
+    ({"model": "exponential"}, lambda rise: 3.5**(rise / 75)),
+    ({"model": "steinhart_hart", "a": 0.003, "b": -2e-4},
+     lambda rise: np.exp((1 / 298.15 - 1 / (298.15 + rise)) / 2e-4)),
+])
+def test_a_library_fuse_takes_the_law_that_is_stated(tmp_path, fields, law):
+    def resistance(written, *assignments):
+        rig = write_rig(tmp_path, 'sim:command("m", 0)', duration=0.01, ambient=70,
+                        motors=f"{{ m = parts.vex393 {{ ptc = parts.hr30_090 {lua(written)} }} }}")
+        return Outcome(rig, tmp_path, *assignments)["motors.m.ptc_resistance"][-1]
+
+    assert resistance(fields) == approx(0.14 * law(45), rel=1e-5)
+    assigned = [f"motors.m.ptc.{name}={value}" for name, value in fields.items()]
+    assert resistance({}, *assigned) == approx(0.14 * law(45), rel=1e-5)
+
+
+@pytest.mark.parametrize("field, value, ratio",
+                         [("resistance_ratio", 6, 90 / (90 - 45)), ("slope", 0.02, 1.9)])
+def test_a_draw_counts_as_stated_and_the_limiter_follows_it(tmp_path, field, value, ratio):
+    rig = write_rig(tmp_path, 'sim:command("m", 0)', duration=0.01, ambient=70,
+                    controller={"kind": "predictive"},
+                    tolerances={f"motors.m.ptc.{field}": {"between": [value, value]}})
+    ptcsim("run", rig, "--draw", "-o", tmp_path / "t.h5")
+    with h5py.File(tmp_path / "t.h5") as trace:
+        assert trace["motors/m/ptc_resistance"][-1] == approx(0.14 * ratio, rel=1e-5)
+    drawn, stated = (ptcsim("header", rig, *more).stdout.split("robot_motors[")[1].split("stall_room")[0]
+                     for more in ([], ["--set", f"motors.m.ptc.{field}={value}"]))
+    assert drawn == stated
+
+
 def test_a_fuse_that_starts_hot_is_tripped_at_once():
     assert times("hr30_090", [0, 5], "--start", 110) == [0, 0]
     assert "holds" in ptcsim("trip", "hr30_090", "--current", 0).stdout.splitlines()[-1]
@@ -75,12 +126,42 @@ def test_mf_r090_follows_the_articles_table(ambient):
     assert times("mf_r090", currents, "--ambient", ambient) == approx(want, rel=0.09)
 
 
-def test_mf_r090_derates_as_its_datasheet():
-    rated = {0: 1.07, 23: 0.90, 40: 0.73, 50: 0.65, 60: 0.57}
-    hold = {ambient: trip("mf_r090", [1], "--ambient", ambient)["hold_current"] for ambient in rated}
+def test_mf_r090_follows_its_datasheets_curve():
+    currents, want = table(DATASHEET)
+    within = currents >= 1.8
+    assert times("mf_r090", currents[within], "--ambient", 23) == approx(list(want[within]), rel=0.12)
+
+
+def test_hr30_090_follows_that_curve_as_far_as_a_393_draws():
+    currents, want = table(DATASHEET)
+    within = currents <= 5
+    assert times("hr30_090", currents[within], "--ambient", 23) == approx(list(want[within]), rel=0.05)
+
+
+def fitted_file(folder):
+    ptcsim("fit", ARTICLE, "--ambient", 23, "-o", folder / "part.lua")
+    return folder / "part.lua"
+
+
+def part_file(folder, expression):
+    (folder / "part.lua").write_text(f'local parts = require "ptcsim.parts"\nreturn {expression}')
+    return folder / "part.lua"
+
+
+def datasheet_file(folder):
+    return part_file(folder, """parts.datasheet_fuse { hold_current = 0.9, trip_current = 1.8,
+      max_time_to_trip = 7.2, test_current = 4.5, min_resistance = 0.14, max_resistance = 0.47 }""")
+
+
+@pytest.mark.parametrize("part", ["mf_r090", "hr30_090", "hr16_400", "hr16_075", "minismdc075f",
+                                  fitted_file, datasheet_file])
+def test_a_polymer_fuse_derates_as_the_mf_r090s_datasheet(tmp_path, part):
+    part = part(tmp_path) if callable(part) else part
+    rated = {-20: 1.22, 0: 1.07, 23: 0.90, 40: 0.73, 50: 0.65, 60: 0.57, 70: 0.49}
+    hold = {ambient: trip(part, [1], "--ambient", ambient)["hold_current"] for ambient in rated}
     for ambient, current in hold.items():
-        assert current / hold[23] == approx(rated[ambient] / rated[23], rel=0.15)
-        below, above = times("mf_r090", [0.99 * current, 1.01 * current], "--ambient", ambient)
+        assert current / hold[23] == approx(rated[ambient] / rated[23], rel=0.05)
+        below, above = times(part, [0.99 * current, 1.01 * current], "--ambient", ambient)
         assert below is None and above > 0
 
 
@@ -127,7 +208,7 @@ def test_a_tripped_fuse_latches_at_its_rated_power(tmp_path, part, rated_watts):
 
 def test_hot_air_needs_no_warning(tmp_path):
     assert ptcsim("trip", "mf_r090", "--current", 1, "--ambient", 50).stderr == ""
-    assert run_rig(tmp_path, "", duration=0.1, ambient=50).summary["warnings"] == []
+    assert run_rig(tmp_path, 'sim:command("m", 0)', duration=0.1, ambient=50).summary["warnings"] == []
 
 
 def test_a_bank_resets_some_ten_seconds_after_its_load_goes(tmp_path):
@@ -136,7 +217,7 @@ def test_a_bank_resets_some_ten_seconds_after_its_load_goes(tmp_path):
     assert [event["time"] - 60 for event in outcome.events("reset")] == approx([10], abs=3)
 
 
-@pytest.mark.parametrize("path, allowed", [(ARTICLE, 0.09), (DATASHEET, 0.2)])
+@pytest.mark.parametrize("path, allowed", [(ARTICLE, 0.09), (DATASHEET, 0.12)])
 def test_a_fitted_part_reproduces_its_table(tmp_path, path, allowed):
     currents, want = table(path)
     fit = ptcsim_json("fit", path, "--ambient", 23, "--r0", 0.14, "-o", tmp_path / "part.lua")

@@ -150,7 +150,7 @@ def test_a_signal_handler_may_watch_a_run_and_close_it(tmp_path):
 
 def test_only_a_scenarios_print_is_printed_and_to_standard_error(tmp_path):
     (tmp_path / "talker.lua").write_text('print("hello", 3)\n' + STALL.read_text())
-    said = python('assert ptcsim.run("talker.lua", {"duration": 1, "ambient": 60})["warnings"]', tmp_path)
+    said = python('assert ptcsim.run("talker.lua", {"duration": 1, "ambient": 77})["warnings"]', tmp_path)
     assert said == ("", "hello\t3\n")
     assert "`print` goes to standard error" in (ROOT / "sim/library/ptcsim.h").read_text()
 

@@ -46,13 +46,43 @@ START_TEST(a_polymer_climbs_by_decades_and_stays_raised) {
 }
 END_TEST
 
-START_TEST(slopes_match_differences) {
-  fuse_part fuse = fuse_of((fuse_law)_i);
+static void assert_slopes_match(fuse_part fuse) {
   for (int t = -10; t < 140; t += 7) {
     double difference = (ohms(fuse, t + 1e-4) - ohms(fuse, t - 1e-4)) / 2e-4;
     ck_assert_double_eq_tol(fuse_resistance(&fuse, t, false).slope, difference,
                             1e-9 + 1e-5 * difference);
   }
+}
+
+START_TEST(slopes_match_differences) {
+  assert_slopes_match(fuse_of((fuse_law)_i));
+}
+END_TEST
+
+// It is four times r0 at the trip, so its pole is at 125 C, where the knee ends.
+static fuse_part curved_fuse(void) {
+  fuse_part fuse = fuse_of(FUSE_POLYMER);
+  fuse.resistance_ratio = 4;
+  fuse.curved = true;
+  return fuse;
+}
+
+START_TEST(a_curve_rises_smoothly_through_its_knee_and_past_its_pole) {
+  const fuse_part fuse = curved_fuse();
+  assert_close(ohms(fuse, -75), 0.07, 1e-12);
+  assert_close(ohms(fuse, 75), 0.28, 1e-12);
+  assert_close(ohms(fuse, 100 + 1e-9), 0.56, 1e-9);
+  for (int t = -273; t < 1000; t++) {
+    ck_assert(ohms(fuse, t) > 0 && ohms(fuse, t + 1) > ohms(fuse, t));
+  }
+  assert_slopes_match(fuse);
+}
+END_TEST
+
+START_TEST(a_curve_runs_away_halfway_to_its_pole_or_at_its_trip) {
+  const fuse_part fuse = curved_fuse();
+  assert_close(fuse_hold_current(&fuse, 25), sqrt(0.0075 * 50 / 0.28), 1e-12);
+  assert_close(fuse_hold_current(&fuse, 90), sqrt(0.0075 * 10 / 0.56), 1e-12);
 }
 END_TEST
 
@@ -80,6 +110,8 @@ void add_tests(TCase *tests) {
   tcase_add_test(tests, laws_follow_their_formulas);
   tcase_add_test(tests, a_polymer_climbs_by_decades_and_stays_raised);
   tcase_add_loop_test(tests, slopes_match_differences, FUSE_CONSTANT, FUSE_POLYMER + 1);
+  tcase_add_test(tests, a_curve_rises_smoothly_through_its_knee_and_past_its_pole);
+  tcase_add_test(tests, a_curve_runs_away_halfway_to_its_pole_or_at_its_trip);
   tcase_add_test(tests, the_hold_current_balances_the_heat);
   tcase_add_test(tests, quick_functions_match_libm);
 }

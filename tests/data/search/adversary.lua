@@ -5,7 +5,7 @@ local routine = require "ptcsim.routine"
 
 -- Without `extras` there are no Y cables and little noise, as the seeds in test_beliefs.py expect.
 -- With `rocking`, every robot has very noisy counts, and is soon jammed and rocked to and fro.
-local params = require("ptcsim.params").declare { extras = true, rocking = false }
+local params = require("ptcsim.params").declare { extras = true, rocking = false, ambient = 25 }
 
 local random = math.random
 
@@ -74,11 +74,11 @@ elseif cables == "roller" then
 end
 
 -- A part with no tolerance leaves the firmware nothing to spare but its margin.
-local tolerances = { ambient = { between = { 18, 32 } } }
+local tolerances = { ambient = { between = { params.ambient - 7, params.ambient + 7 } } }
 if random() < 0.5 then
   local function exactly(value) return { factor = { value, value } } end
   tolerances = {
-    ["motors.*.ptc.hold_factor"] = exactly(pick(0.8, 0.573)),
+    ["motors.*.ptc.hold_factor"] = exactly(pick(0.8, 0.589)),
     ["motors.*.ptc.time_factor"] = exactly(1 / 1.4),
     ["banks.*.ptc.hold_factor"] = exactly(0.97),
     ["banks.*.ptc.time_factor"] = exactly(1 / 1.4),
@@ -149,6 +149,7 @@ end
 return {
   duration = params.rocking and 15 or 60,
   params = params,
+  ambient = params.ambient,
   solver = "fast",
   controller = { kind = "hysteresis", period = pick(0.02, 0.02, 0.005, 0.01, 0.05), sensors = sensors() },
   tolerances = tolerances,
