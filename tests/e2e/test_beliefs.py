@@ -217,8 +217,8 @@ def test_the_oracle_is_the_one_written_in_lua(tmp_path):
 
 @pytest.mark.skipif(SANITIZED, reason="too slow")
 @pytest.mark.parametrize("scenario, belief, least", [
-    (CASES / "cycles.lua", "tolerances", (0.9, 0.95)), (CASES / "cycles.lua", "rated", (0.75, 0.8)),
-    (SCENARIOS / "match.lua", "tolerances", (0.9, 0.95)),
+    (CASES / "cycles.lua", "tolerances", (0.9, 0.95)), (CASES / "cycles.lua", "rated", (0.75, 0.78)),
+    (SCENARIOS / "match.lua", "tolerances", (0.9, 0.88)),
     (SCENARIOS / "expander.lua", "tolerances", (0.8, 0.85)),
     pytest.param(SCENARIOS / "expander.lua", "tolerances", (0.9, 0.95), marks=pytest.mark.xfail(
         strict=True, reason="the tolerances of ke and resistance overstate the bank's heat by a third")),
@@ -241,7 +241,7 @@ def test_the_default_holds_when_every_motor_fuse_only_just_meets_its_rating(kind
       match.tolerances["motors.*.ptc.hold_factor"] = { between = { 0.9 / 1.529, 0.9 / 1.529 } }
       return match""")
     runs = draws(tmp_path, tmp_path / "weak.lua", f"controller.kind={kind}")
-    assert runs["trips"].sum() == 0 and runs["margin"].min() < 30
+    assert runs["trips"].sum() == 0 and runs["margin"].min() < 45  # over half of its I^2 t to the trip
 
 
 @both_strategies

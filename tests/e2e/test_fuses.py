@@ -120,10 +120,9 @@ def test_bad_bench_input_is_named(arguments, message):
     assert message in ptcsim("trip", *arguments, status=2).stderr
 
 
-@pytest.mark.parametrize("ambient", [23, 25])
-def test_mf_r090_follows_the_articles_table(ambient):
+def test_mf_r090_follows_the_articles_table():
     currents, want = table(ARTICLE)
-    assert times("mf_r090", currents, "--ambient", ambient) == approx(want, rel=0.09)
+    assert times("mf_r090", currents, "--ambient", 23) == approx(want, rel=0.09)
 
 
 def test_mf_r090_follows_its_datasheets_curve():

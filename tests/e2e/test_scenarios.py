@@ -55,9 +55,10 @@ def test_a_hard_scenario_trips_only_without_the_limiter(name, fuse):
     assert limited["trips"] == 0 and limited["score"] > 0.5
 
 
-def test_the_limiter_keeps_the_arm_up():
+def test_the_limiter_keeps_the_arm_up(tmp_path):
     assert run(SCENARIOS / "arm_hold.lua")["score"] > 57
-    assert run(SCENARIOS / "arm_hold.lua", UNLIMITED)["score"] < 20
+    dropped = Outcome(SCENARIOS / "arm_hold.lua", tmp_path, UNLIMITED)
+    assert dropped.summary["score"] < 45 and dropped["loads.arm.position"][-1] < 0
     run(SCENARIOS / "arm_hold.lua", "loads.arm.mass=10", status=1)
 
 
