@@ -75,8 +75,8 @@ end
 ---@param motion ptcsim.motion
 local function brake(motion)
   local options, response = motion.options, motion.response
-  local speed, steps, hardest, urge = motion.speed, 0, 0, 0
-  local on_time = shortfall(motion, braking(motion))
+  local before = { response = response, left = motion.left, speed = motion.speed, gained = motion.gained }
+  local steps, hardest, urge = 0, 0, 0
   local going
   repeat
     going, steps = motion.step(-min(options.least + urge, options.effort)), steps + 1
@@ -90,9 +90,12 @@ local function brake(motion)
     going = going and motion.speed >= motion.rest and motion.step(0)
     hardest = max(hardest, -motion.gained / PERIOD)
   end
-  if response.braking then
-    response.lag = max(min(response.lag + (on_time - motion.left) / speed / 2, 2 * LAG), PERIOD / 2)
+  if response.braking and before.speed < response.braking * PERIOD then
+    return -- a stop within one period is too short to show how hard it can brake
   end
+  local overrun = shortfall(before, max(response.braking or hardest, response.slowing)) - motion.left
+  local trust = response.braking and 0.5 or 1 -- at first the lag is only a guess
+  response.lag = max(min(response.lag + trust * overrun / before.speed, 2 * LAG), PERIOD / 2)
   response.braking = hardest
 end
 
