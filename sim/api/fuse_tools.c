@@ -12,8 +12,7 @@
 
 #define POOR_FIT 0.25 // a larger error than this suggests a mistake in the table
 
-bool trip_curve_find(trip_curve *trips, warning_list *warnings, fault *error) {
-  (void)warnings;
+bool trip_curve_find(trip_curve *trips, fault *error) {
   fuse_part fuse;
   if (!fuse_load(trips->part, &fuse, error)) {
     return false;

@@ -27,7 +27,7 @@ typedef struct {
   double times[MOST_CURRENTS]; // s to the trip; INFINITY where it holds
 } trip_curve;
 
-bool trip_curve_find(trip_curve *trips, warning_list *warnings, fault *error);
+bool trip_curve_find(trip_curve *trips, fault *error);
 
 typedef struct {
   const char *file; // a table of times to trip

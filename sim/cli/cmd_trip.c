@@ -65,14 +65,11 @@ static void print_text(const trip_curve *trips) {
 
 static bool run(const cli_arguments *arguments, fault *error) {
   trip_curve trips = {.part = arguments->operands.items[0], .ambient = 25, .start = NAN};
-  warning_list warnings = {0};
   bool ok = cli_require(arguments, "current", error) &&
             read_currents(cli_all(arguments, "current"), &trips, error) &&
             cli_number(arguments, "ambient", -100, 250, &trips.ambient, error) &&
             cli_number(arguments, "start", -100, 250, &trips.start, error) &&
-            trip_curve_find(&trips, &warnings, error);
-  warnings_print(trips.part, &warnings);
-  warnings_free(&warnings);
+            trip_curve_find(&trips, error);
   if (ok) {
     (cli_flag(arguments, "json") ? print_json : print_text)(&trips);
   }
