@@ -2,13 +2,15 @@
 
 #include <stdlib.h>
 
+#include "plant/electrical/fuse.h"
 #include "sim/base/memory.h"
 #include "sim/control/believed_motor.h"
 
-// How far a fuse may have got from the air to its trip. Any belief costs something, so it is blamed
-// only for a colder fuse than a missing encoder is.
+// How much a fuse may have taken of the I^2 t that trips it. Any belief costs something, so it is
+// blamed only for a colder fuse than a missing encoder is. Both are assumptions.
 #define COOL 0.4
 #define COLD 0.25
+#define SLICES 16 // of a rise in temperature
 
 #define LEAST_HELD 1.0 // s that are worth a warning
 #define OVERSTATED 1.5 // believed over true heating, from which the estimate is to blame
@@ -30,11 +32,24 @@ typedef struct {
   run_result *result;
 } review;
 
+// The I^2 t that warms a fuse between two temperatures with no loss, over its heat capacity.
+static double i2t_between(const fuse_part *part, double from, double to) {
+  const double slice = (to - from) / SLICES;
+  double sum = 0;
+  for (int k = 0; k < SLICES; k++) {
+    sum += slice / fuse_resistance(part, from + (k + 0.5) * slice, false).value;
+  }
+  return sum;
+}
+
 static bool stayed_below(const review *all, size_t fuse, double share) {
+  if (fuse == PLANT_NONE) {
+    return false;
+  }
   const plant_model *model = &all->world->model;
-  return fuse != PLANT_NONE &&
-         all->result->fuses[fuse].margin >
-             (1 - share) * (model->fuses[fuse].part.trip_temperature - model->ambient);
+  const fuse_part *part = &model->fuses[fuse].part;
+  return i2t_between(part, model->ambient, all->result->fuses[fuse].peak_temperature) <
+         share * i2t_between(part, model->ambient, part->trip_temperature);
 }
 
 // A new string, or NULL if a sound encoder or a true stall bears out the limiter's estimate.
