@@ -150,7 +150,8 @@ def test_a_signal_handler_may_watch_a_run_and_close_it(tmp_path):
 
 def test_only_a_scenarios_print_is_printed_and_to_standard_error(tmp_path):
     (tmp_path / "talker.lua").write_text('print("hello", 3)\n' + STALL.read_text())
-    said = python('assert ptcsim.run("talker.lua", {"duration": 1, "ambient": 77})["warnings"]', tmp_path)
+    bold = {"duration": 1, "motors.m.ptc.firmware.hold_current": 3}  # which draws a warning
+    said = python(f'assert ptcsim.run("talker.lua", {bold})["warnings"]', tmp_path)
     assert said == ("", "hello\t3\n")
     assert "`print` goes to standard error" in (ROOT / "sim/library/ptcsim.h").read_text()
 
