@@ -1,6 +1,7 @@
 """The solvers, the PWM fidelities and the ways of recording must all tell one story."""
 
 import h5py
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -15,9 +16,8 @@ def trip_times(summary):
 
 # In these, a move that ends one tick later shifts all that follows, so only mean scores can agree.
 STEERED = {"match", "back_to_back", "expander", "gearing", "lift"}
-# The first is the same robot as the match's, driven by the clock.
-TIMED = [DATA / "released/v0.1/scenarios/match.lua",
-         *(path for path in SHIPPED if path.stem not in STEERED)]
+TIMED = [path for path in SHIPPED if path.stem not in STEERED]
+TIMED_MATCH = DATA / "released/v0.1/scenarios/match.lua"  # the match's robot, driven by the clock
 
 
 # One move more or less is 5 % of gearing's score, so its mean needs more draws.
@@ -34,7 +34,7 @@ def test_the_solvers_agree_on_a_steered_score(name, draws, tmp_path):
 @pytest.mark.parametrize("scenario, controller", [
     *(pytest.param(path, [], id=f"as_shipped-{path.stem}") for path in TIMED),
     *(pytest.param(path, ["controller.kind=none"], id=f"unlimited-{path.stem}")
-      for path in [*TIMED, SCENARIOS / "gearing.lua"])])
+      for path in [TIMED_MATCH, *TIMED, SCENARIOS / "gearing.lua"])])
 def test_the_solvers_agree(scenario, controller):
     reference, fast = (run(scenario, f"solver={solver}", *controller, status=(0, 1))
                        for solver in ("cvode", "fast"))
@@ -42,6 +42,20 @@ def test_the_solvers_agree(scenario, controller):
     assert trip_times(fast) == approx(trip_times(reference), rel=0.01)
     for ours, theirs in zip(fast["fuses"], reference["fuses"]):
         assert ours["peak_temperature"] == approx(theirs["peak_temperature"], abs=0.5), ours["source"]
+
+
+def test_the_solvers_agree_on_a_limited_match_over_nearby_ambients():
+    """A tenth of a kelvin in the air can move one run's peak temperature by half a kelvin, either way."""
+    def means(solver):
+        runs = [run(TIMED_MATCH, f"solver={solver}", f"ambient={ambient}", status=(0, 1))
+                for ambient in np.linspace(25, 25.7, 2 if SANITIZED else 8)]
+        assert not any(summary["trips"] for summary in runs)
+        peaks = [[fuse["peak_temperature"] for fuse in summary["fuses"]] for summary in runs]
+        return np.mean([summary["work"] for summary in runs]), np.mean(peaks, axis=0)
+
+    (work, peaks), (fast_work, fast_peaks) = means("cvode"), means("fast")
+    assert fast_work == approx(work, rel=0.01)
+    assert fast_peaks == approx(peaks, abs=0.5)
 
 
 # The shipped expander only just trips, at a time that one tap of a move can shift by half a minute.
