@@ -32,12 +32,26 @@ static void clear_total(ptc_total *total, const ptc_bank_config *part) {
   total->mean_a = part->auxiliary_current;
 }
 
-static void add_to_total(ptc_total *total, const ptc_motor_config *motor, const ptc_draw *draw) {
-  total->mean_a = ptc_clamp(total->mean_a + draw->supply, -PTC_MOST_CURRENT, PTC_MOST_CURRENT);
-  if (!motor->free_running) {
-    total->locked_a = ptc_min(total->locked_a + draw->ripple, PTC_MOST_CURRENT);
+// A motor's own fuse may be far cooler than believed, and a curved one then passes much more. This
+// is what would flow in place of `current_a` if that fuse were at 25 C.
+static ptc_fixed through_cold_fuse(const ptc_circuit *circuit, ptc_fixed current_a) {
+  const ptc_motor_config *motor = circuit->motor;
+  if (!motor->fuse.curved) {
+    return current_a;
+  }
+  ptc_fixed cold = motor->resistance + motor->fuse.resistance + 2 * motor->switch_resistance;
+  return ptc_clamp(ptc_multiply(current_a, ptc_divide(circuit->resistance, cold)),
+                   -PTC_MOST_CURRENT, PTC_MOST_CURRENT);
+}
+
+static void add_to_total(ptc_total *total, const ptc_circuit *circuit, const ptc_draw *draw) {
+  ptc_fixed supply_a = through_cold_fuse(circuit, draw->supply);
+  ptc_fixed ripple_a = through_cold_fuse(circuit, draw->ripple);
+  total->mean_a = ptc_clamp(total->mean_a + supply_a, -PTC_MOST_CURRENT, PTC_MOST_CURRENT);
+  if (!circuit->motor->free_running) {
+    total->locked_a = ptc_min(total->locked_a + ripple_a, PTC_MOST_CURRENT);
   } else if (total->drifting_a2 < MOST_SQUARE_A2) {
-    total->drifting_a2 += (ptc_wide)draw->ripple * draw->ripple;
+    total->drifting_a2 += (ptc_wide)ripple_a * ripple_a;
   }
 }
 
@@ -63,7 +77,7 @@ void ptc_bank_begin(const ptc_bank_config *part, ptc_bank *bank, uint16_t batter
 
 void ptc_bank_add_flow(ptc_bank *bank, const ptc_circuit *circuit, const ptc_draw *draw) {
   const ptc_motor_config *motor = circuit->motor;
-  add_to_total(&bank->flow, motor, draw);
+  add_to_total(&bank->flow, circuit, draw);
   if (draw->supply <= 0 || bank->excess.sum_a >= PTC_MOST_CURRENT) {
     return;
   }
@@ -78,7 +92,7 @@ void ptc_bank_add_flow(ptc_bank *bank, const ptc_circuit *circuit, const ptc_dra
 }
 
 void ptc_bank_add_demand(ptc_bank *bank, const ptc_circuit *circuit, const ptc_draw *draw) {
-  add_to_total(&bank->demand, circuit->motor, draw);
+  add_to_total(&bank->demand, circuit, draw);
 }
 
 // Motors that stray independently are not all at their worst at once. This is the share of the

@@ -55,6 +55,9 @@ typedef struct {
   uint16_t stall_room;  // the rise that a stall at full duty causes, over PTC_STALL_ROOM_SCALE
   uint16_t stall_slope; // the duty to give up for each unit of rise that it lacks room for, over
                         // PTC_STALL_SLOPE_SCALE
+  // `growth` and `warming` give the ends of a curve, on which 1 / R is linear in temperature.
+  // Otherwise R is. PTC_CONSTANT_R and PTC_LINEAR_R heat the fuse by their own laws either way.
+  bool curved;
 } ptc_fuse_config;
 
 typedef struct {

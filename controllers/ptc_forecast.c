@@ -5,7 +5,8 @@
 #define NEARLY_STEADY 8 // a rate that changes by less than itself over this counts as steady
 
 // The rate is linear in the rise, so the time is the distance over the logarithmic mean of the
-// rates at the two ends. That one form covers settling, runaway and the boundary between them.
+// rates at the two ends. That one form covers settling, runaway and the boundary between them. A
+// curved fuse's rate sags below that line, so its time comes out short.
 static ptc_fixed closed_form(ptc_fixed time_constant, ptc_fixed distance, ptc_fixed first_rate,
                              ptc_fixed last_rate) {
   ptc_fixed slower = ptc_min(first_rate, last_rate);

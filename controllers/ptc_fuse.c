@@ -17,6 +17,10 @@
 #define MOST_RUNAWAY (6 * PTC_ONE)      // powers of e in one tick
 #define MOST_STEPS 4096                 // of a coated fuse in one pause; by then it has settled
 #define STEPS_PER_TIME_CONSTANT 4       // of a coated fuse, at the least
+// Above its runaway, a fuse that is a little hotter than its estimate gets ever more so, and a
+// margin in kelvin covers no error in the current. This covers 1 %, as 3 K do where R doubles on a
+// line.
+#define RUNAWAY_SHARE PTC_FIXED(0.99)
 
 // A second division refines the first, since a short time to trip is a small difference of rises.
 static ptc_fixed rise_at(const ptc_fuse_config *part, ptc_fixed temperature) {
@@ -40,11 +44,23 @@ static ptc_fixed resistance_over_cold(const ptc_fuse_config *part, ptc_fixed ris
 }
 
 ptc_fixed ptc_fuse_resistance(const ptc_fuse_config *part, const ptc_fuse *fuse) {
-  return ptc_scale(part->resistance, resistance_over_cold(part, ptc_min(fuse->rise, PTC_ONE)));
+  ptc_fixed rise = ptc_min(fuse->rise, PTC_ONE);
+  ptc_fixed over_cold = part->curved ? ptc_divide(PTC_ONE + part->growth,
+                                                  PTC_ONE + ptc_scale(part->growth, PTC_ONE - rise))
+                                     : resistance_over_cold(part, rise);
+  return ptc_scale(part->resistance, over_cold);
+}
+
+// On a curve, the conductance over that at 25 C. It stays as it is above the trip.
+static ptc_fixed conductance_over_cold(const ptc_fuse_config *part, ptc_fixed rise) {
+  return PTC_ONE - ptc_scale(part->warming, ptc_min(rise, PTC_ONE));
 }
 
 ptc_fixed ptc_relative_resistance(const ptc_config *config, const ptc_fuse_config *part,
                                   ptc_fixed rise) {
+  if (config->observer == PTC_COATED && part->curved) {
+    return ptc_divide(PTC_ONE - part->warming, conductance_over_cold(part, rise));
+  }
   if (config->observer == PTC_COATED) {
     return PTC_ONE - ptc_scale(part->warming, ptc_clamp(PTC_ONE - rise, 0, PTC_ONE));
   }
@@ -52,6 +68,16 @@ ptc_fixed ptc_relative_resistance(const ptc_config *config, const ptc_fuse_confi
     return ptc_divide(resistance_over_cold(part, rise), PTC_ONE + part->growth);
   }
   return PTC_ONE;
+}
+
+// On a curve the steady current's square goes as rise (1 - warming rise). That peaks before the
+// trip if warming is over a half, and the hold current is the peak.
+ptc_fixed ptc_current_at_trip(const ptc_config *config, const ptc_fuse_config *part) {
+  if (config->observer != PTC_COATED || !part->curved || part->warming <= PTC_ONE / 2) {
+    return part->hold_current;
+  }
+  ptc_fixed share = 2 * ptc_root((ptc_wide)part->warming * (PTC_ONE - part->warming));
+  return ptc_scale(part->hold_current, ptc_scale(share, RUNAWAY_SHARE));
 }
 
 ptc_fixed ptc_power_of(const ptc_fuse *fuse, ptc_fixed current) {
@@ -119,7 +145,8 @@ void ptc_fuse_init(const ptc_config *config, const ptc_fuse_config *part, ptc_fu
   fuse->rise = rise_at(part, config->start_temperature);
   fuse->air_rise = rise_at(part, config->ambient);
   fuse->ceiling_rise = rise_at(part, part->trip_temperature - margin_k);
-  fuse->per_hold_current = ptc_ratio(PTC_ONE, (uint32_t)part->hold_current, PER_HOLD_BITS);
+  fuse->current_at_trip = ptc_current_at_trip(config, part);
+  fuse->per_hold_current = ptc_ratio(PTC_ONE, (uint32_t)fuse->current_at_trip, PER_HOLD_BITS);
   fuse->core_per_us = per_microsecond(part->time_constant);
   fuse->forecast_time_constant_s = part->time_constant;
   if (config->observer == PTC_COATED && part->coupling != 0) {
@@ -170,12 +197,16 @@ static uint32_t short_enough_us(const ptc_fuse *fuse, ptc_fixed stiffness, uint3
 // Takes one explicit step, and returns its length. One is enough for the usual tick.
 static uint32_t heat_coated(const ptc_config *config, const ptc_fuse_config *part, ptc_fuse *fuse,
                             ptc_fixed power, uint32_t elapsed_us) {
-  ptc_fixed stiffness = PTC_ONE + part->coupling - ptc_scale(power, part->warming);
+  ptc_fixed resistance = ptc_relative_resistance(config, part, fuse->rise);
+  ptc_fixed slope = part->curved ? ptc_divide(ptc_scale(resistance, part->warming),
+                                              conductance_over_cold(part, fuse->rise))
+                                 : part->warming; // of that resistance against the rise
+  ptc_fixed stiffness = PTC_ONE + part->coupling - ptc_multiply(power, slope);
   elapsed_us = short_enough_us(fuse, stiffness, elapsed_us);
   int32_t step = (int32_t)((uint64_t)fuse->core_per_us * elapsed_us >> (PER_US_BITS - STEP_BITS));
   step -= (int32_t)((int64_t)step * ptc_scale(step, stiffness) >> STEP_BITS) / 2; // second order
-  ptc_fixed rate = ptc_scale(power, ptc_relative_resistance(config, part, fuse->rise)) +
-                   (fuse->air_rise - fuse->rise - ptc_coating_flow(fuse));
+  ptc_fixed rate =
+      ptc_scale(power, resistance) + (fuse->air_rise - fuse->rise - ptc_coating_flow(fuse));
   ptc_fixed before = fuse->rise;
   advance(fuse, rate, step);
 

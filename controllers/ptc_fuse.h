@@ -5,13 +5,15 @@
 //     rise  = (temperature - 25 C) / (trip temperature - 25 C), so 0 when cold and 1 at the trip
 //     power = (current / hold current)^2, so a steady 1 just brings it to the trip in air at 25 C
 //
+// A curved fuse runs away before its trip, so there `current_at_trip` stands for the hold current.
 // With r(rise) its resistance over that at the trip, the fuse follows
 //
 //     time_constant d(rise)/dt = power r(rise) - (rise - air_rise) - coating_flow
 //           d(coating_flow)/dt = coupling d(rise)/dt - coating_flow / coating_time
 //
 // PTC_CONSTANT_R takes r as 1. Only PTC_COATED has a coating_flow: the extra power that goes into a
-// coating which lags behind the core.
+// coating which lags behind the core. Its r is 1 - warming (1 - rise), or for a curved fuse
+// (1 - warming) / (1 - warming rise).
 #ifndef PTC_FUSE_H
 #define PTC_FUSE_H
 
@@ -33,8 +35,9 @@ typedef struct {
 
   // Worked out once.
   ptc_fixed air_rise;
-  ptc_fixed ceiling_rise;   // `margin` below the trip; the limiter counts this as a trip
-  int32_t per_hold_current; // 1/A
+  ptc_fixed ceiling_rise;    // `margin` below the trip; the limiter counts this as a trip
+  ptc_fixed current_at_trip; // A; see ptc_current_at_trip
+  int32_t per_hold_current;  // 1/A: its inverse
   uint32_t core_per_us, coating_per_us; // the inverses of the two time constants
   ptc_fixed forecast_time_constant_s;   // the core's, lengthened by its coating
   ptc_fixed lasting_flow;               // the share of the coating's flow that a forecast counts on
@@ -56,6 +59,10 @@ ptc_fixed ptc_fuse_temperature(const ptc_fuse_config *part, const ptc_fuse *fuse
 // Ohm at the present temperature, whichever the observer.
 ptc_fixed ptc_fuse_resistance(const ptc_fuse_config *part, const ptc_fuse *fuse);
 
+// A that keep it just at its trip, in air at 25 C. It is the hold current, unless the fuse runs
+// away.
+ptc_fixed ptc_current_at_trip(const ptc_config *config, const ptc_fuse_config *part);
+
 // The terms of the equations above, for the forecast and the strategies.
 ptc_fixed ptc_power_of(const ptc_fuse *fuse, ptc_fixed current);
 ptc_fixed ptc_relative_resistance(const ptc_config *config, const ptc_fuse_config *part,
@@ -69,7 +76,8 @@ ptc_fixed ptc_forecast_air_rise(const ptc_fuse *fuse);
 ptc_fixed ptc_warming_rate(const ptc_config *config, const ptc_fuse_config *part,
                            const ptc_fuse *fuse, ptc_fixed power, ptc_fixed rise);
 
-// How much that rate falls for each unit of rise. It is negative in a thermal runaway.
+// How much that rate falls for each unit of rise. It is negative in a thermal runaway. For a
+// curved fuse it is the mean from 25 C to the trip.
 ptc_fixed ptc_damping(const ptc_config *config, const ptc_fuse_config *part, ptc_fixed power);
 
 PTC_END_DECLARATIONS

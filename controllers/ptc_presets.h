@@ -17,6 +17,7 @@
     .time_constant = PTC_FIXED(PTC_TIME_CONSTANT(factor, (double)(hold), current, time)),          \
     .trip_temperature = 100 * PTC_ONE, .resistance = PTC_FIXED(ohms), .growth = PTC_ONE,           \
     .warming = 0, .coupling = 0, .coating_time = 0, .stall_room = 0, .stall_slope = 0,             \
+    .curved = false,                                                                               \
   }
 
 // In a Cortex bank and the power expander. It is rated for 4 A, but held only 3 A in tests.

@@ -19,15 +19,22 @@ static ptc_fixed boosted_power(ptc_fixed above_air, ptc_fixed spare, ptc_fixed b
 }
 
 // The safe current settles below the trip, and no higher than the ceiling. With a taper, a fuse
-// that is cooler than that gets more.
-static allowance safe_allowance(const ptc_config *config, const ptc_fuse *fuse) {
+// that is cooler than that gets more. Without one, a curved fuse that is hotter could run away, so
+// its current is the one for its resistance at the trip.
+static allowance safe_allowance(const ptc_config *config, const ptc_fuse_config *part,
+                                const ptc_fuse *fuse) {
   ptc_fixed share = ptc_scale(config->safe_fraction, config->safe_fraction);
   ptc_fixed settled = ptc_min(ptc_blend(fuse->air_rise, PTC_ONE, share), fuse->ceiling_rise);
   const bool tapers = fuse->strategy_boost != 0;
   ptc_fixed air = tapers ? ptc_forecast_air_rise(fuse) : fuse->air_rise;
   allowance safe = {
       boosted_power(settled - air, ptc_max(settled - fuse->rise, 0), fuse->strategy_boost),
-      tapers && config->observer == PTC_COATED ? (settled + fuse->rise) / 2 : settled};
+      settled};
+  if (config->observer == PTC_COATED && tapers) {
+    safe.rise = (settled + fuse->rise) / 2;
+  } else if (config->observer == PTC_COATED && part->curved) {
+    safe.rise = PTC_ONE;
+  }
   return safe;
 }
 
@@ -44,18 +51,18 @@ static ptc_fixed guard_power(const ptc_fuse *fuse, ptc_fixed reserve_rise) {
                        fuse->guard_boost);
 }
 
-static ptc_fixed current_of(const ptc_config *config, const ptc_fuse_config *part, ptc_fixed power,
-                            ptc_fixed rise) {
+static ptc_fixed current_of(const ptc_config *config, const ptc_fuse_config *part,
+                            const ptc_fuse *fuse, ptc_fixed power, ptc_fixed rise) {
   power = ptc_divide(power, ptc_relative_resistance(config, part, rise));
-  return ptc_multiply(part->hold_current, ptc_root((ptc_wide)power * PTC_ONE));
+  return ptc_multiply(fuse->current_at_trip, ptc_root((ptc_wide)power * PTC_ONE));
 }
 
 // A linear resistance can change too much over a long horizon for one value of it to serve. The
 // current lies between those for its values now and at the ceiling.
 static ptc_fixed search_horizon_current(const ptc_config *config, const ptc_fuse_config *part,
                                         const ptc_fuse *fuse, ptc_fixed power) {
-  ptc_fixed low = current_of(config, part, power, ptc_max(fuse->rise, fuse->ceiling_rise));
-  ptc_fixed high = current_of(config, part, power, fuse->rise);
+  ptc_fixed low = current_of(config, part, fuse, power, ptc_max(fuse->rise, fuse->ceiling_rise));
+  ptc_fixed high = current_of(config, part, fuse, power, fuse->rise);
   for (int k = 0; k < BISECTIONS && low < high; k++) {
     ptc_fixed middle = low + (high - low) / 2;
     if (ptc_fuse_time_to_trip(config, part, fuse, middle) >= config->horizon) {
@@ -74,14 +81,14 @@ static ptc_fixed most_current(const ptc_config *config, const ptc_fuse_config *p
   if (config->strategy == PTC_PREDICTIVE && !guard_alone) {
     most.power = horizon_power(fuse);
   } else if (fuse->engaged && !guard_alone) {
-    most = safe_allowance(config, fuse);
+    most = safe_allowance(config, part, fuse);
   }
   if (config->guard != 0) {
     most.power = ptc_min(most.power, guard_power(fuse, demand->reserve_rise));
   } else if (config->strategy == PTC_PREDICTIVE && config->observer == PTC_LINEAR_R) {
     return search_horizon_current(config, part, fuse, most.power);
   }
-  return most.power == PTC_MAX ? PTC_MAX : current_of(config, part, most.power, most.rise);
+  return most.power == PTC_MAX ? PTC_MAX : current_of(config, part, fuse, most.power, most.rise);
 }
 
 static void latch(ptc_fuse *fuse, bool engage, bool release) {

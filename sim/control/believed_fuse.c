@@ -13,56 +13,32 @@ static double ohms(const fuse_part *part, double temperature) {
   return fuse_resistance(part, temperature, false).value;
 }
 
-// C at which the limiter counts a fuse as tripped. A curved fuse runs away before its trip, and the
-// library's stays at its trip with only 90 % of its hold current. A third of the way back to the
-// runaway it takes 96 %, and there is still room for hot air.
-static double guarded_temperature(const fuse_part *part) {
-  return part->trip_temperature -
-         (part->trip_temperature - fuse_runaway_temperature(part, RATED)) / 3;
+// The current that keeps it at its trip, over its hold current. See ptc_current_at_trip.
+static double share_at_trip(const believed_fuse *fuse) {
+  return fuse->curved && fuse->warming > 0.5 ? 2 * sqrt(fuse->warming * (1 - fuse->warming)) : 1;
 }
 
-// The steady current at that temperature, over the largest.
-static double held_share(const fuse_part *part) {
-  double most = fuse_hold_current(part, RATED);
-  return most > 0 ? fuse_steady_current(part, guarded_temperature(part), RATED) / most : 1;
-}
-
-// The firmware knows only straight lines. The one that heats the fuse joins the ends of the curve,
-// and so lies above it: more heat capacity makes the two bear the same I^2 t. The one that gives
-// the current has the curve's mean instead, as too high a resistance would hide some of a bank's
-// current.
-static void straighten(believed_fuse *fuse) {
-  const double ratio = 1 + fuse->growth;
-  const double line_conductance = log1p(fuse->growth) / fuse->growth; // means, over that at 25 C
-  const double curve_conductance = (1 + 1 / ratio) / 2;
-  fuse->time_constant *= curve_conductance / line_conductance;
-  fuse->coating_time *= curve_conductance / line_conductance;
-  fuse->growth = 2 * (ratio * line_conductance - 1);
-}
-
-// The fuse that is at once the lowest in every thermal constant, and the highest in resistance. It
-// counts as tripped at `trip` C.
-static believed_fuse weakest(const fuse_part *lowest, const fuse_part *highest, double trip) {
+// The fuse that is at once the lowest in every thermal constant, and the highest in resistance.
+static believed_fuse weakest(const fuse_part *lowest, const fuse_part *highest) {
+  double trip = lowest->trip_temperature;
   double hot = fmax(ohms(lowest, trip), ohms(highest, trip));
   double cold = fmin(ohms(lowest, RATED), ohms(highest, RATED));
   double growth = cold > 0 ? fmin(ohms(lowest, trip) / ohms(lowest, RATED),
                                   ohms(highest, trip) / ohms(highest, RATED))
                            : 1;
   fuse_thermal thermal = fuse_thermal_of(lowest);
-  double hold = fuse_steady_current(lowest, trip, RATED) * sqrt(ohms(lowest, trip) / hot);
-  believed_fuse fuse = {.hold_current = hold,
-                        .time_constant = (trip - RATED) /
-                                         (thermal.per_core * square(fmax(hold, LEAST_HOLD)) * hot),
+  double at_trip = fuse_steady_current(lowest, trip, RATED) * sqrt(ohms(lowest, trip) / hot);
+  believed_fuse fuse = {.time_constant = (trip - RATED) / (thermal.per_core *
+                                                           square(fmax(at_trip, LEAST_HOLD)) * hot),
                         .trip_temperature = trip,
                         .resistance = cold,
                         .growth = growth - 1,
-                        .warming = fmax(1 - 1 / growth, 0)};
+                        .warming = fmax(1 - 1 / growth, 0),
+                        .curved = lowest->curved};
+  fuse.hold_current = at_trip / share_at_trip(&fuse);
   if (thermal.nodes == 2 && thermal.outer > 0) {
     fuse.coupling = thermal.inner / thermal.outer;
     fuse.coating_time = 1 / (thermal.per_coating * (thermal.inner + thermal.outer));
-  }
-  if (lowest->curved && fuse.growth > 0) {
-    straighten(&fuse);
   }
   return fuse;
 }
@@ -75,10 +51,25 @@ static void set_hold(believed_fuse *fuse, double hold) {
   fuse->coating_time *= slower;
 }
 
+// One node knows no runaway, so it is safe only with the current at the trip. If it has to keep its
+// hold current, it at least bears no more I^2 t.
+static void make_one_node(believed_fuse *fuse, bool keeps_hold) {
+  if (keeps_hold) {
+    fuse->time_constant *= square(share_at_trip(fuse));
+  } else {
+    fuse->hold_current *= share_at_trip(fuse);
+  }
+  fuse->warming = fuse->coupling = fuse->coating_time = 0;
+}
+
 // A^2 s that trip it from 25 C, at a current too high for it to lose any heat.
 static double bearing(const believed_fuse *fuse) {
-  double slower = fuse->warming > 0 ? -log1p(-fuse->warming) / fuse->warming : 1;
-  return square(fuse->hold_current) * fuse->time_constant * slower;
+  const double warming = fuse->warming;
+  double slower = 1; // the mean conductance on the way, over that at the trip
+  if (warming > 0) {
+    slower = fuse->curved ? (1 - warming / 2) / (1 - warming) : -log1p(-warming) / warming;
+  }
+  return square(fuse->hold_current * share_at_trip(fuse)) * fuse->time_constant * slower;
 }
 
 static bool is_own(double given, double preset) {
@@ -105,8 +96,7 @@ believed_fuse believe_fuse(const controller_spec *controller, const fuse_range *
     lowest.curved = highest.curved = false; // a drawn slope counts as stated
   }
   const believed_fuse real =
-      article ? weakest(range->nominal, range->nominal, range->nominal->trip_temperature)
-              : weakest(&lowest, &highest, guarded_temperature(&lowest));
+      article ? weakest(range->nominal, range->nominal) : weakest(&lowest, &highest);
   believed_fuse fuse = real;
 
   bool own_hold = is_own(given->hold_current, preset->hold_current);
@@ -114,7 +104,7 @@ believed_fuse believe_fuse(const controller_spec *controller, const fuse_range *
     set_hold(&fuse, given->hold_current);
   } else if (controller->belief == BELIEF_RATED) {
     fuse.unrated = isnan(preset->hold_current);
-    set_hold(&fuse, fmin(preset->hold_current * held_share(&lowest), real.hold_current));
+    set_hold(&fuse, fmin(preset->hold_current, real.hold_current));
   }
 
   // A time constant in the article's terms is that of one node with a constant resistance.
@@ -124,10 +114,10 @@ believed_fuse believe_fuse(const controller_spec *controller, const fuse_range *
                   (!article && !isnan(controller->tau_factor));
   double time = article_time(controller, given, fmax(fuse.hold_current, LEAST_HOLD));
   bool timed = (own_time || article) && !isnan(time);
-  fuse.time_constant = timed ? time : fuse.time_constant;
   if (timed || controller->observer != OBSERVER_COATED) {
-    fuse.warming = fuse.coupling = fuse.coating_time = 0;
+    make_one_node(&fuse, own_hold || article);
   }
+  fuse.time_constant = timed ? time : fuse.time_constant;
   fuse.own = own_hold || (own_time && timed);
   fuse.bold = fuse.own && !article &&
               (fuse.hold_current > ROUNDING * real.hold_current ||

@@ -14,6 +14,7 @@ typedef struct {
 typedef struct {
   double hold_current, time_constant, trip_temperature, resistance, growth;
   double warming, coupling, coating_time;
+  bool curved;
   bool own;     // the scenario gave a constant itself
   bool bold;    // such a constant allows more than the weakest fuse within the tolerances bears
   bool unrated; // the belief is in a rating that the part lacks, so it is the weakest of those

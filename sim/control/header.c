@@ -54,6 +54,7 @@ static void write_fuse(FILE *out, const ptc_fuse_config *fuse) {
   FIXED(fuse, coating_time, "s");
   WHOLE(fuse, stall_room);
   WHOLE(fuse, stall_slope);
+  FLAG(fuse, curved);
   fputs("    },\n", out);
 }
 

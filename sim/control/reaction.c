@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "controllers/ptc_current.h"
+#include "controllers/ptc_fuse.h"
 #include "plant/maths.h"
 
 #define RATED 25.0       // C at which a fuse's heat is 0
@@ -81,6 +82,12 @@ static double stall_current(const stall *event, double duty) {
   return current;
 }
 
+// The heating of a hot fuse, over that which keeps it at its trip.
+static double stall_power(const stall *event, double duty) {
+  return square(stall_current(event, duty) /
+                from_fixed(ptc_current_at_trip(event->config, fuse_of(event))));
+}
+
 // s from a stall to the first command that answers it.
 static double reaction_time(const scenario *highest, const bridge_part *bridge, double noisy_time) {
   const controller_spec *controller = &highest->controller;
@@ -98,7 +105,7 @@ static double needed_room(const stall *event, double duty) {
   const ptc_fuse_config *fuse = fuse_of(event);
   const scenario *highest = &event->run->highest;
   double cooling = 1 - heat_of(fuse, from_fixed(event->config->ambient));
-  double load = square(stall_current(event, duty) / from_fixed(fuse->hold_current));
+  double load = stall_power(event, duty);
   double time =
       reaction_time(highest, &highest->motors[event->motor].part.bridge,
                     NOISY_SHARE * from_fixed(event->config->motors[event->motor].speed_window));
@@ -139,7 +146,7 @@ static double hidden_heat(const stall *event) {
   const double volts = lowest->batteries[lowest->banks[motor->bank].part.battery].part.voltage;
   double flux =
       HIDDEN_DEVIATIONS * from_fixed(motor->count_noise) * motor->flux_per_count / FLUX_SCALE;
-  double load = square(stall_current(event, 1) / from_fixed(fuse->hold_current));
+  double load = stall_power(event, 1);
   return fmin(load * flux / volts / from_fixed(fuse->time_constant), MOST_HIDDEN);
 }
 

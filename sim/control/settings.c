@@ -55,6 +55,7 @@ static ptc_fuse_config fuse_settings(const converter *place, fuse_range range) {
   fuse.trip_temperature = within(place, "trip temperature", believed.trip_temperature, 40, 300);
   fuse.resistance = within(place, "fuse's resistance", believed.resistance, 0, 20);
   fuse.growth = within(place, "growth in resistance", believed.growth, 0, 9);
+  fuse.curved = believed.curved;
   // Less of each of these only makes the fuse seem weaker.
   fuse.warming = to_fixed(fmin(believed.warming, 0.9));
   if (believed.coating_time >= 0.1) {

@@ -41,6 +41,7 @@ ptc_fuse_config any_fuse(void) {
   fuse.resistance = zero_or_size(0.001, 20);
   fuse.growth = zero_or_size(0.01, 9);
   fuse.warming = fuse.coupling = fuse.coating_time = 0;
+  fuse.curved = false;
   return fuse;
 }
 

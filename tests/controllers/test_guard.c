@@ -8,8 +8,24 @@ enum { MOTORS = 3 };
 
 static void coat(ptc_fuse_config *fuse) {
   fuse->warming = fixed(any_between(0, 0.9));
+  fuse->curved = one_in(2);
   fuse->coupling = one_in(4) ? 0 : fixed(any_size(0.05, 20));
   fuse->coating_time = fixed(any_size(0.1, 2000));
+}
+
+// Over that at the trip. A curve's conductance is a straight line, which the firmware ends there.
+static double coated_resistance(const ptc_fuse_config *part, double heat) {
+  double cold = 1 - real(part->warming);
+  return part->curved ? 1 / (1 + (1 / cold - 1) * fmax(1 - heat, 0)) : cold + (1 - cold) * heat;
+}
+
+// The largest steady power, over that which keeps it at its trip.
+static double held_power(const ptc_fuse_config *part) {
+  double most = 1;
+  for (int k = 1; k < 1000; k++) {
+    most = fmax(most, k / 1000.0 / coated_resistance(part, k / 1000.0));
+  }
+  return most;
 }
 
 // A core and a coating as two temperatures, on the scale of heat, by many small steps.
@@ -20,15 +36,17 @@ static void warm_twin(const ptc_fuse_config *part, double *heat, double load, do
   const int steps = 40;
   for (int k = 0; k < steps; k++) {
     double flow = inner * (heat[0] - heat[1]);
-    double power = load * (1 - real(part->warming) * (1 - heat[0]));
+    double power = load * coated_resistance(part, heat[0]);
     heat[0] += (power - flow) / real(part->time_constant) * seconds / steps;
     heat[1] += (flow - outer * heat[1]) / coating_capacity * seconds / steps;
   }
 }
 
+// A curved fuse that is kept hot is unstable, and magnifies any error. So it cools between its
+// runs.
 START_TEST(a_coated_fuse_is_within_half_a_kelvin_of_two_nodes) {
   double worst = 0;
-  for (int run = 0; run < 60; run++) {
+  for (int run = 0; run < 120; run++) {
     ptc_fuse_config part = PTC_HR30_090(0.5);
     coat(&part);
     part.time_constant = fixed(any_size(3, 200));
@@ -40,11 +58,15 @@ START_TEST(a_coated_fuse_is_within_half_a_kelvin_of_two_nodes) {
     ptc_fuse_init(&config, &part, &fuse);
     double heat[2] = {real(fuse.rise), part.coupling ? real(fuse.rise) : 0};
     double multiple = 0;
+    // The limiter takes a fuse that can run away to carry 1 % more than it does.
+    const double held = held_power(&part) > 1 ? held_power(&part) / (0.99 * 0.99) : 1;
+    bool cooling = false;
     for (int tick = 0; tick < 5000; tick++) {
-      multiple = heat[0] > 0.95 ? 0 : one_in(40) ? any_size(0.2, 4) : multiple;
+      cooling = heat[0] > (cooling && part.curved ? 0.2 : 0.95);
+      multiple = cooling ? 0 : one_in(40) ? any_size(0.2, 4) : multiple;
       uint32_t elapsed_us = (uint32_t)any_between(5000, 30000);
       ptc_fuse_heat(&config, &part, &fuse, fixed(0.9 * multiple), elapsed_us);
-      warm_twin(&part, heat, multiple * multiple, elapsed_us * 1e-6);
+      warm_twin(&part, heat, multiple * multiple * held, elapsed_us * 1e-6);
       assert_near(75 * real(fuse.rise), 75 * heat[0], 0, 0.5);
       worst = fmax(worst, 75 * fabs(real(fuse.rise) - heat[0]));
     }

@@ -7,7 +7,6 @@ import h5py
 import numpy as np
 import pytest
 from pytest import approx
-from scipy.integrate import quad
 
 from harness import CASES, DATA, DRAWS, ROOT, SANITIZED, SCENARIOS, draws, ptcsim, ptcsim_json, run, sets
 from rigs import Code, Outcome, write_rig
@@ -21,9 +20,6 @@ HARD_ROBOTS = {"a bridge that brakes a heavy flywheel": 16917301292099,
                "a faulty encoder on a shaft that another motor turns": 16917301290606,
                "a reversed encoder behind a bridge that brakes at a low duty": 3151603618861,
                "an encoder that reverses between two readings": 1779872090972}
-# A library fuse's resistance goes as 1 / (105 K - rise), so the square of its steady current goes as
-# rise (105 K - rise). This is that current at the 67.5 K where the limiter stops, over the largest.
-GUARDED_SHARE = np.sqrt(67.5 * 37.5) / 52.5
 
 both_strategies = pytest.mark.parametrize("kind", STRATEGIES)
 both_beliefs = pytest.mark.parametrize("belief", ["rated", "tolerances"])
@@ -39,13 +35,12 @@ def motor_constants(scenario, *assignments):
 def test_each_belief_has_its_fuse():
     # 0.1434 J/K inside 0.01746 and 0.04364 W/K; at worst 0.8 of the current and 1 / 1.4 of the capacity.
     weakest = 0.8 * np.sqrt(52.5 / (1 / 0.01746 + 1 / 0.04364) / 0.28)
-    i2t = 0.1434 / 1.4 * quad(lambda rise: (105 - rise) / 105 / 0.14, 0, 67.5)[0]
     for belief, hold in [("rated", 0.9), ("tolerances", weakest)]:
         fuse = motor_constants(STALL, f"controller.belief={belief}")
-        assert fuse["trip_temperature"] == 92.5
-        assert fuse["hold_current"] == approx(hold * GUARDED_SHARE, rel=1e-5)
-        lifetimes = quad(lambda rise, warming=fuse["warming"]: 1 / (1 - warming * (1 - rise)), 0, 1)[0]
-        assert fuse["hold_current"]**2 * fuse["time_constant"] * lifetimes == approx(i2t, rel=1e-4)
+        assert fuse["hold_current"] == approx(hold, rel=1e-5)
+        assert fuse["warming"] == approx(1 - 1 / 3.5, rel=1e-5)
+        conductance = hold**2 * 0.28 / 52.5  # it runs away 52.5 K up, with twice its resistance
+        assert fuse["time_constant"] == approx(0.1434 / 1.4 / conductance, rel=1e-5)
     assert motor_constants(STALL) == motor_constants(STALL, "controller.belief=rated")
     article = motor_constants(STALL, "controller.belief=article")
     assert (article["hold_current"], article["time_constant"]) == (0.9, 88.75)
@@ -92,7 +87,9 @@ def observed(folder, *assignments):
 
 
 def test_the_observer_follows_the_very_fuse_that_it_believes_in(tmp_path):
-    true, error = observed(tmp_path, "motors.m.ptc.slope=0.0133")
+    straight = {"slope": 1 / 75, "heat_capacity": 0.142, "coupling": 0.01323, "coating_capacity": 1.578,
+                "dissipation": 0.03022}
+    true, error = observed(tmp_path, *(f"motors.m.ptc.{name}={value}" for name, value in straight.items()))
     assert 96 < true.max() < 98
     assert -0.5 < error.min() and error.max() < 1.5
 
@@ -100,7 +97,21 @@ def test_the_observer_follows_the_very_fuse_that_it_believes_in(tmp_path):
 @pytest.mark.parametrize("ambient", [-20, 25, 60])
 def test_the_observer_errs_on_the_hot_side_of_a_curved_fuse(ambient, tmp_path):
     true, error = observed(tmp_path, f"ambient={ambient}")
-    assert 70 < true.max() < 92.5 and error.min() > -1.5
+    assert 85 < true.max() < 97 and error.min() > -0.5
+
+
+@both_strategies
+@pytest.mark.parametrize("ambient", [-20, 25, 60])
+def test_the_weakest_curved_fuse_never_runs_away_from_its_estimate(ambient, kind, tmp_path):
+    """At the ceiling a steady current is unstable, so an error on the cold side would grow."""
+    rig = write_rig(tmp_path, 'sim:command("m", 1)', duration=900, ambient=ambient,
+                    controller={"kind": kind, "belief": "tolerances", "retries": 0},
+                    loads={"w": {"kind": "speed"}},
+                    tolerances={"loads.w.speed": {"between": [0, 5]}, "motors.m.ke": False,
+                                "motors.m.resistance": False, "motors.m.ptc.time_factor": False,
+                                "motors.m.ptc.hold_factor": {"factor": [0.8, 0.8]}})
+    runs = draws(tmp_path, rig, "batteries.*.capacity=0", samples=DRAWS // 2)
+    assert runs["trips"].sum() == 0 and runs["margin"].min() < (100 - ambient) / 3
 
 
 @both_strategies
@@ -180,7 +191,7 @@ def test_a_motor_at_its_stop_rests_so_many_times_at_half_the_hold_current(retrie
     run(rig, trace=tmp_path / "t.h5")
     with h5py.File(tmp_path / "t.h5") as trace:
         current = trace["controller/motors/m/current"][()]
-    resting = abs(current - 0.9 * GUARDED_SHARE / 2) < 0.01
+    resting = abs(current - 0.9 / 2) < 0.01
     lasting = np.convolve(resting, np.ones(10), "valid") == 10
     assert np.sum(lasting[1:] & ~lasting[:-1]) == retries
     assert current[-500:].min() > 0.8
@@ -217,8 +228,8 @@ def test_the_oracle_is_the_one_written_in_lua(tmp_path):
 
 @pytest.mark.skipif(SANITIZED, reason="too slow")
 @pytest.mark.parametrize("scenario, belief, least", [
-    (CASES / "cycles.lua", "tolerances", (0.9, 0.95)), (CASES / "cycles.lua", "rated", (0.75, 0.78)),
-    (SCENARIOS / "match.lua", "tolerances", (0.9, 0.88)),
+    (CASES / "cycles.lua", "tolerances", (0.9, 0.95)), (CASES / "cycles.lua", "rated", (0.75, 0.8)),
+    (SCENARIOS / "match.lua", "tolerances", (0.9, 0.95)),
     (SCENARIOS / "expander.lua", "tolerances", (0.8, 0.85)),
     pytest.param(SCENARIOS / "expander.lua", "tolerances", (0.9, 0.95), marks=pytest.mark.xfail(
         strict=True, reason="the tolerances of ke and resistance overstate the bank's heat by a third")),
@@ -241,7 +252,7 @@ def test_the_default_holds_when_every_motor_fuse_only_just_meets_its_rating(kind
       match.tolerances["motors.*.ptc.hold_factor"] = { between = { 0.9 / 1.529, 0.9 / 1.529 } }
       return match""")
     runs = draws(tmp_path, tmp_path / "weak.lua", f"controller.kind={kind}")
-    assert runs["trips"].sum() == 0 and runs["margin"].min() < 45  # over half of its I^2 t to the trip
+    assert runs["trips"].sum() == 0 and runs["margin"].min() < 35  # two thirds of its I^2 t to the trip
 
 
 @both_strategies

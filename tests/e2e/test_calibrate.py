@@ -152,7 +152,7 @@ def test_a_stall_test_gives_a_limiter_that_is_safe_and_bolder(tmp_path):
     default, calibrated = stall_tested(tmp_path, 1)
     assert calibrated["trips"] == 0
     assert 0.5 < min(over_the_truth(tmp_path)) < max(over_the_truth(tmp_path)) < 1, "it errs on the safe side"
-    assert calibrated["score"] >= default["score"] and calibrated["time_limited"] < default["time_limited"]
+    assert calibrated["score"] > default["score"]
 
 
 def test_a_stall_log_with_no_trip_is_refused(tmp_path):

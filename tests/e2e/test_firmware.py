@@ -169,7 +169,7 @@ def test_a_file_name_cannot_reach_the_headers_code(tmp_path):
 
 
 def test_a_header_warns_of_a_value_outside_the_firmwares_range():
-    done = ptcsim("header", STALL, *sets("motors.m.ptc.trip_temperature=500", "motors.m.ptc.slope=0.01"))
+    done = ptcsim("header", STALL, *sets("motors.m.ptc.trip_temperature=500"))
     assert "motors.m: the trip temperature of 500" in done.stderr
 
 

@@ -34,7 +34,7 @@ def kept(folder, case, *assignments):
     ("ordinary.lua", ["params.robot=clawbot"], {RATED: 0.85, TOLERANCES: 0.97}),
     ("ordinary.lua", ["params.robot=torque4"], {RATED: 0.85, TOLERANCES: 0.97}),
     ("noisy_pot.lua", [], {RATED: 0.85, TOLERANCES: 0.95}),
-    ("noisy_pot.lua", ["controller.sensors.count_noise=8"], {RATED: 0.7, TOLERANCES: 0.95}),
+    ("noisy_pot.lua", ["controller.sensors.count_noise=8"], {RATED: 0.85, TOLERANCES: 0.95}),
 ], ids=["clawbot", "torque4", "noisy_pot", "noisier_pot"])
 def test_an_ordinary_robot_keeps_its_score(case, assignments, least, belief, tmp_path):
     assert kept(tmp_path, case, *assignments, belief) >= least[belief]
@@ -133,4 +133,4 @@ def test_generated_robots_do_not_trip_and_keep_most_of_their_score(tmp_path):
     limited = draws(tmp_path, generator, samples=60)
     ordinary = (unlimited["trips"] == 0) & (unlimited["score"] > 0)
     assert ordinary.sum() >= 40 and limited["trips"][ordinary].sum() == 0
-    assert np.mean(limited["score"][ordinary] / unlimited["score"][ordinary]) >= 0.92
+    assert np.mean(limited["score"][ordinary] / unlimited["score"][ordinary]) >= 0.95
