@@ -17,9 +17,8 @@
 #define MOST_RUNAWAY (6 * PTC_ONE)      // powers of e in one tick
 #define MOST_STEPS 4096                 // of a coated fuse in one pause; by then it has settled
 #define STEPS_PER_TIME_CONSTANT 4       // of a coated fuse, at the least
-// Above its runaway, a fuse that is a little hotter than its estimate gets ever more so, and a
-// margin in kelvin covers no error in the current. This covers 1 %, as 3 K do where R doubles on a
-// line.
+// Above its runaway, a fuse that is hotter than its estimate gets ever more so, and a margin in
+// kelvin covers no error in the current. Assumed: 1 %, which 3 K cover where R doubles on a line.
 #define RUNAWAY_SHARE PTC_FIXED(0.99)
 
 // A second division refines the first, since a short time to trip is a small difference of rises.

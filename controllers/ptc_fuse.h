@@ -59,8 +59,7 @@ ptc_fixed ptc_fuse_temperature(const ptc_fuse_config *part, const ptc_fuse *fuse
 // Ohm at the present temperature, whichever the observer.
 ptc_fixed ptc_fuse_resistance(const ptc_fuse_config *part, const ptc_fuse *fuse);
 
-// A that keep it just at its trip, in air at 25 C. It is the hold current, unless the fuse runs
-// away.
+// A that keep it at its trip, in air at 25 C: the hold current, or less for a fuse that runs away.
 ptc_fixed ptc_current_at_trip(const ptc_config *config, const ptc_fuse_config *part);
 
 // The terms of the equations above, for the forecast and the strategies.

@@ -125,12 +125,12 @@ double fuse_steady_current(const fuse_part *fuse, double temperature, double amb
 }
 
 // The steady current's square goes as (T - ambient) (T0 - T), which peaks halfway.
-double fuse_runaway_temperature(const fuse_part *fuse, double ambient) {
+static double runaway_temperature(const fuse_part *fuse, double ambient) {
   double pole = fuse->curved && fuse->resistance_ratio > 1 ? REFERENCE + 1 / conductance_fall(fuse)
                                                            : INFINITY;
   return smaller((ambient + pole) / 2, fuse->trip_temperature);
 }
 
 double fuse_hold_current(const fuse_part *fuse, double ambient) {
-  return fuse_steady_current(fuse, fuse_runaway_temperature(fuse, ambient), ambient);
+  return fuse_steady_current(fuse, runaway_temperature(fuse, ambient), ambient);
 }

@@ -62,11 +62,8 @@ static inline void fuse_heat(const fuse_thermal *thermal, double power, double a
 // The current that keeps the core at `temperature`; 0 if the air is as hot.
 double fuse_steady_current(const fuse_part *fuse, double temperature, double ambient);
 
-// C at which a curved fuse's steady current is largest, and above which it runs away. Any other
-// fuse is taken to be stable up to its trip.
-double fuse_runaway_temperature(const fuse_part *fuse, double ambient);
-
-// The steady current at that temperature.
+// The largest steady current. A curved fuse runs away before its trip, and any other is taken to be
+// stable up to it.
 double fuse_hold_current(const fuse_part *fuse, double ambient);
 
 #endif
