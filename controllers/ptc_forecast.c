@@ -5,8 +5,7 @@
 #define NEARLY_STEADY 8 // a rate that changes by less than itself over this counts as steady
 
 // The rate is linear in the rise, so the time is the distance over the logarithmic mean of the
-// rates at the two ends. That one form covers settling, runaway and the boundary between them. A
-// curved fuse's rate sags below that line, so its time comes out short.
+// rates at the two ends. That one form covers settling, runaway and the boundary between them.
 static ptc_fixed closed_form(ptc_fixed time_constant, ptc_fixed distance, ptc_fixed first_rate,
                              ptc_fixed last_rate) {
   ptc_fixed slower = ptc_min(first_rate, last_rate);
@@ -16,6 +15,20 @@ static ptc_fixed closed_form(ptc_fixed time_constant, ptc_fixed distance, ptc_fi
   }
   ptc_fixed growth = ptc_log_growth(spread, slower);
   return ptc_multiply(time_constant, ptc_multiply(growth, ptc_divide(distance, spread)));
+}
+
+// A curved fuse's rate sags below a line, so the closed form comes out short. Two lines lie closer.
+static ptc_fixed closed_form_in_halves(const ptc_config *config, const ptc_fuse_config *part,
+                                       const ptc_fuse *fuse, ptc_fixed power, ptc_fixed first_rate,
+                                       ptc_fixed last_rate) {
+  ptc_fixed half = (fuse->ceiling_rise - fuse->rise) / 2;
+  ptc_fixed rate = ptc_warming_rate(config, part, fuse, power, fuse->rise + half);
+  if (rate <= 0) {
+    return PTC_LONG_TIME;
+  }
+  ptc_fixed first = closed_form(fuse->forecast_time_constant_s, half, first_rate, rate);
+  ptc_fixed second = closed_form(fuse->forecast_time_constant_s, half, rate, last_rate);
+  return ptc_min(first, PTC_LONG_TIME) + ptc_min(second, PTC_LONG_TIME);
 }
 
 // Integrates forward by the midpoint rule, in steps that shrink in a runaway.
@@ -52,10 +65,15 @@ static ptc_fixed time_at_power(const ptc_config *config, const ptc_fuse_config *
   if (first_rate <= 0) {
     return PTC_LONG_TIME;
   }
-  ptc_fixed time = config->forecast == PTC_LOOK_AHEAD
-                       ? look_ahead(config, part, fuse, power)
-                       : closed_form(fuse->forecast_time_constant_s,
-                                     fuse->ceiling_rise - fuse->rise, first_rate, last_rate);
+  ptc_fixed time;
+  if (config->forecast == PTC_LOOK_AHEAD) {
+    time = look_ahead(config, part, fuse, power);
+  } else if (config->observer == PTC_COATED && part->curved) {
+    time = closed_form_in_halves(config, part, fuse, power, first_rate, last_rate);
+  } else {
+    time = closed_form(fuse->forecast_time_constant_s, fuse->ceiling_rise - fuse->rise, first_rate,
+                       last_rate);
+  }
   return ptc_min(time, PTC_LONG_TIME);
 }
 
