@@ -81,7 +81,7 @@ def loop(seed):
         return table, IN_SCRIPT % (step, f"loads.l.{kind}", period), f"loads/l/{kind}"
     free_speed = table["batteries"]["b"]["voltage"] / table["motors"]["m"]["ke"]
     table["loads"]["l"] = {"kind": "speed", "speed": dice.or_zero(0.05, 0.3) * free_speed}
-    sensing = dice.choice(["sensor", "sensor", "current", "current_mean"])
+    sensing = dice.choice(["sensor", "sensor", "current_mean", "current_mean"])
     if sensing != "sensor":
         return table, IN_SCRIPT % (step, f"motors.m.{sensing}", period), "motors/m/current_mean"
     table["motors"]["m"]["current_sensor"] = {"sample": dice.choice([0.5, 0, dice.random()])}

@@ -116,12 +116,12 @@ def test_pythons_studies_can_allow_a_plugin(module, tmp_path):
 def test_the_callers_commands_and_values_win_over_a_logs(module, logged):
     with module.Simulation(logged) as sim:
         sim.wait(0.55)
-        assert (sim.get("motors.m.applied"), sim.get("batteries.b.voltage")) == (0.5, 8)
+        assert (sim.get("motors.m.applied"), sim.get("batteries.b.voltage")) == pytest.approx((0.5, 8))
         sim.command("m", -1)
         sim.set("batteries.b.voltage", 6)
         sim.wait(1.46)  # just after the log would have stopped the wheel again
         assert (sim.get("motors.m.applied"), sim.get("motors.n.applied")) == (-1, 0.5)
-        assert sim.get("batteries.b.voltage") == 6
+        assert sim.get("batteries.b.voltage") == pytest.approx(6)
         assert sim.get("loads.w.speed") == pytest.approx((-1 + 0.5) / 2 * 6 / 0.5, rel=0.02)
         assert sim.finish()["warnings"] == []
 

@@ -79,7 +79,7 @@ def test_a_solver_failure_leaves_a_valid_trace_marked_incomplete(output):
     """Once it is driven, this motor rings at 16 GHz with no damping."""
     scenario = output.with_name("ringing.lua")
     scenario.write_text("""return {
-      duration = 1, pwm = "switched", record = { period = 1e-5, to = 1e-3 },
+      duration = 1, pwm = "switched", solver = "cvode", record = { period = 1e-5, to = 1e-3 },
       batteries = { b = { voltage = 7 } }, banks = { a = {} },
       loads = { shaft = { kind = "inertia", inertia = 1e-12 } },
       motors = { m = { resistance = 0, inductance = 1e-6, ke = 100, bridge = { mode = "synchronous" } } },

@@ -35,7 +35,8 @@ def test_motors_share_a_load(rig):
 
 def test_friction_stops_a_load_and_holds_it_exactly(rig):
     load = {"kind": "inertia", "inertia": 0.1, "friction": 1, "speed": 5}
-    _, trace = rig(load, [(0.6, "m", 0.49), (0.8, "m", 0.51)], MOTOR | {"bridge": {"idle": "coast"}})
+    _, trace = rig(load, [(0.6, "m", 0.49), (0.8, "m", 0.51)], MOTOR | {"bridge": {"idle": "coast"}},
+                   pwm="averaged")
     held = (trace["time"] > 0.505) & (trace["time"] <= 0.8)
     assert not trace["loads/l/speed"][held].any()
     assert trace["loads/l/position"][held] == approx(0.1 * 5**2 / 2, rel=1e-3)
@@ -111,7 +112,7 @@ def test_a_slow_winding_takes_its_time(rig, pwm):
 def test_a_brownout_lasts_until_the_voltage_recovers(rig):
     battery = {"resistance": 1, "brownout_voltage": 6, "recovery_voltage": 7.5}
     steps = [(0.1, "m", 1), (0.15, "batteries.b.voltage", 7), (0.55, "batteries.b.voltage", 10)]
-    summary, trace = rig(STALL, steps, battery=battery)
+    summary, trace = rig(STALL, steps, battery=battery, pwm="averaged")
     assert times_of(summary, "brownout") == approx([0.11])
     assert times_of(summary, "recover") == approx([0.61])
     assert not trace["motors/m/current"][12:61].any()

@@ -151,6 +151,7 @@ return {
   params = params,
   ambient = params.ambient,
   solver = "fast",
+  pwm = "averaged", -- a fifth of the draws would switch, and make the search ten times slower
   controller = { kind = "hysteresis", period = pick(0.02, 0.02, 0.005, 0.01, 0.05), sensors = sensors() },
   tolerances = tolerances,
   batteries = { main = pick(parts.vex_nimh_3000, parts.vex_nimh_2000) {} },
