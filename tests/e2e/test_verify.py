@@ -58,6 +58,14 @@ def test_it_changes_neither_the_summary_nor_the_trace(tmp_path):
 
 
 @pytest.mark.skipif(SANITIZED, reason="switched PWM is too slow there")
-@pytest.mark.parametrize("name", ["match", "arm_hold", "gearing", "ripple"])
+@pytest.mark.parametrize("name", ["match", "gearing", "ripple"])
 def test_a_shipped_scenario_holds(name):
     assert verified(SCENARIOS / f"{name}.lua") == {"agrees": True, "differences": []}
+
+
+@pytest.mark.skipif(SANITIZED, reason="switched PWM is too slow there")
+def test_a_held_arm_keeps_its_score_and_its_margins():
+    """Ripple lets it creep off its stop, after which the limiter holds it with another current."""
+    differences = verified(SCENARIOS / "arm_hold.lua", status=(0, 1))["differences"]
+    assert all(text.startswith("With switched PWM") for text in differences)
+    assert not [text for text in differences if any(word in text for word in ("score", "margin", "trip"))]
