@@ -154,7 +154,8 @@ static loaded_scenario *run_file(loading *job, fault *error) {
   loaded->code = (live_script){.box = &loaded->box, .model = &loaded->run.nominal};
   loaded->run =
       (prepared_run){.script = {&loaded->code, live_script_resume, tick_control, verdict_finish},
-                     .seed = request->seed};
+                     .seed = request->seed,
+                     .must_switch = request->must_switch};
 
   changes *outside = &job->outside;
   outside->assignment_count = job->calibrated.count + request->assignments.count;

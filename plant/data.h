@@ -56,6 +56,7 @@ typedef struct {
   double current;           // A
   double square;            // A^2
   double load, conductance; // its banks draw load + conductance * voltage
+  double jump;              // V by which its cells have jumped since the last segment
 } battery_flow;
 
 typedef enum {

@@ -201,6 +201,9 @@ static void add_to_jumps(const plant_model *model, int sign, plant_work *work) {
   for (size_t k = 0; k < model->bank_count; k++) {
     work->banks[k].jump += sign * work->banks[k].voltage;
   }
+  for (size_t k = 0; k < model->battery_count; k++) {
+    work->batteries[k].jump += sign * work->batteries[k].open_voltage;
+  }
 }
 
 static void settle_circuit(const plant_model *model, plant_mode *mode, plant_work *work,

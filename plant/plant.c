@@ -87,6 +87,17 @@ double plant_motor_voltage(const plant_model *model, const plant_work *work, con
          motor->part.ke * motor_speed(model, motor, y);
 }
 
+winding_circuit plant_winding_circuit(const plant_model *model, const plant_work *work,
+                                      const double *y, size_t index) {
+  const plant_motor *motor = &model->motors[index];
+  const motor_flow *flow = &work->motors[index];
+  return (winding_circuit){.period_per_henry = motor->period_per_henry,
+                           .ohms = motor_ohms(model, work, index),
+                           .bus = work->banks[motor->part.bank].voltage + flow->shift,
+                           .emf = motor->part.ke * motor_speed(model, motor, y) + flow->across,
+                           .mean = flow->current};
+}
+
 static void motor_rates(const plant_model *model, const plant_mode *mode, const plant_work *work,
                         const double *y, double *rate) {
   double heat = 0;

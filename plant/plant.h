@@ -6,6 +6,7 @@
 #ifndef PLANT_PLANT_H
 #define PLANT_PLANT_H
 
+#include "plant/averaged/waveform.h"
 #include "plant/pwm.h"
 
 // Every bridge starts off.
@@ -47,6 +48,10 @@ void plant_roots(const plant_model *model, const plant_mode *mode, plant_work *w
 // V that a bridge puts across its motor and fuse. `work` must be that of `y`.
 double plant_motor_voltage(const plant_model *model, const plant_work *work, const double *y,
                            size_t index);
+
+// What a winding's periodic solution stands on, with averaged PWM. `work` must be that of `y`.
+winding_circuit plant_winding_circuit(const plant_model *model, const plant_work *work,
+                                      const double *y, size_t index);
 
 // The fraction that a bridge uses of whichever of its two limits is the nearer; 0 with neither.
 double plant_limit_use(const plant_model *model, const plant_work *work, size_t motor);

@@ -103,6 +103,7 @@ static void push_result(lua_State *L, const run_result *result) {
   add_number(L, "margin", isnan(result->margin) ? INFINITY : result->margin);
   add_number(L, "time_limited", result->time_limited);
   add_number(L, "lowest_voltage", result->lowest_voltage);
+  add_number(L, "highest_voltage", result->highest_voltage);
   lua_newtable(L);
   for (size_t k = 0; k < result->fuse_count; k++) {
     const fuse_result *fuse = &result->fuses[k];
@@ -119,6 +120,7 @@ static void push_result(lua_State *L, const run_result *result) {
     const bank_result *bank = &result->banks[k];
     lua_newtable(L);
     add_number(L, "lowest_voltage", bank->lowest_voltage);
+    add_number(L, "highest_voltage", bank->highest_voltage);
     add_number(L, "capacitor_current_rms", bank->capacitor_current_rms);
     add_number(L, "recorded_capacitor_current_rms", bank->recorded_capacitor_current_rms);
     add_number(L, "voltage_peak_to_peak", bank->voltage_peak_to_peak);

@@ -16,10 +16,10 @@
 ---@field duration? number
 --- (°C) Temperature of the air around the fuses. Live.
 ---@field ambient? number
---- `averaged` works with each PWM period's mean and ripple. `switched` follows every edge, and is far slower.
----@field pwm? "averaged"|"switched"
---- `cvode` is the reference. Sweeps, tunings and calibrations use `fast` unless you state this.
----@field solver? "cvode"|"fast"
+--- `switched` follows every edge, and `averaged` only each period's mean and ripple. `auto` [averages where that holds](model.md#pwm).
+---@field pwm? "averaged"|"switched"|"auto"
+--- `auto` is `cvode` for an averaged run. It is `fast` for a switched one, and in sweeps, tunings and calibrations.
+---@field solver? "cvode"|"fast"|"auto"
 --- The solver's tolerances are divided by this.
 ---@field accuracy? number
 --- The firmware between the script's commands and the bridges.
@@ -80,6 +80,8 @@
 ---@field r0? number
 --- (1/K) Relative rise of resistance with temperature. Not for `constant`, `steinhart_hart`.
 ---@field slope? number
+--- Resistance at the trip over `r0`, unless a `slope` is stated. A polymer fuse reaches it [along a curve](model.md#fuses). Not for `constant`, `steinhart_hart`.
+---@field resistance_ratio? number
 --- (1/K) In 1/T = a + b ln R + c (ln R)³, with T in kelvin. For `steinhart_hart`.
 ---@field a? number
 --- (1/K) See `a`. For `steinhart_hart`.

@@ -19,9 +19,10 @@
 
 ---@class ptcsim.bank_result
 ---@field lowest_voltage number V
+---@field highest_voltage number V
 ---@field capacitor_current_rms number A over the whole run
 ---@field recorded_capacitor_current_rms? number A over the recorded window
----@field voltage_peak_to_peak? number V over the recorded window; nil with averaged PWM
+---@field voltage_peak_to_peak? number V over the recorded window; nil with pwm = "averaged"
 
 ---@class ptcsim.result
 ---@field trips integer
@@ -31,6 +32,7 @@
 ---@field margin number K, the least of any fuse; math.huge with no fuse
 ---@field time_limited number s for which anything was limited
 ---@field lowest_voltage number V on any bus
+---@field highest_voltage number V on any bus
 ---@field fuses table<string, ptcsim.fuse_result> By source, such as "motors.m" or "banks.a"
 ---@field banks table<string, ptcsim.bank_result> By name
 ---@field score? number Known to `expect`, but not yet to `score`

@@ -280,19 +280,26 @@ static motor_stiffness stiffness(const plant_model *model, const plant_mode *mod
 }
 
 // A settled capacitor jumps with its bus. This adds the square of the current that would have moved
-// its charge to the integral in `y`, and clears each bank's `jump`.
+// its charge to the integral in `y`, and clears each `jump`.
 static void count_jumps(const plant_model *model, plant_work *work, double *y) {
   for (size_t k = 0; k < model->bank_count; k++) {
     const plant_bank *bank = &model->banks[k];
     double capacitance = bank->part.capacitance;
     if (capacitance > 0 && bank->voltage_state == PLANT_NONE) {
-      // The charge moves through two lags in series: the windings' and the capacitor's own.
-      double loop = bank->part.esr + work_ohms(work, bank->fuse) +
-                    battery_ohms(model, work, bank->part.battery);
+      // The charge moves through the capacitor's own lag and, unless the cells jumped, the
+      // windings'.
+      const size_t battery = bank->part.battery;
+      const double lag = (bank->part.esr + work_ohms(work, bank->fuse)) * capacitance +
+                         battery_ohms(model, work, battery) * model->batteries[battery].capacitance;
+      const double cells = work->batteries[battery].jump;
       y[bank_sum(model, k, SUM_CAPACITOR_SQUARE)] +=
-          square(capacitance * work->banks[k].jump) / (2 * (bank->step_time + loop * capacitance));
+          square(capacitance) / 2 *
+          (square(cells) / lag + square(work->banks[k].jump - cells) / (bank->step_time + lag));
     }
     work->banks[k].jump = 0;
+  }
+  for (size_t k = 0; k < model->battery_count; k++) {
+    work->batteries[k].jump = 0;
   }
 }
 

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "plant/averaged/waveform.h"
 #include "plant/maths.h"
 
 // Stated between its end points, a span stays accurate as x goes to 0.
@@ -55,8 +56,7 @@ static void prepare_solid(const bridge_pulses *pulses, double periods_per_tau, w
   }
 
   double current = end / reach;
-  double starts[SPANS] = {0};
-  w->solid.variance = 0;
+  w->solid.variance = w->solid.ripple[0] = w->solid.ripple[1] = 0;
   for (size_t k = 0; k < count; k++) {
     double change = (target[k % 2] - current) * span[k].reach;
     double mean = current + change * span[k].mean;
@@ -64,22 +64,9 @@ static void prepare_solid(const bridge_pulses *pulses, double periods_per_tau, w
     if (k % 2 == 0) {
       w->solid.pulses[k / 2] = (supply_pulse){mean, change * sqrt(span[k].variance)};
     }
-    starts[k] = current;
+    w->solid.ripple[0] = smaller(w->solid.ripple[0], current);
+    w->solid.ripple[1] = larger(w->solid.ripple[1], current);
     current += change;
-  }
-
-  for (size_t d = 0; d < pulses->dead_count; d++) {
-    double into = pulses->dead_at[d];
-    size_t k = 0;
-    for (; k + 1 < count && into > length[k]; k++) {
-      into -= length[k];
-    }
-    current = starts[k] + (target[k % 2] - starts[k]) * span_of(into * periods_per_tau).reach;
-    size_t place = d;
-    for (; place > 0 && w->solid.at_dead[place - 1] < current; place--) {
-      w->solid.at_dead[place] = w->solid.at_dead[place - 1];
-    }
-    w->solid.at_dead[place] = current;
   }
 }
 
@@ -87,6 +74,8 @@ void winding_prepare(const bridge_part *bridge, const bridge_pulses *pulses, dou
                      double period_per_henry, winding *prepared) {
   double closed = resistance + (pulses->kind == DRIVE_OPEN ? 0 : 2 * bridge->switch_resistance);
   prepared->on_conductance = 1 / closed;
+  prepared->resistance = resistance;
+  prepared->period_per_henry = period_per_henry;
   if (pulses->kind == DRIVE_CHOPPED) {
     prepare_chopped(bridge, pulses->width, resistance, period_per_henry, prepared);
   } else if (pulses->kind == DRIVE_SOLID) {
@@ -107,6 +96,7 @@ static void solve_open(const bridge_part *bridge, const winding *w, winding_volt
   *flow = (motor_flow){.current = -side * amps,
                        .square = square(amps),
                        .supply = -amps,
+                       .ripple = {-side * amps, -side * amps},
                        .heat = (barrier - volts.bus) * amps,
                        .per_volt = side * w->on_conductance,
                        .per_emf = -w->on_conductance,
@@ -198,6 +188,7 @@ static motor_flow solve_chopped(const bridge_part *bridge, double width, const w
   motor_flow flow = {.current = on.mean + off.mean,
                      .square = on.square + off.square,
                      .supply = on.mean + returned * off.mean,
+                     .ripple = {start, peak},
                      .heat = bridge->switch_resistance * (2 * on.square + off.square) +
                              drop * fabs(off.mean) - held_up * on.mean,
                      .per_volt = (held_up > 0 ? 0 : on_slope) + returned * off_slope,
@@ -208,42 +199,49 @@ static motor_flow solve_chopped(const bridge_part *bridge, double width, const w
   return flow;
 }
 
+// With dead time, the circuit depends on the current's direction. So the period is followed from
+// edge to edge, starting from the mean current that it would have if the ripple were small.
+static motor_flow solve_dead_time(const bridge_part *bridge, const bridge_pulses *pulses,
+                                  const winding *w, winding_voltages volts, double ideal) {
+  winding_circuit around = {w->period_per_henry, w->resistance,
+                            larger(volts.bus + volts.shift, -2 * bridge->diode_drop), volts.emf,
+                            ideal};
+  const double lost = 2 * bridge->dead_time * bridge->frequency *
+                      (around.bus + 2 * bridge->diode_drop) * w->on_conductance;
+  around.mean -= clamp(ideal, -lost, lost);
+  motor_flow flow = waveform_periodic_flow(bridge, &pulses->pattern, &around);
+  flow.heat -= (around.bus - (volts.bus + volts.shift)) * flow.supply; // the diodes hold it up
+  return flow;
+}
+
 static motor_flow solve_solid(const bridge_part *bridge, const bridge_pulses *pulses,
                               const winding *w, winding_voltages volts, supply_pulse *supply) {
   double drive = (volts.bus + volts.shift) * w->on_conductance;
-  double ideal = pulses->width * drive - volts.emf * w->on_conductance;
-
-  // Each dead time pushes the mean by `push` against the current of that moment. Where that would
-  // turn the current of that moment round, it holds it at zero instead.
-  double most = larger(volts.bus + 2 * bridge->diode_drop, 1e-9) * w->on_conductance;
-  double push = most * pulses->dead / 2;
-  double current = ideal + push * (double)pulses->dead_count;
-  double slope = w->on_conductance;
-  for (size_t k = 0; k < pulses->dead_count; k++) {
-    double turning = -larger(drive, 0) * w->solid.at_dead[k];
-    slope = current > turning && current - 2 * push < turning ? 0 : slope;
-    current = clamp(turning, current - 2 * push, current);
-  }
-  double lost = (ideal - current) / most; // of the duty
-
+  double current = pulses->width * drive - volts.emf * w->on_conductance;
   double above = 0; // mean over the pulses of the current above its own mean, per unit drive
   for (size_t k = 0; k < pulses->count; k++) {
-    supply[k] = (supply_pulse){current + drive * w->solid.pulses[k].level,
-                               drive * w->solid.pulses[k].spread};
     above += w->solid.pulses[k].level / (double)pulses->count;
   }
   double mean_square = square(current) + square(drive) * w->solid.variance;
-  double coupling = pulses->width - lost;
-  return (motor_flow){.current = current,
-                      .square = mean_square,
-                      .supply = coupling * current + pulses->width * drive * above,
-                      .heat = 2 * bridge->switch_resistance * mean_square +
-                              2 * bridge->diode_drop * lost * current,
-                      .per_volt = coupling * slope,
-                      .per_emf = -slope,
-                      .coupling = coupling,
-                      .leak = pulses->width * above * w->on_conductance,
-                      .square_slope = 2 * current};
+  motor_flow flow = {
+      .current = current,
+      .square = mean_square,
+      .supply = pulses->width * (current + drive * above),
+      .heat = 2 * bridge->switch_resistance * mean_square,
+      .ripple = {current + drive * w->solid.ripple[0], current + drive * w->solid.ripple[1]},
+      .per_volt = pulses->width * w->on_conductance,
+      .per_emf = -w->on_conductance,
+      .coupling = pulses->width,
+      .square_slope = 2 * current};
+  if (pulses->pattern.count) {
+    flow = solve_dead_time(bridge, pulses, w, volts, current);
+  }
+  flow.leak = pulses->width * above * w->on_conductance;
+  for (size_t k = 0; k < pulses->count; k++) {
+    supply[k] = (supply_pulse){flow.current + drive * w->solid.pulses[k].level,
+                               drive * w->solid.pulses[k].spread};
+  }
+  return flow;
 }
 
 void winding_solve(const bridge_part *bridge, const bridge_pulses *pulses, const winding *prepared,
@@ -262,6 +260,8 @@ void winding_solve(const bridge_part *bridge, const bridge_pulses *pulses, const
     *flow = solve_solid(bridge, pulses, prepared, volts, supply);
   }
   flow->current *= polarity;
+  flow->ripple[0] *= polarity;
+  flow->ripple[1] *= polarity;
   flow->per_volt *= polarity;
   flow->coupling *= polarity;
   flow->square_slope *= polarity;

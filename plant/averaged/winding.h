@@ -6,12 +6,13 @@
 
 // A motor's electrical behaviour at one instant or, with averaged PWM, over one period.
 typedef struct {
-  double current; // A
-  double square;  // A^2
-  double supply;  // A drawn from the bus
-  double heat;    // W lost outside the winding's resistance and the fuse
-  double across;  // V across the inductance, where the current is a state
-  double shift;   // V by which the bus stands above its mean during the pulses
+  double current;   // A
+  double square;    // A^2
+  double supply;    // A drawn from the bus
+  double heat;      // W lost outside the winding's resistance and the fuse
+  double across;    // V across the inductance, where the current is a state
+  double shift;     // V by which the bus stands above its mean during the pulses
+  double ripple[2]; // averaged PWM: A at the two ends of the current's ripple
   // Slopes, for Newton's method. The first two are zero where the current is a state.
   double per_volt;     // of `current` against the bus voltage
   double per_emf;      // of `current` against the back-EMF
@@ -39,6 +40,7 @@ winding_span winding_span_of(double x);
 // What the solution needs that does not depend on the voltages.
 typedef struct {
   double on_conductance; // S while the bus is across the winding
+  double resistance, period_per_henry;
   union {
     struct {
       double off_conductance; // S between pulses
@@ -50,7 +52,7 @@ typedef struct {
     struct {                            // per ampere of bus voltage over resistance
       supply_pulse pulses[MOST_PULSES]; // `level` above the mean current
       double variance;
-      double at_dead[MOST_DEAD]; // the current above its mean in each dead time, falling
+      double ripple[2]; // above the mean current
     } solid;
   };
 } winding;

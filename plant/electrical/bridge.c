@@ -105,13 +105,6 @@ bridge_path bridge_path_of(const bridge_part *bridge, bridge_legs legs, int dire
                        (a_on_bus && legs.a == LEG_OPEN) || (b_on_bus && legs.b == LEG_OPEN)};
 }
 
-static void add_dead_times(leg_plan leg, double origin, bridge_pulses *pulses) {
-  if (pulses->dead > 0 && switches(leg)) {
-    pulses->dead_at[pulses->dead_count++] = wrap(leg.start - origin);
-    pulses->dead_at[pulses->dead_count++] = wrap(leg.start + leg.width - origin);
-  }
-}
-
 bridge_pulses bridge_pulses_of(const bridge_part *bridge, double duty) {
   bridge_plan plan = plan_bridge(bridge, duty);
   if (plan.a.rest == LEG_OPEN && plan.b.rest == LEG_OPEN) {
@@ -122,8 +115,7 @@ bridge_pulses bridge_pulses_of(const bridge_part *bridge, double duty) {
   bridge_pulses pulses = {.kind = wide.rest == LEG_OPEN ? DRIVE_CHOPPED : DRIVE_SOLID,
                           .polarity = duty < 0 ? -1 : 1,
                           .count = 1,
-                          .width = wide.width - narrow.width,
-                          .dead = plan.dead};
+                          .width = wide.width - narrow.width};
   if (bridge->align == ALIGN_CENTER && narrow.width > 0) {
     double offset = (wide.width + narrow.width) / 4;
     pulses.count = 2;
@@ -135,8 +127,8 @@ bridge_pulses bridge_pulses_of(const bridge_part *bridge, double duty) {
     pulses.centre[0] = bridge->phase + wide.start + narrow.width + pulses.width / 2;
     pulses.gap[0] = 1 - pulses.width;
   }
-  double start = pulses.count == 2 ? wide.start : wide.start + narrow.width;
-  add_dead_times(wide, start, &pulses);
-  add_dead_times(narrow, start, &pulses);
+  if (plan.dead > 0 && (switches(wide) || switches(narrow))) {
+    pulses.pattern = bridge_pattern_of(bridge, fabs(duty));
+  }
   return pulses;
 }

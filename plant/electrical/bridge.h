@@ -41,7 +41,7 @@ typedef enum {
   DRIVE_SOLID,   // between pulses the winding is shorted through two switches
 } drive_kind;
 
-enum { MOST_PULSES = 2, MOST_DEAD = 4 };
+enum { MOST_PULSES = 2 };
 
 // The spans, all of one width, in which the bus stands across the winding. Fractions of a period.
 typedef struct {
@@ -51,9 +51,7 @@ typedef struct {
   double width;               // of all pulses together
   double centre[MOST_PULSES]; // phase delay included
   double gap[MOST_PULSES];    // after each pulse
-  double dead;                // one dead time
-  size_t dead_count;          // how many there are in a period
-  double dead_at[MOST_DEAD];  // when, counted from the first pulse's start
+  bridge_pattern pattern;     // for a positive polarity; empty unless it has dead time
 } bridge_pulses;
 
 #define BRIDGE_OFF ((bridge_pulses){.kind = DRIVE_OPEN, .polarity = 1})

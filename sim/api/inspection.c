@@ -140,9 +140,9 @@ static bool inspect_scenario(study *subject, size_t index, fault *error) {
     return false;
   }
   sources_add_all(&target->sources, loaded_sources(loaded));
-  target->solver = loaded_states(loaded, "solver") ? USE_STATED_SOLVER : USE_FAST;
-  target->states_cvode =
-      target->solver == USE_STATED_SOLVER && loaded_run(loaded)->nominal.solver == SOLVER_CVODE;
+  const solver_kind solver = loaded_run(loaded)->nominal.solver;
+  target->solver = solver == SOLVER_AUTO ? USE_FAST : USE_STATED_SOLVER;
+  target->states_cvode = solver == SOLVER_CVODE;
   target->states_accuracy = loaded_states(loaded, "accuracy");
   target->measured = loaded_run(loaded)->log.measured.count;
   target->log_name = format_text("%s", loaded_run(loaded)->nominal.log.file);

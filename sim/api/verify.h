@@ -10,7 +10,7 @@
 typedef struct {
   text_list ways;        // in which the run was repeated
   text_list differences; // it agrees if there are none
-  text_list sensitive;   // figures that differ, but by no more than a slight nudge moves them
+  text_list sensitive;   // figures that differ, but by no more than a slight nudge makes them jump
 } verification;
 
 // `job` must have run to its end. Fails only if it is interrupted. Release `found` even then.

@@ -19,7 +19,7 @@ static void print_verification(const verification *found) {
   print_sentences(&found->differences);
   if (found->sensitive.count) {
     puts("These figures differ, but are accepted because they are sensitive: varying the battery's "
-         "voltage by under 1 % moves them about as much.");
+         "voltage by under 1 % makes them jump as far.");
     print_sentences(&found->sensitive);
   }
 }
@@ -91,7 +91,7 @@ const cli_command cmd_run = {
         "A tripped fuse is a result, with exit status 0. The status is 1 if one of the\n"
         "scenario's expectations is not met. Ctrl-C keeps the trace up to that moment.\n\n"
         "--verify repeats the run with the other solver, a tighter tolerance and switched PWM.\n"
-        "If the trips, margins, score or metrics then differ, it names them, and the status is 1.",
+        "If a figure of the summary then differs, it names it, and the status is 1.",
     .examples = "ptcsim run match.lua\n"
                 "ptcsim run match.lua --set controller.kind=none -o unlimited.h5\n"
                 "ptcsim run match.lua --set 'motors.*.resistance=1.2' --no-trace --json\n"

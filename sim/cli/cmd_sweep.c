@@ -8,6 +8,10 @@
 #include "sim/cli/print.h"
 
 // `all` shows which figures the study has at all.
+static bool shows_ripple(const tally *all) {
+  return all->switched > 0 && all->voltage_ripple > 0;
+}
+
 static void add_headings(text_table *table, const study *subject, const tally *all) {
   text_table_add(table, "%7s", "row");
   for (size_t k = 0; k < subject->axis_count; k++) {
@@ -25,7 +29,7 @@ static void add_headings(text_table *table, const study *subject, const tally *a
   if (all->engagements_sum > 0) {
     text_table_add(table, "engagements");
   }
-  if (!isnan(all->voltage_ripple)) {
+  if (shows_ripple(all)) {
     text_table_add(table, "ripple V p-p");
     text_table_add(table, "capacitor A RMS");
   }
@@ -46,7 +50,7 @@ static void add_figures(text_table *table, const study *subject, const tally *al
   if (all->engagements_sum > 0) {
     text_table_number(table, tally_mean(runs, runs->engagements_sum), 3);
   }
-  if (!isnan(all->voltage_ripple)) {
+  if (shows_ripple(all)) {
     text_table_number(table, runs->voltage_ripple, 3);
     text_table_number(table, runs->capacitor_current, 3);
   }
@@ -111,7 +115,7 @@ static void print_table(const study *subject, sweep_result *result) {
     puts("\nNo setting scored, so none is the best.");
   } else if (tied) {
     puts("\nThe leading scores are too close to name a winner.");
-  } else if (has_best && !isnan(result->runs.voltage_ripple)) {
+  } else if (has_best && shows_ripple(&result->runs)) {
     puts("\nThe best is that by the score, whatever its ripple.");
   }
 }

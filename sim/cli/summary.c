@@ -8,19 +8,9 @@
 #include "sim/control/settings.h"
 #include "sim/model/parameters.h"
 
-// The choices that the heading names, in the scenario's own words.
-typedef struct {
-  char pwm[32], solver[32], controller[32];
-} run_choices;
-
-static void note_choice(void *context, const parameter *item) {
-  run_choices *choices = context;
-  char *word = strcmp(item->path, "pwm") == 0               ? choices->pwm
-               : strcmp(item->path, "solver") == 0          ? choices->solver
-               : strcmp(item->path, "controller.kind") == 0 ? choices->controller
-                                                            : NULL;
-  if (word) {
-    snprintf(word, sizeof choices->pwm, "%s", item->text);
+static void note_controller(void *kind, const parameter *item) {
+  if (strcmp(item->path, "controller.kind") == 0) {
+    *(const char **)kind = item->text;
   }
 }
 
@@ -32,17 +22,22 @@ static const char *rule_of(const controller_spec *controller) {
   return controller->guard == 0 ? "with no guard" : "guarded";
 }
 
-static void print_heading(const run_request *request, const scenario *model) {
-  run_choices choices = {0};
-  scenario_visit(model, note_choice, &choices);
-  printf("%s: %g s at %.3g °C, %s PWM, %s solver, ", path_base(request->file), model->duration,
-         model->ambient, choices.pwm, choices.solver);
+static void print_heading(const run_request *request, const scenario *model,
+                          const run_result *result) {
+  const char *controller = "";
+  scenario_visit(model, note_controller, &controller);
+  printf("%s: %g s at %.3g °C, %s PWM", path_base(request->file), model->duration, model->ambient,
+         result->pwm);
+  if (result->averaged_time > 0 && result->averaged_time < result->end_time) {
+    printf(" from %.3g s", result->averaged_time);
+  }
+  printf(", %s solver, ", result->solver);
   if (model->controller.kind == CONTROLLER_NONE) {
     printf("no limiter");
   } else {
     const bool is_own =
         model->controller.kind == CONTROLLER_LUA || model->controller.kind == CONTROLLER_PLUGIN;
-    printf(is_own ? "%s controller" : "%s limiter", choices.controller);
+    printf(is_own ? "%s controller" : "%s limiter", controller);
   }
   if (model->controller.kind == CONTROLLER_HYSTERESIS) {
     printf(" (%g s / %g s, %s)", model->controller.engage, model->controller.release,
@@ -135,6 +130,7 @@ static void print_banks(const scenario *model, const run_result *result) {
   text_table table = {0};
   text_table_add(&table, "%-12s", "Bank");
   text_table_add(&table, "Lowest V");
+  text_table_add(&table, "Highest V");
   text_table_add(&table, "Capacitor A RMS, whole run");
   if (narrowed) {
     text_table_add(&table, "A RMS, %g to %g s", window->from, window->to);
@@ -146,6 +142,7 @@ static void print_banks(const scenario *model, const run_result *result) {
   for (const bank_result *bank = result->banks; bank < result->banks + result->bank_count; bank++) {
     text_table_add(&table, "%s", bank->name);
     text_table_add(&table, "%.2f", bank->lowest_voltage);
+    text_table_add(&table, "%.2f", bank->highest_voltage);
     text_table_add(&table, "%.3f", bank->capacitor_current_rms);
     if (narrowed) {
       text_table_add(&table, "%.3f", bank->recorded_capacitor_current_rms);
@@ -222,7 +219,7 @@ void summary_print(const session *job) {
   const prepared_run *run = loaded_run(job->loaded);
   const run_result *result = &job->result;
   const scenario *model = &run->actual;
-  print_heading(job->request, model);
+  print_heading(job->request, model, result);
   if (!result->complete) {
     printf("INCOMPLETE: these figures cover only the first %.6g s.\n", result->end_time);
   }

@@ -6,6 +6,8 @@
 
 #include "sim/base/memory.h"
 
+enum { MANY_COMMANDS = 8 };
+
 drive drive_create(const plant_model *model) {
   drive bridges = {.model = model, .motors = allocate(model->motor_count, sizeof(motor_drive))};
   for (size_t k = 0; k < model->motor_count; k++) {
@@ -14,6 +16,7 @@ drive drive_create(const plant_model *model) {
                                       .latency = time_from_seconds(bridge->latency),
                                       .lowest = -1,
                                       .highest = 1,
+                                      .changed_at = -1,
                                       .next_edge = SIM_NEVER};
   }
   return bridges;
@@ -37,20 +40,32 @@ static void make_room(motor_drive *motor) {
   }
 }
 
-sim_time drive_due(const motor_drive *motor, sim_time now) {
+// When a command that is given `now` takes effect.
+static sim_time drive_due(const motor_drive *motor, sim_time now) {
   sim_time read = motor->frame ? (now + motor->frame - 1) / motor->frame * motor->frame : now;
   return read + motor->latency;
+}
+
+// A loop that keeps in step with the frames never waits for one. It is taken to do so if the frame
+// is the PWM period, or if many commands have shown it.
+double drive_delay(const drive *bridges, size_t index) {
+  const motor_drive *motor = &bridges->motors[index];
+  const bridge_part *bridge = &bridges->model->motors[index].part.bridge;
+  const bool in_step = !motor->late && (motor->prompt >= MANY_COMMANDS ||
+                                        fabs(bridge->frame * bridge->frequency - 1) < 1e-3);
+  return bridge->latency + (in_step ? 0 : bridge->frame / 2);
 }
 
 void drive_command(drive *bridges, size_t index, double command, sim_time now) {
   motor_drive *motor = &bridges->motors[index];
   double duty = bridge_duty(&bridges->model->motors[index].part.bridge, command);
+  const sim_time due = drive_due(motor, now);
+  ++*(due == now + motor->latency ? &motor->prompt : &motor->late);
   if (duty == motor->latest) {
     return;
   }
   motor->latest = duty;
   motor->commanded = true;
-  const sim_time due = drive_due(motor, now);
   if (motor->tail > motor->head && motor->queue[motor->tail - 1].due == due) {
     motor->tail--;
   } else if (motor->tail == motor->capacity) {
@@ -93,6 +108,10 @@ static bool take_duty(motor_drive *own, sim_time now, bool enabled) {
   }
   double duty = enabled ? clamp(own->arrived, own->lowest, own->highest) : 0;
   bool changed = duty != own->duty || enabled != own->enabled;
+  if (changed && own->changed_at != now) {
+    own->earlier_duty = own->enabled ? own->duty : NAN;
+    own->changed_at = now;
+  }
   own->duty = duty;
   own->enabled = enabled;
   return changed;

@@ -20,6 +20,9 @@ typedef struct {
   double lowest, highest; // the duties that its current loop allows
   double duty;            // what it does: 0 while disabled
   bool enabled;
+  double earlier_duty; // before `changed_at`; NAN if it was disabled
+  sim_time changed_at;
+  size_t prompt, late;    // commands that came just as a frame began, and those that did not
   bridge_pattern pattern; // switched PWM
   int64_t cycle;          // switched PWM: the period and the slot that come next
   size_t slot;
@@ -37,8 +40,8 @@ typedef struct {
 drive drive_create(const plant_model *model);
 void drive_free(drive *bridges);
 
-// When a command that is given `now` takes effect.
-sim_time drive_due(const motor_drive *motor, sim_time now);
+// The seconds by which a loop's commands take effect late, on average.
+double drive_delay(const drive *bridges, size_t index);
 
 void drive_command(drive *bridges, size_t index, double command, sim_time now);
 

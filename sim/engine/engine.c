@@ -10,39 +10,18 @@
 #include "sim/engine/state.h"
 #include "sim/model/walk.h"
 
-// The errors allowed in one step. The fast solver's estimate is that of a method one order lower
-// than the one it uses, so it can be looser for the same accuracy.
-static const struct {
-  double state, energy;
-} tolerances[][2] = {
-    [SOLVER_CVODE] = {[PWM_AVERAGED] = {1e-4, 2e-5}, [PWM_SWITCHED] = {2e-4, 8e-6}},
-    [SOLVER_FAST] = {[PWM_AVERAGED] = {1e-3, 3e-4}, [PWM_SWITCHED] = {6e-4, 4e-5}},
-};
-
-// The ripple is a correction of a few percent, so one solution of it can serve a whole step of the
-// fast solver. CVODE's iteration would be upset by the small jumps that this leaves.
-#define FAST_RIPPLE_TOLERANCE 0.02
-
 static void open_engine(engine *e) {
   const scenario *spec = &e->run->actual;
   world *w = &e->world;
-  double tolerance = tolerances[spec->solver][spec->pwm].state / spec->accuracy;
-  double energy_tolerance = tolerances[spec->solver][spec->pwm].energy / spec->accuracy;
-  world_open(w, spec, tolerance);
-  if (spec->solver == SOLVER_FAST) {
-    w->work.ripple_tolerance = FAST_RIPPLE_TOLERANCE / spec->accuracy;
-  }
-  e->problem = (solver_problem){&w->model,        &w->mode,  &w->work,      tolerance,
-                                energy_tolerance, w->recent, spec->duration};
-  e->must_rebuild = true;
+  handover_open(e);
   e->silent_until = SIM_NEVER;
   e->signals = signals_create(spec);
   e->recorder = recorder_create(w, &e->signals, e->observer);
   e->window = window_meter_open(w);
+  e->buses = bus_meter_open(w);
   e->end = time_from_seconds(spec->duration);
   e->builder = result_builder_open(w, e->result);
   e->host = instant_host(e);
-  e->averaging = averaging_watch_open(w);
   e->samples = current_samples_create(w);
   e->since_wake = interval_create(&w->model);
   e->since_tick = interval_create(&w->model);
@@ -59,9 +38,6 @@ static void open_engine(engine *e) {
 }
 
 void engine_close(engine *e) {
-  if (e->solver) {
-    e->solver->destroy(e->solver);
-  }
   if (e->computer) {
     control_free(e->computer);
   }
@@ -73,7 +49,10 @@ void engine_close(engine *e) {
   free(e->loops);
   free(e->holdbacks);
   free(e->commanded);
-  averaging_watch_close(e->averaging);
+  pwm_choice_close(&e->choice);
+  bus_peaks_close(e->peaks);
+  bus_meter_close(&e->buses);
+  period_means_close(e->world.means);
   current_samples_free(&e->samples);
   interval_free(&e->since_wake);
   interval_free(&e->since_tick);
@@ -81,7 +60,7 @@ void engine_close(engine *e) {
   signals_free(&e->signals);
   log_player_close(&e->player);
   window_meter_close(&e->window);
-  world_close(&e->world);
+  integrator_close(&e->integrator);
   free(e);
 }
 
@@ -97,6 +76,7 @@ engine *engine_open(const prepared_run *run, const run_observer *observer, run_r
 bool engine_start(engine *e, fault *error) {
   const run_observer *observer = e->observer;
   instant_settle(e);
+  bus_meter_watch(&e->buses, &e->world);
   // A fuse that starts tripped may have made a capacitor slow.
   e->world.unsettled = e->world.model.pwm->settled_time > 0;
   instant_settle(e);
@@ -172,6 +152,8 @@ static void fall_asleep(engine *e, double seconds) {
   sim_time pause = time_from_seconds(seconds);
   e->wake = time_earlier(w->now + (pause ? pause : 1), SIM_NEVER);
   interval_restart(&e->since_wake, w, w->y, w->now);
+  interval_expect(&e->since_wake, w, e->wake, pause);
+  pwm_choice_note_wait(&e->choice, w, seconds);
 }
 
 bool engine_wait(engine *e, double seconds, fault *error) {
@@ -223,7 +205,17 @@ bool engine_finish(engine *e, bool complete, fault *error) {
     holdback_warn(e->holdbacks, &e->world, e->run, result);
     warn_of_uncommanded_motors(e);
   }
-  averaging_watch_warn(e->averaging, &e->world, &result->warnings);
+  if (e->peaks) {
+    bus_peaks_play(e->peaks, e->world.now, &e->buses);
+  }
+  bus_meter_report(&e->buses, &e->world, result);
+  pwm_choice_warn(&e->choice, &e->world, &result->warnings);
+  const bool switched = e->world.model.pwm->resolves_edges;
+  result->pwm = pwm_names[switched ? PWM_SWITCHED : PWM_AVERAGED];
+  result->averaged_time = switched ? result->averaged_time : result->end_time;
+  result->solver = solver_names[e->integrator.kind];
+  result->restarts = e->integrator.restarts;
+  e->since_wake.spacing = SIM_NEVER; // the score takes one look
   window_meter_report(&e->window, &e->world, result);
   result->evaluations = e->world.work.evaluations;
   result->complete = complete;

@@ -26,13 +26,8 @@ static void forget_new_sags(engine *e) {
 void instant_settle(engine *e) {
   world *w = &e->world;
   do {
-    if (w->unsettled || w->bridges.next <= w->now) {
-      w->unsettled |= world_update_bridges(w);
-    }
-    bool changed = w->unsettled;
+    const bool changed = integrator_settle(&e->integrator);
     if (changed) {
-      e->must_rebuild |= world_settle(w);
-      e->must_restart = true;
       result_builder_note_trips(&e->builder, w);
     }
     if (current_loops_update(w, e->loops, &e->result->warnings)) {
@@ -42,7 +37,9 @@ void instant_settle(engine *e) {
     }
     if (changed) {
       result_builder_watch(&e->builder, w);
-      window_meter_watch(&e->window, w);
+    }
+    if (changed && !e->peaks) {
+      bus_meter_watch(&e->buses, w);
     }
     size_t brownouts = e->result->brownouts;
     brownouts_update(w, e->watches, &e->builder);
@@ -64,6 +61,7 @@ static double host_time(void *context) {
 static void request(engine *e, size_t motor, double value) {
   e->world.request[motor] = value;
   e->commanded[motor] = true;
+  pwm_choice_note_command(&e->choice, &e->world, motor);
   if (!e->computer && e->silent_until == SIM_NEVER) {
     world_apply(&e->world, motor, value);
   }
@@ -94,7 +92,9 @@ static bool host_get(void *context, const char *path, double *value, fault *erro
   if (source->electrical || e->world.unsettled) {
     instant_settle(e);
   }
-  averaging_watch_read(e->averaging, &e->world, source);
+  if (source->electrical) {
+    handover_before_reading(e);
+  }
   signal_view view = view_now(e, &e->since_wake);
   signals_read(&view, source, 1, value);
   return true;
@@ -167,23 +167,18 @@ static double command_interval(const engine *e) {
                  log_player_row_interval(&e->player));
 }
 
-static void note_commands(engine *e) {
+// The seconds until a bridge whose command has just changed can get its next; infinite for none.
+static double command_spacing(engine *e) {
   world *w = &e->world;
   const double seconds = command_interval(e);
   double shortest = INFINITY;
   for (size_t k = 0; k < w->model.motor_count; k++) {
     if (w->bridges.motors[k].commanded) {
+      w->bridges.motors[k].commanded = false;
       shortest = smaller(shortest, larger(seconds, w->model.motors[k].part.bridge.frame));
     }
   }
-  pace_update(&e->pace, w, shortest);
-  for (size_t k = 0; k < w->model.motor_count && isfinite(shortest); k++) {
-    if (w->bridges.motors[k].commanded) {
-      w->bridges.motors[k].commanded = false;
-      averaging_watch_command(e->averaging, w, k,
-                              larger(seconds, w->model.motors[k].part.bridge.frame));
-    }
-  }
+  return shortest;
 }
 
 // A sample at an instant shows the world after everything that happens at it.
@@ -193,10 +188,11 @@ bool instant_finish(engine *e, fault *error) {
   }
   if (e->parts_changed) {
     warn_of_mismatched_parts(&e->world.spec, &e->result->warnings);
+    pwm_choice_check_parts(&e->choice, &e->world);
     e->parts_changed = false;
   }
   derating_update(&e->world);
-  note_commands(e);
+  pace_update(&e->pace, &e->world, command_spacing(e));
   instant_settle(e);
   if (e->silent_until <= e->world.now) { // a reboot that takes no time
     if (!run_controller(e, error)) {
@@ -210,6 +206,7 @@ bool instant_finish(engine *e, fault *error) {
       return false;
     }
   }
+  handover_consider(e);
   return true;
 }
 
@@ -218,6 +215,7 @@ sim_time instant_next(const engine *e) {
   next = time_earlier(
       next, time_earlier(brownouts_next(&e->world, e->watches), derating_next(&e->world)));
   next = time_earlier(next, time_earlier(current_loops_next(&e->world, e->loops), e->samples.next));
+  next = time_earlier(next, pwm_choice_next(&e->choice, &e->world));
   return time_earlier(time_earlier(next, log_player_next_row(&e->player)), next_tick(e));
 }
 

@@ -15,7 +15,7 @@ typedef struct {
   path_text *states;
   phasor *poles;     // rad/s, slowest first
   double step_error; // see step_check.h; NAN if the full plant failed
-  double *delays;    // s for each input: its bridges' latency and half of their frame
+  double *delays;    // s for each input: see drive_delay
 } linear_plant;
 
 void linear_plant_free(linear_plant *plant);

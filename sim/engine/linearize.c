@@ -146,11 +146,9 @@ static bool vary_commands(probe *p, size_t index, bool *kinked) {
   const char *input = p->plant->inputs[index];
   bool any = false;
   for (size_t k = 0; k < w->model.motor_count; k++) {
-    const bridge_part *bridge = &w->model.motors[k].part.bridge;
     if (linear_input_commands(w, input, k)) {
       any = true;
-      p->plant->delays[index] =
-          larger(p->plant->delays[index], bridge->latency + bridge->frame / 2);
+      p->plant->delays[index] = larger(p->plant->delays[index], drive_delay(&w->bridges, k));
       kinks_of_command(w, k, &p->e->result->warnings);
     }
   }
@@ -378,15 +376,16 @@ static void separate_inputs(world *w, const linear_plant *plant) {
 }
 
 bool engine_linearize(engine *e, linear_plant *plant, fault *error) {
+  const bool switches = pwm_choice_would_switch(&e->choice, &e->world);
   separate_inputs(&e->world, plant);
   operating_point_prepare(&e->world, plant->sliding);
   kinks_of_gears(&e->world, &e->result->warnings);
   held_run origin;
-  bool ok = held_run_open(&origin, e, error);
+  bool ok = held_run_open(&origin, e, PWM_AVERAGED, error);
   probe p = open_probe(e, plant);
   ok = ok && find_model(&p, error);
   if (ok) {
-    step_check(&origin, p.steps, p.outputs, plant, &e->result->warnings);
+    step_check(&origin, switches, p.steps, p.outputs, plant, &e->result->warnings);
   }
   close_probe(&p);
   held_run_close(&origin);

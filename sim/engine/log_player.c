@@ -7,6 +7,7 @@
 
 #include "sim/base/memory.h"
 #include "sim/engine/log_sensor.h"
+#include "sim/engine/period_means.h"
 #include "sim/model/walk.h"
 
 #define TOLERANCE 1e-6 // of the bus voltages: a fit takes differences between runs
@@ -283,31 +284,36 @@ static void remember(log_player *player, const world *w, const control *computer
   }
 }
 
+// The last look before a row is at its own time, before it acts.
+static void expect_look(log_player *player, const world *w) {
+  const sim_time to = log_player_next_row(player);
+  const sim_time spacing =
+      (to - time_from_seconds(player->log->times[player->row - 1])) / player->looks;
+  const sim_time next = to == SIM_NEVER ? to : to - spacing * (player->looks - player->next_look);
+  interval_expect(&player->span, w, next, spacing);
+}
+
 void log_player_watch(log_player *player, const world *w, const control *computer) {
   if (player->just_played && player->term_count) {
     remember(player, w, computer, w->now, w->y);
     interval_restart(&player->span, w, w->y, w->now);
     player->next_look = 1;
+    expect_look(player, w);
   }
   player->just_played = false;
 }
 
-// The last look before a row is at its own time, before it acts.
-void log_player_follow(log_player *player, const last_step *step) {
-  const sim_time to = log_player_next_row(player);
-  if (player->looks <= 1 || to == SIM_NEVER) {
-    return;
-  }
-  const sim_time from = time_from_seconds(player->log->times[player->row - 1]);
-  for (; player->next_look <= player->looks; player->next_look++) {
-    sim_time time = to - (to - from) / player->looks * (player->looks - player->next_look);
-    if (time > step->world->now) {
-      return;
-    }
-    step_interpolate(step, time, player->y);
-    remember(player, step->world, step->computer, time, player->y);
-    if (time < to) {
-      interval_restart(&player->span, step->world, player->y, time);
+void log_player_follow(log_player *player, const integrator *it, const control *computer) {
+  const world *w = it->world;
+  while (player->looks > 1 && player->next_look && player->span.next <= w->now) {
+    const sim_time time = player->span.next;
+    integrator_interpolate(it, time, player->y);
+    remember(player, w, computer, time, player->y);
+    player->next_look = player->next_look < player->looks ? player->next_look + 1 : 0;
+    if (player->next_look) {
+      interval_restart(&player->span, w, player->y, time);
+      expect_look(player, w);
+      period_means_follow(w->means, it);
     }
   }
 }

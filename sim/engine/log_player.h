@@ -2,7 +2,8 @@
 #ifndef SIM_ENGINE_LOG_PLAYER_H
 #define SIM_ENGINE_LOG_PLAYER_H
 
-#include "sim/engine/last_step.h"
+#include "sim/engine/integrator.h"
+#include "sim/engine/signals.h"
 
 // One signal of a measured sum.
 typedef struct {
@@ -33,7 +34,7 @@ typedef struct {
   log_term *terms;
   size_t term_count;
   int looks;     // from one row to the next; more than 1 if a sensor is slow
-  int next_look; // of those, after the last row
+  int next_look; // of those, after the last row; 0 for none
 
   // The history: at each of `times`, one value for each measured column.
   double *times, *values;
@@ -66,7 +67,7 @@ sim_time log_player_next_row(const log_player *player);
 bool log_player_act(log_player *player, const script_host *host, sim_time now, fault *error);
 void log_player_watch(log_player *player, const world *w, const control *computer);
 
-void log_player_follow(log_player *player, const last_step *step);
+void log_player_follow(log_player *player, const integrator *it, const control *computer);
 
 // Compares the history with the measurements.
 void log_player_report(const log_player *player, run_result *result);

@@ -6,6 +6,7 @@
 #include "plant/loads/mechanics.h"
 #include "plant/settled.h"
 #include "sim/engine/engine.h"
+#include "sim/engine/snapshot.h"
 
 #define HELD_ACCURACY 100 // a small step has to stand out from the solver's errors
 #define HELD_DURATION 1e3 // s
@@ -59,16 +60,12 @@ static void copy_plant(const world *from, world *to) {
   }
   for (size_t k = 0; k < model->axis_count; k++) {
     to->model.axes[k].way = model->axes[k].way;
-    to->mode.motion[k] = from->mode.motion[k];
   }
   plant_model_refresh(&to->model);
-  memcpy(to->mode.fuses, from->mode.fuses, model->fuse_count * sizeof *to->mode.fuses);
-  memcpy(to->mode.supplies, from->mode.supplies, model->battery_count * sizeof *to->mode.supplies);
-  memcpy(to->y, from->y, model->fixed_states * sizeof *to->y);
-  settled_note(model, &from->work, to->before);
-  settled_read_states(model, from->y, to->before);
-  settled_write_states(&to->model, to->before, to->y);
-  to->before_time = 0;
+  snapshot moment = snapshot_at(from, from->now, from->y, &from->work);
+  snapshot_restore(&moment, to);
+  snapshot_free(&moment);
+  memcpy(to->mode.motion, from->mode.motion, model->axis_count * sizeof *to->mode.motion);
 }
 
 // The command that a bridge is acting on. A later one may be on its way.
@@ -79,7 +76,7 @@ static double acting_command(const world *w, size_t motor) {
                                                            : arrived * bridge->full_command;
 }
 
-bool held_run_open(held_run *held, const engine *from, fault *error) {
+bool held_run_open(held_run *held, const engine *from, pwm_kind pwm, fault *error) {
   const world *origin = &from->world;
   *held = (held_run){.run = *from->run};
   held->run.log = (robot_log){0};
@@ -89,11 +86,14 @@ bool held_run_open(held_run *held, const engine *from, fault *error) {
   spec->log.present = false;
   spec->duration = HELD_DURATION;
   spec->accuracy = HELD_ACCURACY;
-  spec->solver = SOLVER_CVODE;
+  spec->solver = SOLVER_AUTO;
+  spec->pwm = pwm == PWM_SWITCHED ? PWM_AUTO : ALWAYS_AVERAGED; // either way, signals are means
+  held->run.must_switch = true;
   for (size_t k = 0; k < spec->motor_count; k++) {
     spec->motors[k].part.bridge.latency = spec->motors[k].part.bridge.frame = 0;
   }
   engine *e = held->engine = engine_open(&held->run, NULL, &held->result);
+  pwm_choice_stop(&e->choice);
   copy_plant(origin, &e->world);
   e->pace.quick_until = SIM_NEVER;
   for (size_t k = 0; k < spec->motor_count; k++) {

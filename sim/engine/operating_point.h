@@ -20,8 +20,8 @@ typedef struct {
   engine *engine;
 } held_run;
 
-// Close it even on failure.
-bool held_run_open(held_run *held, const engine *from, fault *error);
+// `from` must be averaged. Close it even on failure.
+bool held_run_open(held_run *held, const engine *from, pwm_kind pwm, fault *error);
 void held_run_close(held_run *held);
 
 #endif

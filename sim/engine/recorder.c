@@ -48,6 +48,7 @@ bool recorder_sample(recorder *r, const world *w, const control *computer, const
   interval_restart(&r->span, w, y, time);
   bool last = shown && time >= time_from_seconds(r->spec.to);
   r->next = last ? SIM_NEVER : sample_time(&r->spec, ++r->index);
+  interval_expect(&r->span, w, r->next, time_from_seconds(r->spec.period));
   return !shown ||
          r->observer->sample(r->observer->context, time_in_seconds(time), r->values, error);
 }

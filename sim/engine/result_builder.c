@@ -7,8 +7,6 @@
 #include "plant/loads/mechanics.h"
 #include "sim/base/memory.h"
 
-#define SAG_SHARE 0.1 // of the tolerance: the least fall in a lowest voltage that is confirmed
-
 // Banks and motors are counted together, as the owners of limits. The batteries follow them.
 static size_t owner_count(const world *w) {
   return w->model.bank_count + w->model.motor_count;
@@ -62,7 +60,6 @@ result_builder result_builder_open(const world *w, run_result *result) {
   }
   for (size_t k = 0; k < model->bank_count; k++) {
     snprintf(result->banks[k].name, sizeof result->banks[k].name, "%s", w->spec.banks[k].name);
-    result->banks[k].lowest_voltage = INFINITY;
   }
   return builder;
 }
@@ -83,31 +80,10 @@ void result_builder_battery_event(result_builder *builder, const world *w, event
   add_event(builder, w, kind, builder->result->sources[owner_count(w) + battery]);
 }
 
-static bool sags_further(const result_builder *builder, const world *w) {
-  bool lower = false;
-  for (size_t k = 0; k < w->model.bank_count; k++) {
-    const double voltage = w->work.banks[k].voltage;
-    lower |= voltage + SAG_SHARE * w->work.tolerance * fabs(voltage) <
-             builder->result->banks[k].lowest_voltage;
-  }
-  return lower;
-}
-
-void result_builder_confirm_sag(result_builder *builder, world *w) {
-  if (builder->sagging || sags_further(builder, w)) {
-    plant_evaluate(&w->model, &w->mode, &w->work, w->y);
-    builder->sagging = sags_further(builder, w);
-  }
-}
-
 void result_builder_watch(result_builder *builder, const world *w) {
   for (size_t k = 0; k < w->model.fuse_count; k++) {
     double *peak = &builder->result->fuses[k].peak_temperature;
     *peak = larger(*peak, w->y[w->model.fuses[k].state]);
-  }
-  for (size_t k = 0; k < w->model.bank_count; k++) {
-    double *lowest = &builder->result->banks[k].lowest_voltage;
-    *lowest = smaller(w->work.banks[k].voltage, *lowest);
   }
 }
 
@@ -186,11 +162,9 @@ void result_builder_close(result_builder *builder, const world *w) {
     fuse->margin = w->model.fuses[k].part.trip_temperature - fuse->peak_temperature;
     result->margin = smaller(result->margin, fuse->margin); // takes the second if the first is NAN
   }
-  result->lowest_voltage = INFINITY;
   for (size_t k = 0; k < result->bank_count; k++) {
     double integral = world_integral(w, w->y, bank_sum(&w->model, k, SUM_CAPACITOR_SQUARE));
     result->banks[k].capacitor_current_rms = integral > 0 ? sqrt(integral / result->end_time) : 0;
-    result->lowest_voltage = smaller(result->lowest_voltage, result->banks[k].lowest_voltage);
   }
   free(builder->tripped);
   free(builder->limiting);

@@ -1,4 +1,4 @@
-// Keeps a run's result as it goes: events, extremes, time limited and the energy balance.
+// Keeps a run's result as it goes: events, peak temperatures, time limited and the energy balance.
 #ifndef SIM_ENGINE_RESULT_BUILDER_H
 #define SIM_ENGINE_RESULT_BUILDER_H
 
@@ -11,7 +11,6 @@ typedef struct {
   bool *tripped;  // per fuse, as last seen
   bool *limiting; // per bank and then per motor, as last seen
   sim_time last_tick;
-  bool sagging;                           // a bus was at a new low when that was last confirmed
   double electrical_energy, rotor_energy; // J at the start
 } result_builder;
 
@@ -20,12 +19,8 @@ result_builder result_builder_open(const world *w, run_result *result);
 void result_builder_battery_event(result_builder *builder, const world *w, event_kind kind,
                                   size_t battery);
 
-// Notes the extremes: temperatures from the world's vector, voltages from its last evaluation.
+// Notes the fuses' peak temperatures.
 void result_builder_watch(result_builder *builder, const world *w);
-
-// Before that, if the last evaluation may lie in a future that a command could still forestall. It
-// evaluates the present instead, when the difference could reach a lowest voltage.
-void result_builder_confirm_sag(result_builder *builder, world *w);
 
 // After the modes have changed.
 void result_builder_note_trips(result_builder *builder, const world *w);

@@ -5,6 +5,7 @@
 
 #include "plant/loads/load.h"
 #include "sim/base/memory.h"
+#include "sim/engine/period_means.h"
 
 interval interval_create(const plant_model *model) {
   return (interval){.mark = allocate(model->vector_size - model->state_count, sizeof(double)),
@@ -21,6 +22,12 @@ void interval_restart(interval *span, const world *w, const double *y, sim_time 
   for (size_t k = w->model.state_count, end = w->model.vector_size; k < end; k++) {
     span->mark[k - w->model.state_count] = world_integral(w, y, k);
   }
+}
+
+void interval_expect(interval *span, const world *w, sim_time next, sim_time spacing) {
+  span->next = next;
+  span->spacing = spacing;
+  period_means_expect(w->means, span->since, next);
 }
 
 double view_mean(const signal_view *view, size_t index) {
@@ -114,13 +121,18 @@ void signals_read(const signal_view *view, const signal_source *sources, size_t 
   bool evaluated = false;
   for (size_t k = 0; k < count; k++) {
     if (sources[k].electrical && !evaluated) {
+      world_refit_work(view->world, view->work);
       plant_evaluate(&view->world->model, &view->world->mode, view->work, view->y);
       evaluated = true;
     }
-    // Adding zero turns -0 into 0.
     int which = sources[k].quantity;
-    values[k] =
-        0.0 + (which < QUANTITY_COUNT ? read_one(view, (signal_quantity)which, sources[k].part)
-                                      : read_load(view, sources[k].part, which - QUANTITY_COUNT));
+    values[k] = which < QUANTITY_COUNT ? read_one(view, (signal_quantity)which, sources[k].part)
+                                       : read_load(view, sources[k].part, which - QUANTITY_COUNT);
+    if (view->world->means) {
+      const period_look look = {view->time, view->span->spacing, view->time == view->span->since,
+                                view->y, view->work};
+      period_means_read(view->world->means, look, &sources[k], &values[k]);
+    }
+    values[k] += 0.0; // turns -0 into 0
   }
 }

@@ -9,13 +9,17 @@
 // Means over the time since a mark, from the running integrals.
 typedef struct {
   sim_time since;
-  double *mark; // the integrals at `since`
-  double *rate; // scratch, for an interval of no length
+  sim_time next, spacing; // of the reader's looks: see period_means.h
+  double *mark;           // the integrals at `since`
+  double *rate;           // scratch, for an interval of no length
 } interval;
 
 interval interval_create(const plant_model *model);
 void interval_free(interval *span);
 void interval_restart(interval *span, const world *w, const double *y, sim_time now);
+
+// Says when the reader will next look, and how far apart its looks are.
+void interval_expect(interval *span, const world *w, sim_time next, sim_time spacing);
 
 // One moment of the run, as someone looks at it.
 typedef struct {

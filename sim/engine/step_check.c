@@ -19,19 +19,40 @@ enum { TIMES = 16 }; // at which the two are compared, each twice as late as the
 #define LEAST_SHARE 2e-5
 #define LEAST_RESPONSE 1e-6
 
+// In PWM periods. A switched plant is compared from the first, by when it no longer matters where
+// in a period the pulses lie. The other two bound the last time.
+#define FIRST_PERIODS 16.0
+#define LEAST_PERIODS 64.0
+#define MOST_PERIODS 2000.0
+
+typedef struct {
+  size_t input, output;
+  pwm_kind pwm;
+} worst_pair;
+
 typedef struct {
   const held_run *origin;
   const signal_source *outputs;
-  const linear_plant *plant;
+  linear_plant *plant;
+  pwm_kind pwm;
   double horizon; // s, the last of the times
+  worst_pair worst;
 } trial;
 
-static double horizon_of(const linear_plant *plant) {
+static double pwm_period(const trial *t) {
+  return t->origin->engine->choice.period;
+}
+
+static double horizon_of(const trial *t) {
+  const linear_plant *plant = t->plant;
   double rate = plant->model.states ? hypot(plant->poles[0].re, plant->poles[0].im) : 0;
   for (size_t k = 0; k < plant->model.states; k++) {
     rate = larger(rate, plant->poles[k].re);
   }
-  return smaller(TIME_CONSTANTS / rate, LONGEST_TIME);
+  const double seconds = smaller(TIME_CONSTANTS / rate, LONGEST_TIME);
+  return t->pwm == PWM_SWITCHED
+             ? clamp(seconds, LEAST_PERIODS * pwm_period(t), MOST_PERIODS * pwm_period(t))
+             : seconds;
 }
 
 static double time_at(const trial *t, size_t index) {
@@ -76,7 +97,7 @@ static bool apply_step(engine *e, const char *path, const input_step *step, faul
 static size_t follow(const trial *t, const char *path, const input_step *step, double *values,
                      fault *error) {
   held_run held;
-  bool ok = held_run_open(&held, t->origin->engine, error) &&
+  bool ok = held_run_open(&held, t->origin->engine, t->pwm, error) &&
             (!path || apply_step(held.engine, path, step, error));
   world *w = &held.engine->world;
   interval *span = &held.engine->since_wake;
@@ -95,11 +116,13 @@ static size_t follow(const trial *t, const char *path, const input_step *step, d
 
 static size_t first_time(const trial *t) {
   const world *w = &t->origin->engine->world;
-  size_t first = 0;
+  double seconds = t->pwm == PWM_SWITCHED ? FIRST_PERIODS * pwm_period(t) : 0;
   for (size_t k = 0; k < w->model.motor_count; k++) {
-    while (is_limiting(w, k) && first + 1 < TIMES && time_at(t, first) < LIMIT_SETTLING) {
-      first++;
-    }
+    seconds = larger(seconds, is_limiting(w, k) ? LIMIT_SETTLING : 0);
+  }
+  size_t first = 0;
+  while (first + 1 < TIMES && time_at(t, first) < seconds) {
+    first++;
   }
   return first;
 }
@@ -123,31 +146,22 @@ static double error_of(const response *r, size_t first, size_t end) {
   return error / size;
 }
 
-static void warn_of_error(const linear_plant *plant, size_t input, size_t output,
-                          warning_list *warnings) {
-  warnings_add(
-      warnings,
-      "the model is %.0f %% off a small step of the full plant, from %s to %s. The plant is "
-      "at a kink there, or its operating point is still moving; choose another instant",
-      100 * plant->step_error, plant->inputs[input], plant->outputs[output]);
-}
-
-void step_check(const held_run *origin, const input_step *steps, const signal_source *outputs,
-                linear_plant *plant, warning_list *warnings) {
+// Raises the plant's `step_error` to the worst that this kind of PWM shows.
+static bool compare(trial *t, pwm_kind pwm, const input_step *steps, fault *error) {
+  linear_plant *plant = t->plant;
   const state_space *model = &plant->model;
-  const trial t = {origin, outputs, plant, horizon_of(plant)};
   const size_t pairs = model->outputs * model->inputs;
+  t->pwm = pwm;
+  t->horizon = horizon_of(t);
   double *linear = allocate(TIMES * pairs, sizeof *linear);
   double *unstepped = allocate(2 * model->outputs * TIMES, sizeof *unstepped);
   double *stepped = unstepped + TIMES * model->outputs;
-  state_space_step(model, time_at(&t, 0), TIMES, linear);
-  fault error = {0};
-  const size_t first = first_time(&t);
-  const size_t unchanged = follow(&t, NULL, NULL, unstepped, &error);
+  state_space_step(model, time_at(t, 0), TIMES, linear);
+  const size_t first = first_time(t);
+  const size_t unchanged = follow(t, NULL, NULL, unstepped, error);
   const size_t end = unchanged > first ? unchanged : TIMES;
-  size_t worst_input = 0, worst_output = 0;
-  for (size_t input = 0; input < model->inputs && !error.status; input++) {
-    follow(&t, plant->inputs[input], &steps[input], stepped, &error);
+  for (size_t input = 0; input < model->inputs && !error->status; input++) {
+    follow(t, plant->inputs[input], &steps[input], stepped, error);
     for (size_t output = 0; output < model->outputs; output++) {
       const size_t pair = output * model->inputs + input;
       response r = {unstepped + output, stepped + output, model->outputs, {0}};
@@ -157,18 +171,33 @@ void step_check(const held_run *origin, const input_step *steps, const signal_so
       const double own = error_of(&r, first, end);
       if (own > plant->step_error) {
         plant->step_error = own;
-        worst_input = input;
-        worst_output = output;
+        t->worst = (worst_pair){input, output, pwm};
       }
     }
   }
-  if (error.status) {
+  free(linear);
+  free(unstepped);
+  return !error->status;
+}
+
+void step_check(const held_run *origin, bool switches, const input_step *steps,
+                const signal_source *outputs, linear_plant *plant, warning_list *warnings) {
+  trial t = {.origin = origin, .outputs = outputs, .plant = plant};
+  fault error = {0};
+  // A model that fails against its own averaging is at a kink, whatever the ripple does.
+  if (!compare(&t, PWM_AVERAGED, steps, &error) ||
+      (switches && plant->step_error <= MOST_ERROR && !compare(&t, PWM_SWITCHED, steps, &error))) {
     plant->step_error = NAN;
     warnings_add(warnings, "the model could not be checked against the full plant: %s",
                  error.message);
   } else if (plant->step_error > MOST_ERROR) {
-    warn_of_error(plant, worst_input, worst_output, warnings);
+    warnings_add(
+        warnings,
+        "the model is %.0f %% off a small step of the full plant, from %s to %s. %s; choose "
+        "another instant",
+        100 * plant->step_error, plant->inputs[t.worst.input], plant->outputs[t.worst.output],
+        t.worst.pwm == PWM_SWITCHED
+            ? "PWM ripple matters there, and the model has none"
+            : "The plant is at a kink there, or its operating point is still moving");
   }
-  free(linear);
-  free(unstepped);
 }

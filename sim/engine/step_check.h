@@ -13,8 +13,9 @@ typedef struct {
 } input_step;
 
 // Writes the plant's `step_error`, and warns if that is large. `origin` is at the operating point,
-// and stays there. `steps` is per input, and `outputs` per output.
-void step_check(const held_run *origin, const input_step *steps, const signal_source *outputs,
-                linear_plant *plant, warning_list *warnings);
+// and stays there. `steps` is per input, and `outputs` per output. If the run `switches`, the model
+// is held against switched PWM too.
+void step_check(const held_run *origin, bool switches, const input_step *steps,
+                const signal_source *outputs, linear_plant *plant, warning_list *warnings);
 
 #endif

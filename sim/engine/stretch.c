@@ -13,16 +13,13 @@ enum {
 };
 #define STALL_TIME 1e-4 // s
 
-// A stretch this much shorter than the segment so far is lost in rounding, and gets a restart.
-#define SLIVER 1e-9
-
 // The part whose state is changing fastest for its size.
 static state_owner restless_part(engine *e) {
   world *w = &e->world;
   double *rate = allocate(w->model.vector_size, sizeof *rate);
   double *weights = allocate(w->model.vector_size, sizeof *weights);
   plant_rates(&w->model, &w->mode, &w->work, w->y, rate);
-  solver_weigh(&e->problem, w->y, weights);
+  solver_weigh(&e->integrator.problem, w->y, weights);
   size_t worst = 0;
   double most = 0;
   for (size_t k = 0; k < w->model.state_count; k++) {
@@ -58,82 +55,60 @@ static bool count_step(engine *e, fault *error) {
 }
 
 static bool sample_last_step(engine *e, fault *error) {
-  const last_step step = {&e->world, e->computer, e->solver, e->origin};
-  window_meter_follow(&e->window, &step);
-  log_player_follow(&e->player, &step);
+  const integrator *it = &e->integrator;
+  const world *w = &e->world;
+  result_builder_watch(&e->builder, w);
+  if (e->peaks) {
+    bus_peaks_follow(e->peaks, it);
+  } else {
+    bus_meter_follow(&e->buses, it);
+  }
+  window_meter_follow(&e->window, it);
+  period_means_follow(w->means, it);
+  log_player_follow(&e->player, it, e->computer);
   recorder *r = &e->recorder;
-  while (r->next < e->world.now) {
-    step_interpolate(&step, r->next, r->y);
-    if (!recorder_sample(r, &e->world, e->computer, r->y, error)) {
+  while (r->next < w->now) {
+    integrator_interpolate(it, r->next, r->y);
+    if (!recorder_sample(r, w, e->computer, r->y, error)) {
       return false;
     }
+    period_means_follow(w->means, it);
   }
   return true;
-}
-
-static bool rebuild_solver(engine *e, fault *error) {
-  if (e->solver) {
-    e->solver->destroy(e->solver);
-  }
-  e->solver =
-      (e->world.spec.solver == SOLVER_FAST ? fast_solver_create : cvode_solver_create)(e->problem);
-  e->must_rebuild = false;
-  return e->solver || failure(error, "CVODE could not be set up");
 }
 
 // Many stops change nothing at once: a tick may repeat its commands, or a bridge may act on them
 // later. So a segment is expected to last as long as the one before it, or some times as long as it
 // has. CVODE is the reference, and ends a step at every stop.
 static sim_time expected_end(const engine *e, sim_time stop) {
+  const integrator *it = &e->integrator;
   const world *w = &e->world;
-  if (w->spec.solver != SOLVER_FAST || w->model.pwm->resolves_edges) {
+  if (it->kind != SOLVER_FAST || w->model.pwm->resolves_edges) {
     return stop;
   }
   const sim_time guess =
-      e->origin + time_later(e->last_segment, SEGMENT_GROWTH * (w->now - e->origin));
+      it->origin + time_later(it->last_segment, SEGMENT_GROWTH * (w->now - it->origin));
   return time_later(stop, time_earlier(guess, time_earlier(e->end, w->bridges.next)));
 }
 
 bool stretch_cross(engine *e, sim_time stop, fault *error) {
-  world *w = &e->world;
-  const pwm_type *pwm = w->model.pwm;
-  sim_time start = w->now;
-  if (e->must_rebuild && !rebuild_solver(e, error)) {
-    return false;
-  }
-  if (e->must_restart || (double)(stop - start) < SLIVER * (double)(start - e->origin)) {
-    if (pwm->begin_segment) {
-      pwm->begin_segment(&w->model, &w->work, w->y);
-    }
-    world_bank_integrals(w, time_in_seconds(start - e->origin));
-    e->solver->restart(e->solver, w->y);
-    e->last_segment = start - e->origin;
-    e->origin = start;
-    e->must_restart = false;
-    e->result->restarts++;
+  if (!integrator_begin(&e->integrator, stop)) {
+    return failure(error, "CVODE could not be set up");
   }
   const sim_time horizon = expected_end(e, stop);
-  const solver_goal goal = {time_in_seconds(stop - e->origin),
-                            time_in_seconds(horizon - e->origin)};
   for (step_outcome outcome = STEP_TAKEN; outcome == STEP_TAKEN;) {
-    double time = 0;
-    outcome = e->solver->step(e->solver, goal, &time, w->y);
+    outcome = integrator_step(&e->integrator, stop, horizon);
     if (outcome == STEP_FAILED) {
       return solver_failure(e, "failed", error);
     }
-    w->now =
-        outcome == STEP_AT_STOP ? stop : time_earlier(e->origin + time_from_seconds(time), stop);
-    w->unsettled = outcome == STEP_AT_ROOT;
-    if (pwm->at_stop && outcome != STEP_TAKEN) {
-      pwm->at_stop(&w->model, &w->mode, &w->work, w->y);
+    if (horizon > stop && outcome != STEP_TAKEN && !e->peaks) {
+      bus_meter_confirm_sag(&e->buses, &e->world);
     }
-    if (horizon > stop && outcome != STEP_TAKEN) {
-      result_builder_confirm_sag(&e->builder, w);
-    }
-    result_builder_watch(&e->builder, w);
-    averaging_watch_step(e->averaging, w);
     if (!sample_last_step(e, error) || !count_step(e, error)) {
       return false;
+    }
+    if (outcome == STEP_TAKEN && pwm_choice_check_plant(&e->choice, &e->world)) {
+      break;
     }
   }
   return true;

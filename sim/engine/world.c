@@ -4,7 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "plant/averaged/waveform.h"
 #include "plant/build.h"
 #include "plant/loads/mechanics.h"
 #include "plant/settled.h"
@@ -83,7 +82,7 @@ static void take_states(world *w) {
   }
 }
 
-void world_open(world *w, const scenario *spec, double voltage_tolerance) {
+void world_open(world *w, const scenario *spec, pwm_kind pwm, double voltage_tolerance) {
   *w = (world){.spec = scenario_clone(spec),
                .model = plant_model_allocate(spec->battery_count, spec->bank_count,
                                              spec->motor_count, spec->load_count, allocate),
@@ -94,13 +93,14 @@ void world_open(world *w, const scenario *spec, double voltage_tolerance) {
                .periods = allocate(spec->motor_count, sizeof(current_meter)),
                .before = allocate(spec->bank_count + spec->battery_count + spec->motor_count,
                                   sizeof(double)),
+               .windings_before = allocate(spec->motor_count, sizeof(winding_circuit)),
                .before_time = -1,
                .unsettled = true};
   for (size_t k = 0; k < spec->motor_count; k++) {
     w->derated[k] = INFINITY;
   }
   copy_parts(w);
-  plant_model_build(&w->model, spec->pwm, allocate);
+  plant_model_build(&w->model, pwm, allocate);
   w->mode = plant_mode_create(&w->model, allocate);
   w->work = plant_work_create(&w->model, voltage_tolerance, allocate);
   w->bridges = drive_create(&w->model);
@@ -128,6 +128,46 @@ void world_close(world *w) {
   free(w->derated);
   free(w->periods);
   free(w->before);
+  free(w->windings_before);
+}
+
+void world_refit_work(const world *w, plant_work *work) {
+  if (work->pwm != w->model.pwm) {
+    const double tolerance = work->tolerance;
+    plant_work_free(work);
+    *work = plant_work_create(&w->model, tolerance, allocate);
+  }
+}
+
+static void inherit_motor(world *w, world *from, size_t index) {
+  const motor_drive fresh = w->bridges.motors[index];
+  w->bridges.motors[index] = from->bridges.motors[index];
+  from->bridges.motors[index] = fresh;
+  w->bridges.motors[index].enabled = false; // so that it takes up its duty anew
+  w->mode.motors[index].at_limit = from->mode.motors[index].at_limit;
+  w->request[index] = from->request[index];
+  w->applied[index] = from->applied[index];
+  w->turned[index] = from->turned[index];
+  w->derated[index] = from->derated[index];
+  world_read_meter(w, index, &w->periods[index]);
+}
+
+void world_inherit(world *w, world *from) {
+  const size_t sums = w->model.vector_size - w->model.state_count;
+  for (size_t k = 0; k < sums; k++) {
+    w->banked[w->model.state_count + k] =
+        world_integral(from, from->y, from->model.state_count + k);
+  }
+  for (size_t k = 0; k < w->model.motor_count; k++) {
+    inherit_motor(w, from, k);
+  }
+  w->least_energy = from->least_energy;
+  w->adopted_energy = from->adopted_energy + plant_electrical_energy(&w->model, w->y) -
+                      plant_electrical_energy(&from->model, from->y);
+  w->model.has_limits |= from->model.has_limits;
+  w->work.evaluations = from->work.evaluations;
+  copy_parts(w);
+  plant_model_refresh(&w->model);
 }
 
 static void take_changes(world *w) {
@@ -140,6 +180,7 @@ static void take_changes(world *w) {
   take_states(w);
   anchor_angles(w, -1);
   w->unsettled = true;
+  w->changed_at = w->now;
 }
 
 bool world_set(world *w, const char *path, path_value value, fault *error) {
@@ -176,6 +217,7 @@ static void smooth_ripple(world *w, size_t index) {
 
 bool world_update_bridges(world *w) {
   bool changed = drive_update(&w->bridges, w->now, &w->mode);
+  w->changed_at = changed ? w->now : w->changed_at;
   for (size_t k = 0; k < w->model.motor_count; k++) {
     const plant_motor *motor = &w->model.motors[k];
     bool lossy = motor->gearing.loss > 0 || w->mode.motors[k].ripples;
@@ -209,7 +251,8 @@ double world_current_within_period(world *w, size_t motor, double fraction) {
   if (w->model.pwm->resolves_edges || !bridge->enabled || w->mode.motors[motor].cut) {
     return w->work.motors[motor].current;
   }
-  const waveform wave = waveform_of(&w->model, &w->work, w->y, motor, bridge->duty);
+  const winding_circuit around = plant_winding_circuit(&w->model, &w->work, w->y, motor);
+  const waveform wave = waveform_of(&w->model.motors[motor].part.bridge, bridge->duty, &around);
   return waveform_at(&wave, fraction);
 }
 
@@ -220,6 +263,10 @@ static bool reconsider_states(world *w) {
   }
   if (w->before_time != w->now) {
     settled_note(model, &w->work, w->before);
+    settled_read_states(model, w->y, w->before);
+    for (size_t k = 0; k < model->motor_count; k++) {
+      w->windings_before[k] = plant_winding_circuit(model, &w->work, w->y, k);
+    }
     w->before_time = w->now;
   }
   size_t old_count = model->state_count;

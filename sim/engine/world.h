@@ -29,13 +29,23 @@ typedef struct {
   double adopted_energy;  // J that parts held when they became states, less when they ceased to be
   double *recent;         // indexed like `y`: the size of each integral over the last few segments
   double *before;         // see settled_note: as they were before anything changed at `before_time`
+  winding_circuit *windings_before; // per motor: likewise
   sim_time before_time;
-  bool unsettled; // something has changed that plant_settle has not seen
+  sim_time changed_at;        // when a duty or a field last did
+  struct period_means *means; // NULL unless "auto" has switched; the engine owns it
+  bool unsettled;             // something has changed that plant_settle has not seen
 } world;
 
 // The world holds pointers into itself, so it must not move.
-void world_open(world *w, const scenario *spec, double voltage_tolerance);
+void world_open(world *w, const scenario *spec, pwm_kind pwm, double voltage_tolerance);
 void world_close(world *w);
+
+// Makes a world that stands in another's state its heir: it gets that one's integrals, angles and
+// pending commands.
+void world_inherit(world *w, world *from);
+
+// Renews a workspace that was made for the other kind of PWM.
+void world_refit_work(const world *w, plant_work *work);
 
 // As sim:set.
 bool world_set(world *w, const char *path, path_value value, fault *error);

@@ -38,6 +38,7 @@ typedef struct {
   const char *plugin_folder;  // if not NULL, looked in before the scenario's; empty, or ends in "/"
   bool quiet;                 // the scenario's `print` writes nothing
   bool driven;                // another program takes the script's place
+  bool must_switch;           // pwm = "auto" does so from the start
 } run_request;
 
 #endif

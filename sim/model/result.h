@@ -37,9 +37,9 @@ typedef struct {
 
 typedef struct {
   char name[NAME_SIZE];
-  double lowest_voltage;        // V
-  double capacitor_current_rms; // A over the whole run
-  // Over the recorded window. The voltage is NAN with averaged PWM, which has no ripple in it.
+  double lowest_voltage, highest_voltage; // V
+  double capacitor_current_rms;           // A over the whole run
+  // Over the recorded window. The voltage is NAN with pwm = "averaged", which has no ripple in it.
   double recorded_capacitor_current_rms, voltage_peak_to_peak;
 } bank_result;
 
@@ -63,15 +63,17 @@ typedef struct {
 } metric;
 
 typedef struct {
-  bool complete;   // false if the run was interrupted or failed
-  double end_time; // s
+  bool complete;            // false if the run was interrupted or failed
+  double end_time;          // s
+  const char *pwm, *solver; // those in use at the end; static
+  double averaged_time;     // s for which the run was averaged, from its start
   size_t trips, brownouts;
   size_t engagements;     // times that a limit was applied, over all motors and banks
   double first_trip_time; // s; NAN if none
   double margin;          // K, the least of any fuse; NAN with no fuse
   double time_limited;    // s for which anything was limited
-  double lowest_voltage;  // V on any bus
-  double score;           // the work, unless the scenario has its own
+  double lowest_voltage, highest_voltage; // V on any bus
+  double score;                           // the work, unless the scenario has its own
   energy_balance energy;
   uint64_t steps, evaluations, restarts; // the solver's effort
   size_t fuse_count, bank_count, event_count, expectation_count, metric_count, fit_count;

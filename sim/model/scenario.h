@@ -40,7 +40,15 @@ typedef struct {
   load_part part;
 } load_spec;
 
-typedef enum { SOLVER_CVODE, SOLVER_FAST } solver_kind;
+typedef enum {
+  ALWAYS_AVERAGED = PWM_AVERAGED,
+  ALWAYS_SWITCHED = PWM_SWITCHED,
+  PWM_AUTO
+} pwm_setting;
+typedef enum { SOLVER_CVODE, SOLVER_FAST, SOLVER_AUTO } solver_kind;
+
+// As a scenario writes them. Each list ends with NULL.
+extern const char *const pwm_names[], *const solver_names[];
 
 typedef struct {
   double period; // s
@@ -57,7 +65,7 @@ typedef struct {
 typedef struct {
   double duration; // s
   double ambient;  // C
-  pwm_kind pwm;
+  pwm_setting pwm;
   solver_kind solver;
   double accuracy; // divides the solver's tolerances; 1 by default
   controller_spec controller;

@@ -5,11 +5,31 @@
 #include <string.h>
 
 static const field record_fields[] = {
-    {NUMBER(record_spec, period, "s", 0.01, 1e-9, 1e6), .help = "Time between samples"},
+    {NUMBER(record_spec, period, "s", NAN, 1e-9, 1e6),
+     .otherwise = "0.01, or less for a recording under 1 s", .help = "Time between samples"},
     {NUMBER(record_spec, from, "s", 0, 0, 1e6), .help = "Time of the first sample"},
     {NUMBER(record_spec, to, "s", INFINITY, 0, 1e6), .or_initial = true, .otherwise = "`duration`",
      .help = "Time of the last sample"},
     {0}};
+
+#define USUAL_PERIOD 0.01 // s
+#define FEWEST_SAMPLES 100.0
+
+// A short recording gets a round period that gives it enough samples, but none within a PWM period.
+static double default_period(const record_spec *span, const scenario *model) {
+  double pwm_period = 0;
+  for (size_t k = 0; k < model->motor_count; k++) {
+    pwm_period = fmax(pwm_period, 1 / model->motors[k].part.bridge.frequency);
+  }
+  static const double steps[] = {2, 2.5, 2};
+  double rate = 1 / USUAL_PERIOD;
+  for (size_t k = 0; rate * (span->to - span->from) < FEWEST_SAMPLES * (1 - 1e-9) &&
+                     rate * steps[k % 3] * pwm_period <= 1 + 1e-9;
+       k++) {
+    rate *= steps[k % 3];
+  }
+  return 1 / rate;
+}
 
 static bool check_record(void *record, const scenario *model, fault *error) {
   record_spec *span = record;
@@ -17,6 +37,7 @@ static bool check_record(void *record, const scenario *model, fault *error) {
   if (span->from > span->to) {
     return conflict(error, "from is %g s, after the recording ends at %g s", span->from, span->to);
   }
+  span->period = isnan(span->period) ? default_period(span, model) : span->period;
   double samples = (span->to - span->from) / span->period;
   return samples <= MOST_SAMPLES ||
          bad_input(error,
@@ -56,8 +77,8 @@ static const schema log_schema = {
     .fields = log_fields,
     .optional = true};
 
-static const char *const pwm_names[] = {"averaged", "switched", NULL};
-static const char *const solver_names[] = {"cvode", "fast", NULL};
+const char *const pwm_names[] = {"averaged", "switched", "auto", NULL};
+const char *const solver_names[] = {"cvode", "fast", "auto", NULL};
 
 #define PARTS(member, one)                                                                         \
   MEMBER(scenario, member, FIELD_PARTS), .count_offset = offsetof(scenario, one##_count),          \
@@ -74,12 +95,12 @@ const field scenario_fields[] = {
      .help = "How long the run lasts, whether the script ends sooner or never"},
     {NUMBER(scenario, ambient, "°C", 25, -100, 200), .live = true, .most_usual = 60,
      .hint = "the unit is °C, not kelvin or °F", .help = "Temperature of the air around the fuses"},
-    {CHOICE(scenario, pwm, pwm_names, PWM_AVERAGED),
-     .help = "`averaged` works with each PWM period's mean and ripple. `switched` follows every "
-             "edge, and is far slower"},
-    {CHOICE(scenario, solver, solver_names, SOLVER_CVODE),
-     .help = "`cvode` is the reference. Sweeps, tunings and calibrations use `fast` unless you "
-             "state this"},
+    {CHOICE(scenario, pwm, pwm_names, PWM_AUTO),
+     .help = "`switched` follows every edge, and `averaged` only each period's mean and ripple. "
+             "`auto` [averages where that holds](model.md#pwm)"},
+    {CHOICE(scenario, solver, solver_names, SOLVER_AUTO),
+     .help = "`auto` is `cvode` for an averaged run. It is `fast` for a switched one, and in "
+             "sweeps, tunings and calibrations"},
     {NUMBER(scenario, accuracy, "", 1, 0.01, 1e4), .exact = true,
      .help = "The solver's tolerances are divided by this"},
     {TABLE(scenario, controller, controller_schema), .exact = true,

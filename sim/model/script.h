@@ -58,6 +58,7 @@ typedef struct {
   robot_log log;
   warning_list warnings; // from loading it
   uint64_t seed;
+  bool must_switch;  // as in run_request
   char *plugin_path; // where controller.plugin lies; NULL if it is empty
 } prepared_run;
 

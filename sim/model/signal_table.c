@@ -24,6 +24,7 @@ static void add_signal(signal_table *table, const char *prefix, const char *part
   snprintf(info.path, sizeof info.path, "%s.%s.%s", prefix, part, name);
   table->infos[table->count] = info;
   table->sorted[table->count] = &table->infos[table->count];
+  source.index = table->count;
   table->sources[table->count++] = source;
 }
 
@@ -33,7 +34,7 @@ static void add_part(signal_table *table, group wanted, const char *prefix, cons
     if (quantities[q].group == wanted) {
       add_signal(table, prefix, name, quantities[q].name,
                  (signal_info){.units = quantities[q].units, .meaning = quantities[q].meaning},
-                 (signal_source){q, part, quantities[q].electrical});
+                 (signal_source){q, part, .electrical = quantities[q].electrical});
     }
   }
 }
@@ -43,7 +44,7 @@ static void add_load(signal_table *table, const load_spec *load, size_t part) {
   for (int k = 0; own[k].name; k++) {
     add_signal(table, "loads", load->name, own[k].name,
                (signal_info){.units = own[k].units, .meaning = own[k].meaning},
-               (signal_source){QUANTITY_COUNT + k, part, STATE});
+               (signal_source){QUANTITY_COUNT + k, part, .electrical = STATE});
   }
 }
 

@@ -56,6 +56,7 @@ typedef struct {
   int quantity;
   size_t part;
   bool electrical; // depends on the inputs at this instant, not on the states alone
+  size_t index;    // in the table
 } signal_source;
 
 typedef struct {

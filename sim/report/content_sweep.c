@@ -1,5 +1,6 @@
 #include <stdint.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "sim/base/memory.h"
 #include "sim/report/content.h"
@@ -17,6 +18,20 @@ static json_t *parameter_units(store *file) {
   }
   text_list_free(&names);
   return units;
+}
+
+// True of a file that does not say: it has a ripple only where the runs were switched.
+static bool may_have_switched(store *file) {
+  if (!store_has(file, "runs/pwm")) {
+    return true;
+  }
+  text_list kinds = store_get_all_texts(file, "runs/pwm");
+  bool any = false;
+  for (size_t k = 0; k < kinds.count; k++) {
+    any |= strcmp(kinds.items[k], "switched") == 0;
+  }
+  text_list_free(&kinds);
+  return any;
 }
 
 // The settings are already aggregated over scenarios and draws, so /runs is only counted.
@@ -40,5 +55,6 @@ json_t *content_of_sweep(store *file) {
   }
   json_object_set_new(sweep, "runs", json_integer((json_int_t)store_length(file, "runs/score")));
   json_object_set_new(sweep, "drawn", json_boolean(store_get_whole(file, "runs/draw")));
+  json_object_set_new(sweep, "switched", json_boolean(may_have_switched(file)));
   return sweep;
 }

@@ -80,7 +80,7 @@ static json_t *parameters(store *file) {
   return object;
 }
 
-// In the slowest bridge's period; 0 unless the run was switched.
+// In the slowest bridge's period; 0 if the samples cannot show a waveform.
 static double samples_per_period(json_t *values) {
   const char *pwm = json_string_value(json_object_get(values, "pwm"));
   double frequency = INFINITY;
@@ -92,7 +92,7 @@ static double samples_per_period(json_t *values) {
     }
   }
   double period = json_number_value(json_object_get(values, "record.period"));
-  return pwm && strcmp(pwm, "switched") == 0 ? 1 / (frequency * period) : 0;
+  return pwm && strcmp(pwm, "averaged") != 0 ? 1 / (frequency * period) : 0;
 }
 
 // Thinning would ruin waveforms and their spectra, so the last PWM periods are also kept whole.

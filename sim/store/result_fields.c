@@ -17,6 +17,10 @@ static const result_field top_fields[] = {
     NUMBER(run_result, score, NULL),
     OTHER(run_result, brownouts, RESULT_COUNT),
     OTHER(run_result, engagements, RESULT_COUNT),
+    NUMBER(run_result, highest_voltage, "V"),
+    OTHER(run_result, pwm, RESULT_NAME),
+    OTHER(run_result, solver, RESULT_NAME),
+    NUMBER(run_result, averaged_time, "s"),
     {0},
 };
 
@@ -49,6 +53,7 @@ static const result_field bank_fields[] = {
     NUMBER(bank_result, capacitor_current_rms, "A"),
     NUMBER(bank_result, recorded_capacitor_current_rms, "A"),
     NUMBER(bank_result, voltage_peak_to_peak, "V"),
+    NUMBER(bank_result, highest_voltage, "V"),
     {0},
 };
 

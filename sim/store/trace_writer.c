@@ -69,7 +69,9 @@ static void put_field(store *file, const result_section *section, const result_f
     texts[k] = value.text;
     numbers[k] = isnan(value.number) ? NAN : value.number; // a NaN's sign depends on the compiler
   }
-  if (result_is_text(field)) {
+  if (result_is_text(field) && section->shape == RESULT_ONE) {
+    store_put_text(file, path, texts[0]);
+  } else if (result_is_text(field)) {
     store_put_texts(file, path, texts, section->count);
   } else if (section->shape != RESULT_ONE) {
     store_put_numbers(file, path, numbers, section->count, field->units);

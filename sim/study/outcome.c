@@ -17,6 +17,8 @@ run_outcome outcome_of_result(const run_result *result) {
   figures[FIGURE_UNMET_EXPECTATIONS] = (double)result_unmet_expectations(result);
   figures[FIGURE_BROWNOUTS] = (double)result->brownouts;
   figures[FIGURE_ENGAGEMENTS] = (double)result->engagements;
+  figures[FIGURE_HIGHEST_VOLTAGE] = result->highest_voltage;
+  snprintf(outcome.pwm, sizeof outcome.pwm, "%s", result->pwm);
   for (size_t k = 0; k < result->bank_count; k++) {
     const bank_result *bank = &result->banks[k];
     figures[FIGURE_VOLTAGE_RIPPLE] =
@@ -70,6 +72,7 @@ void tally_add(tally *sum, const run_outcome *outcome) {
     sum->tripped += outcome->figures[FIGURE_TRIPS] > 0;
     sum->unmet += outcome->figures[FIGURE_UNMET_EXPECTATIONS] > 0;
     sum->browned_out += outcome->figures[FIGURE_BROWNOUTS] > 0;
+    sum->switched += strcmp(outcome->pwm, "switched") == 0;
     sum->score_sum += outcome->figures[FIGURE_SCORE];
     sum->time_limited_sum += outcome->figures[FIGURE_TIME_LIMITED];
     sum->engagements_sum += outcome->figures[FIGURE_ENGAGEMENTS];

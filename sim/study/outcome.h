@@ -25,12 +25,16 @@ typedef enum {
   FIGURE_VOLTAGE_RIPPLE,
   FIGURE_CAPACITOR_CURRENT,
   FIGURE_ENGAGEMENTS,
+  FIGURE_HIGHEST_VOLTAGE,
   FIGURE_COUNT,
   FIRST_LATER_FIGURE = FIGURE_BROWNOUTS // earlier releases' files may lack it and those after it
 } figure;
 
+enum { PWM_NAME_SIZE = sizeof "averaged" };
+
 typedef struct {
   run_status status;
+  char pwm[PWM_NAME_SIZE]; // the method that was used; empty unless the run is done
   double figures[FIGURE_COUNT];
   char closest[SOURCE_SIZE];    // the fuse, as result_closest_fuse has it; empty with none
   double metrics[MOST_METRICS]; // in the order of the study's names for them; NAN for none
@@ -46,6 +50,7 @@ typedef struct {
   size_t runs, done, invalid, failed;
   size_t tripped, unmet; // of those that are done: runs with a trip, or an unmet expectation
   size_t browned_out;    // likewise. That is not unsafe, so whoever says "safe" must add it
+  size_t switched;       // likewise
   double score_sum, time_limited_sum, engagements_sum;
   double margin;                            // K, the least; NAN with no run or no fuse
   char closest[SOURCE_SIZE];                // in the run with that margin

@@ -132,7 +132,7 @@ def test_a_drive_on_a_curve_has_the_same_gains_with_a_wall_as_without(solver):
 @pytest.mark.parametrize("commands", [(0.5, 0.5, 0.5, 0.5), (0.4, 0.6, 0.48, 0.52)],
                          ids=["straight", "curve"])
 def test_each_wheel_of_a_holonomic_drive_gives_a_quarter_of_its_speed(commands, kind, rim, tmp_path):
-    motors = {side: {"side": side, "resistance": 0.1, "inductance": 1e-4, "ke": 0.5,
+    motors = {side: {"side": side, "resistance": 0.1, "inductance": 2e-3, "ke": 0.5,
                      "bridge": {"frequency": 20000}} for side in CORNERS}
     table = {"duration": 3, "batteries": {"b": {"voltage": 12}}, "banks": {"a": {}}, "motors": motors,
              "loads": {"l": {"kind": kind, "mass": 1, "radius": 0.05, "track": 0.4, "slip_speed": 0.01,
@@ -142,6 +142,10 @@ def test_each_wheel_of_a_holonomic_drive_gives_a_quarter_of_its_speed(commands, 
                         "--output", "loads.l.speed", "--output", "loads.l.side_speed")
     assert np.ravel(model["dc_gain"]) == pytest.approx([0.3 * rim, -0.3 * rim], rel=0.02)
     assert not model["warnings"]
+    # With a twentieth of the inductance, the ripple's force is beyond a wheel's grip.
+    model = ptcsim_json("linearize", scenario, "--at", 3, "--input", "motors.front_left.command",
+                        "--output", "loads.l.side_speed", *sets("motors.*.inductance=1e-4"))
+    assert "PWM ripple matters there" in model["warnings"][0]
 
 
 @both_solvers
@@ -214,7 +218,7 @@ def against_real_runs(seed, folder):
     runs = []
     for change in step, -step:
         scenario = write(folder / "m.lua", table, [*start, (at, "m0", commands["m0"] + change)])
-        runs.append(Outcome(scenario, folder, "accuracy=300", f"record.from={at}")[output])
+        runs.append(Outcome(scenario, folder, "pwm=averaged", "accuracy=300", f"record.from={at}")[output])
     full = (runs[0] - runs[1])[2:] / (2 * step)
     times = np.linspace(0, 1, 101)
     linear = scipy.signal.step(matrices(model), T=times)[1][2:] if model["A"] else model["D"][0]

@@ -16,7 +16,7 @@ both_solvers = pytest.mark.parametrize("solver", ["solver=cvode", "solver=fast"]
 
 
 def doubts_averaging(summary):
-    return [text for text in summary["warnings"] if 'pwm = "switched"' in text]
+    return [text for text in summary["warnings"] if 'pwm = "averaged" does not hold' in text]
 
 
 @pytest.mark.parametrize("inductance", [0.9e-3, 0.2e-3])
@@ -62,11 +62,12 @@ def test_a_scripts_mean_is_since_it_last_woke_whatever_is_recorded(bench):
 
 
 @both_solvers
-def test_hunting_that_torque_ripple_decides_is_told(solver):
-    assert "torque ripple" in doubts_averaging(run(CASES / "hunting.lua", solver))[0]
-    switched = run(CASES / "hunting.lua", solver, "pwm=switched")
-    assert switched["metrics"] == approx({"breakaway": 0.64, "hunting": 0.0154}, rel=0.02)
-    assert not doubts_averaging(run(CASES / "hunting.lua", solver, "motors.m.bridge.frequency=50000"))
+def test_torque_ripple_decides_whether_a_loop_hunts(solver):
+    assert run(CASES / "hunting.lua", solver)["metrics"] == approx({"breakaway": 0.64, "hunting": 0.0154},
+                                                                   rel=0.02)
+    assert doubts_averaging(run(CASES / "hunting.lua", solver, "pwm=averaged"))
+    assert not doubts_averaging(run(CASES / "hunting.lua", solver, "pwm=averaged",
+                                    "motors.m.bridge.frequency=50000"))
 
 
 def two_motors(first, second):
@@ -76,23 +77,20 @@ def two_motors(first, second):
 
 HALF = [(0, "m", 0.5)]
 EVERY = 'for k = 1, 1e3 do sim:command("m", 0.5 + k %% 2 / 100 - %s / 1e3); sim:wait(%r) end'
-DIODE = MOTOR | {"bridge": {"mode": "diode"}}
 # What each limit of averaged PWM says; the script; a plant beyond it; and the change that brings it within.
 LIMITS = {
-    "more often than once": (EVERY % (0, 5e-4), {}, "motors.m.bridge.frequency=2000"),
-    "a real sample": (EVERY % ('sim:get("motors.m.current")', 20 / 1150), {"motors": {"m": DIODE}},
-                      "motors.m.inductance=0.04"),
-    "show its rise": (HALF, {"record": {"period": 1e-5, "to": 1e-3}}, "record.period=1e-4"),
-    "so much ripple": (HALF, {"batteries": {"b": {"voltage": 8, "resistance": 2}}},
-                       "banks.a.capacitance=0.01"),
-    "multiples of each other": (HALF + [(0, "n", 0.5)], {"motors": two_motors(1000, 2000)},
-                                "motors.n.bridge.frequency=1730"),
-    "dips below": (HALF, {"batteries": {"b": {"voltage": 8, "resistance": 0.3, "brownout_voltage": 7.2,
-                                              "brownout_delay": 0}}}, "batteries.b.brownout_delay=0.01"),
+    "within a few PWM periods": (EVERY % (0, 5e-4), {}, "motors.m.bridge.frequency=20000"),
+    "record.period": (HALF, {"record": {"period": 1e-5, "to": 1e-3}}, "record.period=1e-3"),
+    "a few switched periods give": (HALF, {"batteries": {"b": {"voltage": 8, "resistance": 2}}},
+                                    "banks.a.capacitance=0.01"),
+    "keep in step": (HALF + [(0, "n", 0.5)], {"motors": two_motors(1000, 2000)},
+                     "motors.n.bridge.frequency=1730"),
+    "can brown out": (HALF, {"batteries": {"b": {"voltage": 8, "resistance": 0.3, "brownout_voltage": 7.2,
+                                                 "brownout_delay": 0}}}, "batteries.b.brownout_delay=0.01"),
     "cuts off part": ([(0, "m", 0.05)], {"batteries": {"b": {"voltage": 8, "one_way": True}},
                                          "banks": {"a": {"capacitance": 1e-3, "esr": 0.1}}},
                       "batteries.b.one_way=false"),
-    "break it loose": (HALF, {"loads": {"l": {"kind": "inertia", "inertia": 10, "friction": 0.5,
+    "give loads.l another": (HALF, {"loads": {"l": {"kind": "inertia", "inertia": 10, "friction": 0.5,
                                               "static_friction": 1.2}}}, "motors.m.inductance=0.04")}
 
 
@@ -102,13 +100,13 @@ def test_each_limit_of_averaged_pwm_is_told_only_beyond_it(said, tmp_path):
     table = {"duration": 0.4, "batteries": {"b": {"voltage": 8}}, "banks": {"a": {}}, "loads": {"l": dyno(0)},
              "motors": {"m": MOTOR}} | plant
     scenario = write(tmp_path / "s.lua", table, script)
-    assert said in " ".join(doubts_averaging(run(scenario)))
-    assert said not in " ".join(doubts_averaging(run(scenario, within)))
-    assert not doubts_averaging(run(scenario, "pwm=switched"))
+    assert said in " ".join(doubts_averaging(run(scenario, "pwm=averaged")))
+    assert said not in " ".join(doubts_averaging(run(scenario, "pwm=averaged", within)))
+    assert not doubts_averaging(run(scenario))
 
 
-@pytest.mark.parametrize("latency, warns", [(0, False), (20e-6, False), (35e-6, True)])
-def test_a_command_that_lands_between_pulses_agrees_with_switched_pwm_or_warns(latency, warns, tmp_path):
+@pytest.mark.parametrize("latency", [0, 20e-6, 35e-6])
+def test_a_command_that_lands_between_pulses_agrees_with_switched_pwm(latency, tmp_path):
     """Center-aligned pulses lie evenly around a command only if it lands at 0 or 1/2 of the period."""
     motor = {"resistance": 0.35, "inductance": 180e-6, "ke": 0.11, "current_sensor": {"sample": 0.5},
              "bridge": {"frequency": 25000, "align": "center", "latency": latency}}
@@ -119,26 +117,21 @@ def test_a_command_that_lands_between_pulses_agrees_with_switched_pwm_or_warns(l
              "loads": {"l": dyno(0)}, "motors": {"m": motor}, "record": {"period": 4e-5},
              "controller": {"kind": "lua", "period": 4e-5, "step": Code(step)}}
     scenario = write(tmp_path / "s.lua", table, "")
-    summary, averaged = simulate(scenario, tmp_path)
-    switched = simulate(scenario, tmp_path, "pwm=switched")[1]
-    peaks = [trace["motors/m/current_mean"].max() for trace in (averaged, switched)]
-    assert bool(doubts_averaging(summary)) == warns == (peaks[0] != approx(peaks[1], rel=0.05))
+    usual, switched = (simulate(scenario, tmp_path, *assignments)[1]["motors/m/current_mean"].max()
+                       for assignments in ((), ("pwm=switched", "solver=cvode", "accuracy=10")))
+    assert usual == approx(switched, rel=0.02)
 
 
-def test_random_loops_agree_with_switched_pwm_or_warn_and_few_warn(tmp_path):
-    warned, wrong = [], {}
+def test_random_loops_agree_with_switched_pwm(tmp_path):
+    errors = {}
     for seed in range(LOOPS):
         table, script, signal = random_loops.loop(seed)
         scenario = write(tmp_path / "loop.lua", table, script)
-        summary, averaged = simulate(scenario, tmp_path)
-        switched = simulate(scenario, tmp_path, "pwm=switched", "solver=fast")[1]
-        error = np.abs(averaged[signal] - switched[signal])[1:].max() / np.abs(switched[signal]).max()
-        if doubts_averaging(summary):
-            warned.append(seed)
-        elif error > 0.05:
-            wrong[seed] = error
-    print(f"{len(warned)} of {LOOPS} warn")
-    assert not wrong and len(warned) <= math.ceil(LOOPS / 10)
+        usual = simulate(scenario, tmp_path)[1][signal]
+        switched = simulate(scenario, tmp_path, "pwm=switched", "solver=fast")[1][signal]
+        errors[seed] = np.abs(usual - switched)[1:].max() / np.abs(switched).max()
+    print(f"the worst is off by {max(errors.values()):.2%}")
+    assert not {seed: error for seed, error in errors.items() if error > 0.05}
 
 
 @pytest.mark.skipif(SANITIZED, reason="a sanitized library cannot be loaded into Python")

@@ -24,20 +24,12 @@ DELICATE_MIRRORS = [11, 39, 3105, 3112, 3159, 3164, 3170, 3202, 3312, 3365, 3386
                     3618, 3682]
 # Small capacitors, whose current is mostly above the twelfth harmonic.
 RIPPLE_TAILS = [215, 250, 309, 382, 395, 455, 511, 570, 623, 993]
-# Every ordinary circuit of the first 1000 that averaged PWM gets wrong: those of which it warns, and
-# the others by their cause.
-WARNED = [83, 91, 276, 324, 402, 408, 635, 668, 723, 921]
-DISAGREEMENTS = {
-    "the slivers between overlapping pulses put more current through a small capacitor": [293],
-    "a motor's small current at the end is wrong, but that is little beside its earlier one": [870]}
+# Every ordinary circuit of the first 1000 that averaged PWM gets wrong.
+NOT_AVERAGED = [83, 91, 276, 293, 324, 402, 408, 635, 668, 723, 870, 921]
 # A current limit that two directions could both bind.
 DELICATE_LIMITS = [47, 237, 254]
 SIGNED = {"command", "applied", "duty", "voltage", "current", "current_mean", "speed"}
 BALANCE = {"switched": 0.001, "averaged": 0.01}
-
-
-class Disagreement(AssertionError):
-    """The only failure that a known disagreement may end in."""
 
 
 @pytest.fixture(scope="module")
@@ -46,27 +38,18 @@ def folder(tmp_path_factory):
     return tmp_path_factory.mktemp("plants")
 
 
-def ordinary_seeds():
-    causes = {seed: cause for cause, seeds in DISAGREEMENTS.items() for seed in seeds}
-    for seed in sorted({*range(COUNT), *RIPPLE_TAILS, *WARNED, *causes}):
-        yield pytest.param(seed, marks=pytest.mark.xfail(
-            seed in causes, reason=causes.get(seed, ""), raises=Disagreement, strict=True))
-
-
-@pytest.mark.parametrize("seed", ordinary_seeds())
-def test_averaged_agrees_with_switched(seed, folder):
+@pytest.mark.parametrize("seed", sorted({*range(COUNT), *RIPPLE_TAILS, *NOT_AVERAGED}))
+def test_an_ordinary_circuit_agrees_with_switched_pwm(seed, folder):
     table, steps = random_plants.ordinary(seed)
     scenario = write(folder / "plant.lua", table, steps)
     _, switched = simulate(scenario, folder, "pwm=switched", "solver=fast")
-    summary, averaged = simulate(scenario, folder, "pwm=averaged")
     compared = [path for path in switched if path.endswith(("_mean", "_rms", "temperature"))
                 or (path.startswith("loads") and path.endswith("speed"))]
-    error, path = worst_error(averaged, {path: figure(switched, path) for path in compared}, "averaged")
-    print(f"seed {seed}: {error:.2%} at {path}")
-    if seed in WARNED:
-        assert any('pwm = "switched"' in text for text in summary["warnings"])
-    elif not error < 0.05:
-        raise Disagreement(f"{error:.2%} at {path}")
+    for pwm in ("auto",) if seed in NOT_AVERAGED else ("auto", "averaged"):
+        signals = simulate(scenario, folder, f"pwm={pwm}")[1]
+        error, path = worst_error(signals, {path: figure(switched, path) for path in compared}, "averaged")
+        print(f"seed {seed}, {pwm}: {error:.2%} at {path}")
+        assert error < 0.05
 
 
 def run_hard(folder, solver, table, steps):

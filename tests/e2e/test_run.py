@@ -77,7 +77,7 @@ def test_a_trace_holds_its_inputs_and_its_summary(tmp_path):
         assert "controller" not in trace
 
         resolved = parameters(trace)
-        assert (resolved["duration"], resolved["ambient"], resolved["pwm"]) == (10, 25, "averaged")
+        assert (resolved["duration"], resolved["ambient"], resolved["pwm"]) == (10, 25, "auto")
         for key in ("trips", "first_trip_time", "work", "score", "margin", "lowest_voltage"):
             assert trace["summary"][key][()] == summary[key]
         assert list(trace["summary/fuses/source"]) == [b"banks.a", b"motors.m"]

@@ -133,5 +133,5 @@ def test_generated_files_match_the_schema(flags, file):
 
 def test_fields_shows_one_table():
     text = ptcsim("fields", "record").stdout
-    assert "| `period` (s) | 0.01 |" in text and "motor" not in text
+    assert "| `period` (s) | 0.01, or" in text and "motor" not in text
     assert 'did you mean "motor"?' in ptcsim("fields", "motors", status=2).stderr

@@ -17,9 +17,27 @@ def verified(scenario, *assignments, status=0):
 
 @pytest.mark.parametrize("solver", ["solver=cvode", "solver=fast"])
 def test_it_names_what_averaged_pwm_got_wrong_with_both_values(solver):
-    found = verified(CASES / "hunting.lua", solver, status=1)
-    assert found["agrees"] is False and len(found["differences"]) == 2
-    assert found["differences"][0] == "With switched PWM, the metric breakaway is 0.64, not 2.01."
+    found = verified(CASES / "hunting.lua", solver, "pwm=averaged", status=1)
+    assert found["agrees"] is False
+    assert "With switched PWM, the metric breakaway is 0.64, not 2.01." in found["differences"]
+
+
+def test_it_compares_the_bus():
+    found = " ".join(verified(CASES / "plant/hot_plug.lua", "pwm=averaged", status=1)["differences"])
+    assert "highest_voltage of banks.b is 90.8" in found
+
+
+def test_a_steep_figure_is_not_excused_as_sensitive():
+    found = verified(CASES / "plant/gearhead.lua", "pwm=averaged", status=1)
+    assert any("the metric amps is 0.14" in text for text in found["differences"])
+
+
+def test_a_metric_that_has_died_away_raises_no_alarm(tmp_path):
+    load = {"kind": "inertia", "inertia": 1e-3, "viscous": 0.03, "speed": 1000}
+    speed = Code('function(sim) return sim:get("loads.l.speed") end')
+    scenario = write(tmp_path / "s.lua", SUPPLY | {"duration": 0.5, "loads": {"l": load},
+                                                   "motors": {"m": COASTING}, "metrics": {"speed": speed}})
+    assert verified(scenario, "accuracy=0.1")["agrees"]
 
 
 def test_it_catches_a_tolerance_that_is_too_loose(tmp_path):
@@ -29,7 +47,7 @@ def test_it_catches_a_tolerance_that_is_too_loose(tmp_path):
     scenario = write(tmp_path / "s.lua", SUPPLY | {"duration": 10, "loads": {"l": spring}, "score": energy,
                                                    "motors": {"m": COASTING}})
     found = verified(scenario, "accuracy=0.01", status=1)
-    assert any("With a tighter tolerance, the score is" in text for text in found["differences"])
+    assert any("With a tighter tolerance, score is" in text for text in found["differences"])
     assert verified(scenario, "accuracy=300")["agrees"]
 
 
@@ -45,7 +63,7 @@ def test_a_chaotic_script_raises_no_alarm_and_prints_only_once(tmp_path):
                      SUPPLY | {"duration": 1.3, "loads": {"l": dyno(0)}, "motors": {"m": MOTOR},
                                "score": Code("function() return last end")}, script)
     done = ptcsim("run", scenario, "--no-trace", "--verify")
-    assert "The result holds." in done.stdout and "With switched PWM, the score is" in done.stdout
+    assert "The result holds." in done.stdout and "With CVODE, score is" in done.stdout
     assert done.stderr.count("hello") == 1
 
 

@@ -11,7 +11,7 @@ static const scenario *nominal(const loaded_scenario *loaded) {
 START_TEST(fields_left_out_take_the_documented_defaults) {
   loaded_scenario *loaded = must_load("", plain);
   const scenario *model = nominal(loaded);
-  ck_assert(model->ambient == 25 && model->pwm == PWM_AVERAGED && model->solver == SOLVER_CVODE);
+  ck_assert(model->ambient == 25 && model->pwm == PWM_AUTO && model->solver == SOLVER_AUTO);
   ck_assert(model->record.period == 0.01 && model->record.from == 0 && model->record.to == 10);
   ck_assert(model->controller.kind == CONTROLLER_NONE);
   ck_assert(model->controller.engage == 4 && model->controller.release == 10);
@@ -192,7 +192,7 @@ START_TEST(assigned_params_keep_their_types_and_reach_the_scenario) {
   ck_assert(loaded_value(loaded, "params.*.p", &value, &engine.error) && value.number == 5);
   ck_assert(loaded_value(loaded, "motors.*.ke", &value, &engine.error) && value.number == 0.5);
   ck_assert(loaded_value(loaded, "pwm", &value, &engine.error));
-  ck_assert_str_eq(value.word, "averaged");
+  ck_assert_str_eq(value.word, "auto");
   ck_assert_msg(play(loaded, &engine), "%s", engine.error.message);
   stand_in_free(&engine);
 }

@@ -50,7 +50,7 @@ START_TEST(parameters_list_given_default_and_derived_values) {
   char listing[LISTING_SIZE] = "";
   scenario_visit(&loaded_run(loaded)->nominal, list_parameter, listing);
   static const char *const wanted[] = {"[duration 10 s]",
-                                       "[pwm averaged0 ]",
+                                       "[pwm auto0 ]",
                                        "[motors.b.kt 0.25 N·m/A]",
                                        "[motors.a.bank bank0 ]",
                                        "[motors.a.ptc.r0 0.1 Ω]",

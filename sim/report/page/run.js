@@ -123,7 +123,9 @@ class Run {
   }
 
   settings() {
-    const { duration, ambient, pwm, solver } = this.parameters;
+    const { duration, ambient } = this.parameters;
+    // A trace of 0.3 or before ran as its parameters say.
+    const [pwm, solver] = ["pwm", "solver"].map((name) => this.summary[name]?.[0] ?? this.parameters[name]);
     const parts = this.inputs.draw ? [`tolerances drawn, seed ${this.inputs.seed}`] : [];
     return [
       `${brief(duration)} s`,

@@ -19,7 +19,7 @@ function subjectOf(run) {
   if (run.metrics.length) {
     return run.metrics.map(({ name, value }) => `${name} ${brief(value)}`).join(", ");
   }
-  if (isNumber(bank?.voltage_peak_to_peak)) {
+  if (bank?.voltage_peak_to_peak > 0 && bank.recorded_capacitor_current_rms > 0) {
     return (
       `Ripple of ${brief(bank.voltage_peak_to_peak, 3)} V peak to peak, and ` +
       `${brief(bank.recorded_capacitor_current_rms, 3)} A RMS in the capacitor`
@@ -246,10 +246,11 @@ function detailsOf(run, suffix) {
     folded(
       `Banks, energy and expectations${suffix}`,
       table(
-        ["Bank", "Lowest voltage", "Capacitor RMS, whole run", "While recorded", "Ripple, p-p"],
+        ["Bank", "Lowest voltage", "Highest", "Capacitor RMS, whole run", "While recorded", "Ripple, p-p"],
         run.banks.map((bank) => [
           bank.name,
           fixed(bank.lowest_voltage, 2, "V"),
+          fixed(bank.highest_voltage, 2, "V"),
           fixed(bank.capacitor_current_rms, 3, "A"),
           fixed(bank.recorded_capacitor_current_rms, 3, "A"),
           fixed(bank.voltage_peak_to_peak, 3, "V"),

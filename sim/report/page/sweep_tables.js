@@ -16,9 +16,10 @@ function figureColumns(sweep) {
     { name: "voltage_peak_to_peak", title: "Ripple (V p-p)" },
     { name: "recorded_capacitor_current_rms", title: "Capacitor current (A RMS)" },
   ];
+  const hasRipple = sweep.data.switched && sweep.settings.some((each) => each.voltage_peak_to_peak > 0);
   return [
     { name: "score", title: "Mean score" },
-    ...(sweep.settings.some((setting) => isNumber(setting.voltage_peak_to_peak)) ? ripple : []),
+    ...(hasRipple ? ripple : []),
     ...sweep.metrics.map((name) => ({ name, title: name.slice("metrics/".length) })),
   ];
 }

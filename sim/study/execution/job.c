@@ -51,6 +51,7 @@ static void pack_reply(const job_reply *answer, packet *reply) {
   packet_put_count(reply, answer->cause);
   packet_put_text(reply, answer->reason);
   packet_put_text(reply, answer->outcome.closest);
+  packet_put_text(reply, answer->outcome.pwm);
   const run_details *details = &answer->details;
   sources_pack(&details->read, reply);
   packet_put_texts(reply, &details->inputs);
@@ -71,6 +72,7 @@ job_reply job_unpack_reply(packet *reply) {
   answer.cause = (status)packet_get_count(reply);
   answer.reason = packet_get_text(reply);
   snprintf(answer.outcome.closest, sizeof answer.outcome.closest, "%s", packet_get_text(reply));
+  snprintf(answer.outcome.pwm, sizeof answer.outcome.pwm, "%s", packet_get_text(reply));
   run_details *details = &answer.details;
   details->read = sources_unpack(reply);
   details->inputs = packet_get_texts(reply);

@@ -22,6 +22,7 @@ static const table_column PLAN_COLUMNS[] = {
     {"runs/closest", COLUMN_TEXT, SOURCE_SIZE,
      .meaning = "the fuse that tripped first or came closest"},
     {"runs/status", COLUMN_WHOLE, .meaning = "0: done, 1: invalid, 2: failed"},
+    {"runs/pwm", COLUMN_TEXT, PWM_NAME_SIZE, .meaning = "the method that was used"},
 };
 
 static const table_column SETTING_COLUMNS[] = {
@@ -71,6 +72,7 @@ const table_column FIGURE_COLUMNS[FIGURE_COUNT] = {
     [FIGURE_CAPACITOR_CURRENT] =
         FIGURE("recorded_capacitor_current_rms", "A", "most in any capacitor"),
     [FIGURE_ENGAGEMENTS] = FIGURE("engagements", "1", "times that a limit was applied"),
+    [FIGURE_HIGHEST_VOLTAGE] = FIGURE("highest_voltage", "V", "highest voltage on any bus"),
 };
 
 char *layout_scenario(size_t index) {
@@ -230,6 +232,7 @@ void sweep_writer_add_run(sweep_writer *writer, const run_row *row) {
       {.whole = plan->draw},          {.whole = plan_solver(writer->subject, plan)},
       {.whole = plan->stage},         {.whole = plan->round},
       {.text = row->outcome.closest}, {.whole = row->outcome.status},
+      {.text = row->outcome.pwm},
   };
   table_cell *figures = cells + COUNT_OF(PLAN_COLUMNS);
   for (size_t k = 0; k < FIGURE_COUNT; k++) {
