@@ -5,6 +5,7 @@
 #include "plant/loads/mechanics.h"
 
 #define MOVING 0.04 // of a motor's free speed
+#define SLIGHT 0.02 // of the friction: so little ripple hardly changes when it lets go
 #define MARGIN 2.0  // times the ripple that there is
 #define LASTING 0.1 // s, which is more than a load takes to break loose under a firm command
 
@@ -34,7 +35,7 @@ static bool ripple_may_free(const world *w, size_t index) {
   const double position = w->y[axis->state];
   const double up = position < axis->high ? force.drive : -INFINITY;
   const double down = position > axis->low ? -force.drive : -INFINITY;
-  return ripple > 0 && larger(up, down) + MARGIN * ripple > force.friction;
+  return ripple > SLIGHT * force.friction && larger(up, down) + MARGIN * ripple > force.friction;
 }
 
 size_t stiction_watch_update(stiction_watch *watches, const world *w) {
