@@ -3,7 +3,8 @@
 #ifndef PLANT_AVERAGED_WAVEFORM_H
 #define PLANT_AVERAGED_WAVEFORM_H
 
-#include "plant/averaged/winding.h"
+#include "plant/averaged/winding_flow.h"
+#include "plant/electrical/bridge.h"
 
 typedef struct {
   double period_per_henry;

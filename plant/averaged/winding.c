@@ -5,30 +5,12 @@
 #include "plant/averaged/waveform.h"
 #include "plant/maths.h"
 
-// Stated between its end points, a span stays accurate as x goes to 0.
-static inline winding_span span_of(double x) {
-  if (x > 4) {
-    double reach = 1 - quick_exp(-x);
-    double mean = 1 / reach - 1 / x;
-    return (winding_span){reach, mean, (mean - 0.5) / x};
-  }
-  // Lambert's continued fraction for coth, cut where it is good to 1e-7.
-  double u = x * x / 4;
-  double variance = (45045 + u * (2772 + u * 27)) / (4 * (135135 + u * (17325 + u * (378 + u))));
-  double mean = 0.5 + x * variance;
-  return (winding_span){x / (1 + x * mean), mean, variance};
-}
-
-winding_span winding_span_of(double x) {
-  return span_of(x);
-}
-
 static void prepare_chopped(const bridge_part *bridge, double width, double resistance,
                             double period_per_henry, winding *w) {
   double off_resistance = resistance + bridge->switch_resistance;
   double on_resistance = off_resistance + bridge->switch_resistance;
-  winding_span on = span_of(width * period_per_henry * on_resistance);
-  winding_span off = span_of((1 - width) * period_per_henry * off_resistance);
+  winding_span on = winding_span_of(width * period_per_henry * on_resistance);
+  winding_span off = winding_span_of((1 - width) * period_per_henry * off_resistance);
   double per_cycle = 1 / (on.reach + off.reach - on.reach * off.reach);
   w->chopped.off_conductance = 1 / off_resistance;
   w->chopped.off_time = w->chopped.off_conductance / period_per_henry;
@@ -50,7 +32,7 @@ static void prepare_solid(const bridge_pulses *pulses, double periods_per_tau, w
   double reach = 0;
   for (size_t k = 0; k < count; k++) {
     length[k] = k % 2 ? pulses->gap[k / 2] : pulses->width / (double)pulses->count;
-    span[k] = span_of(length[k] * periods_per_tau);
+    span[k] = winding_span_of(length[k] * periods_per_tau);
     end += (target[k % 2] - end) * span[k].reach;
     reach += (1 - reach) * span[k].reach;
   }
@@ -131,7 +113,7 @@ static inline share dying_share(const winding *w, double peak, double target) {
   share off = {.mean = time * (peak + target * x),
                .square = time * (square(peak) / 2 + target * (peak + target * x))};
   if (ratio < 0.02) { // where those differences would cancel
-    winding_span span = span_of(x);
+    winding_span span = winding_span_of(x);
     off = share_of(x * time, span, peak, 0);
     reach = span.reach;
   }

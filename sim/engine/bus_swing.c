@@ -45,14 +45,14 @@ static double unfiltered(const world *w, const plant_motor *motor, double second
   return 1 - feed * capacitance / (seconds + (feed + bank->part.esr) * capacitance);
 }
 
-static range swing_of(const world *w, size_t index, const double *earlier) {
+static range swing_of(const world *w, size_t index, const double *earlier, bool changed) {
   const plant_motor *motor = &w->model.motors[index];
   const bridge_pulses *pulses = &w->mode.motors[index].pulses;
   const motor_flow *flow = &w->work.motors[index];
   range drawn = {flow->supply, flow->supply};
-  for (size_t end = 0; end < 2 && (flow->square > 0 || earlier); end++) {
+  for (size_t end = 0; end < 2 && (flow->square > 0 || changed); end++) {
     allow_for(pulses, flow->ripple[end], &drawn);
-    if (earlier) {
+    if (changed) {
       allow_for(pulses, earlier[end], &drawn);
     }
   }
@@ -78,7 +78,7 @@ void bus_swing_update(bus_swing *swing, const world *w, bool changed) {
   memset(swing->banks, 0, model->bank_count * sizeof(range));
   for (size_t k = 0; k < model->motor_count; k++) {
     const size_t bank = model->motors[k].part.bank;
-    swing->motors[k] = swing_of(w, k, changed ? swing->currents[k] : NULL);
+    swing->motors[k] = swing_of(w, k, swing->currents[k], changed);
     memcpy(swing->currents[k], w->work.motors[k].ripple, sizeof swing->currents[k]);
     add_to(&swing->banks[bank], swing->motors[k]);
     add_to(&swing->batteries[model->banks[bank].part.battery], swing->motors[k]);
