@@ -55,7 +55,8 @@ def test_a_sudden_reversal_dips_the_bus_far_deeper_than_a_slewed_one(tmp_path):
 
 def test_there_is_a_largest_command_that_holds_an_arm_for_ever(tmp_path):
     def hold(command):
-        return run_rig(tmp_path, f'sim:command("m", {command})', duration=1500, record="{ period = 50 }",
+        return run_rig(tmp_path, f'sim:command("m", {command})', "pwm=averaged",
+                       duration=1500, record="{ period = 50 }",
                        batteries="{ main = { voltage = 7.8, resistance = 0.08 } }",
                        motors="{ m = parts.vex393 { gear = 7 } }",
                        loads='{ arm = { kind = "arm", mass = 0.5, length = 0.4, max_position = 0 } }')
