@@ -92,6 +92,13 @@ def test_the_poles_are_the_eigenvalues_and_untouched_states_are_left_out():
     assert "loads.wheel.position" not in ptcsim_json("linearize", FLYWHEEL, "--at", 8)["states"]
 
 
+@pytest.mark.parametrize("frame, delay", [(5e-5, 0), (1e-3, 5e-4)])
+def test_a_frame_delays_a_loop_by_half_unless_it_is_the_pwm_period(frame, delay):
+    model = ptcsim_json("linearize", CASES / "plant/gearhead.lua", "--at", 0.2,
+                        *sets(f"motors.m.bridge.frame={frame}"))
+    assert model["delay"] == pytest.approx([delay])
+
+
 @pytest.mark.parametrize("assignments, said", [
     (["params.target=0"], "deadband"),
     (["params.target=0", "motors.m.bridge.deadband=0"], "zero duty"),

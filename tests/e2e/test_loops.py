@@ -63,9 +63,10 @@ def test_a_scripts_mean_is_since_it_last_woke_whatever_is_recorded(bench):
 
 @both_solvers
 def test_torque_ripple_decides_whether_a_loop_hunts(solver):
-    assert run(CASES / "hunting.lua", solver)["metrics"] == approx({"breakaway": 0.64, "hunting": 0.0154},
-                                                                   rel=0.02)
-    assert doubts_averaging(run(CASES / "hunting.lua", solver, "pwm=averaged"))
+    for pwm in "auto", "switched":
+        metrics = run(CASES / "hunting.lua", solver, f"pwm={pwm}")["metrics"]
+        assert metrics == approx({"breakaway": 0.64, "hunting": 0.0154}, rel=0.02)
+    assert "torque ripple" in doubts_averaging(run(CASES / "hunting.lua", solver, "pwm=averaged"))[0]
     assert not doubts_averaging(run(CASES / "hunting.lua", solver, "pwm=averaged",
                                     "motors.m.bridge.frequency=50000"))
 
@@ -102,7 +103,7 @@ def test_each_limit_of_averaged_pwm_is_told_only_beyond_it(said, tmp_path):
     scenario = write(tmp_path / "s.lua", table, script)
     assert said in " ".join(doubts_averaging(run(scenario, "pwm=averaged")))
     assert said not in " ".join(doubts_averaging(run(scenario, "pwm=averaged", within)))
-    assert not doubts_averaging(run(scenario))
+    assert not doubts_averaging(run(scenario)) + doubts_averaging(run(scenario, "pwm=switched"))
 
 
 @pytest.mark.parametrize("latency", [0, 20e-6, 35e-6])
