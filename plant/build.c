@@ -211,7 +211,7 @@ static void scale_shaft(plant_model *model, const plant_shaft *shaft, double tor
 
 // Speeds and currents are judged against a tenth of what full voltage would give.
 static void scale_motor(plant_model *model, const plant_motor *motor) {
-  const battery_part *battery = &model->batteries[model->banks[motor->part.bank].part.battery].part;
+  const battery_part *battery = &model->batteries[motor_battery(model, motor)].part;
   double volts = larger(battery->voltage, 1) / 10;
   double amps = larger(volts / (motor->part.resistance + battery->resistance), LEAST_AMPS);
   double share = fading_share(model, motor->cold_time);

@@ -168,6 +168,11 @@ typedef struct {
   struct ripple_layout *ripple; // averaged PWM only
 } plant_model;
 
+// The index of the battery that feeds it.
+static inline size_t motor_battery(const plant_model *model, const plant_motor *motor) {
+  return model->banks[motor->part.bank].part.battery;
+}
+
 static inline size_t battery_sum(const plant_model *model, size_t battery, size_t which) {
   return model->battery_sums + BATTERY_SUMS * battery + which;
 }

@@ -66,7 +66,7 @@ static double frequency_of(const plant_model *model, size_t state) {
 static void describe_motor(const plant_model *model, plant_motor *motor) {
   const size_t load_axis =
       motor->shaft == PLANT_NONE ? motor->axis : model->shafts[motor->shaft].axis;
-  const plant_battery *battery = &model->batteries[model->banks[motor->part.bank].part.battery];
+  const plant_battery *battery = &model->batteries[motor_battery(model, motor)];
   motor->ringing = larger(larger(frequency_of(model, model->axes[motor->axis].state),
                                  frequency_of(model, model->axes[load_axis].state)),
                           frequency_of(model, battery->current_state));

@@ -85,12 +85,12 @@ static bool winding_is_state(const survey *s, size_t index) {
     return !motor->pinned;
   }
   return s->work && motor->current_state != PLANT_NONE &&
-         is_behind(&model->batteries[model->banks[motor->part.bank].part.battery].part,
+         is_behind(&model->batteries[motor_battery(model, motor)].part,
                    s->work->motors[index].across);
 }
 
 // The banks, the batteries and the motors are counted together, in that order.
-static size_t part_count(const plant_model *model) {
+size_t settled_part_count(const plant_model *model) {
   return model->bank_count + model->battery_count + model->motor_count;
 }
 
@@ -113,7 +113,7 @@ static bool is_state(const survey *s, size_t part) {
 }
 
 static bool still_holds(const survey *s) {
-  for (size_t k = 0; k < part_count(s->model); k++) {
+  for (size_t k = 0; k < settled_part_count(s->model); k++) {
     if (is_state(s, k) != (*state_of(s->model, k) != PLANT_NONE)) {
       return false;
     }
@@ -124,14 +124,14 @@ static bool still_holds(const survey *s) {
 static void place_all(const survey *s) {
   plant_model *model = s->model;
   model->state_count = model->fixed_states;
-  for (size_t k = 0; k < part_count(model); k++) {
+  for (size_t k = 0; k < settled_part_count(model); k++) {
     *state_of(model, k) = is_state(s, k) ? model->state_count++ : PLANT_NONE;
   }
 }
 
 void settled_choose(plant_model *model) {
   model->fixed_states = model->state_count;
-  for (size_t k = 0; k < part_count(model); k++) {
+  for (size_t k = 0; k < settled_part_count(model); k++) {
     *state_of(model, k) = PLANT_NONE;
   }
   place_all(&(survey){.model = model});
@@ -150,13 +150,13 @@ void settled_note(const plant_model *model, const plant_work *work, double *valu
 }
 
 void settled_read_states(const plant_model *model, const double *y, double *values) {
-  for (size_t k = 0; k < part_count(model); k++) {
+  for (size_t k = 0; k < settled_part_count(model); k++) {
     values[k] = *state_of(model, k) == PLANT_NONE ? values[k] : y[*state_of(model, k)];
   }
 }
 
 void settled_write_states(const plant_model *model, const double *values, double *y) {
-  for (size_t k = 0; k < part_count(model); k++) {
+  for (size_t k = 0; k < settled_part_count(model); k++) {
     if (*state_of(model, k) != PLANT_NONE) {
       y[*state_of(model, k)] = values[k];
     }

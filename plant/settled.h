@@ -15,6 +15,8 @@
 // While the model is built, once every other state has its place.
 void settled_choose(plant_model *model);
 
+size_t settled_part_count(const plant_model *model); // how many `values` there are below
+
 // `values` has one for each bank's voltage, each battery's current and each motor's, in that order.
 // The first call fills it from `work`. The other two copy those that are states, from `y` or to it.
 void settled_note(const plant_model *model, const plant_work *work, double *values);

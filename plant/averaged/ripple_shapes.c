@@ -15,12 +15,8 @@ static ripple_tap tap_of(const plant_model *model, size_t bank, double omega) {
   return tap;
 }
 
-static size_t battery_of(const plant_model *model, size_t motor) {
-  return model->banks[model->motors[motor].part.bank].part.battery;
-}
-
 static bool share_carrier(const plant_model *model, size_t a, size_t b) {
-  return battery_of(model, a) == battery_of(model, b) &&
+  return motor_battery(model, &model->motors[a]) == motor_battery(model, &model->motors[b]) &&
          model->motors[a].part.bridge.frequency == model->motors[b].part.bridge.frequency;
 }
 
@@ -61,7 +57,7 @@ static void add_group(const plant_model *model, index_range taps, size_t leader,
 }
 
 static void add_carrier(const plant_model *model, size_t leader, ripple_layout *layout) {
-  ripple_carrier carrier = {.battery = battery_of(model, leader),
+  ripple_carrier carrier = {.battery = motor_battery(model, &model->motors[leader]),
                             .omega = 2 * MATHS_PI * model->motors[leader].part.bridge.frequency,
                             .taps.first = layout->tap_count};
   for (size_t k = 0; k < model->bank_count; k++) {

@@ -5,7 +5,7 @@
 #include "sim/model/result.h"
 
 typedef struct {
-  char name[256]; // such as "the margin of motors.m"
+  char name[256]; // such as "margin of motors.m"
   double value;   // NAN for none
   double allowed;
   bool unscaled; // it is in the user's own unit, so `allowed` knows of no size but its own

@@ -7,11 +7,11 @@
 #include "sim/cli/options.h"
 #include "sim/cli/print.h"
 
-// `all` shows which figures the study has at all.
 static bool shows_ripple(const tally *all) {
   return all->switched > 0 && all->voltage_ripple > 0;
 }
 
+// `all` shows which figures the study has at all.
 static void add_headings(text_table *table, const study *subject, const tally *all) {
   text_table_add(table, "%7s", "row");
   for (size_t k = 0; k < subject->axis_count; k++) {

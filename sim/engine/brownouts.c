@@ -24,7 +24,7 @@ static double look_seconds(const plant_model *model, size_t battery) {
   double period = 0;
   for (size_t k = 0; k < model->motor_count; k++) {
     const plant_motor *motor = &model->motors[k];
-    if (motor->edge_frequency > 0 && model->banks[motor->part.bank].part.battery == battery) {
+    if (motor->edge_frequency > 0 && motor_battery(model, motor) == battery) {
       period = larger(period, 1 / motor->edge_frequency);
     }
   }

@@ -100,8 +100,7 @@ range bus_swing_bounds(const bus_swing *swing, const world *w, size_t bank) {
 }
 
 static bool share_battery(const plant_model *model, size_t motor, size_t bank) {
-  return model->banks[model->motors[motor].part.bank].part.battery ==
-         model->banks[bank].part.battery;
+  return motor_battery(model, &model->motors[motor]) == model->banks[bank].part.battery;
 }
 
 // A bridge that drives its motor draws the most within its pulses, and one that brakes it between.

@@ -97,11 +97,11 @@ static void compare_rms(comparison *c, sum_index *sum, size_t part, size_t which
 }
 
 static double supply_volts(const plant_model *model, const plant_motor *motor) {
-  return model->batteries[model->banks[motor->part.bank].part.battery].part.voltage;
+  return model->batteries[motor_battery(model, motor)].part.voltage;
 }
 
 static double current_floor(const plant_model *model, const plant_motor *motor) {
-  const battery_part *battery = &model->batteries[model->banks[motor->part.bank].part.battery].part;
+  const battery_part *battery = &model->batteries[motor_battery(model, motor)].part;
   const double ohms = motor->part.inductance / motor->cold_time + battery->resistance;
   return larger(CURRENT_FLOOR * battery->voltage / ohms, 1e-6);
 }
@@ -139,7 +139,7 @@ static void compare_bank(comparison *c, size_t index) {
   double floor = 1e-6;
   for (const plant_motor *motor = model->motors; motor < model->motors + model->motor_count;
        motor++) {
-    if (model->banks[motor->part.bank].part.battery == model->banks[index].part.battery) {
+    if (motor_battery(model, motor) == model->banks[index].part.battery) {
       floor = sqrt(square(floor) + square(current_floor(model, motor))); // ripples add in power
     }
   }
@@ -188,7 +188,7 @@ size_t discrepancy_count(const plant_model *model) {
   return 2 * (model->motor_count + model->bank_count + model->axis_count);
 }
 
-void discrepancies_find(world *w, discrepancy *found) {
+void discrepancies_find(const world *w, discrepancy *found) {
   if (!any_pulses(w)) {
     memset(found, 0, discrepancy_count(&w->model) * sizeof *found);
     return;

@@ -13,6 +13,6 @@ typedef struct {
 size_t discrepancy_count(const plant_model *model);
 
 // Writes that many, always in the same order. The world must be averaged, and settled.
-void discrepancies_find(world *w, discrepancy *found);
+void discrepancies_find(const world *w, discrepancy *found);
 
 #endif

@@ -124,8 +124,7 @@ bool drive_update(drive *bridges, sim_time now, plant_mode *mode) {
   for (size_t k = 0; k < model->motor_count; k++) {
     const plant_motor *motor = &model->motors[k];
     motor_drive *own = &bridges->motors[k];
-    bool retuned = take_duty(
-        own, now, mode->supplies[model->banks[motor->part.bank].part.battery] != SUPPLY_OFF);
+    bool retuned = take_duty(own, now, mode->supplies[motor_battery(model, motor)] != SUPPLY_OFF);
     if (retuned) {
       own->pattern = model->pwm->set_duty(model, k, own->enabled, own->duty, mode);
       start_pattern(motor, now, own);

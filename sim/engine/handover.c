@@ -65,11 +65,15 @@ static void hand_over(engine *e) {
   instant_settle(e);
 }
 
-void handover_before_reading(engine *e) {
-  pwm_choice_note_reading(&e->choice);
+static void hand_over_if_objected(engine *e) {
   if (e->peaks && e->world.now < e->end && pwm_choice_switches(&e->choice)) {
     hand_over(e);
   }
+}
+
+void handover_before_reading(engine *e) {
+  pwm_choice_note_reading(&e->choice);
+  hand_over_if_objected(e);
 }
 
 void handover_consider(engine *e) {
@@ -80,7 +84,5 @@ void handover_consider(engine *e) {
   if (e->peaks && w->changed_at == w->now) {
     bus_peaks_watch(e->peaks, w);
   }
-  if (e->peaks && w->now < e->end && pwm_choice_switches(&e->choice)) {
-    hand_over(e);
-  }
+  hand_over_if_objected(e);
 }

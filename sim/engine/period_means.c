@@ -36,7 +36,7 @@ period_means *period_means_open(const world *w, double *inherited) {
                           allocate(model->battery_count, sizeof(sim_time)),
                           .next = SIM_NEVER};
   for (size_t k = 0; k < model->motor_count; k++) {
-    sim_time *slowest = &means->batteries[model->banks[model->motors[k].part.bank].part.battery];
+    sim_time *slowest = &means->batteries[motor_battery(model, &model->motors[k])];
     means->motors[k] = time_from_seconds(1 / model->motors[k].frequency);
     *slowest = time_later(*slowest, means->motors[k]);
   }

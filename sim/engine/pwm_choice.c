@@ -38,10 +38,6 @@ __attribute__((format(printf, 2, 3))) static void object(pwm_choice *choice, con
   }
 }
 
-static size_t battery_of(const plant_model *model, size_t motor) {
-  return model->banks[model->motors[motor].part.bank].part.battery;
-}
-
 // Whether two frequencies keep their pulses' overlap, though they are not the same.
 static bool are_locked(double a, double b, double seconds) {
   bool locked = false;
@@ -57,7 +53,7 @@ static void check_frequencies(pwm_choice *choice, const world *w) {
   const plant_model *model = &w->model;
   for (size_t k = 0; k < model->motor_count; k++) {
     for (size_t other = 0; other < k; other++) {
-      if (battery_of(model, k) == battery_of(model, other) &&
+      if (motor_battery(model, &model->motors[k]) == motor_battery(model, &model->motors[other]) &&
           are_locked(model->motors[k].frequency, model->motors[other].frequency,
                      w->spec.duration)) {
         object(choice, "the pulses of motors.%s and motors.%s keep in step",
@@ -170,13 +166,16 @@ sim_time pwm_choice_next(const pwm_choice *choice, const world *w) {
   return choice->checks ? spot_checks_latest(choice->checks, w) : SIM_NEVER;
 }
 
-bool pwm_choice_check_plant(pwm_choice *choice, world *w) {
-  const size_t held = choice->checks ? stiction_watch_update(choice->stiction, w) : PLANT_NONE;
+bool pwm_choice_check_plant(pwm_choice *choice, const world *w) {
+  if (!choice->checks) {
+    return false;
+  }
+  const size_t held = stiction_watch_update(choice->stiction, w);
   if (held != PLANT_NONE) {
     object(choice, "torque ripple may break loads.%s loose", w->spec.loads[held].name);
     return true;
   }
-  const discrepancy *found = choice->checks ? spot_checks_update(choice->checks, w) : NULL;
+  const discrepancy *found = spot_checks_update(choice->checks, w);
   if (found) {
     object(choice, "at %.3g s a few switched periods give %s.%s another %s",
            time_in_seconds(w->now), found->group, found->name, found->quantity);
@@ -184,7 +183,7 @@ bool pwm_choice_check_plant(pwm_choice *choice, world *w) {
   return found != NULL;
 }
 
-bool pwm_choice_would_switch(const pwm_choice *choice, world *w) {
+bool pwm_choice_would_switch(const pwm_choice *choice, const world *w) {
   if (pwm_choice_switches(choice)) {
     return true;
   }

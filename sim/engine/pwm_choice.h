@@ -39,7 +39,7 @@ void pwm_choice_note_command(pwm_choice *choice, const world *w, size_t motor);
 void pwm_choice_note_reading(pwm_choice *choice);
 
 // After each instant and each step: makes a spot check if one is due, and says whether it objects.
-bool pwm_choice_check_plant(pwm_choice *choice, world *w);
+bool pwm_choice_check_plant(pwm_choice *choice, const world *w);
 sim_time pwm_choice_next(const pwm_choice *choice, const world *w);
 
 static inline bool pwm_choice_switches(const pwm_choice *choice) {
@@ -47,7 +47,7 @@ static inline bool pwm_choice_switches(const pwm_choice *choice) {
 }
 
 // The same, for an averaged run that were to stay where it stands now.
-bool pwm_choice_would_switch(const pwm_choice *choice, world *w);
+bool pwm_choice_would_switch(const pwm_choice *choice, const world *w);
 
 // If pwm = "averaged" has overruled an objection.
 void pwm_choice_warn(const pwm_choice *choice, const world *w, warning_list *warnings);

@@ -7,16 +7,12 @@
 #include "plant/settled.h"
 #include "sim/base/memory.h"
 
-static size_t circuit_size(const plant_model *model) {
-  return model->bank_count + model->battery_count + model->motor_count;
-}
-
 snapshot snapshot_at(const world *w, sim_time time, const double *y, const plant_work *work) {
   const plant_model *model = &w->model;
   snapshot moment = {scenario_clone(&w->spec),
                      time,
                      duplicate(y, model->fixed_states, sizeof *y),
-                     allocate(circuit_size(model), sizeof(double)),
+                     allocate(settled_part_count(model), sizeof(double)),
                      allocate(model->motor_count, sizeof(motor_snapshot)),
                      duplicate(w->mode.fuses, model->fuse_count, sizeof(fuse_mode)),
                      duplicate(w->mode.supplies, model->battery_count, sizeof(supply_mode))};
@@ -36,7 +32,7 @@ snapshot snapshot_of_change(const world *w) {
   if (w->before_time != w->now) {
     return moment;
   }
-  memcpy(moment.circuit, w->before, circuit_size(&w->model) * sizeof(double));
+  memcpy(moment.circuit, w->before, settled_part_count(&w->model) * sizeof(double));
   for (size_t k = 0; k < w->model.motor_count; k++) {
     const motor_drive *bridge = &w->bridges.motors[k];
     moment.motors[k].winding = w->windings_before[k];
@@ -102,7 +98,7 @@ void snapshot_restore(const snapshot *moment, world *w) {
   memcpy(w->y, moment->states, model->fixed_states * sizeof *w->y);
   memcpy(w->mode.fuses, moment->fuses, model->fuse_count * sizeof *moment->fuses);
   memcpy(w->mode.supplies, moment->supplies, model->battery_count * sizeof *moment->supplies);
-  memcpy(w->before, moment->circuit, circuit_size(model) * sizeof *w->before);
+  memcpy(w->before, moment->circuit, settled_part_count(model) * sizeof *w->before);
   w->before_time = w->now;
   settled_write_states(model, moment->circuit, w->y);
   for (size_t k = 0; k < model->axis_count; k++) {

@@ -85,7 +85,7 @@ static double charge(spot_checks *checks, size_t index, double since, double cre
   return fabs(size) <= 1 ? INFINITY : left / (square(size) - 1);
 }
 
-const discrepancy *spot_checks_update(spot_checks *checks, world *w) {
+const discrepancy *spot_checks_update(spot_checks *checks, const world *w) {
   if (w->changed_at == w->now) {
     checks->next = next_check(checks, w);
   }

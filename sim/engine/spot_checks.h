@@ -17,8 +17,7 @@ void spot_checks_close(spot_checks *checks); // takes NULL
 // the latest time does it need a stop.
 sim_time spot_checks_latest(const spot_checks *checks, const world *w);
 
-// Makes a check if one is due. Returns the error that has used up its
-// credit, or NULL.
-const discrepancy *spot_checks_update(spot_checks *checks, world *w);
+// Makes a check if one is due. Returns the error that has used up its credit, or NULL.
+const discrepancy *spot_checks_update(spot_checks *checks, const world *w);
 
 #endif
